@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+INSTALL := $(BIN)/uv pip install --quiet --python .venv --constraint requirements.lock --editable
+
+.PHONY: install reproduce lab test lint refresh bench lock
+
+install: .venv/.plain
+
+reproduce: .venv/.plain
+	@$(BIN)/rrap reproduce
+
+lab: .venv/.plain
+	$(BIN)/jupyter lab notebooks/01_formulation.ipynb
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+test: lint
+	$(BIN)/pytest
+
+lock: .venv/.uv
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-annotate --no-header \
+		pyproject.toml --output-file requirements.lock
+
+.venv/.uv:
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet uv==0.13.15
+	@touch $@
+
+.venv/.plain: .venv/.uv pyproject.toml requirements.lock
+	$(INSTALL) .
+	@touch $@
+
+.venv/.dev: .venv/.uv pyproject.toml requirements.lock
+	$(INSTALL) ".[dev]"
+	@touch $@
+
+.venv/.bench: .venv/.uv pyproject.toml requirements.lock
+	$(INSTALL) ".[bench]"
+	@touch $@

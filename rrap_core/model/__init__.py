@@ -1,0 +1,1 @@
+"""Problems, structures, designs and problem files."""

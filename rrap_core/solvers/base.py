@@ -1,0 +1,80 @@
+"""What every algorithm takes and gives."""
+
+import dataclasses
+import hashlib
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from rrap_core.model.compiled import source_digest
+from rrap_core.model.errors import whole_number
+from rrap_core.model.laws import Floats, Ints
+from rrap_core.model.problem import Problem
+
+
+def _carry_on() -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How much work a search may do, and what it reports."""
+
+    population: int = 100
+    generations: int = 1000
+    points: int = 100  # the size of the front, for the solvers that choose it
+    record: frozenset[int] = frozenset()  # the generations whose repository goes into the history
+    checkpoint: Callable[[], None] = _carry_on  # called between short spells of work; raises to stop the run
+
+    def __post_init__(self) -> None:
+        for name in ("population", "generations", "points"):
+            object.__setattr__(self, name, whole_number(name, getattr(self, name), 1))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The designs that a run ends with, feasible or not: a row of n and of r for each."""
+
+    n: Ints
+    r: Floats
+    method: str | None = None  # where it differs from the algorithm's name
+    lower_bound: Floats | None = None
+    history: dict[int, tuple[Ints, Floats]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Algorithm(ABC):
+    """An algorithm with its parameters and readings, which are the fields of a subclass."""
+
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """What results call it. Two algorithms that differ in a parameter differ in name."""
+
+    @abstractmethod
+    def search(self, problem: Problem, effort: Effort, stream: int) -> Outcome:
+        """One run, which draws only on the 64-bit seed `stream`. Finding nothing feasible is no error."""
+
+    def check(self, problem: Problem, effort: Effort) -> None:  # noqa: B027 (most have nothing to refuse)
+        """Refuse, before any work, a run that cannot be done."""
+
+    def parameters(self) -> dict[str, Any]:
+        """Its parameters and readings, as JSON values."""
+        return {item.name: getattr(self, item.name) for item in dataclasses.fields(self)}
+
+    def code_key(self) -> str | None:
+        """What identifies its code to the store of runs. None: never reuse a run."""
+        return source_digest(type(self).__module__)
+
+    def _name_with_options(self, stem: str) -> str:
+        options = [item for item in dataclasses.fields(self) if item.kw_only]
+        changed = [f"{o.name}={getattr(self, o.name)}" for o in options if getattr(self, o.name) != o.default]
+        return f"{stem}({', '.join(changed)})" if changed else stem
+
+
+def random_stream(seed: int, problem: str, algorithm: str, run: int) -> int:
+    """The seed of one run. It depends on these four and on nothing else."""
+    text = json.dumps([whole_number("seed", seed, 0), problem, algorithm, run])
+    return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], "little")

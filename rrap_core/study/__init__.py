@@ -1,0 +1,1 @@
+"""Experiments, stored results, measures, factorial analysis and the paper's claims."""

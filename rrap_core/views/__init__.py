@@ -1,0 +1,1 @@
+"""Figures, tables and widgets. They compute no science of their own."""
