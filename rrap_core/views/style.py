@@ -1,0 +1,85 @@
+"""Colours, labels and axes, the same in every figure."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from rrap_core.model.laws import Floats
+
+INK, GREY, PALE = "#222222", "#888888", "#DDDDDD"
+BLUE, ORANGE, GREEN, RED = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+)  # Okabe and Ito's, safe for colour blindness
+
+# All-variable versions are cool and one-variable versions warm, since that is the factor that matters.
+_COLOURS = {
+    "MOSSO-000": "#56B4E9",
+    "MOSSO-001": BLUE,
+    "MOSSO-100": "#332288",
+    "MOSSO-101": "#6699CC",
+    "MOSSO-010": ORANGE,
+    "MOSSO-011": RED,
+    "MOSSO-110": "#997700",
+    "MOSSO-111": "#882255",
+    "MOPSO": "#CC79A7",
+    "NSGA-II": GREEN,
+    "SSO": BLUE,
+}
+
+
+def colour(algorithm: str) -> str:
+    """An algorithm's colour under any reading. True fronts, and algorithms that are not the paper's, get ink."""
+    return _COLOURS.get(algorithm.partition("(")[0], INK)
+
+
+def plain_label(text: str) -> str:
+    """Text that Matplotlib draws as typed: dollar signs would start mathematics."""
+    return text.replace("$", r"\$")
+
+
+def panels(
+    count: int = 1, columns: int = 3, size: tuple[float, float] = (3.4, 2.8), **shared: bool
+) -> tuple[Figure, list[Axes]]:
+    """A figure of `count` panels of the given size, in rows of at most `columns`."""
+    import matplotlib.pyplot as plt
+
+    columns = min(columns, count)
+    rows = -(-count // columns)
+    figure = plt.figure(figsize=(max(size[0] * columns, 5.5), size[1] * rows + 0.3), layout="constrained")
+    grid = figure.add_gridspec(rows, columns).subplots(squeeze=False, **shared)
+    axes = list(np.ravel(grid))
+    for spare in axes[count:]:
+        spare.remove()
+    for ax in axes[:count]:
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.grid(color=PALE, linewidth=0.5)
+        ax.set_axisbelow(True)
+    return figure, axes[:count]
+
+
+def legend_below(figure: Figure, columns: int = 5) -> None:
+    """One legend under all panels, with each label once."""
+    entries = {}
+    for ax in figure.axes:
+        entries |= {label: handle for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)}
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False)
+
+
+def front_axes(ax: Axes, cost: Floats, unreliability: Floats) -> bool:
+    """Scale and label axes for these designs. True if the height is unreliability, False if reliability."""
+    logarithmic = bool(len(cost) and unreliability.min() < 0.01)
+    if len(cost) and cost.max() > 100 * cost.min():
+        ax.set_xscale("log")
+    if logarithmic:
+        ax.set_yscale("log")
+    ax.set(xlabel="cost", ylabel="unreliability, 1 − R" if logarithmic else "reliability, R")
+    return logarithmic
+
+
+def height(ax: Axes, reliability: NDArray | float, unreliability: NDArray | float) -> NDArray | float:
+    """What to plot upwards on axes that `front_axes` has set."""
+    return unreliability if ax.get_yscale() == "log" else reliability
