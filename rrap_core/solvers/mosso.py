@@ -24,7 +24,7 @@ FACTORS = {  # Table 3: levels 0 and 1
 
 
 class _Rules(NamedTuple):
-    count: int
+    population: int
     keep_fittest: bool
     one_variable: bool
     with_pbest: bool
@@ -46,7 +46,7 @@ def _generations(
     first: int,
     last: int,
 ) -> int:
-    count, length = rules.count, len(a.alpha)
+    count, length = rules.population, len(a.alpha)
     new = 2 * count  # the candidate's row, after the solutions and their pBests
     most_loss = 1.0 - a.admit_reliability if a.admit_reliability > 0 else np.inf
     for generation in range(first, last + 1):

@@ -24,7 +24,7 @@ def distances_to_pooled_front(
     points = np.column_stack([unreliability, cost])
     distance = cKDTree(points[front]).query(points)[0]
     tie = front[np.maximum(np.searchsorted(cost[front], cost * (1 + TOLERANCE), side="right") - 1, 0)]
-    on_front = (points <= points[tie] * (1 + TOLERANCE)).all(axis=1)
+    on_front = np.asarray((points <= points[tie] * (1 + TOLERANCE)).all(axis=1))
     return np.where(on_front, 0.0, distance), on_front
 
 

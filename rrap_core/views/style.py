@@ -32,7 +32,7 @@ _COLOURS = {
 
 
 def colour(algorithm: str) -> str:
-    """An algorithm's colour under any reading. True fronts, and algorithms that are not the paper's, get ink."""
+    """An algorithm's colour under any reading. What is not the paper's gets ink."""
     return _COLOURS.get(algorithm.partition("(")[0], INK)
 
 
@@ -66,7 +66,7 @@ def legend_below(figure: Figure, columns: int = 5) -> None:
     entries = {}
     for ax in figure.axes:
         entries |= {label: handle for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)}
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False)
+    figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns, frameon=False)
 
 
 def front_axes(ax: Axes, cost: Floats, unreliability: Floats) -> bool:
