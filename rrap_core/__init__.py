@@ -4,21 +4,29 @@ from rrap_core.model.design import Design, Front
 from rrap_core.model.errors import InfeasibleError, InputError
 from rrap_core.model.problem import Problem
 from rrap_core.model.problem_file import benchmark, load_problem
+from rrap_core.solvers.custom import Custom, pymoo_problem
 from rrap_core.solvers.mopso import MOPSO
 from rrap_core.solvers.mosso import MOSSO
 from rrap_core.solvers.nsga2 import NSGA2
 from rrap_core.solvers.sso import SSO
+from rrap_core.study.experiment import run_experiment
+from rrap_core.study.results import Results, load_results
 
 __all__ = [
     "MOPSO",
     "MOSSO",
     "NSGA2",
     "SSO",
+    "Custom",
     "Design",
     "Front",
     "InfeasibleError",
     "InputError",
     "Problem",
+    "Results",
     "benchmark",
     "load_problem",
+    "load_results",
+    "pymoo_problem",
+    "run_experiment",
 ]

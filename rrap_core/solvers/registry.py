@@ -2,6 +2,7 @@
 
 from rrap_core.model.errors import InputError, unknown
 from rrap_core.solvers.base import Algorithm
+from rrap_core.solvers.custom import Custom, is_custom
 from rrap_core.solvers.mopso import MOPSO
 from rrap_core.solvers.mosso import MOSSO, VERSIONS
 from rrap_core.solvers.nsga2 import NSGA2
@@ -17,6 +18,8 @@ def as_algorithm(algorithm: object) -> Algorithm:
     """An algorithm from its name, in any letter case, or itself."""
     if isinstance(algorithm, Algorithm):
         return algorithm
+    if is_custom(algorithm):
+        return Custom(algorithm)
     for name, named in _NAMED.items():
         if isinstance(algorithm, str) and name.lower() == algorithm.strip().lower():
             return named

@@ -1,0 +1,36 @@
+name: rrap-core
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - ipykernel>=6.29
+  - ipywidgets>=8.1
+  - jupyterlab>=4.2
+  - matplotlib>=3.9
+  - nbconvert>=7.16
+  - nbformat>=5.10
+  - numba>=0.61
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - papermill>=2.6
+  - platformdirs>=4.2
+  - pyarrow>=17
+  - scipy>=1.14
+  - seaborn>=0.13
+  - tqdm>=4.66
+  - distributed>=2024.8
+  - hypothesis>=6.100
+  - mypy>=1.11
+  - nbval>=0.11
+  - pytest>=8.2
+  - pytest-xdist>=3.6
+  - ruff>=0.6
+  - pip
+  - pip:
+      - moocore>=0.3
+      - playwright>=1.45
+      - pymoo>=0.6.1
+      - repyability>=0.15
+      - --editable .

@@ -1,0 +1,138 @@
+"""Many seeded runs of several algorithms on several problems."""
+
+import os
+import threading
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+from rrap_core.model.errors import InputError, whole_number
+from rrap_core.model.problem import Problem
+from rrap_core.model.problem_file import as_problem
+from rrap_core.solvers.base import Algorithm, Effort
+from rrap_core.solvers.registry import PAPER_ALGORITHMS, as_algorithm
+from rrap_core.study.results import Results, collect
+from rrap_core.study.store import Run, Shelf, as_folder
+from rrap_core.study.workers import Cell, as_scheduler, run_locally, run_on_dask, usable_cores
+
+
+def listed(value: Any) -> list[Any]:
+    """The items of a list, of a comma-separated string, or the one item given."""
+    if not isinstance(value, str):
+        return list(value) if isinstance(value, Iterable) else [value]
+    if os.path.isfile(value):  # a file's name may hold a comma
+        return [value]
+    text = value.strip()
+    if text[:1] + text[-1:] in ("[]", "()"):
+        text = text[1:-1]
+    items, depth = [""], 0
+    for character in text:
+        depth += (character == "(") - (character == ")")
+        if character == "," and depth == 0:
+            items.append("")
+        else:
+            items[-1] += character
+    return [item.strip().strip("'\"") for item in items if item.strip()]
+
+
+def _distinct(kind: str, items: list[Any]) -> tuple[Any, ...]:
+    if not items:
+        raise InputError(f"{kind}s is empty: give at least one")
+    name, count = Counter(item.name for item in items).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{count} {kind}s are named {name!r}: results tell them apart by name")
+    return tuple(items)
+
+
+def as_problems(problems: Any) -> tuple[Problem, ...]:
+    """Problems with distinct names, from one, a list or a comma-separated string."""
+    return _distinct("problem", [as_problem(item) for item in listed(problems)])
+
+
+def as_algorithms(algorithms: Any) -> tuple[Algorithm, ...]:
+    """Algorithms with distinct names, from one, a list or a comma-separated string."""
+    return _distinct("algorithm", [as_algorithm(item) for item in listed(algorithms)])
+
+
+def _memory() -> int:
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):  # Windows does not say
+        return 64 * 2**30
+
+
+def check_experiment(
+    problems: tuple[Problem, ...], algorithms: tuple[Algorithm, ...], runs: int, effort: Effort
+) -> None:
+    """Refuse, before any work, an experiment that cannot be done."""
+    for problem in problems:
+        for algorithm in algorithms:
+            algorithm.check(problem, effort)
+    # A member is n, r and some ten other numbers, held about twice over while the frames are built.
+    per_run = sum(1000 + effort.population * 16 * (2 * len(problem.names) + 10) for problem in problems)
+    needed, present = per_run * len(algorithms) * runs, _memory()
+    if needed > present:
+        raise InputError(
+            f"runs={runs} with population={effort.population} would need about {needed // 2**30:,} GB of "
+            f"memory for the results, and the limit here is {present // 2**30} GB"
+        )
+
+
+def run_experiment(
+    problems: Any,
+    algorithms: Any = PAPER_ALGORITHMS,
+    runs: int = 50,
+    seed: int = 0,
+    *,
+    population: int = 100,
+    generations: int = 1000,
+    workers: int | None = None,
+    results_dir: str | os.PathLike[str] | None = None,
+    scheduler: Any = None,
+) -> Results:
+    """Run every algorithm on every problem, `runs` times. The defaults are the paper's.
+
+    `workers` is a number of threads, by default one for each usable core. With `results_dir`, each run is
+    stored as it finishes and never computed twice. `scheduler`, a Dask client or address, moves the work to
+    a cluster. None of these three changes the results.
+    """
+    from tqdm.auto import tqdm
+
+    problems, algorithms = as_problems(problems), as_algorithms(algorithms)
+    runs, seed = whole_number("runs", runs, 1), whole_number("seed", seed, 0)
+    workers = usable_cores() if workers is None else whole_number("workers", workers, 1)
+    root = None if results_dir is None else as_folder("results_dir", results_dir).absolute()
+    scheduler = None if scheduler is None else as_scheduler(scheduler)
+    effort = Effort(population, generations)
+    check_experiment(problems, algorithms, runs, effort)
+
+    cells = [Cell(problem, algorithm, effort, seed) for problem in problems for algorithm in algorithms]
+    shelves = {
+        cell: Shelf(root, cell.problem, cell.algorithm, effort, seed)
+        for cell in cells
+        if root and cell.algorithm.code_key() is not None
+    }
+    done: dict[Cell, dict[int, Run]] = {cell: {} for cell in cells}
+    for cell, shelf in shelves.items():
+        done[cell] = {number: run for number in range(runs) if (run := shelf.get(number))}
+    tasks = [(cell, number) for cell in cells for number in range(runs) if number not in done[cell]]
+
+    if tasks:
+        total, counting = len(cells) * runs, threading.Lock()
+        quiet = bool(os.environ.get("TQDM_DISABLE"))  # tqdm's notebook bar overlooks its own variable
+        with tqdm(total=total, initial=total - len(tasks), unit="run", leave=False, disable=quiet) as bar:
+
+            def finish(cell: Cell, number: int, run: Run) -> None:
+                if cell in shelves:
+                    shelves[cell].put(number, run)
+                with counting:
+                    done[cell][number] = run
+                    bar.update()
+
+            if scheduler is None:
+                run_locally(tasks, finish, workers)
+            else:
+                run_on_dask(tasks, finish, scheduler)
+
+    in_order = ([finished[number] for number in range(runs)] for finished in map(done.pop, cells))
+    return collect(problems, algorithms, effort, seed, in_order)

@@ -1,0 +1,192 @@
+"""Where runs are done: on threads of this process, or on a Dask cluster."""
+
+import itertools
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+from numba.core import event
+
+from rrap_core.model.errors import InputError
+from rrap_core.model.problem import Problem
+from rrap_core.solvers.base import Algorithm, Effort, random_stream
+from rrap_core.solvers.custom import Custom
+from rrap_core.study.store import Run
+
+_IN_FLIGHT = 4096  # tasks that a Dask scheduler holds for us at a time
+
+
+class _Compiling(threading.local):
+    """The CPU time that this thread has spent on compiling and loading kernels."""
+
+    seconds = 0.0
+    depth = 0
+
+
+class _CompilerClock(event.Listener):
+    spent = _Compiling()
+
+    def on_start(self, started: event.Event) -> None:
+        self.spent.depth += 1
+        if self.spent.depth == 1:
+            self.spent.seconds -= time.thread_time()
+
+    def on_end(self, ended: event.Event) -> None:
+        self.spent.depth -= 1
+        if self.spent.depth == 0:
+            self.spent.seconds += time.thread_time()
+
+
+event.register("numba:compiler_lock", _CompilerClock())
+
+
+def _cpu_seconds() -> float:
+    return time.thread_time() - _CompilerClock.spent.seconds
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """One algorithm on one problem: with a run number, all that a worker needs."""
+
+    problem: Problem
+    algorithm: Algorithm
+    effort: Effort
+    seed: int
+
+    def run(self, number: int, checkpoint: Callable[[], None] | None = None) -> Run:
+        effort = replace(self.effort, checkpoint=checkpoint) if checkpoint else self.effort
+        stream = random_stream(self.seed, self.problem.name, self.algorithm.name, number)
+        start = _cpu_seconds()
+        try:
+            outcome = self.algorithm.search(self.problem, effort, stream)
+        except Exception as error:
+            error.add_note(f"in run {number} of {self.algorithm.name} on {self.problem.name}")
+            raise
+        return Run(outcome.n, outcome.r, max(0.0, _cpu_seconds() - start))
+
+
+Task = tuple[Cell, int]
+Finish = Callable[[Cell, int, Run], None]
+
+
+class _Stopped(BaseException):
+    """Ends the run in hand, after Ctrl-C or another run's error."""
+
+
+def usable_cores() -> int:
+    """The cores that this process may use, which under a batch system are not all the machine's."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_locally(tasks: Sequence[Task], finish: Finish, workers: int) -> None:
+    """Do the tasks in this process, and call `finish` with each result."""
+    # Python code gains nothing from threads, and in this one Ctrl-C and a debugger can reach it.
+    for cell, number in tasks:
+        if isinstance(cell.algorithm, Custom):
+            finish(cell, number, cell.run(number))
+    compiled = [task for task in tasks if not isinstance(task[0].algorithm, Custom)]
+    _run_on_threads(compiled, finish, min(workers, len(compiled)))
+
+
+def _run_on_threads(tasks: Sequence[Task], finish: Finish, workers: int) -> None:
+    waiting, turn, stop = iter(tasks), threading.Lock(), threading.Event()
+    errors: list[BaseException] = []
+
+    def checkpoint() -> None:
+        if stop.is_set():
+            raise _Stopped
+
+    def take() -> Task | None:
+        with turn:
+            return None if stop.is_set() else next(waiting, None)
+
+    def work(done: threading.Event) -> None:
+        try:
+            while task := take():
+                finish(*task, task[0].run(task[1], checkpoint))
+        except BaseException as error:
+            errors.append(error)
+            stop.set()
+        finally:
+            done.set()
+
+    # Daemon threads, not a pool: one that is compiling meets no checkpoint, and must not hold up Ctrl-C.
+    ends = [threading.Event() for _ in range(workers)]
+    try:
+        for done in ends:
+            threading.Thread(target=work, args=(done,), daemon=True).start()
+        for done in ends:
+            while not done.wait(0.1) and not stop.is_set():
+                pass
+    finally:
+        stop.set()
+        deadline = time.monotonic() + 0.5
+        for done in ends:
+            done.wait(max(0.0, deadline - time.monotonic()))
+    if errors:
+        raise errors[0]
+
+
+def as_scheduler(scheduler: Any) -> Any:
+    """The Dask client or address, checked without connecting."""
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError("scheduler needs Dask: pip install 'rrap-core[dask]'") from error
+    if not isinstance(scheduler, Client) and not (isinstance(scheduler, str) and ":" in scheduler):
+        raise InputError(
+            f"scheduler must be a Dask client or an address like tcp://host:8786, not {scheduler!r}"
+        )
+    return scheduler
+
+
+@contextmanager
+def connected(scheduler: Any) -> Iterator[Any]:
+    """A Dask client: the caller's own, which stays open, or one for the address."""
+    if not isinstance(as_scheduler(scheduler), str):
+        yield scheduler
+        return
+    from distributed import Client
+
+    try:
+        client = Client(scheduler, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {scheduler!r}: {error}") from error
+    with client:
+        yield client
+
+
+def _run_remotely(task: Task, code_key: str | None) -> Run:
+    cell, number = task
+    if cell.algorithm.code_key() != code_key:
+        raise InputError(f"a Dask worker has other code for {cell.algorithm.name}: install the same versions")
+    return cell.run(number)
+
+
+def run_on_dask(tasks: Sequence[Task], finish: Finish, scheduler: Any) -> None:
+    """Do the tasks on a cluster. Results come back to this process, so workers need no shared disk."""
+    with connected(scheduler) as client:
+        from distributed import as_completed
+
+        waiting, arrivals = iter(tasks), as_completed(loop=client.loop)
+        sent: dict[Any, Task] = {}
+
+        def send(count: int) -> None:
+            for task in itertools.islice(waiting, count):
+                future = client.submit(_run_remotely, task, task[0].algorithm.code_key(), pure=False)
+                sent[future] = task
+                arrivals.add(future)
+
+        try:
+            send(_IN_FLIGHT)
+            for batch in arrivals.batches():
+                for future, result in zip(batch, client.gather(batch), strict=True):
+                    finish(*sent.pop(future), result)
+                send(len(batch))
+        finally:
+            if sent and client.status == "running":
+                client.cancel(list(sent))
