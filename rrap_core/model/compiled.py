@@ -47,7 +47,7 @@ def _cache_folder(module: str) -> Path | None:
     return folder
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, **options: Any) -> Function:
     # Numba's own key ignores a callee in another file, so each version of the source gets its own folder.
     folder = _cache_folder(function.__module__)
     config: Any = numba.config

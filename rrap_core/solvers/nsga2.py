@@ -15,8 +15,15 @@ from rrap_core.solvers.heuristic import Advance, Heuristic
 from rrap_core.solvers.pool import FRESH, Pool, draw_solution, score, take_variable
 from rrap_core.solvers.repository import count_at_most
 
-LAST_RANK = ("crowding", "random", "reliable")  # who stays, of the rank that fits only in part
-BY_CROWDING, AT_RANDOM, MOST_RELIABLE = range(3)
+PROTECTED_ENDS = ("both", "reliable", "neither")
+
+
+class _Rules(NamedTuple):
+    crossed: int  # children per generation that come from crossover
+    random_cut: bool
+    strict_neighbours: bool
+    keep_cheap_end: bool
+    keep_reliable_end: bool
 
 
 class _Ranking(NamedTuple):
@@ -73,9 +80,7 @@ def _rank(pool: Pool, ranking: _Ranking, size: int) -> None:
 
 
 @lean
-def _select(
-    pool: Pool, ranking: _Ranking, generator: Generator, count: int, last_rank: int, strict: bool
-) -> None:
+def _select(pool: Pool, ranking: _Ranking, generator: Generator, count: int, rules: _Rules) -> None:
     """STEP G3: move the `count` survivors to the start of the rows, still in order."""
     rows, rank, tally, loss, cost, merit, work = ranking
     tally[:] = 0
@@ -91,11 +96,13 @@ def _select(
         tally[size], loss[size], cost[size] = i, pool.loss[rows[i]], pool.cost[rows[i]]
         size += rank[i] == cut
     if total > count:
-        if last_rank == BY_CROWDING:
-            crowding_squared(loss, cost, size, strict, merit)  # Eq. 13
-        else:
+        if rules.random_cut:
             for i in range(size):
-                merit[i] = i if last_rank == MOST_RELIABLE else uniform(generator)
+                merit[i] = uniform(generator)
+        else:
+            crowding_squared(loss, cost, size, rules.strict_neighbours, merit)  # Eq. 13
+            merit[0] = merit[0] if rules.keep_cheap_end else 0.0
+            merit[size - 1] = merit[size - 1] if rules.keep_reliable_end else 0.0
         mark_smallest(merit, size, total - count, work)
         for i in range(size):
             rank[tally[i]] += merit[i] == DISCARD
@@ -113,11 +120,10 @@ def _generations(
     pool: Pool,
     ranking: _Ranking,
     generator: Generator,
-    rules: tuple[int, int, bool],
+    rules: _Rules,
     first: int,
     last: int,
 ) -> None:
-    crossed, last_rank, strict = rules
     rows, count, length = ranking.rows, len(ranking.rows) // 2, len(a.alpha)
     for generation in range(first, last + 1):
         if generation == 0:  # STEP G0
@@ -128,7 +134,7 @@ def _generations(
             continue
         for i in range(count):  # STEP G1
             child, mother = rows[count + i], rows[below(generator, count)]
-            if i < crossed:
+            if i < rules.crossed:
                 father, cut = rows[below(generator, count)], 1 + below(generator, length - 1)
                 for j in range(length):
                     take_variable(a, pool, generator, child, j, mother if j < cut else father)
@@ -139,7 +145,7 @@ def _generations(
             score(a, pool, child)
         _sort(pool, rows, ranking.spare, count, 2 * count)
         _rank(pool, ranking, 2 * count)
-        _select(pool, ranking, generator, count, last_rank, strict)
+        _select(pool, ranking, generator, count, rules)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -148,12 +154,13 @@ class NSGA2(Heuristic):
 
     crossover: float = 0.6
     strict_neighbours: bool = False  # True: Eq. 13's neighbours must differ in value
-    last_rank: str = "crowding"
+    random_cut: bool = False  # True: the rank that fits only in part is cut at random, not by crowding
+    protected_ends: str = "both"  # the ends of a rank that count as infinite; Eq. 13 does not define them
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.last_rank not in LAST_RANK:
-            raise InputError(unknown("last_rank", self.last_rank, LAST_RANK))
+        if self.protected_ends not in PROTECTED_ENDS:
+            raise InputError(unknown("protected_ends", self.protected_ends, PROTECTED_ENDS))
 
     @property
     def name(self) -> str:
@@ -163,7 +170,8 @@ class NSGA2(Heuristic):
         count = effort.population
         rows, rank, spare = (np.arange(2 * count, dtype=np.int64) for _ in range(3))
         ranking = _Ranking(rows, rank, spare, *(np.zeros(2 * count) for _ in range(4)))
-        rules = int(self.crossover * count + 1e-9), LAST_RANK.index(self.last_rank), self.strict_neighbours
+        ends = self.protected_ends == "both", self.protected_ends != "neither"
+        rules = _Rules(int(self.crossover * count + 1e-9), self.random_cut, self.strict_neighbours, *ends)
 
         def advance(first: int, last: int) -> np.ndarray:
             _generations(a, pool, ranking, generator, rules, first, last)

@@ -5,57 +5,93 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from rrap_core.model.design import nondominated
-from rrap_core.model.laws import TOLERANCE, Floats
+from rrap_core.model.compiled import kernel
+from rrap_core.model.laws import TOLERANCE, Floats, Ints
 
 PAPER_MEASURES = ("n_lns", "n_gns", "n_inf", "gd", "gd_table5", "sp")
 
 
-def distances_to_pooled_front(
-    cost: Floats, reliability: Floats, unreliability: Floats
-) -> tuple[Floats, np.ndarray]:
-    """Eq. 22 on unnormalised (R, cost), and whether each design is on the front. Every copy of one is."""
-    from scipy.spatial import cKDTree
+@kernel
+def _distances(cost: Floats, q: Floats) -> Floats:
+    """Eq. 22 on unnormalised (R, cost), for designs sorted by cost. 0 on the front, for every copy too."""
+    slack = 1.0 + TOLERANCE
+    front_cost, front_q, size = np.empty(len(cost)), np.empty(len(cost)), 0
+    for i in range(len(cost)):
+        if size == 0 or q[i] * slack < front_q[size - 1]:
+            size += size == 0 or cost[i] > front_cost[size - 1] * slack
+            front_cost[size - 1], front_q[size - 1] = cost[i], q[i]
+    distance, beside = np.zeros(len(cost)), 0
+    for i in range(len(cost)):
+        while beside + 1 < size and front_cost[beside + 1] <= cost[i] * slack:
+            beside += 1
+        if cost[i] <= front_cost[beside] * slack and q[i] <= front_q[beside] * slack:
+            continue
+        nearest = np.inf
+        for k, step in ((beside, -1), (beside + 1, 1)):
+            while 0 <= k < size and (front_cost[k] - cost[i]) ** 2 < nearest:
+                nearest = min(nearest, (front_cost[k] - cost[i]) ** 2 + (front_q[k] - q[i]) ** 2)
+                k += step
+        distance[i] = np.sqrt(nearest)
+    return distance
 
-    # No design can be on the front if a cheaper one is more reliable: this leaves few for the careful test.
-    order = np.argsort(cost, kind="stable")
-    rows = order[unreliability[order] <= np.minimum.accumulate(unreliability[order])]
-    front = rows[nondominated(cost[rows], reliability[rows], unreliability[rows])]
-    points = np.column_stack([unreliability, cost])
-    distance = cKDTree(points[front]).query(points)[0]
-    tie = front[np.maximum(np.searchsorted(cost[front], cost * (1 + TOLERANCE), side="right") - 1, 0)]
-    on_front = np.asarray((points <= points[tie] * (1 + TOLERANCE)).all(axis=1))
-    return np.where(on_front, 0.0, distance), on_front
+
+def _by_cost(members: pd.DataFrame) -> pd.DataFrame:
+    return members[members["feasible"]].sort_values(["cost", "unreliability"], kind="stable")
 
 
-def pooled_measures(values: Floats, feasible: np.ndarray, owner: np.ndarray, owners: int) -> Floats:
-    """A row of PAPER_MEASURES per owner. `values` holds cost, reliability and unreliability."""
-    kept = owner[feasible]
-    distance, on_front = distances_to_pooled_front(*values[feasible].T) if len(kept) else (np.zeros(0),) * 2
+def with_distances(members: pd.DataFrame) -> pd.DataFrame:
+    """The feasible members by rising cost, each with its `distance` d_i from the pooled front."""
+    designs = _by_cost(members)
+    return designs.assign(distance=_distances(*np.array(designs[["cost", "unreliability"]].T, order="C")))
 
+
+def _measures(distance: Floats, owner: Ints, n_inf: Floats) -> Floats:
     def total(weights: np.ndarray | None) -> Floats:
-        return np.bincount(kept, weights, owners).astype(float)
+        return np.bincount(owner, weights, len(n_inf)).astype(float)
 
-    count = total(None)
+    count, summed = total(None), total(distance)
     with np.errstate(invalid="ignore", divide="ignore"):  # with nothing feasible, GD and SP are empty
-        spread = total((distance - (total(distance) / count)[kept]) ** 2)  # Eq. 23
         gd = np.sqrt(total(distance**2)) / count  # Eq. 24 as printed
-        gd_table5 = np.sqrt(total(distance)) / count  # the form that Table 5's figures follow
+        gd_table5 = np.sqrt(summed) / count  # the form that Table 5's figures follow
+        spread = total((distance - (summed / count)[owner]) ** 2)  # Eq. 23
         sp = np.where(count > 1, np.sqrt(spread / (count - 1)), np.nan)  # Eq. 25
-    n_inf = np.bincount(owner[~feasible], minlength=owners)
-    return np.column_stack([count, total(on_front), n_inf, gd, gd_table5, sp])
+    return np.column_stack([count, total(distance == 0), n_inf, gd, gd_table5, sp])
 
 
-def member_arrays(members: pd.DataFrame, algorithms: Sequence[str]) -> tuple[Floats, np.ndarray, np.ndarray]:
-    """The first three arguments of `pooled_measures`."""
-    owner = pd.Index(algorithms).get_indexer(members["algorithm"].astype(str))
-    values = members[["cost", "reliability", "unreliability"]].to_numpy(float)
-    return values, members["feasible"].to_numpy(bool), owner
+def _owner(members: pd.DataFrame, algorithms: Sequence[str]) -> Ints:
+    return pd.Index(algorithms).get_indexer(members["algorithm"].astype(str))
 
 
 def paper_measures(members: pd.DataFrame, algorithms: Sequence[str]) -> pd.DataFrame:
     """One problem's block of Table 5, from the members of all its final repositories."""
-    measures = pooled_measures(*member_arrays(members, algorithms), len(algorithms))
+    designs = with_distances(members[["algorithm", "feasible", "cost", "unreliability"]])
+    n_inf = np.bincount(_owner(members[~members["feasible"]], algorithms), minlength=len(algorithms))
+    measures = _measures(designs["distance"].to_numpy(), _owner(designs, algorithms), n_inf.astype(float))
     frame = pd.DataFrame(measures, columns=PAPER_MEASURES).astype(dict.fromkeys(PAPER_MEASURES[:3], "int64"))
     frame.insert(0, "algorithm", list(algorithms))
     return frame
+
+
+def resampled_measures(members: pd.DataFrame, algorithms: Sequence[str], runs: int, draws: int) -> Floats:
+    """PAPER_MEASURES over (draw, algorithm, measure), each draw resampling whole runs and pooling them anew.
+
+    The designs of one run are not independent, and every measure depends on what else is in the pool.
+    """
+    designs, rejects = _by_cost(members), members[~members["feasible"]]
+    cost, q, owner = (
+        designs["cost"].to_numpy(),
+        designs["unreliability"].to_numpy(),
+        _owner(designs, algorithms),
+    )
+    cell = owner * runs + designs["run"].to_numpy()
+    infeasible = np.zeros((len(algorithms), runs))
+    np.add.at(infeasible, (_owner(rejects, algorithms), rejects["run"].to_numpy()), 1)
+    random, samples = np.random.default_rng(0), []
+    for _ in range(draws):
+        picks = (random.random(infeasible.shape) * runs).astype(np.int64)
+        times = np.array([np.bincount(row, minlength=runs) for row in picks])
+        rows = np.repeat(np.arange(len(cell)), times.ravel()[cell])
+        samples.append(
+            _measures(_distances(cost[rows], q[rows]), owner[rows], (times * infeasible).sum(axis=1))
+        )
+    return np.array(samples)

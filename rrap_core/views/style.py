@@ -1,5 +1,7 @@
 """Colours, labels and axes, the same in every figure."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -42,7 +44,7 @@ def plain_label(text: str) -> str:
 
 
 def panels(
-    count: int = 1, columns: int = 3, size: tuple[float, float] = (3.4, 2.8), **shared: bool
+    count: int = 1, columns: int = 3, size: tuple[float, float] = (3.4, 2.8), **shared: Any
 ) -> tuple[Figure, list[Axes]]:
     """A figure of `count` panels of the given size, in rows of at most `columns`."""
     import matplotlib.pyplot as plt
@@ -63,10 +65,12 @@ def panels(
 
 def legend_below(figure: Figure, columns: int = 5) -> None:
     """One legend under all panels, with each label once."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for ax in figure.axes:
         entries |= {label: handle for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)}
-    figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns, frameon=False)
+    figure.legend(
+        list(entries.values()), list(entries), loc="outside lower center", ncols=columns, frameon=False
+    )
 
 
 def front_axes(ax: Axes, cost: Floats, unreliability: Floats) -> bool:
