@@ -62,6 +62,8 @@ def count(key: str, value: object, least: int, most: int) -> int:
 
 def clean_name(value: object) -> str:
     """A name in one spelling, however its accents and spaces were typed. A part number counts as a name."""
+    if isinstance(value, str) and value.isidentifier() and value.isascii() and len(value) <= MAX_NAME:
+        return str(value)
     if as_float(value).is_integer():
         value = f"{as_float(value):.0f}" if isinstance(value, float) else str(value)
     name = " ".join(unicodedata.normalize("NFC", value).split()) if isinstance(value, str) else ""

@@ -50,7 +50,7 @@ def _read_toml(file: Path) -> dict[str, Any]:
     data = read_bytes(file)
     if file.suffix.lower() == ".ods" or data.startswith(b"PK\3\4"):
         raise InputError(f"{file} is neither TOML, CSV nor .xlsx; save it as one of those")
-    text = decode(data, file)
+    text = decode(data, file).replace("\xa0", " ")  # pasted from a web page
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

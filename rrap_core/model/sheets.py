@@ -138,7 +138,25 @@ def _sheets(data: bytes, source: str) -> Iterator[tuple[str, Grid]]:
     )
     for sheet in saved.worksheets:
         if sheet.sheet_state == "visible":
-            yield sheet.title, list(_grid(_sheet_rows(sheet, typed[sheet.title], source), source))
+            rows = _sheet_rows(sheet, typed[sheet.title], source)
+            yield sheet.title, _unmerged(list(_grid(rows, source)), sheet)
+
+
+def _unmerged(grid: Grid, sheet: Any) -> Grid:
+    """Give each row the value of a cell that is merged down over it."""
+    from openpyxl.utils import column_index_from_string
+
+    with sheet._get_source() as xml:  # openpyxl reads merges only by building every cell in them
+        found = re.findall(r'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"', xml.read().decode(errors="replace"))
+    ends = {(int(top), column_index_from_string(letters) - 1): int(end) for letters, top, end in found}
+    merged: dict[int, tuple[int, Any]] = {}
+    for number, cells in grid:
+        for column, (end, value) in merged.items():
+            if number <= end:
+                cells.extend([None] * (column + 1 - len(cells)))
+                cells[column] = value
+        merged |= {i: (ends[number, i], cell) for i, cell in enumerate(cells) if (number, i) in ends}
+    return grid
 
 
 def _sheet_rows(saved: Any, typed: Any, source: str) -> Iterator[list[Any]]:

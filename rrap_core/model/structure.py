@@ -7,13 +7,14 @@ from typing import Any
 from rrap_core.model.checks import FieldError, clean_name, shown
 from rrap_core.model.diagram import Diagram, run
 from rrap_core.model.errors import InputError, unknown
-from rrap_core.model.expression import MAX_TERMS, Gate, leaves, parse
+from rrap_core.model.expression import Gate, leaves, parse
 from rrap_core.model.laws import Ints
 from rrap_core.model.network import SINK, SOURCE, add_network
 from rrap_core.model.paths import tree_of_paths
 
 FORMS = ("structure", "paths", "edges")
 MAX_PATHS = 10_000
+MAX_MENTIONS = 1_000_000
 
 Lists = tuple[tuple[str, ...], ...]
 
@@ -33,8 +34,8 @@ def read_form(form: str, value: Any) -> str | Lists:
             raise InputError(f"{form} must be lists of names, as in {example}; {shown(item)} does not fit")
     if form == "paths" and len(lists) > MAX_PATHS:
         raise InputError(f"there are {len(lists):,} paths and the limit is {MAX_PATHS:,}; give edges instead")
-    if sum(map(len, lists)) > 2 * MAX_TERMS:
-        raise InputError(f"{form} hold more than {2 * MAX_TERMS:,} names, the limit")
+    if sum(map(len, lists)) > MAX_MENTIONS:
+        raise InputError(f"{form} hold more than {MAX_MENTIONS:,} names, the limit")
     try:
         return tuple(tuple(map(clean_name, names)) for names in lists)
     except FieldError as error:

@@ -7,6 +7,7 @@ import unicodedata
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from rrap_core.model.checks import FieldError, as_float, shown
@@ -107,6 +108,8 @@ def read_table(grid: Grid, source: str, *, delimiter: str | None = None) -> Tabl
     number, header = grid[start]
     columns = _columns(header, f"{source}, row {number}")
     body = [row for row in grid[start + 1 :] if row[1] != header and not _is_comment(row[1])]
+    if len(body) > 1 and _is_total(body[-1][1]):
+        warnings.warn(f"{source}: ignored the totals in row {body.pop()[0]}", stacklevel=5)
     if not body:
         raise InputError(f"{source} has no subsystems below its header in row {number}")
     if delimiter:
@@ -124,6 +127,10 @@ def read_table(grid: Grid, source: str, *, delimiter: str | None = None) -> Tabl
 
 def _is_comment(cells: list[Any]) -> bool:
     return str(cells[0]).startswith("#") and not any(re.match(r"\W?\d", str(cell)) for cell in cells[1:])
+
+
+def _is_total(cells: list[Any]) -> bool:
+    return _spelling(next(filter(None, cells), "")) in ("total", "totals", "grand_total", "sum")
 
 
 def _check_widths(header: list[Any], body: Grid, source: str, delimiter: str) -> None:
@@ -161,7 +168,7 @@ def _read_numbers(table: Table, usual_mark: str | None) -> None:
     for key in CHANCES:
         for row in table.rows if "%" in table.headings.get(key, "") else ():
             if as_float(row.get(key)) > 1:
-                row[key] = float(f"{float(row[key]):.15f}"[:17] + "e-2")
+                row[key] = float(Decimal(str(row[key])) / 100)
 
 
 def _value(cell: str, key: str, numeral: Numeral, marks: set[str]) -> float:

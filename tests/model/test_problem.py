@@ -1,0 +1,171 @@
+import csv
+import json
+import math
+import pickle
+from pathlib import Path
+
+import pytest
+
+import rrap_core as rr
+from rrap_core.model.problem_file import as_problem
+from rrap_core.model.shipped import DATA
+
+PUMP = {"name": "pump", "price": 100, "mtbf": 5000}
+QUOTES = PUMP | {"price_2": 400, "mtbf_2": 20000}
+CURVE = {"name": "pump", "alpha": 1e-5}
+
+
+def one(row, **content):
+    return rr.Problem.from_dict({"subsystems": [row], **content})
+
+
+@pytest.mark.parametrize("name", ["series", "series_parallel", "bridge", "overspeed"])
+def test_reference_designs(name):
+    problem = rr.benchmark(name)
+    text = (Path(__file__).parents[1] / "reference" / f"{name}.csv").read_text(encoding="utf-8")
+    rows = list(csv.DictReader(text.splitlines()))
+    assert rows
+    for row in rows:
+        design = problem.evaluate(*([float(row[f"{key}_{part}"]) for part in problem.names] for key in "nr"))
+        assert design.feasible
+        assert design.unreliability == pytest.approx(float(row["unreliability"]), rel=1e-7)
+        assert float(row["cost"]) * (1 - 1e-7) <= design.cost <= float(row["cost"])  # r is rounded down
+
+
+def test_one_quote_fixes_r_and_grows_linearly():
+    design = one(PUMP | {"volume": 2, "weight": 5}).evaluate([3])
+    assert design.r == (math.exp(-0.2),)
+    assert (design.cost, design.volume, design.weight) == (300, 6, 15)
+    assert design.unreliability == pytest.approx((1 - math.exp(-0.2)) ** 3)
+    assert one(PUMP, growth="standard").evaluate([3]).cost == pytest.approx(100 * (3 + math.exp(0.75)))
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        QUOTES,
+        {"name": "pump", "price": 400, "mtbf": 20000, "price_2": 100, "mtbf_2": 5000},
+        {
+            "name": "pump",
+            "price": 100,
+            "reliability": math.exp(-0.2),
+            "price_2": 400,
+            "reliability_2": math.exp(-0.05),
+        },
+    ],
+)
+def test_two_quotes_give_a_curve_between_them(row):
+    for mtbf in (5000, 10000, 20000):
+        assert one(row).evaluate([1], [math.exp(-1000 / mtbf)]).cost == pytest.approx(mtbf / 50)
+    with pytest.raises(rr.InputError, match="r_max"):
+        one(row).evaluate([1], [math.exp(-0.01)])
+    assert one(row | {"r_max": 0.999}).evaluate([1], [math.exp(-0.01)]).cost == pytest.approx(2000)
+
+
+def test_a_steep_curve_does_not_overflow():
+    problem = one(PUMP | {"mtbf": 1e6, "price_2": 400, "mtbf_2": 1.001e6})
+    assert problem.evaluate([1], problem._arrays.r_max).cost == pytest.approx(400)
+
+
+def test_vary():
+    problem = one(PUMP, limits={"cost": 250})
+    assert problem.vary(mission_time=500).evaluate([1]).r == (math.exp(-0.1),)
+    assert not problem.evaluate([3]).feasible
+    assert problem.vary(max_cost=None).evaluate([3]).feasible
+    with pytest.raises(rr.InputError, match="did you mean 'max_cost'"):
+        problem.vary(maxcost=3)
+    with pytest.warns(UserWarning, match="does not follow the mission time"):
+        one({"name": "a", "price": 1, "reliability": 0.9}).vary(mission_time=5)
+
+
+@pytest.mark.parametrize("source", ["Bridge", 4, "large", DATA / "examples" / "cooling_loop.toml"])
+def test_problems_are_their_content(source):
+    problem = as_problem(source)
+    for copy in (
+        rr.Problem.from_dict(json.loads(json.dumps(problem.to_dict()))),
+        pickle.loads(pickle.dumps(problem)),
+    ):
+        assert copy == problem and hash(copy) == hash(problem)
+        assert (copy._arrays.nodes == problem._arrays.nodes).all()
+    assert problem.vary(max_cost=1e6) != problem
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        (PUMP | {"wieght": 3}, "did you mean 'weight'"),
+        (PUMP | {"price": "cheap"}, "price must be .* not 'cheap'"),
+        (PUMP | {"price": math.nan}, "not nan"),
+        (PUMP | {"price": True}, "not True"),
+        (PUMP | {"price": 10**400}, "finite"),
+        (PUMP | {"volume": -1}, "0 or more, not -1"),
+        (PUMP | {"volume": 1e308}, "at most"),
+        (PUMP | {"mtbf": 1}, "reliability of 0 over mission_time = 1000"),
+        (PUMP | {"mtbf": 1e30}, "reliability of 1"),
+        (PUMP | {"reliability": 0.9}, "cannot go with"),
+        (PUMP | {"alpha": 1}, "cannot go with"),
+        (PUMP | {"price_2": 200}, "needs mtbf_2"),
+        (PUMP | {"r_min": 0.9}, "fixes r"),
+        (PUMP | {"n_max": 2.5}, "whole number"),
+        (PUMP | {"n_max": 10**9}, "from 1 to 500"),
+        (PUMP | {"n_min": 4, "n_max": 3}, "n_min = 4 is above n_max = 3"),
+        (PUMP | {"required": 12}, r"n_max = 10 \(the default\); give an n_max of at least 12"),
+        (PUMP | {"required": 2, "n_min": 1}, "below required"),
+        (PUMP | {"name": " "}, "a name must be"),
+        (PUMP | {"structure": "pump"}, "move it above"),
+        (QUOTES | {"price_2": 50}, "the better part must cost more"),
+        (QUOTES | {"mtbf_2": 5000}, "must differ"),
+        (QUOTES | {"mtbf_2": 5001, "r_max": 0.999}, "narrow r_min and r_max"),
+        (CURVE | {"beta": 90}, "check alpha and beta"),
+        (CURVE | {"r_min": 0.9, "r_max": 0.8}, "r_min = 0.9 is above r_max = 0.8"),
+        (CURVE | {"r_max": 1}, "below 1"),
+        ({"name": "pump", "price": 1, "reliability": 99.5}, "write 0.995"),
+        ({"name": "pump", "price": 1}, "needs reliability or mtbf"),
+        ({"name": "pump"}, "cost is missing"),
+    ],
+)
+def test_mistakes_in_a_subsystem(row, message):
+    with pytest.raises(rr.InputError, match=message):
+        one(row)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ({"limits": {"weight": 5}}, "no subsystem gives a weight"),
+        ({"limits": {"cots": 5}}, "did you mean 'cost'"),
+        ({"limits": {"cost": 0}}, "cost limit must be"),
+        ({"limits": {"reliability": 1}}, "reliability limit must be"),
+        ({"limits": {"growth": "linear"}}, "move it above"),
+        ({"limits": 5}, "expected keys"),
+        ({"max_cost": 5}, r"'cost' under \[limits\]"),
+        ({"mision_time": 5}, "did you mean 'mission_time'"),
+        ({"growth": "liner"}, "did you mean 'linear'"),
+        ({"subsystems": []}, "no subsystems"),
+        ({"subsystems": [PUMP, PUMP]}, "repeated"),
+        ({"subsystems": [PUMP] * 2001}, "limit is 2,000"),
+        ({"subsystems": [PUMP, CURVE | {"name": "fan"}]}, "set growth"),
+    ],
+)
+def test_mistakes_in_a_problem(content, message):
+    with pytest.raises(rr.InputError, match=message):
+        one(PUMP, **content)
+
+
+@pytest.mark.parametrize(
+    ("n", "r", "message"),
+    [
+        ([1, 2], [0.9], "each of the 1 subsystems"),
+        (1, [0.9], "each of the 1 subsystems"),
+        ([1.5], [0.9], "whole number"),
+        ([0], [0.9], "from 1 to 10"),
+        ([11], [0.9], "from 1 to 10"),
+        ([1], [math.nan], "not nan"),
+        ([1], [1.0], "r_max = 0.999999"),
+        ([1], ["0.9"], "not '0.9'"),
+        ([1], None, "r is needed"),
+    ],
+)
+def test_mistakes_in_a_design(n, r, message):
+    with pytest.raises(rr.InputError, match=message):
+        one(CURVE).evaluate(n, r)
