@@ -4,7 +4,10 @@ from rrap_core.model.design import Design, Front
 from rrap_core.model.errors import InfeasibleError, InputError
 from rrap_core.model.problem import Problem
 from rrap_core.model.problem_file import benchmark, load_problem
+from rrap_core.solvers.api import best_design, cheapest_design, solve
 from rrap_core.solvers.custom import Custom, pymoo_problem
+from rrap_core.solvers.exact import Exact
+from rrap_core.solvers.hybrid import Hybrid
 from rrap_core.solvers.mopso import MOPSO
 from rrap_core.solvers.mosso import MOSSO
 from rrap_core.solvers.nsga2 import NSGA2
@@ -19,14 +22,19 @@ __all__ = [
     "SSO",
     "Custom",
     "Design",
+    "Exact",
     "Front",
+    "Hybrid",
     "InfeasibleError",
     "InputError",
     "Problem",
     "Results",
     "benchmark",
+    "best_design",
+    "cheapest_design",
     "load_problem",
     "load_results",
     "pymoo_problem",
     "run_experiment",
+    "solve",
 ]

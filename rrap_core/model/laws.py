@@ -108,6 +108,31 @@ def unit_cost(r: float, alpha: float, beta: float, life: float) -> float:
 
 
 @inline
+def subsystem_law(x: float, n: int, required: int) -> tuple[float, float, float]:
+    """For units of hazard x = -ln r: a subsystem's unreliability q, its reliability, and dq / d ln x."""
+    r = math.exp(-x)
+    f = 1.0 - r if x > 0.05 else -math.expm1(-x)
+    q = _binomial_head(r, f, n, required)
+    p = 1.0 - q if q < 0.5 else _binomial_head(f, r, n, n - required + 1)
+    ways = float(n)
+    for k in range(1, required):
+        ways *= (n - k) / k
+    return q, p, x * ways * power(r, required) * power(f, n - required)
+
+
+@inline
+def upgraded_cost(cost: float, beta: float, upgrade: float) -> float:
+    """What `cost` becomes when the units' hazard is divided by exp(upgrade)."""
+    return cost * math.exp(beta * upgrade)
+
+
+@inline
+def upgrade_for(cost: float, beta: float, spend: float) -> float:
+    """Its inverse: the upgrade that raises `cost` to `spend`."""
+    return math.log(spend / cost) / beta
+
+
+@inline
 def chance_of(outcome: int, nodes: Ints, fails: Floats, works: Floats, scratch: Floats) -> float:
     """The chance that the system ends FAILED or WORKING. Every term is positive, so no digit cancels."""
     scratch[FAILED], scratch[WORKING] = outcome == FAILED, outcome == WORKING

@@ -1,0 +1,135 @@
+"""The optimum over every redundancy vector, with a lower bound to show for it."""
+
+import heapq
+import itertools
+import math
+import random
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from rrap_core.model.errors import InputError, whole_number
+from rrap_core.model.laws import Floats
+from rrap_core.model.problem import Problem
+from rrap_core.solvers.base import Effort
+from rrap_core.solvers.hybrid import descend, explore
+from rrap_core.solvers.optimiser import Improve, Optimiser, number
+from rrap_core.solvers.relaxation import relax
+from rrap_core.solvers.search import MARGIN, Search
+from rrap_core.solvers.space import CLOSE, PERFECT, in_series
+
+MOST_IN_SERIES, MOST_IN_NETWORK = 100, 12  # subsystems
+NODES = 20_000
+
+
+def _halves(box: Floats, j: int, n: float) -> list[Floats]:
+    """Divide subsystem j's choices of n at the given one, or if it has only one, its range of t."""
+    left, right = box.copy(), box.copy()
+    units = np.flatnonzero(box[j, :, 0] <= box[j, :, 1])
+    if len(units) > 1:
+        first = min(max(math.floor(n), units[0]), units[-1] - 1) + 1
+        left[j, first:] = right[j, :first] = math.inf, -math.inf
+    else:
+        left[j, units[0], 1] = right[j, units[0], 0] = box[j, units[0]].mean()
+    return [left, right]
+
+
+def branch_and_bound(
+    search: Search, gap: float, nodes: float, late: Callable[[], bool]
+) -> tuple[float, bool]:
+    """Search a network's boxes, lowest floor first. Gives a floor under the loss, and whether it finished.
+
+    A box with one vector closes within `gap`, after a local search from it. One with several must be within
+    CLOSE.
+    """
+    s, best = search.space, search.best
+    units = np.arange(s.use.shape[1])
+    box = np.full((*s.use.shape[:2], 2), (math.inf, -math.inf))
+    j, n = np.nonzero((s.n_min[:, None] <= units) & (units <= s.n_max[:, None]))
+    box[j, n, 0], box[j, n, 1] = 0.0, s.span[j]
+    prices = np.array([best.price / max(math.expm1(min(best.loss, 700)), PERFECT), 0.0, 0.0])
+    heap = [(-math.inf, 0, False, box, np.column_stack([best.n, best.t]), prices)]
+    order, closed, work, tried = itertools.count(1), math.inf, 0, {best.n.tobytes(): best.t}
+    while heap and search.best.loss > PERFECT and (work == 0 or (work < nodes and not late())):
+        search.checkpoint()
+        floor, _, single, box, centre, prices = heapq.heappop(heap)
+        level = math.log(-math.expm1(-search.best.loss))
+        scale = max(math.exp(-search.best.loss), 1e-3)  # near Q = 1, the tolerance is a share of R instead
+        if floor >= level - scale * (gap if single else min(gap, CLOSE)):
+            closed = min(closed, floor)
+            continue
+        work, cutoff = work + 1, level + scale * MARGIN
+        raised, share, j = relax(s, box, search.limits, centre, prices, cutoff)
+        if raised >= cutoff:
+            continue
+        vector, t = np.rint(centre[:, 0]).astype(np.int64), centre[:, 1].copy()
+        single = np.count_nonzero(box[:, :, 0] <= box[:, :, 1]) == len(box)
+        known = tried.get(key := vector.tobytes())
+        if known is None or (
+            single and np.abs(np.clip(known, *box[range(len(t)), vector].T) - known).max() > 0
+        ):
+            tried[key] = search.offer(vector, t).t if search.fits(vector) else t
+        for part in [box] if share < 0.7 else _halves(box, j, centre[j, 0]):
+            heapq.heappush(
+                heap, (max(floor, raised), next(order), single, part, centre.copy(), prices.copy())
+            )
+    floor = min(closed, heap[0][0] if heap else math.inf) - 1e-12
+    return min(search.best.loss, -math.log1p(-math.exp(floor)) if floor < 0 else math.inf), not heap
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exact(Optimiser):
+    """Accounts for every redundancy vector. Each design carries the lower bound that was reached.
+
+    On a network it stops once the design is proved within `gap` of the optimum; a series system is always
+    taken as far as it will go. `nodes` limits the work for each design, and `seconds` the whole call. With
+    neither, the limit is 20,000 nodes, so that the result does not depend on the machine.
+    """
+
+    gap: float = 0.001
+    nodes: int | None = None
+    seconds: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "gap", number("gap", self.gap, 1e-8, 1))
+        if self.nodes is not None:
+            object.__setattr__(self, "nodes", whole_number("nodes", self.nodes, 1))
+        if self.seconds is not None:
+            object.__setattr__(self, "seconds", number("seconds", self.seconds, 0, math.inf))
+
+    @property
+    def name(self) -> str:
+        return self._name_with_options("exact")
+
+    def code_key(self) -> str | None:
+        return super().code_key() if self.seconds is None else None
+
+    def check(self, problem: Problem, effort: Effort) -> None:
+        series = in_series(problem._arrays.nodes)
+        if len(problem.names) > (most := MOST_IN_SERIES if series else MOST_IN_NETWORK):
+            raise InputError(
+                f"exact takes {'a series system' if series else 'a network'} of at most {most} subsystems, "
+                f"and {problem.name!r} has {len(problem.names)}; use hybrid, or auto"
+            )
+
+    def _method(self, problem: Problem, generator: random.Random) -> tuple[str, Improve]:
+        deadline = math.inf if self.seconds is None else time.monotonic() + self.seconds
+        nodes = self.nodes or (NODES if self.seconds is None else 10**12)
+        generator = random.Random(0)
+
+        def late() -> bool:
+            return time.monotonic() > deadline
+
+        def improve(search: Search) -> float:
+            if search.space.series:
+                return search.solve_series(min(nodes, 100_000), min(1000 * nodes, 100_000_000), late)
+            if not search.warm:
+                descend(search, search.best, generator, set())
+            bound, finished = branch_and_bound(search, self.gap, nodes, late)
+            if not finished:
+                explore(search, generator, 0 if late() else 20)
+            return bound
+
+        return "exact", improve

@@ -1,0 +1,192 @@
+"""From the best design for one budget to the cheapest for a target, and to a whole front."""
+
+import math
+import random
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, Context, Decimal
+from numbers import Real
+
+import numpy as np
+
+from rrap_core.model.errors import InfeasibleError, InputError
+from rrap_core.model.laws import TOLERANCE
+from rrap_core.model.problem import Problem
+from rrap_core.solvers.base import Algorithm, Effort, Outcome
+from rrap_core.solvers.search import MARGIN, Search, settle
+from rrap_core.solvers.space import PERFECT, TIE, Point, new_space, usage
+from rrap_core.solvers.spread import JUST_UNDER, spread
+
+Improve = Callable[[Search], float | None]  # improves a search's best design; gives a floor under the loss
+
+
+def number(name: str, value: object, least: float, most: float) -> float:
+    """`value` as a float, or an error if it is no number in the range."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) <= most:
+        span = f"from {least:g} to {most:g}" if most < math.inf else f"of at least {least:g}"
+        raise InputError(f"{name} must be a number {span}, not {value!r}")
+    return float(value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimiser(Algorithm):
+    """An algorithm that works one budget at a time. It ignores `population` and `generations`."""
+
+    @abstractmethod
+    def _method(self, problem: Problem, generator: random.Random) -> tuple[str, Improve]:
+        """The name and the workings of what it uses on this problem."""
+
+    def search(self, problem: Problem, effort: Effort, stream: int) -> Outcome:
+        run = Run(self, problem, effort, stream)
+        try:
+            return run.front()
+        except InfeasibleError:
+            return run.outcome([])
+
+
+class Run:
+    """One call of an optimiser. What cannot be met raises InfeasibleError."""
+
+    def __init__(self, optimiser: Optimiser, problem: Problem, effort: Effort, stream: int) -> None:
+        optimiser.check(problem, effort)
+        self.arrays, self.effort = problem._arrays, effort
+        self.space = s = new_space(self.arrays)
+        self.method, self.improve = optimiser._method(problem, random.Random(stream))
+        self.least = usage(s, s.n_min)[0]
+        self.most = settle(s, s.n_max, s.span, math.inf).cost * (1 + MARGIN)
+
+    def best(self, budget: float, starts: list[Point]) -> Point:
+        search = Search(self.arrays, self.space, min(budget, self.most), starts, self.effort.checkpoint)
+        bound = self.improve(search)
+        return search.best._replace(bound=bound)
+
+    def top(self, budget: float) -> Point:
+        """The best design within a budget, with nothing spent on gains that floating point cannot hold."""
+        point = self.best(budget, [])
+        same = max(point.loss * (1 + TIE), PERFECT)
+        if point.price * point.cost < 1e-6 * same and 0.999 * point.cost > self.least:
+            cheaper = self.best(0.999 * point.cost, [point])
+            if cheaper.loss <= same:
+                return self.cheapest(same, cheaper)
+        return point
+
+    def cheapest(self, target: float, enough: Point) -> Point:
+        """The cheapest design whose loss is at most `target`, given one whose loss is."""
+        low = self.least
+        enough, below = self._trim(enough, target), settle(self.space, self.space.n_min, 0 * enough.t, low)
+        if _meets(below, target):
+            enough = below
+        while enough.cost * JUST_UNDER > low:
+            budget = math.sqrt(low) * math.sqrt(enough.cost) or enough.cost / 2
+            point = self.best(budget, [below, enough])
+            if _meets(point, target):
+                enough = self._trim(point, target)
+            else:
+                low, below = budget, point
+            if enough.cost * JUST_UNDER <= low:
+                break
+            point = self.best(enough.cost * JUST_UNDER, [below, enough])
+            same = (point.n == enough.n).all() and point.loss > target * (1 - MARGIN)
+            if same or not _meets(point, target):
+                break
+            enough = self._trim(point, target)
+        point = self.best(enough.cost, [enough])
+        better = point.loss <= enough.loss or (point.beats(enough) and point.loss <= target * (1 - TOLERANCE))
+        return point if better else enough._replace(bound=point.bound)
+
+    def _trim(self, enough: Point, target: float) -> Point:
+        """Lower the spend on one vector until it just meets the target, by Newton's method in a bracket."""
+        low, aim = usage(self.space, enough.n)[0], target * (1 - TOLERANCE)
+        point = settle(self.space, enough.n, enough.t, low)
+        if _meets(point, target):
+            return point
+        point = enough
+        while enough.loss <= aim and enough.cost > low * (1 + MARGIN):
+            elasticity = point.price * point.cost / point.loss if point.loss > 0 else 0.0
+            step = math.log(point.loss / aim) / elasticity if elasticity > 0 else -math.inf
+            if point is enough and step > -MARGIN:
+                break
+            budget = point.cost * math.exp(min(step, 50.0) + MARGIN / 4)
+            if not low * (1 + MARGIN / 8) < budget < enough.cost * (1 - MARGIN / 8):
+                budget = math.sqrt(low) * math.sqrt(enough.cost)
+            point = settle(self.space, enough.n, enough.t, budget)
+            low, enough = (low, point) if point.loss <= aim else (budget, enough)
+        return enough
+
+    def reachable(self, budget: float = math.inf, reliability: float = 0.0) -> tuple[Point, float]:
+        """The best design within the budget and the limits, and the most loss that a design may have."""
+        a = self.arrays
+        _, volume, weight = usage(self.space, self.space.n_min)
+        for name, need, limit in ("volume", volume, a.max_volume), ("weight", weight, a.max_weight):
+            if need > limit * (1 + TOLERANCE):
+                least = f"the least {name} of any design is {_amount(need)}"
+                raise InfeasibleError(f"the {name} limit of {limit:.12g} cannot be met: {least}")
+        money = f"the {'budget' if budget < a.max_cost else 'cost limit'} of {min(budget, a.max_cost):.12g}"
+        goal = "the target" if reliability > a.min_reliability else "the reliability limit"
+        budget, reliability = min(budget, a.max_cost), max(reliability, a.min_reliability)
+        target = max(-math.log(reliability), PERFECT) if reliability else math.inf
+        top = self.top(budget) if self.least <= budget * (1 + 0.9 * TOLERANCE) else None
+        if top and _meets(top, target):
+            return top, target
+
+        goal, found = f"{goal} of {reliability!r}", "" if self.method == "exact" else " found"
+        most = f"the most reliability{found} within the limits is {_reliability(top)}" if top else ""
+        richest = top if top and budget >= self.most else self.best(math.inf, [])
+        if not _meets(richest, target):
+            most = (
+                most or f"the most reliability{found} is {_reliability(richest)}, and {money} buys no design"
+            )
+            raise InfeasibleError(f"{goal} cannot be met at any cost: {most}")
+        point = self.cheapest(target, richest)
+        if point.cost <= budget:  # a search with no proof can do better at the second attempt
+            return point, target
+        least = f"the least cost{found} that meets the other limits is {_amount(point.cost)}"
+        if not reliability:
+            raise InfeasibleError(f"{money} cannot be met: {least}")
+        message = f"{money} cannot be met together with {goal}: {least}"
+        raise InfeasibleError(f"{message}, and {most}" if most else message)
+
+    def best_design(self, budget: float) -> Outcome:
+        return self.outcome([self.reachable(budget=budget)[0]])
+
+    def cheapest_design(self, reliability: float) -> Outcome:
+        top, target = self.reachable(reliability=reliability)
+        return self.outcome([self.cheapest(target, top)])
+
+    def front(self) -> Outcome:
+        top, target = self.reachable()
+        if self.effort.points == 1:
+            return self.outcome([top])
+        return self.outcome(spread(self.best, self.cheapest(target, top), top, self.effort.points))
+
+    def outcome(self, points: list[Point]) -> Outcome:
+        shape = len(points), len(self.space.span)
+        n = np.array([point.n for point in points], np.int64).reshape(shape)
+        r = np.array([point.r for point in points], float).reshape(shape)
+        if any(point.bound is None for point in points):
+            return Outcome(n, r, self.method)
+        loss = np.array([point.bound for point in points], float) * (1 - MARGIN)
+        return Outcome(n, r, self.method, -np.expm1(-np.where(loss > PERFECT, loss, 0.0)))
+
+
+def _meets(point: Point, target: float) -> bool:
+    """As the evaluator holds a limit on reliability."""
+    return point.loss <= target + 0.9 * TOLERANCE * min(target, 1.0) + 1e-16 * (
+        target > 1e-16 and not point.price
+    )
+
+
+def _up(value: float, digits: int = 6) -> Decimal:
+    """Rounded up, so that a user who types it in gets a design."""
+    return Context(digits, ROUND_CEILING).create_decimal(f"{value:.12g}")
+
+
+def _amount(value: float) -> str:
+    return f"{float(_up(value)):.12g}"
+
+
+def _reliability(point: Point) -> str:
+    if point.loss > 1:
+        return f"{-float(_up(-math.exp(-point.loss))):.6g}"
+    return f"{1 - _up(-math.expm1(-point.loss), 5)}"

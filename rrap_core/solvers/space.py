@@ -1,0 +1,106 @@
+"""A problem and a design in the terms that `exact` and `hybrid` work in.
+
+A subsystem's upgrade t stands for its r: it divides the hazard -ln r of the cheapest unit by exp(t). A
+design's loss is -ln R, which keeps its digits at both ends, and in a series system is a sum over subsystems.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rrap_core.model.compiled import inline, kernel, lean
+from rrap_core.model.laws import FAILED, WORKING, Arrays, Floats, Ints, hazard, unit_cost
+
+TIE = 1e-10  # designs that differ by less, in proportion, count as equal
+CLOSE = 1e-7  # redundancy vectors that could gain less than this share are not told apart
+PERFECT = 1e-280  # a loss too near underflow to be worth lowering
+
+
+class Space(NamedTuple):
+    hazard: Floats  # at t = 0
+    span: Floats  # the largest t
+    r_min: Floats
+    r_max: Floats
+    beta: Floats
+    required: Ints
+    n_min: Ints
+    n_max: Ints
+    use: Floats  # over (subsystem, n, resource): cost at t = 0, volume and weight
+    nodes: Ints
+    series: bool
+
+
+class Point(NamedTuple):
+    """A design within the limits on volume and weight."""
+
+    loss: float
+    cost: float
+    n: Ints
+    t: Floats
+    r: Floats
+    losses: Floats  # each subsystem's own
+    weights: Floats  # the system's loss per unit of those
+    price: float  # the loss that one more unit of money would save; 0 if there was nothing to split
+    bound: float | None = None  # on the loss of any design that costs no more
+
+    def beats(self, other: "Point") -> bool:
+        """Ties go to the cheaper design, and then to the one whose n sorts first, on every machine."""
+        for mine, theirs in (self.loss, other.loss), (self.cost, other.cost):
+            if abs(mine - theirs) > TIE * theirs:
+                return mine < theirs
+        return self.n.tolist() < other.n.tolist()
+
+
+@kernel
+def _unit_terms(a: Arrays, r: Floats) -> tuple[Floats, Floats]:
+    hazards, prices = np.empty(len(r)), np.empty(len(r))
+    for j in range(len(r)):
+        hazards[j], prices[j] = max(hazard(r[j]), 1e-300), unit_cost(r[j], a.alpha[j], a.beta[j], a.life[j])
+    return hazards, prices
+
+
+def in_series(nodes: Ints) -> bool:
+    return bool((nodes[2:, 1] == FAILED).all())
+
+
+def new_space(a: Arrays) -> Space:
+    # Two choices need no search: the best r where it comes free, and the least of what the system can do
+    # without.
+    matters = np.isin(np.arange(len(a.alpha)), a.nodes[2:, 0])
+    r_min = np.where((a.beta == 0) | (a.alpha == 0), a.r_max, a.r_min)
+    r_max, n_max = np.where(matters, a.r_max, r_min), np.where(matters, a.n_max, a.n_min)
+    hazards, prices = _unit_terms(a, r_min)
+    span = np.log(hazards / _unit_terms(a, r_max)[0])
+    use = np.stack([prices[:, None] * a.cost_factor, a.volume, a.weight], axis=2)
+    return Space(
+        hazards, span, r_min, r_max, a.beta, a.required, a.n_min, n_max, use, a.nodes, in_series(a.nodes)
+    )
+
+
+def usage(s: Space, n: Ints) -> Floats:
+    """The least cost, the volume and the weight of a redundancy vector."""
+    return s.use[np.arange(len(n)), n].sum(axis=0)
+
+
+@inline
+def subsystem_loss(q: float, p: float) -> float:
+    return -math.log1p(-q) if q < 0.5 else -math.log(max(p, 1e-300))
+
+
+@lean
+def flows(outcome: int, nodes: Ints, chances: Floats, slopes: Floats, scratch: Floats) -> float:
+    """The chance of an outcome, and in `slopes` its derivatives by `chances`: rows of (fails, works)."""
+    scratch[FAILED, 0], scratch[WORKING, 0] = outcome == FAILED, outcome == WORKING
+    for row in range(2, len(nodes)):
+        j, low, high = nodes[row, 0], nodes[row, 1], nodes[row, 2]
+        scratch[row, 0] = chances[j, 0] * scratch[low, 0] + chances[j, 1] * scratch[high, 0]
+        scratch[row, 1] = row == len(nodes) - 1  # the chance of reaching the row
+    for j in range(len(slopes)):
+        slopes[j, 0] = slopes[j, 1] = 0.0
+    for row in range(len(nodes) - 1, 1, -1):
+        for side in range(2):
+            j, child = nodes[row, 0], nodes[row, 1 + side]
+            slopes[j, side] += scratch[row, 1] * scratch[child, 0]
+            scratch[child, 1] += scratch[row, 1] * chances[j, side]
+    return scratch[len(nodes) - 1, 0]
