@@ -66,7 +66,8 @@ class Algorithm(ABC):
 
     def code_key(self) -> str | None:
         """What identifies its code to the store of runs. None: never reuse a run."""
-        return source_digest(type(self).__module__)
+        module = type(self).__module__
+        return source_digest(module) if module.startswith("rrap_core.") else None
 
     def _name_with_options(self, stem: str) -> str:
         options = [item for item in dataclasses.fields(self) if item.kw_only]

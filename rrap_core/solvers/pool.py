@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_core.model.compiled import inline
+from rrap_core.model.design import Design
 from rrap_core.model.laws import (
     FAILED,
     TOLERANCE,
@@ -88,6 +89,12 @@ def penalise(
     p = 1.0 if abs(p - 1.0) <= TOLERANCE or p == math.inf else max(p, LEAST_FACTOR)
     cube = p * p * p
     return q + reliability * (1.0 - cube), cost / cube  # Eqs. 14 and 15
+
+
+def penalised(design: Design) -> tuple[float, float]:
+    """A design's 1 - F_R and F_C, as the algorithms see it."""
+    values = design.reliability, design.unreliability, design.cost, design.volume, design.weight
+    return penalise(design.problem._arrays, 1.0, *values)
 
 
 @inline

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from rrap_core.model.laws import Floats
+from rrap_core.model.plotted import log_axes
 
 INK, GREY, PALE = "#222222", "#888888", "#DDDDDD"
 BLUE, ORANGE, GREEN, RED = (
@@ -75,8 +76,8 @@ def legend_below(figure: Figure, columns: int = 5) -> None:
 
 def front_axes(ax: Axes, cost: Floats, unreliability: Floats) -> bool:
     """Scale and label axes for these designs. True if the height is unreliability, False if reliability."""
-    logarithmic = bool(len(cost) and unreliability.min() < 0.01)
-    if len(cost) and cost.max() > 100 * cost.min():
+    wide, logarithmic = log_axes(cost, unreliability)
+    if wide:
         ax.set_xscale("log")
     if logarithmic:
         ax.set_yscale("log")

@@ -1,0 +1,221 @@
+"""The paper's claims, each with a rule that turns runs into a verdict."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from rrap_core.study.factorial import LEVELS, MOSSO_NAMES
+from rrap_core.study.measures import PAPER_MEASURES, paper_measures, resampled_measures, with_distances
+from rrap_core.study.quality import merit
+from rrap_core.study.results import Results
+from rrap_core.study.statistics import LEVEL, corrected, superiority
+
+HOLDS, FAILS, UNDECIDED, UNTESTED = "holds", "does not hold", "undecided", "not tested"
+Finding = tuple[str, str]  # a verdict on one problem, and the figure behind it
+LEAST_RUNS = 5  # with fewer, resampling and shares of runs say nothing
+
+
+@dataclass
+class Trial:
+    """One problem's runs. Algorithms go by their plain names, whatever the reading."""
+
+    members: pd.DataFrame
+    scores: pd.DataFrame
+    measure: str
+    runs: int
+    tests: int  # a claim is tested once per problem, so its p-values are multiplied by their number
+
+    @cached_property
+    def algorithms(self) -> list[str]:
+        return list(self.scores["algorithm"].unique())
+
+    def merit_of(self, *names: str) -> pd.Series:
+        return merit(self.scores[self.scores["algorithm"].isin(names)], self.measure)
+
+    def side(self, above: bool, p: float) -> str:
+        return (HOLDS if above else FAILS) if p * self.tests < LEVEL else UNDECIDED
+
+    def duel(self, ours: tuple[str, ...], theirs: tuple[str, ...]) -> Finding:
+        chance, low, high, p = superiority(self.merit_of(*ours), self.merit_of(*theirs))
+        return self.side(chance > 0.5, p), f"A = {chance:.2f} ({low:.2f} to {high:.2f})"
+
+
+def _best_version(trial: Trial) -> Finding:
+    rivals = [name for name in MOSSO_NAMES if name != "MOSSO-001"]
+    chance, _, _, p = np.array(
+        [superiority(trial.merit_of("MOSSO-001"), trial.merit_of(r)) for r in rivals]
+    ).T
+    sides = [trial.side(a > 0.5, value) for a, value in zip(chance, corrected(p), strict=True)]
+    verdict = FAILS if FAILS in sides else UNDECIDED if UNDECIDED in sides else HOLDS
+    return verdict, f"beats {sides.count(HOLDS)}, loses to {sides.count(FAILS)}, of 7"
+
+
+def _at_level(factor: int, level: int) -> tuple[str, ...]:
+    return tuple(
+        name for name, levels in zip(MOSSO_NAMES, LEVELS, strict=True) if levels[factor - 1] == level
+    )
+
+
+def _all_variable(trial: Trial) -> Finding:
+    one, two, three = (
+        superiority(*(trial.merit_of(*_at_level(f, level)) for level in (0, 1))) for f in (1, 2, 3)
+    )
+    verdict = trial.side(two[0] > 0.5, two[3])
+    if any(max(low, 1 - high) > two[2] for _, low, high, _ in (one, three)):
+        verdict = FAILS
+    elif verdict == HOLDS and any(max(high, 1 - low) >= two[1] for _, low, high, _ in (one, three)):
+        verdict = UNDECIDED
+    return verdict, f"A = {two[0]:.2f}; others {one[0]:.2f}, {three[0]:.2f}"
+
+
+def _bunches(trial: Trial) -> Finding:
+    from scipy.stats import binomtest
+
+    upper = int((trial.scores.loc[trial.scores["algorithm"] == "NSGA-II", "start"] > 0.5).sum())
+    return trial.side(
+        upper > trial.runs / 2, binomtest(upper, trial.runs).pvalue
+    ), f"{upper} of {trial.runs} runs"
+
+
+def _best_gd(trial: Trial) -> Finding:
+    draws = resampled_measures(trial.members, trial.algorithms, trial.runs, 200)
+    gd = np.nan_to_num(draws[:, :, PAPER_MEASURES.index("gd_table5")], nan=np.inf)
+    share = float((gd.argmin(axis=1) == trial.algorithms.index("NSGA-II")).mean())
+    return trial.side(share > 0.5, 2 * min(share, 1 - share)), f"lowest in {share:.0%} of draws"
+
+
+def _mopso_has_no(measure: str, what: str) -> Callable[[Trial], Finding]:
+    def rule(trial: Trial) -> Finding:
+        found = paper_measures(trial.members, trial.algorithms).set_index("algorithm").loc["MOPSO", measure]
+        return FAILS if found else HOLDS, f"{found} {what}"
+
+    return rule
+
+
+def _sp_is_diversity(trial: Trial) -> Finding:
+    sp = with_distances(trial.members).groupby(["algorithm", "run"])["distance"].std()
+    runs = trial.scores.join(sp, on=["algorithm", "run"]).dropna(subset="distance")
+    by_sp, by_coverage = (
+        np.sign(np.subtract.outer(*[runs[key].to_numpy()] * 2)) for key in ("distance", "coverage")
+    )
+    agree, clash = ((by_sp * by_coverage == sign).sum() for sign in (1, -1))
+    if not agree + clash:
+        return UNDECIDED, "no two runs differ"
+    share = agree / (agree + clash)
+    return HOLDS if share >= 0.9 else FAILS if share < 0.75 else UNDECIDED, f"right in {share:.0%} of pairs"
+
+
+class Claim(NamedTuple):
+    text: str
+    section: str
+    rule: str
+    judge: Callable[[Trial], Finding]
+    needs: tuple[str, ...]
+    only: str | None = None  # the one problem that it is about
+
+
+CLAIMS = (
+    Claim(
+        "MOSSO-001 is the best version", "4.2, 4.3",
+        "Its runs beat those of each other version. It fails if any version beats it.",
+        _best_version, MOSSO_NAMES,
+    ),
+    Claim(
+        "All-variable update matters most", "4.3",
+        "All-variable runs beat one-variable runs, by an A clearly further from 0.5 than the others'.",
+        _all_variable, MOSSO_NAMES,
+    ),
+    Claim(
+        "No pBest is better", "4.3",
+        "Among the all-variable versions, as in Table 9, runs without pBest beat runs with it.",
+        lambda trial: trial.duel(("MOSSO-001", "MOSSO-101"), ("MOSSO-000", "MOSSO-100")),
+        _at_level(2, 0),
+    ),
+    Claim(
+        "MOSSO beats NSGA-II", "4.2, 5",
+        "Runs of MOSSO-001, the version that the paper recommends, beat NSGA-II's.",
+        lambda trial: trial.duel(("MOSSO-001",), ("NSGA-II",)),
+        ("MOSSO-001", "NSGA-II"),
+    ),
+    Claim(
+        "MOSSO beats MOPSO", "4.2, 5",
+        "Runs of MOSSO-001 beat MOPSO's.",
+        lambda trial: trial.duel(("MOSSO-001",), ("MOPSO",)),
+        ("MOSSO-001", "MOPSO"),
+    ),
+    Claim(
+        "NSGA-II bunches at the reliable end", "4.2",
+        "Most of its runs lie wholly in the upper half of the true front (binomial test).",
+        _bunches, ("NSGA-II",),
+    ),
+    Claim(
+        "NSGA-II has the best GD", "4.1",
+        "Its gd_table5 is the lowest in nearly all of 200 resamplings. It fails if in nearly none.",
+        _best_gd, ("NSGA-II", "MOSSO-001"),
+    ),
+    Claim(
+        "MOPSO adds nothing to the pooled front", "4.1",
+        "Its N_gns is 0.",
+        _mopso_has_no("n_gns", "designs on it"), ("MOPSO", "MOSSO-001"),
+    ),
+    Claim(
+        "MOPSO finds nothing feasible on benchmark 4, as Table 5 ran it", "4.1",
+        "Its N_lns is 0 on overspeed_table5.",
+        _mopso_has_no("n_lns", "feasible designs"), ("MOPSO",), "overspeed_table5",
+    ),
+    Claim(
+        "MOPSO finds nothing feasible on benchmark 4, as Table 2 states it", "4.1",
+        "Its N_lns is 0 on overspeed.",
+        _mopso_has_no("n_lns", "feasible designs"), ("MOPSO",), "overspeed",
+    ),
+    Claim(
+        "A larger SP means more diversity", "4.1",
+        "Of two runs, that with the larger SP covers more of the front 90% of the time. It fails below 75%.",
+        _sp_is_diversity, (),
+    ),
+)  # fmt: skip
+
+
+def _plain(frame: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
+    frame = frame[frame["algorithm"].isin(list(names))]
+    return frame.assign(algorithm=frame["algorithm"].map(names))
+
+
+def findings(results: Results, scores: pd.DataFrame, measure: str = "hypervolume") -> pd.DataFrame:
+    """A verdict and its evidence for each claim and problem. `scores` come from `score_runs`.
+
+    An algorithm under another reading stands in for the plain one, if that is not there too.
+    """
+    names: dict[str, str] = {}
+    for name in sorted(results.algorithms, key=len):
+        if (plain := name.partition("(")[0]) not in names.values():
+            names[name] = plain
+    rows = []
+    for problem, block in _plain(scores, names).groupby("problem", sort=False):
+        trial = Trial(
+            _plain(results.members(problem), names), block, measure, results.runs, len(results.problems)
+        )
+        for claim in CLAIMS:
+            if claim.only in (None, problem) and set(claim.needs) <= set(names.values()):
+                finding = claim.judge(trial) if results.runs >= LEAST_RUNS else (UNDECIDED, "too few runs")
+                rows.append((claim.text, problem, *finding))
+    rows.sort(key=lambda row: [claim.text for claim in CLAIMS].index(row[0]))
+    return pd.DataFrame(rows, columns=["claim", "problem", "verdict", "evidence"])
+
+
+def verdicts(found: pd.DataFrame) -> pd.Series:
+    """A claim fails if it fails on any problem, and otherwise holds if it holds on most."""
+
+    def overall(sides: list[str]) -> str:
+        if FAILS in sides:
+            return FAILS
+        return HOLDS if sides.count(HOLDS) > len(sides) / 2 else UNDECIDED if sides else UNTESTED
+
+    sides = {
+        claim.text: overall(list(found.loc[found["claim"] == claim.text, "verdict"])) for claim in CLAIMS
+    }
+    return pd.Series(sides, name="verdict").rename_axis("claim")

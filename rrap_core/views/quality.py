@@ -1,0 +1,136 @@
+"""Figures that set the algorithms against the true front."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+
+from rrap_core.model.design import Front
+from rrap_core.study.quality import attainment, position, true_front
+from rrap_core.study.results import Results
+from rrap_core.views.style import (
+    BLUE,
+    INK,
+    ORANGE,
+    colour,
+    front_axes,
+    height,
+    legend_below,
+    panels,
+    plain_label,
+)
+
+
+def _per_cent(axis: Axis) -> None:
+    axis.set_major_formatter(lambda share, _: f"{100 * share:,g}%")
+    axis.set_minor_formatter(lambda *_: "")
+
+
+def true_fronts_figure(fronts: list[Front]) -> Figure:
+    """Each front, changing colour wherever the best n changes."""
+    figure, axes = panels(len(fronts))
+    for ax, front in zip(axes, fronts, strict=True):
+        front_axes(ax, front.cost, front.unreliability)
+        y = np.asarray(height(ax, front.reliability, front.unreliability))
+        changes = np.flatnonzero((front.n[1:] != front.n[:-1]).any(axis=1)) + 1
+        for piece, rows in enumerate(np.split(np.arange(len(front)), changes)):
+            ax.plot(front.cost[rows], y[rows], color=(BLUE, ORANGE)[piece % 2], linewidth=2)
+        ax.plot(front.cost[changes], y[changes], "o", markersize=2.5, color=INK, label="the best n changes")
+        ax.set_title(plain_label(front.problem.name), fontsize="medium")
+    legend_below(figure)
+    return figure
+
+
+def attainment_figure(results: Results, algorithms: list[str]) -> Figure:
+    """What half of each algorithm's runs reach, beside the true front."""
+    figure, axes = panels(len(results.problems))
+    for ax, (name, problem) in zip(axes, results.problems.items(), strict=True):
+        truth = true_front(problem)
+        front_axes(ax, truth.cost, truth.unreliability)
+        for algorithm in algorithms:
+            cost, q = attainment(results, name, algorithm).T
+            ax.step(
+                cost,
+                height(ax, 1 - q, q),
+                where="post",
+                color=colour(algorithm),
+                label=plain_label(algorithm),
+            )
+        y = height(ax, truth.reliability, truth.unreliability)
+        ax.plot(truth.cost, y, "--", color=INK, linewidth=1, label="true front")
+        ax.set_title(plain_label(name), fontsize="medium")
+    legend_below(figure)
+    return figure
+
+
+def excess_figure(scores: pd.DataFrame) -> Figure:
+    """Each run's median excess unreliability."""
+    import seaborn as sns
+
+    blocks = list(scores.groupby("problem", sort=False))
+    order = [plain_label(name) for name in scores["algorithm"].unique()]
+    figure, axes = panels(len(blocks), 5, (2.1, 1.0 + 0.25 * len(order)), sharex=True, sharey=True)
+    for ax, (problem, rows) in zip(axes, blocks, strict=True):
+        rows = rows[np.isfinite(rows["excess"])]
+        ax.set_xscale("log")
+        if len(rows):
+            names, palette = rows["algorithm"].map(plain_label), {name: colour(name) for name in order}
+            x = rows["excess"].clip(lower=1e-4)
+            sns.boxplot(
+                x=x,
+                y=names,
+                hue=names,
+                order=order,
+                palette=palette,
+                legend=False,
+                fliersize=1.5,
+                saturation=1,
+                ax=ax,
+            )
+        ax.set(xlabel="excess", ylabel="")
+        ax.set_title(plain_label(problem), fontsize="medium")
+        _per_cent(ax.xaxis)
+        ax.tick_params(axis="x", labelrotation=45)
+    return figure
+
+
+def progress_figure(history: pd.DataFrame) -> Figure:
+    """The median run's excess unreliability, generation by generation."""
+    blocks = list(history.groupby("problem", sort=False))
+    figure, axes = panels(len(blocks), sharey=True)
+    for ax, (problem, rows) in zip(axes, blocks, strict=True):
+        for name, runs in rows.groupby("algorithm", sort=False):
+            median = runs.groupby("generation")["excess"].median().replace(np.inf, np.nan)
+            ax.plot(median.clip(lower=1e-4), color=colour(name), label=plain_label(name))
+        ax.set(xscale="log", yscale="log", xlabel="generation")
+        ax.set_title(plain_label(problem), fontsize="medium")
+        _per_cent(ax.yaxis)
+    for ax in axes[::3]:
+        ax.set_ylabel("excess unreliability")
+    legend_below(figure)
+    return figure
+
+
+def spread_figure(readings: dict[str, Results], algorithm: str) -> Figure:
+    """Where on the true front an algorithm's designs lie under each reading: quartiles, and 5% to 95%."""
+    problems = next(iter(readings.values())).problems
+    figure, axes = panels(len(problems), 5, (2.1, 1.0 + 0.3 * len(readings)), sharex=True, sharey=True)
+    for ax, (name, problem) in zip(axes, problems.items(), strict=True):
+        for row, results in enumerate(readings.values()):
+            designs = results.members(name)
+            designs = designs[designs["feasible"] & designs["algorithm"].str.startswith(algorithm)]
+            if len(designs):
+                along = position(designs["cost"], designs["unreliability"], true_front(problem))
+                for shares, width in (([0.05, 0.95], 1), ([0.25, 0.75], 6)):
+                    ends = np.quantile(along, shares)
+                    ax.plot(
+                        ends, [row, row], color=colour(algorithm), linewidth=width, solid_capstyle="round"
+                    )
+        ax.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
+        ax.set_yticks(range(len(readings)), list(readings))
+        ax.set(xlim=(-0.06, 1.06), ylim=(len(readings) - 0.5, -0.5))
+        ax.set_title(plain_label(name), fontsize="medium")
+    figure.supxlabel(
+        "place on the true front, from its cheap end (0) to its reliable end (1)", fontsize="medium"
+    )
+    return figure

@@ -1,0 +1,100 @@
+"""The paper's tables, laid out for reading."""
+
+from collections.abc import Hashable, Iterable
+from textwrap import fill
+
+import pandas as pd
+
+from rrap_core.model.problem import LIMITS, Problem
+from rrap_core.solvers.mosso import FACTORS, VERSIONS
+from rrap_core.solvers.registry import PAPER_ALGORITHMS
+from rrap_core.study.paper import printed
+
+HEADINGS = {
+    "n_lns": "N_lns",
+    "n_gns": "N_gns",
+    "n_inf": "N_inf",
+    "gd_table5": "GD, Table 5's form",
+    "sp": "SP",
+}
+MEASURE_FORMATS: dict[Hashable, str] = {"gd": ".5f", "gd_table5": ".5f", "sp": ".4f"}
+
+
+def say(text: str) -> None:
+    """Show a sentence that holds computed figures. It is printed, so that nbval checks them."""
+    print(fill(text, 100, break_on_hyphens=False))
+
+
+def structures_table(problems: Iterable[Problem]) -> pd.DataFrame:
+    """Table 1."""
+
+    def works_if(problem: Problem) -> str:
+        if problem.paths:
+            return " or ".join("(" + " and ".join(path) + ")" for path in problem.paths)
+        arrows = ", ".join(" → ".join(edge) for edge in problem.edges or ())
+        return problem.structure or arrows or " and ".join(problem.names)
+
+    rows = [(problem.name, len(problem.names), works_if(problem)) for problem in problems]
+    return pd.DataFrame(rows, columns=["problem", "subsystems", "the system works if these do"])
+
+
+def parameters_table(problems: Iterable[Problem]) -> pd.DataFrame:
+    """Table 2, with each problem's limits in its first row."""
+    keys, rows = ["name", "alpha", "beta", "price", "mtbf", "reliability", "volume", "weight"], []
+    for problem in problems:
+        limits = {f"{key} limit": getattr(problem, field) for key, field in LIMITS.items()}
+        for subsystem in problem.subsystems:
+            rows.append({"problem": problem.name} | {key: getattr(subsystem, key) for key in keys} | limits)
+            limits = {}
+    frame = pd.DataFrame(rows).dropna(axis="columns", how="all")
+    return frame.rename(columns={"name": "subsystem"}).set_index(["problem", "subsystem"])
+
+
+def factors_table() -> pd.DataFrame:
+    """Table 3."""
+    return pd.DataFrame(FACTORS, index=["level 0", "level 1"]).T.rename_axis("factor")
+
+
+def versions_table() -> pd.DataFrame:
+    """Table 4."""
+    rows = {f"MOSSO-{v}": {f"factor {f}": FACTORS[f][int(v[f - 1])] for f in FACTORS} for v in VERSIONS}
+    return pd.DataFrame(rows).T.rename_axis("version")
+
+
+def side_by_side(both: pd.DataFrame) -> pd.DataFrame:
+    """Columns `x` and `x_paper`, as "ours" and "paper" under one heading."""
+    frame = both.set_index([key for key in ("problem", "algorithm", "reading") if key in both])
+    pairs = [(key.removesuffix("_paper"), "paper" if key.endswith("_paper") else "ours") for key in frame]
+    return frame.set_axis(pd.MultiIndex.from_tuples(pairs), axis="columns")
+
+
+def groups_table(groups: pd.DataFrame) -> pd.DataFrame:
+    """Table 7, ours beside the paper's, in the labels of Table 6."""
+    label = {name: str(number) for number, name in enumerate(PAPER_ALGORITHMS)}
+    rows = [
+        {"problem": problem}
+        | {
+            f"group_{g}": " ".join(label.get(a, a) for a in block["algorithm"][block["group"] == g])
+            for g in (1, 2)
+        }
+        for problem, block in groups.groupby("problem", sort=False)
+    ]
+    both = pd.DataFrame(rows).merge(printed(7), "left", "problem", suffixes=("", "_paper"))
+    return side_by_side(both[["problem", "group_1", "group_1_paper", "group_2", "group_2_paper"]])
+
+
+def gaps_table(gaps: pd.DataFrame) -> pd.DataFrame:
+    """Table 8 or 9: a row per problem and measure, and each factor's two levels and gap."""
+    blocks = {
+        f"factor {factor}": rows.set_index(["problem", "measure"]).drop(columns="factor")
+        for factor, rows in gaps.groupby("factor")
+    }
+    return pd.concat(blocks, axis="columns")
+
+
+def grid(frame: pd.DataFrame, rows: str | list[str], columns: str, values: str) -> pd.DataFrame:
+    """A pivot table that keeps rows and columns in the order in which they come."""
+    keys = [rows] if isinstance(rows, str) else rows
+    wide = frame.pivot(index=rows, columns=columns, values=values)
+    order = frame.drop_duplicates(keys).set_index(rows).index
+    return wide.reindex(index=order, columns=frame[columns].unique()).rename_axis(columns=None)
