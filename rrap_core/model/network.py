@@ -1,7 +1,7 @@
 """Block diagrams: the system works while arrows lead from source to sink through working blocks."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from rrap_core.model.diagram import Diagram, run
 from rrap_core.model.errors import InputError
@@ -13,6 +13,7 @@ SOURCE, SINK = "source", "sink"
 Arrow = tuple[str, str]
 Links = dict[str, set[str]]
 State = frozenset[Arrow] | int  # arrows between blocks not yet decided, or the outcome
+Layer = dict[State, tuple[State, State]]  # what each state becomes if the next block fails, and if it works
 
 
 def add_network(diagram: Diagram, edges: Sequence[Arrow]) -> int:
@@ -23,29 +24,40 @@ def add_network(diagram: Diagram, edges: Sequence[Arrow]) -> int:
     """
     _check(edges)
     blocks, arrows = _simplified(edges)
-    order = _sweep(arrows)
+    # Neither order suits every network, so the two take turns and the one that needs less work wins.
+    orders = [_sweep(arrows), _branch_by_branch(arrows)]
+    searches = [_layers(diagram, arrows, order) for order in orders]
+    found: list[list[Layer]] = [[], []]
+    work, lead = [0, 0], 0
+    while len(found[lead]) < len(blocks):
+        lead = work.index(min(work))
+        found[lead].append(next(searches[lead]))
+        work[lead] += len(found[lead][-1])
+    tests = [run(diagram.add(blocks[name])) for name in orders[lead]]
+    outcomes: dict[State, int] = {FAILED: FAILED, WORKING: WORKING}
+    nodes = outcomes
+    for test, layer in zip(reversed(tests), reversed(found[lead]), strict=True):
+        nodes = outcomes | {
+            state: run(diagram.choose(test, nodes[up], nodes[down])) for state, (down, up) in layer.items()
+        }
+    return nodes[frozenset()]
+
+
+def _layers(diagram: Diagram, arrows: set[Arrow], order: list[str]) -> Iterator[Layer]:
     turn = {name: i for i, name in enumerate(order)} | {SOURCE: len(order), SINK: len(order)}
     entering = defaultdict(set)
     for a, b in arrows:
         entering[min(turn[a], turn[b])].add((a, b))
     last_start = max(turn[b] for a, b in arrows if a == SOURCE)
-    layers: list[dict[State, tuple[State, State]]] = []
     states: list[State] = [frozenset()]
     for i, block in enumerate(order):
-        layers.append({})
+        layer: Layer = {}
         for state in states:
             if not isinstance(state, int):
                 diagram.spend(2 + (len(state) + len(entering[i])) // 4)
-                layers[i][state] = _decide(block, state | entering[i], i >= last_start)
-        states = list(dict.fromkeys(state for pair in layers[i].values() for state in pair))
-    tests = [run(diagram.add(blocks[name])) for name in order]
-    outcomes: dict[State, int] = {FAILED: FAILED, WORKING: WORKING}
-    nodes = outcomes
-    for test, layer in zip(reversed(tests), reversed(layers), strict=True):
-        nodes = outcomes | {
-            s: run(diagram.choose(test, nodes[up], nodes[down])) for s, (down, up) in layer.items()
-        }
-    return nodes[frozenset()]
+                layer[state] = _decide(block, state | entering[i], i >= last_start)
+        yield layer
+        states = list(dict.fromkeys(state for pair in layer.values() for state in pair))
 
 
 def _decide(block: str, arrows: frozenset[Arrow], no_more_starts: bool) -> tuple[State, State]:
@@ -156,3 +168,26 @@ def _sweep(arrows: set[Arrow]) -> list[str]:
             for name in unmet.pop(order[-1]):
                 meet(name)
     return order
+
+
+def _branch_by_branch(arrows: set[Arrow]) -> list[str]:
+    """An order of the blocks that follows the arrows, and finishes one branch before it starts the next."""
+    after = _links(arrows)[0]
+    distance = _distances(SOURCE, after)
+    waits_for = _links((a, b) for a, b in arrows if (b, a) not in arrows or distance[a] <= distance[b])[1]
+    order, decided = [SOURCE], {SINK}
+    met: dict[str, int] = {}  # when an arrow first led to each undecided block
+    while True:
+        decided.add(order[-1])
+        for name in sorted(after[order[-1]] - decided):
+            waits_for[name].discard(order[-1])
+            met.setdefault(name, len(order))
+        if not met:
+            return order[1:]
+        needed = _distances(next(reversed(met)), waits_for)
+        ready = [(-met[name], needed[name], name) for name in needed if name in met and not waits_for[name]]
+        # In a cycle no block is ready: take the one farthest upstream.
+        order.append(
+            min(ready)[-1] if ready else max((needed[name], name) for name in needed if name in met)[-1]
+        )
+        del met[order[-1]]

@@ -113,6 +113,15 @@ def large_structures():
     p = 0.99
     bridge = 2 * p**2 + 2 * p**3 - 5 * p**4 + 2 * p**5
     yield 500, {"edges": shuffled(edges + [(end, "sink") for end in ends])}, bridge**100
+    edges = [("source", "s250")]
+    for first in range(0, 50, 5):  # ten chains side by side, with arrows both ways through each middle block
+        ends = ["s250"]
+        for a, b, c, d, e in bridges(50)[first : first + 5]:
+            edges += [(end, start) for end in ends for start in (a, c)] + [(a, b), (c, d)]
+            edges += [arrow for arm in (a, b, c, d) for arrow in ((arm, e), (e, arm))]
+            ends = [b, d]
+        edges += [(end, "sink") for end in ends]
+    yield 251, {"edges": shuffled(edges)}, p * (1 - (1 - bridge**5) ** 10)
     cuts = [cut for a, b, c, d, e in bridges(100) for cut in ([a, c], [b, d], [a, e, d], [c, e, b])]
     text = ", ".join(f"parallel({', '.join(cut)})" for cut in shuffled(cuts))
     yield 500, {"structure": f"series({text})"}, bridge**100
@@ -128,7 +137,7 @@ def large_structures():
     yield 2000, {}, p**2000
 
 
-@pytest.mark.parametrize(("size", "structure", "reliability"), list(large_structures()), ids=range(6))
+@pytest.mark.parametrize(("size", "structure", "reliability"), list(large_structures()), ids=range(7))
 def test_large_shuffled_structures_get_small_diagrams(size, structure, reliability):
     problem = system(shuffled(names_of(size), 1), **structure)
     assert len(problem._arrays.nodes) <= 2 * size + 2
