@@ -6,12 +6,13 @@ import os
 import sys
 from collections.abc import Sequence
 
-from rrap_core.cli import init, reproduce
+from rrap_core.cli import init, reproduce, solve
 from rrap_core.model.errors import InputError
 from rrap_core.solvers.custom import is_interrupt
 
 _COMMANDS = {
     "reproduce": (reproduce, "run the notebooks, and write every table and figure of the paper"),
+    "solve": (solve, "find the front of a problem, or its best design for a budget or a target"),
     "init": (init, "copy the notebooks and example files, for a class or a new study"),
 }
 

@@ -23,7 +23,7 @@ def add_network(diagram: Diagram, edges: Sequence[Arrow]) -> int:
     replaced by arrows past it. Histories that leave the same arrows share a node.
     """
     _check(edges)
-    blocks, arrows = _simplified(edges)
+    blocks, arrows = simplified(edges)
     # Neither order suits every network, so the two take turns and the one that needs less work wins.
     orders = [_sweep(arrows), _branch_by_branch(arrows)]
     searches = [_layers(diagram, arrows, order) for order in orders]
@@ -111,7 +111,7 @@ def _check(edges: Sequence[Arrow]) -> None:
             raise InputError(f"edges: no route leads from {route}; add an arrow, or turn one round")
 
 
-def _simplified(edges: Sequence[Arrow]) -> tuple[dict[str, Tree], set[Arrow]]:
+def simplified(edges: Sequence[Arrow]) -> tuple[dict[str, Tree], set[Arrow]]:
     """Merge blocks in parallel and in series while there are any. A merged block keeps one of their names."""
     after, before = _links(edges)
     blocks: dict[str, Tree] = {name: name for name in sorted(after) if name != SOURCE}

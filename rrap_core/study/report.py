@@ -6,9 +6,14 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 
+from rrap_core.model.checks import amount
 from rrap_core.model.design import Design, Front
+from rrap_core.model.errors import InfeasibleError
 from rrap_core.model.laws import subsystem_reliability, subsystem_unreliability
+from rrap_core.model.plotted import plotted
 from rrap_core.model.problem import LIMITS
+from rrap_core.solvers.api import best_design, cheapest_design
+from rrap_core.solvers.base import Algorithm
 
 
 def knee(front: Front) -> Design:
@@ -16,10 +21,7 @@ def knee(front: Front) -> Design:
 
     Where the front has no such bend, it is the one nearest the middle.
     """
-    q = np.maximum(front.unreliability, np.finfo(float).tiny)
-    x = np.log(front.cost) if front.cost[-1] > 100 * front.cost[0] else front.cost
-    y = -np.log(q) if q[-1] < 0.01 else front.reliability
-    x, y = ((axis - axis[0]) / (np.ptp(axis) or 1) for axis in (x, y))
+    x, y = plotted(front.cost, front.reliability, front.unreliability)
     bend = np.round(y - x, 9)
     return front[int(bend.argmax() if bend.max() > 0 else np.round(abs(x - 0.5), 9).argmin())]
 
@@ -81,6 +83,56 @@ def slack(design: Design, *, budget: float | None = None, target: float | None =
         value = getattr(design, key)
         rows[key] = bound, value, value - bound if key == "reliability" else bound - value
     return _by_limit(rows, ["bound", "value", "slack"])
+
+
+def relaxations(
+    design: Design,
+    *,
+    budget: float | None = None,
+    target: float | None = None,
+    share: float = 0.1,
+    algorithm: str | Algorithm = "auto",
+    seed: int = 0,
+) -> pd.DataFrame:
+    """A row per limit: the design found when that limit alone goes from `bound` to `relaxed`.
+
+    Pass the budget or the target that chose the design. The cost row is always the most reliable design for
+    `share` more money: than the budget or, without one, than the design costs. With a target, the other rows
+    are the cheapest way to reach it, and the reliability row accepts `share` more failures. Without, they are
+    the most reliable design for the same money.
+    """
+    more, limits = 1 + amount("share", share), _limits(design, budget, target)
+    money = limits["cost"] if budget else design.cost
+    rows = {}
+    for key, bound in (limits | {"cost": money}).items():
+        relaxed = 1 - (1 - bound) * more if key == "reliability" else bound * more
+        if key == "reliability" and (not target or relaxed <= 0):
+            continue
+        problem, saving = design.problem.vary(**{LIMITS[key]: relaxed}), target and key != "cost"
+        try:
+            if saving:
+                goal = relaxed if key == "reliability" else limits["reliability"]
+                found = cheapest_design(problem, reliability=goal, algorithm=algorithm, seed=seed)
+            else:
+                spend = relaxed if key == "cost" else money
+                found = best_design(problem, budget=spend, algorithm=algorithm, seed=seed)
+        except InfeasibleError:  # a search may miss even the design we have
+            found = design
+        measure = "cost" if saving else "unreliability"
+        if getattr(found, measure) >= getattr(design, measure) * (1 - 1e-6):
+            found = design
+        avoided = 1 - found.unreliability / design.unreliability if design.unreliability else 0.0
+        rows[key] = (
+            bound,
+            relaxed,
+            found.reliability,
+            found.unreliability,
+            found.cost,
+            avoided,
+            design.cost - found.cost,
+        )
+    columns = ["bound", "relaxed", "reliability", "unreliability", "cost", "failures_avoided", "cost_saved"]
+    return _by_limit({"cost": rows["cost"]} | rows, columns)
 
 
 def _by_limit(rows: dict, columns: list[str]) -> pd.DataFrame:

@@ -19,7 +19,7 @@ from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
 from rrap_core.model.expression import Gate, Tree, leaves, parse
-from rrap_core.model.network import SINK, SOURCE, Arrow, _simplified
+from rrap_core.model.network import SINK, SOURCE, Arrow, simplified
 from rrap_core.model.paths import tree_of_paths
 from rrap_core.model.problem import Problem
 from rrap_core.views.style import BLUE, INK, ORANGE
@@ -234,7 +234,7 @@ def _layout(problem: Problem, size: complex) -> _Piece | None:
     if problem.paths:
         tree = _sorted(tree, problem.names)
     if problem.edges:
-        blocks, arrows = _simplified([(a, b) for a, b in problem.edges])
+        blocks, arrows = simplified([(a, b) for a, b in problem.edges])
         if len(arrows) > MOST_ARROWS:
             return None
         pieces = {name: _tree(block, size) for name, block in blocks.items()}

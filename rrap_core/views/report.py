@@ -3,7 +3,7 @@
 import math
 import unicodedata
 from collections.abc import Mapping
-from decimal import ROUND_CEILING, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 import pandas as pd
 
@@ -39,7 +39,7 @@ def proof(result: Design | Front) -> str:
     within = f"{gap.normalize() + Decimal(0):f}%"
     if isinstance(result, Front):
         return f"{found} Proved: each design is within {within} of the least unreliability at its cost."
-    bound = figure(result.lower_bound or 0, 4)
+    bound = figure(float(Context(4, ROUND_FLOOR).create_decimal(figure(result.lower_bound or 0, 9))))
     return f"{found} Proved: at this cost, unreliability is at least {bound} (a gap of at most {within})."
 
 
