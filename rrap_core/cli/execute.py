@@ -50,7 +50,7 @@ def execute(source: Path, target: Path, parameters: dict[str, Any], folder: Path
             await super().start_kernel(**options | {"env": environment, "cwd": str(folder)})
 
     try:
-        return papermill.execute_notebook(
+        notebook = papermill.execute_notebook(
             nbformat.read(source, as_version=4),
             str(target.absolute()).replace("{", "{{").replace("}", "}}"),  # papermill takes it as a template
             parameters,
@@ -71,6 +71,9 @@ def execute(source: Path, target: Path, parameters: dict[str, Any], folder: Path
         ) from None
     except DeadKernelError:
         raise NotebookFailed(f"{source.stem} stopped: its kernel died, perhaps for want of memory") from None
+    if any(cell.metadata.papermill.status != "completed" for cell in notebook.cells):
+        raise NotebookFailed(f"{source.stem} stopped early: a cell called exit")  # no error to papermill
+    return notebook
 
 
 def make_static(notebook: Any) -> None:

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from rrap_core.model.errors import InputError, unknown
-from rrap_core.model.shipped import NOTEBOOKS
+from rrap_core.model.problem_file import problem_path
+from rrap_core.model.shipped import DATA, NOTEBOOKS
 from rrap_core.study.experiment import listed
 from rrap_core.study.parameters import PARAMETERS, assigned_names, settings
 from rrap_core.study.store import as_folder, write_whole
@@ -69,10 +70,9 @@ def _checked(pairs: list[list[str]]) -> dict[str, Any]:
             pass
     values = {name: getattr(study, name) for name in given}
     if "problems" in given:
-        items = listed(given["problems"])
-        files = [Path(item).expanduser() for item in items]
+        files = {item: problem_path(item) for item in listed(given["problems"])}
         values["problems"] = [
-            str(file.absolute()) if file.suffix else item for item, file in zip(items, files, strict=True)
+            item if file.parent == DATA / "problems" else str(file.absolute()) for item, file in files.items()
         ]
     if "algorithms" in given:
         values["algorithms"] = listed(given["algorithms"])
@@ -122,6 +122,8 @@ def _reproduce(source: Path, out: Path, values: dict[str, Any], earlier: Any) ->
         try:
             notebook = execute(source, draft, parameters, out, **{OUTPUT_VARIABLE: folder})
         except NotebookFailed as failure:
+            if not draft.exists():
+                raise
             os.replace(draft, failed)
             raise NotebookFailed(f"{failure}\nSee {failed}", failure.users_mistake) from None
         files = sorted(path.relative_to(folder).as_posix() for path in Path(folder).glob("*/*"))

@@ -6,9 +6,9 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.problem import Problem as PymooBase
+from pymoo.core.variable import Integer, Real
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
 from rrap_core.model.errors import InputError
@@ -39,9 +39,18 @@ class PymooProblem(PymooBase):
             xl=np.concatenate([a.n_min - _HALF, a.r_min]),
             xu=np.concatenate([a.n_max + _HALF, a.r_max]),
         )
+        self.vars = {  # the same variables, for MixedVariableGA and its operators
+            f"{letter}_{name}": kind(bounds=(low, high))
+            for letter, kind, lows, highs in (("n", Integer, a.n_min, a.n_max), ("r", Real, a.r_min, a.r_max))
+            for name, low, high in zip(problem.names, lows, highs, strict=True)
+        }
 
-    def decode(self, x: ArrayLike) -> tuple[Ints, Floats]:
+    def decode(self, x: Any) -> tuple[Ints, Floats]:
         """n and r of one of pymoo's vectors, or of a row for each of many."""
+        if isinstance(x, dict):
+            x = [x[name] for name in self.vars]
+        elif len(x) and isinstance(x[0], dict):
+            x = [[row[name] for name in self.vars] for row in x]
         n, r = np.split(np.clip(np.asarray(x, float), self.xl, self.xu), 2, axis=-1)
         if np.isnan(n).any() or np.isnan(r).any():
             raise InputError("pymoo proposed a design with a variable that is not a number")
@@ -112,4 +121,4 @@ def run_pymoo(template: Any, task: Task) -> tuple[Ints, Floats]:
             f"the first population of {type(template).__name__} exceeds the budget of {task.budget} "
             "evaluations: lower its pop_size, or raise population or generations"
         )
-    return algorithm.problem.decode(algorithm.opt.get("X").reshape(-1, algorithm.problem.n_var))
+    return algorithm.problem.decode(algorithm.opt.get("X"))

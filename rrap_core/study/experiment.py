@@ -1,6 +1,7 @@
 """Many seeded runs of several algorithms on several problems."""
 
 import os
+import re
 import threading
 from collections import Counter
 from collections.abc import Iterable
@@ -25,13 +26,7 @@ def listed(value: Any) -> list[Any]:
     text = value.strip()
     if text[:1] + text[-1:] in ("[]", "()"):
         text = text[1:-1]
-    items, depth = [""], 0
-    for character in text:
-        depth += (character == "(") - (character == ")")
-        if character == "," and depth == 0:
-            items.append("")
-        else:
-            items[-1] += character
+    items = re.split(r",(?![^()]*\))", text)  # not at a comma within brackets
     return [item.strip().strip("'\"") for item in items if item.strip()]
 
 

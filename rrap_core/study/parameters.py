@@ -91,10 +91,12 @@ def _folder(name: str, value: Any) -> Path:
     return as_folder(name, str(value) if type(value) is int else value)  # -p makes a number of "2025"
 
 
+def _is_none(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and value.strip().lower() in ("none", "null", ""))
+
+
 def _optional(convert: Converter) -> Converter:
-    return lambda name, value: (
-        None if str(value).strip().lower() in ("none", "null", "") else convert(name, value)
-    )
+    return lambda name, value: None if _is_none(value) else convert(name, value)
 
 
 PARAMETERS: dict[str, tuple[Any, Converter]] = {  # the default, and what converts and checks a value
@@ -136,14 +138,20 @@ def _refuse_misspelt(namespace: Mapping[str, Any]) -> None:
                     raise InputError(unknown("parameter", name, [*PARAMETERS, *declared]))
 
 
-def settings(namespace: dict[str, Any]) -> Settings:
-    """The parameters in a notebook's `globals()`. Those that it lacks take their defaults, the paper's."""
+def settings(namespace: dict[str, Any], example: Any = None) -> Settings:
+    """The parameters in a notebook's `globals()`. Those that it lacks take their defaults, the paper's.
+
+    `example` is the problem that `problems = None` stands for, in a notebook that has one.
+    """
     _refuse_misspelt(namespace)
     given = PARAMETERS.keys() & namespace
     declared, values = namespace.get(_FIRST_SEEN, given), {}
     for name, (default, convert) in PARAMETERS.items():
+        value = namespace.get(name, default)
+        if name == "problems" and example is not None and _is_none(value):
+            value = example
         try:
-            values[name] = convert(name, namespace.get(name, default))
+            values[name] = convert(name, value)
         except InputError as error:
             if name in declared:
                 raise

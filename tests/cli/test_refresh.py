@@ -1,0 +1,41 @@
+"""scripts/refresh_notebooks.py, which runs notebooks as the command line does."""
+
+import runpy
+from pathlib import Path
+
+import nbformat
+import pytest
+
+refresh = runpy.run_path(str(Path(__file__).parents[2] / "scripts" / "refresh_notebooks.py"))["main"]
+
+
+def test_a_second_refresh_changes_nothing(write_notebook):
+    path = write_notebook(
+        "lesson",
+        "import sys\nprint('Compiling kernels: once.', file=sys.stderr)\nstudy.run()",
+        "from tqdm.auto import tqdm\nfor step in tqdm(range(2)):\n    print(step, flush=True)",
+        "import ipywidgets\nipywidgets.interact(lambda x: x, x=3)",
+        "import pylab\nfrom rrap_core.views.publish import figure\nfigure(pylab.figure(), 'a')",
+    )
+    refresh([str(path)])
+    first = path.read_bytes()
+    refresh([str(path)])
+    assert path.read_bytes() == first
+    assert not [word for word in (b"papermill", b"model_id", b'"stderr"', b"%|", b"iopub") if word in first]
+    run, loop, widget, picture = nbformat.read(path, 4).cells[3:]
+    assert "MOSSO-001" in run.outputs[0].data["text/html"]
+    assert [output.text for output in loop.outputs] == ["0\n1\n"]
+    assert widget.metadata.tags == ["nbval-ignore-output"]
+    assert [sorted(output.data) for output in picture.outputs] == [["image/png", "text/plain"]]
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [("import warnings; warnings.warn('careful')", "stderr"), ("import os; os.getcwd()", "local path")],
+)
+def test_stderr_or_a_local_path_leaves_the_notebook_as_it_was(code, message, write_notebook):
+    path = write_notebook("lesson", code)
+    before = path.read_bytes()
+    with pytest.raises(SystemExit, match=message):
+        refresh([str(path)])
+    assert path.read_bytes() == before

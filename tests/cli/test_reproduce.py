@@ -1,0 +1,134 @@
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pytest
+
+import rrap_core as rr
+from rrap_core.cli import main, reproduce
+from rrap_core.model.shipped import DATA
+
+PUBLISH = """
+import matplotlib.pyplot as plt
+from rrap_core.views.publish import figure, table
+results = study.run()
+table(results.summary(), "summary")
+for name in results.problems:
+    figure(plt.figure(figsize=(1, 1)), f"front_{name}")
+"""
+
+
+@pytest.fixture(autouse=True)
+def shipped(tmp_path, monkeypatch):
+    monkeypatch.setattr(reproduce, "NOTEBOOKS", tmp_path / "shipped")
+    monkeypatch.chdir(tmp_path)
+
+
+def test_a_reproduction_and_then_part_of_it_again(write_notebook, tmp_path, monkeypatch, capsys):
+    write_notebook("01_first", PUBLISH, prose="# Fronts & gaps\n[Next](02_second.ipynb#top)")
+    write_notebook("02_second", "import ipywidgets\nipywidgets.IntSlider()", prose="[Back](01_first.ipynb)")
+    shutil.copy(DATA / "examples" / "parts.csv", tmp_path / "my parts.csv")
+    decoy = tmp_path / "jupyter" / "kernels" / "python3"
+    decoy.mkdir(parents=True)
+    spec = {"argv": ["no-such-python", "{connection_file}"], "display_name": "Other", "language": "python"}
+    (decoy / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "jupyter"))
+    out = tmp_path / "my {out}"
+
+    options = ["-p", "problems", "3, my parts.csv", "-p", "runs", "3e0", "-p", "budget", "5"]
+    assert main(["reproduce", "--out", out.name, *options]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert (lines[0], lines[-1]) == (
+        "Note: budget has no effect on 01_first, 02_second.",
+        f"Open {out / 'index.html'}",
+    )
+    expected = rr.run_experiment([3, "my parts.csv"], "MOSSO-001", runs=3, generations=5).summary()
+    written = pd.read_csv(out / "tables" / "summary.csv")
+    pd.testing.assert_frame_equal(written.iloc[:, :-1], expected.iloc[:, :-1], rtol=1e-14)
+    assert len(list((out / "results").rglob("*.run"))) == 6
+    index = (out / "index.html").read_text(encoding="utf-8")
+    links = re.findall('href="([^"]+)"', index)
+    assert len(links) == 9 and all((out / link).exists() for link in links)
+    assert "Fronts &amp; gaps" in index and "runs = 3" in index
+    assert 'href="02_second.html#top"' in (out / "01_first.html").read_text(encoding="utf-8")
+    assert "An interactive view" in (out / "02_second.html").read_text(encoding="utf-8")
+
+    (out / "figures" / "mine.png").touch()
+    assert main(["reproduce", "--out", out.name, "--only", "1"]) == 0
+    assert sorted(os.listdir(out / "figures")) == ["front_series.pdf", "front_series.png", "mine.png"]
+    assert "02_second.html" in (out / "index.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("-p generatons 5", "did you mean 'generations'"),
+        ("-p runs many", "runs must be a whole number"),
+        ("-p runs 1 -p runs 2", "given twice"),
+        ("-p problems brigde", "did you mean 'bridge'"),
+        ("-p problems absent.toml", "absent.toml"),
+        ("-p algorithms MOSSO-002", "unknown algorithm"),
+        ("-p population 1e9", "GB of memory"),
+        ("--only 01_frist", "did you mean '01_first'"),
+        ("--out shipped/01_first.ipynb", "is a file"),
+    ],
+)
+def test_a_mistake_stops_it_before_any_work(options, message, write_notebook, tmp_path, capsys):
+    write_notebook("01_first")
+    assert main(["reproduce", *options.split()]) == 2
+    assert message in capsys.readouterr().err
+    assert os.listdir(tmp_path) == ["shipped"]
+
+
+@pytest.mark.parametrize("theirs", ["notebooks/01_first.ipynb", "index.html"])
+def test_files_from_elsewhere_are_not_overwritten(theirs, write_notebook, tmp_path, capsys):
+    (tmp_path / "notebooks").mkdir()
+    shutil.copy(write_notebook("01_first"), theirs)
+    assert main(["reproduce", "--out", "."]) == 2
+    assert "not from an earlier reproduction" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("code", "status", "message"),
+    [
+        ("1 / 0", 1, "stopped in cell [4]: ZeroDivisionError"),
+        ("study.run(runs=0)", 2, "stopped in cell [4]: runs must be"),
+        ("raise SystemExit", 1, "stopped early"),
+        ("import os; os._exit(1)", 1, "kernel died"),
+    ],
+)
+def test_a_failing_notebook_gives_a_short_message(code, status, message, write_notebook, tmp_path, capsys):
+    write_notebook("01_first", code, "print('never')")
+    assert main(["reproduce"]) == status
+    errors = capsys.readouterr().err
+    assert message in errors and "Traceback" not in errors
+    assert os.listdir(tmp_path / "reproduction") == ["notebooks"]
+    kept = os.listdir(tmp_path / "reproduction" / "notebooks")
+    assert kept == ([] if "died" in message else ["01_first.failed.ipynb"])
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+def test_ctrl_c_ends_the_command_and_its_kernel(write_notebook, tmp_path):
+    write_notebook("01_first", "import os\nos.mkdir(f'{os.getpid()}.pid')\nwhile True: pass")
+    script = (
+        "import pathlib, signal, sys; from rrap_core.cli import main, reproduce\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "reproduce.NOTEBOOKS = pathlib.Path('shipped').absolute(); sys.exit(main(['reproduce']))"
+    )
+    with subprocess.Popen(
+        [sys.executable, "-c", script], stderr=subprocess.PIPE, encoding="utf-8"
+    ) as process:
+        while not (marks := list(tmp_path.glob("reproduction/*.pid"))):
+            assert process.poll() is None, process.stderr.read()
+            time.sleep(0.02)
+        process.send_signal(signal.SIGINT)
+        errors = process.communicate(timeout=30)[1]
+    assert (process.returncode, errors) == (130, "rrap reproduce: interrupted\n")
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(marks[0].stem), 0)

@@ -1,0 +1,93 @@
+import dataclasses
+import shutil
+from pathlib import Path
+
+import pytest
+
+import rrap_core as rr
+from rrap_core.model.shipped import DATA
+from rrap_core.study.parameters import settings
+
+
+def test_the_defaults_are_the_papers():
+    study = settings({"unrelated": 1})
+    assert (len(study.problems), len(study.algorithms), study.paper_scale) == (5, 10, True)
+    assert not settings({"runs": 49}).paper_scale
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        study.runs = 1
+
+
+@pytest.mark.parametrize(
+    ("value", "names"),
+    [
+        (3, "bridge"),
+        ("bridge", "bridge"),
+        (rr.benchmark(3), "bridge"),
+        ("[1,2]", "series series_parallel"),
+        ("""["series", 'bridge']""", "series bridge"),
+        ("series, 3,plant.csv", "series bridge plant"),
+        ([1, Path("plant.csv")], "series plant"),
+        ("a,b.csv", "a,b"),
+        ("1,it(s.csv,3", "series it(s bridge"),
+    ],
+)
+def test_the_forms_of_problems(value, names, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("plant.csv", "a,b.csv", "it(s.csv"):
+        shutil.copy(DATA / "examples" / "parts.csv", name)
+    assert [problem.name for problem in settings({"problems": value}).problems] == names.split()
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "meant"),
+    [
+        ("algorithms", "mosso-001, NSGA-II", (rr.MOSSO("001"), rr.NSGA2())),
+        ("algorithms", rr.MOPSO(), (rr.MOPSO(),)),
+        ("generations", "1e3", 1000),
+        ("runs", 20.0, 20),
+        ("seed", "12345678901234567891", 12345678901234567891),
+        ("workers", "None", None),
+        ("scheduler", "", None),
+        ("results_dir", 2025, Path("2025")),
+        ("results_dir", "None", None),
+        ("budget", "1.5e2", 150.0),
+        ("target", "0.999", 0.999),
+    ],
+)
+def test_values_are_converted(name, value, meant):
+    converted = getattr(settings({name: value}), name)
+    assert (converted, type(converted)) == (meant, type(meant))
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        *(("runs", value) for value in ("false", True, "2.5", "nan", "inf", None, [2], 0, "1e12")),
+        *(("budget", value) for value in (-1, "nan", True, "cheap")),
+        ("target", 99.9),
+        ("seed", -1),
+        ("population", "1e9"),
+        ("workers", "all"),
+        ("scheduler", "local"),
+        ("results_dir", False),
+        ("problems", "[]"),
+    ],
+)
+def test_a_bad_value_is_refused_by_name(name, value):
+    with pytest.raises(rr.InputError, match=name):
+        settings({name: value})
+
+
+def test_no_problem_means_the_example_only_where_there_is_one():
+    assert settings({"problems": "None"}, example=3).problems == (rr.benchmark(3),)
+    assert settings({"problems": 1}, example=3).problems == (rr.benchmark(1),)
+    with pytest.raises(rr.InputError, match="None"):
+        settings({"problems": None})
+
+
+def test_run_passes_the_parameters_on(tmp_path):
+    scale = {"seed": 4, "population": 8, "generations": 3}
+    study = settings({"problems": 1, "algorithms": "MOSSO-001", "runs": 2, "results_dir": tmp_path} | scale)
+    assert study.run() == rr.run_experiment(1, "MOSSO-001", 2, **scale)
+    assert study.run(3, "MOSSO-000", 1) == rr.run_experiment(3, "MOSSO-000", 1, **scale)
+    assert len(list(tmp_path.rglob("*.run"))) == 3
