@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from importlib import import_module
 from typing import Any
 
 from numba.core import event
@@ -60,6 +61,7 @@ class Cell:
     def run(self, number: int, checkpoint: Callable[[], None] | None = None) -> Run:
         effort = replace(self.effort, checkpoint=checkpoint) if checkpoint else self.effort
         stream = random_stream(self.seed, self.problem.name, self.algorithm.name, number)
+        import_module("numpy.ma")  # Numba loads it at a kernel's first call, which would count as CPU time
         start = _cpu_seconds()
         try:
             outcome = self.algorithm.search(self.problem, effort, stream)
