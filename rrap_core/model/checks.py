@@ -4,7 +4,7 @@ import math
 import reprlib
 import unicodedata
 from decimal import Decimal
-from numbers import Integral, Real
+from numbers import Real
 
 from rrap_core.model.errors import InputError
 
@@ -21,8 +21,8 @@ class FieldError(InputError):
 
 def shown(value: object) -> str:
     """A value for a message: short, whatever its size."""
-    if isinstance(value, Real) and not isinstance(value, Integral):
-        return repr(float(value)).removesuffix(".0")
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return repr(as_float(value)).removesuffix(".0")
     return repr(value[:60] + "..." * (len(value) > 60)) if isinstance(value, str) else reprlib.repr(value)
 
 
@@ -31,7 +31,7 @@ def as_float(value: object) -> float:
     try:
         return float(value) if isinstance(value, Real | Decimal) and not isinstance(value, bool) else math.nan
     except OverflowError:
-        return math.nan
+        return math.inf
 
 
 def amount(key: str, value: object, *, zero: bool = False) -> float:

@@ -89,14 +89,7 @@ class Problem:
 
     def vary(self, **changes: Any) -> Problem:
         """A copy with other limits, mission time, growth, structure or name. None removes a limit."""
-        varied = _build({item.name: getattr(self, item.name) for item in dataclasses.fields(self)}, changes)
-        quoted = [subsystem.name for subsystem in varied.subsystems if subsystem.reliability]
-        if quoted and varied.mission_time != self.mission_time:
-            message = (
-                f"a quoted reliability, as of {quoted[0]!r}, does not follow the mission time; an mtbf does"
-            )
-            warnings.warn(message, stacklevel=2)
-        return varied
+        return _build({item.name: getattr(self, item.name) for item in dataclasses.fields(self)}, changes)
 
     def to_dict(self) -> dict[str, Any]:
         """The problem's whole content, in the form of a problem file. `from_dict` reads it back."""
@@ -182,7 +175,12 @@ def _build(values: dict[str, Any], changes: dict[str, Any]) -> Problem:
             raise InputError(unknown("setting", key, fields))
     if any(changes.get(form) is not None for form in FORMS):
         values = values | dict.fromkeys(FORMS)
-    return Problem(**values | changes)
+    problem = Problem(**values | changes)
+    quoted = [subsystem.name for subsystem in problem.subsystems if subsystem.reliability]
+    if quoted and values.get("mission_time", problem.mission_time) != problem.mission_time:
+        message = f"a quoted reliability, as of {quoted[0]!r}, does not follow the mission time; an mtbf does"
+        warnings.warn(message, stacklevel=3)
+    return problem
 
 
 def _check_keys(place: str, content: object, known: tuple[str, ...]) -> None:

@@ -17,8 +17,10 @@ from rrap_core.model.table import HEADER_ROWS, Grid, Table, find_header, read_ta
 
 MAX_BYTES = 5_000_000
 MAX_UNPACKED = 20_000_000
+MAX_TAGS = 1_000_000  # openpyxl's time goes by these, about three to a cell
 MAX_ROWS = 10_000
 MAX_COLUMNS = 200
+MAX_SHEETS = 100
 
 _MARKS = (  # UTF-32's mark begins like UTF-16's
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
@@ -76,7 +78,7 @@ def load_table(path: Path) -> Table:
 def _grid(rows: Iterable[Iterable[Any]], source: str) -> Iterator[tuple[int, list[Any]]]:
     filled = 0
     for number, row in enumerate(rows, 1):
-        cells = list(map(tidy, row))
+        cells = list(map(tidy, row)) if any(row) else []
         if cells.count(None) < len(cells):
             filled += 1
             if filled > MAX_ROWS or cells[MAX_COLUMNS:].count(None) < len(cells) - MAX_COLUMNS:
@@ -111,11 +113,8 @@ def _csv_table(data: bytes, source: str) -> Table:
 
 def _workbook_table(data: bytes, source: str) -> Table:
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:  # which never unpacks more than a member declares
-            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
-                raise InputError(f"{source} is too large unpacked: the limit is {MAX_UNPACKED // 10**6} MB")
         with warnings.catch_warnings(action="ignore"):  # openpyxl's, about styles and extensions
-            sheets = dict(_sheets(data, source))
+            sheets = dict(_sheets(_unpacked(data, source), source))
     except InputError:
         raise
     except Exception as error:  # a damaged workbook fails anywhere in zipfile, the XML parser or openpyxl
@@ -129,6 +128,24 @@ def _workbook_table(data: bytes, source: str) -> Table:
     )
 
 
+def _unpacked(data: bytes, source: str) -> bytes:
+    """The same archive without compression, so that nothing in it can outgrow the size it declares."""
+    plain, tags = io.BytesIO(), 0
+    with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(plain, "w") as copy:
+        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
+            raise InputError(f"{source} is too large unpacked: the limit is {MAX_UNPACKED // 10**6} MB")
+        for member in archive.infolist():
+            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise zipfile.BadZipFile("unusual compression")
+            content = archive.open(member).read(member.file_size)
+            tags += content.count(b"<")
+            copy.writestr(member.filename, content)
+    if tags > MAX_TAGS:
+        advice = "put the table in a workbook of its own"
+        raise InputError(f"{source} is too large unpacked: the limit is {MAX_TAGS:,} XML tags; {advice}")
+    return plain.getvalue()
+
+
 def _sheets(data: bytes, source: str) -> Iterator[tuple[str, Grid]]:
     import openpyxl
 
@@ -136,6 +153,9 @@ def _sheets(data: bytes, source: str) -> Iterator[tuple[str, Grid]]:
         openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=results, keep_links=False)
         for results in (True, False)
     )
+    parts = {sheet._worksheet_path for sheet in saved.worksheets}
+    if len(saved.worksheets) > min(len(parts), MAX_SHEETS):  # one part under many titles escapes MAX_UNPACKED
+        raise InputError(f"{source} has too many sheets: the limit is {MAX_SHEETS}, each stored once")
     for sheet in saved.worksheets:
         if sheet.sheet_state == "visible":
             rows = _sheet_rows(sheet, typed[sheet.title], source)

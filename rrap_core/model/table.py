@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
-from rrap_core.model.checks import FieldError, as_float, shown
+from rrap_core.model.checks import MAX_NAME, FieldError, as_float, shown
 from rrap_core.model.errors import InputError
 from rrap_core.model.numerals import Numeral, decimal_marks, read_numeral
 from rrap_core.model.subsystem import CHANCES, KEYS
@@ -22,6 +22,7 @@ HEADER_ROWS = 100  # the header is among this many rows that are not empty
 
 Grid = list[tuple[Any, list[Any]]]  # the rows that are not empty: each one's number, and its cells
 
+_LONGEST = 2 * MAX_NAME  # a workbook can repeat one long text in every cell at no cost to its size
 _UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]$|%$")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
 _BY_LETTERS = {key.replace("_", ""): key for key in KEYS}
@@ -49,7 +50,7 @@ class Table:
 
 def tidy(cell: Any) -> Any:
     """A cell without stray spaces, and None if that leaves nothing."""
-    return (cell.translate(_INVISIBLE).strip() or None) if isinstance(cell, str) else cell
+    return (cell[:_LONGEST].translate(_INVISIBLE).strip() or None) if isinstance(cell, str) else cell
 
 
 def _spelling(heading: object) -> str:

@@ -33,12 +33,12 @@ def probability(reliability: float, unreliability: float | None = None) -> str:
 def proof(result: Design | Front) -> str:
     """Which algorithm found it, and how near the optimum it is proved to be."""
     found = f"Found by {result.algorithm}."
-    if result.gap is None:
+    if result.gap is None or result.gap == 1:
         return f"{found} No bound is proved, so better designs may exist."
     gap = Context(2, ROUND_CEILING).create_decimal(figure(100 * max(result.gap, 1e-6), 6))
     within = f"{gap.normalize() + Decimal(0):f}%"
     if isinstance(result, Front):
-        return f"{found} Proved: each design is within {within} of the least unreliability at its cost."
+        return f"{found} Proved: at each cost, unreliability cannot be cut by more than {within}."
     bound = figure(float(Context(4, ROUND_FLOOR).create_decimal(figure(result.lower_bound or 0, 9))))
     return f"{found} Proved: at this cost, unreliability is at least {bound} (a gap of at most {within})."
 

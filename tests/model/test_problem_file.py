@@ -147,10 +147,11 @@ def test_mistakes_name_the_file_and_the_place(load, content, message):
         load(content)
 
 
-def test_a_small_workbook_that_unpacks_to_a_huge_one(load):
+@pytest.mark.parametrize(("filler", "times"), [(b" ", 21_000_000), (b"<c/>", 1_000_000)])
+def test_a_small_workbook_that_unpacks_to_a_huge_one(load, filler, times):
     file = io.BytesIO(workbook(CELLS))
     with zipfile.ZipFile(file, "a", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/worksheets/sheet2.xml", b" " * 21_000_000)
+        archive.writestr("xl/worksheets/sheet2.xml", filler * times)
     with pytest.raises(rr.InputError, match="too large unpacked"):
         load(file.getvalue(), "parts.xlsx")
 
