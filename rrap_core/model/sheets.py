@@ -39,15 +39,13 @@ def read_bytes(path: Path) -> bytes:
             beside = [other.name for other in islice(path.parent.glob(f"*{path.suffix[-5:]}"), 1000)]
             hint = unknown("file", path.name, sorted(beside)).partition(";")[2] if beside else ""
             raise InputError(f"{path}: no such file{';' + hint if 'did you mean' in hint else ''}")
-        with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(f"{path} is too large: the limit is {MAX_BYTES // 10**6} MB")
+        return path.read_bytes()
     except InputError:
         raise
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be read: {getattr(error, 'strerror', None) or error}") from None
-    if len(data) > MAX_BYTES:
-        raise InputError(f"{path} is too large: the limit is {MAX_BYTES // 10**6} MB")
-    return data
 
 
 def decode(data: bytes, source: object) -> str:

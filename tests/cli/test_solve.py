@@ -1,4 +1,5 @@
 import io
+import json
 import sys
 from pathlib import Path
 
@@ -42,7 +43,7 @@ def test_the_front_is_written_at_full_precision(capsys):
         solve("bridge", "--algorithm", "mosso-001", "--seed", 3, "--out", "front.csv", "--plot", "front.png")
         == 0
     )
-    written = pd.read_csv("front.csv", float_precision="round_trip")
+    written = pd.read_csv("front.csv", dtype=str).map(json.loads)  # exact, as not every pandas is
     pd.testing.assert_frame_equal(
         written, rr.solve("bridge", "MOSSO-001", seed=3).to_frame(), check_exact=True
     )
