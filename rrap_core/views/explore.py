@@ -73,7 +73,7 @@ def _backdrop(ax: Axes, problem: Problem, *designs: Design) -> None:
     front = true_front(problem)
     front_axes(ax, front.cost, front.unreliability)
     y = height(ax, front.reliability, front.unreliability)
-    label = "true front" if front.gap is not None else "best front found"
+    label = "true front" if front.gap is not None and front.gap < 0.01 else "best front found"
     ax.plot(front.cost, y, "o", markersize=1.5 if len(front) > 150 else 3, color=GREY, label=label)
     ax.update_datalim(np.array([(d.cost, height(ax, d.reliability, d.unreliability)) for d in designs]))
     ax.margins(0.15)
