@@ -6,6 +6,7 @@ import re
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -13,6 +14,7 @@ from typing import Any, TypeVar
 import numba
 import platformdirs
 from numba.core import event
+from numba.core.caching import FunctionCache
 
 from rrap_core.model.shipped import PACKAGE
 
@@ -47,15 +49,34 @@ def _cache_folder(module: str) -> Path | None:
     return folder
 
 
+class _ForgivingCache(FunctionCache):
+    """A damaged entry is compiled again, and a full disk costs only the next process's time."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # a broken pickle can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
+
+
 def _compile(function: Function, **options: Any) -> Function:
     # Numba's own key ignores a callee in another file, so each version of the source gets its own folder.
     folder = _cache_folder(function.__module__)
-    config: Any = numba.config
-    usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
-    try:
-        return numba.njit(cache=folder is not None, nogil=True, error_model="numpy", **options)(function)
-    finally:
-        config.CACHE_DIR = usual
+    dispatcher: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    if folder is not None:
+        config: Any = numba.config
+        usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        try:
+            dispatcher._cache = _ForgivingCache(function)
+        finally:
+            config.CACHE_DIR = usual
+    return dispatcher
 
 
 def kernel(function: Function) -> Function:
