@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from rrap_core.study.results import Results
 
 OUTPUT_VARIABLE = "RRAP_PUBLISH_DIR"
-Format = str | Callable[[Any], str]
+Format = str | Callable[[Any], str] | None
 
 _FORMULA = re.compile(r"[=@\t\r]|[+-](?![\d.,e%+-]*$)")  # how text starts if a spreadsheet would run it
 
@@ -38,12 +38,12 @@ def _file(kind: str, name: str, suffix: str) -> Path | None:
     return path
 
 
-def _cell_text(value: Any, form: Format | None) -> str:
+def _cell_text(value: Any, form: Format) -> str:
     if pd.api.types.is_scalar(value) and pd.isna(value):
         return ""
     if callable(form):
         return form(value)
-    if form is None or isinstance(value, str):
+    if not form or isinstance(value, str):
         return f"{value:.6g}" if pd.api.types.is_float(value) else str(value)
     return form.format(value) if "{" in form else format(value, form)
 
@@ -56,9 +56,10 @@ def _views(frame: pd.DataFrame, formats: Mapping[Hashable, Format]) -> dict[str,
     texts = {}
     for place, (label, column) in enumerate(frame.items()):
         keys = [label, *reversed(label)] if isinstance(label, tuple) else [label]
-        form = next((formats[key] for key in keys if key in formats), None)
-        texts[place] = [_cell_text(value, form) for value in column.astype(object)]
-    shown = pd.DataFrame(texts, index=frame.index).set_axis(frame.columns, axis="columns")
+        form = next((formats[key] for key in keys if key in formats), "")
+        if form is not None:
+            texts[place] = [_cell_text(value, form) for value in column.astype(object)]
+    shown = pd.DataFrame(texts, index=frame.index).set_axis(frame.columns[list(texts)], axis="columns")
     index = _has_named_index(frame)
     html = shown.to_html(index=index, border=0, classes="tex2jax_ignore mathjax_ignore")  # "$5" is no formula
     return {"text/html": html, "text/plain": shown.to_string(index=index)}
@@ -71,8 +72,8 @@ def _as_text(value: Any) -> Any:
 def table(frame: pd.DataFrame, name: str, formats: Mapping[Hashable, Format] | None = None) -> None:
     """Show every row and column of a table, and its index if that is named.
 
-    `formats` maps a column to ".2f", "{:.2f}" or a function; other floats get six digits. The file
-    `name`.csv has all the digits.
+    `formats` maps a column to ".2f", "{:.2f}" or a function; other floats get six digits. A column mapped to
+    None, such as a timing, is not shown. The file `name`.csv has all the columns and all the digits.
     """
     from IPython.display import display
 
@@ -108,6 +109,5 @@ def figure(fig: Figure, name: str) -> None:
 def results_html(results: Results) -> str:
     """The summary of an experiment, without its timings, under a line that gives its scale."""
     scale = f"{results.runs} runs of {results.population} solutions and {results.generations} generations"
-    summary = results.summary().drop(columns="cpu_seconds")
-    formats: dict[Hashable, Format] = dict.fromkeys(("gd", "gd_table5", "sp"), ".4g")
-    return f"<p>{scale}, seed {results.seed}</p>\n{_views(summary, formats)['text/html']}"
+    formats: dict[Hashable, Format] = {"gd": ".4g", "gd_table5": ".4g", "sp": ".4g", "cpu_seconds": None}
+    return f"<p>{scale}, seed {results.seed}</p>\n{_views(results.summary(), formats)['text/html']}"

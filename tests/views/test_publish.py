@@ -52,8 +52,8 @@ def test_formats_gaps_and_escaping(shown):
 
 def test_the_file_has_every_digit_and_text_stays_text(shown, tmp_path):
     names = pd.Index(["=1+1", "Kühler, 2", "-5%", "001"], name="@name")
-    table(pd.DataFrame({"x": [-1 / 3, np.nan, 1e-300, 0.1 + 0.2], "n": 7}, names), "a/../b")
-    assert "Kühler" in shown[0]["text/plain"]
+    table(pd.DataFrame({"x": [-1 / 3, np.nan, 1e-300, 0.1 + 0.2], "n": 7}, names), "a/../b", {"n": None})
+    assert "Kühler" in shown[0]["text/plain"] and "7" not in shown[0]["text/plain"]
     assert rows(tmp_path / "tables" / "a_b.csv") == [
         ["'@name", "x", "n"],
         ["'=1+1", repr(-1 / 3), "7"],
