@@ -49,3 +49,10 @@ def pygmo_nsga2(problem, seed, population=100, generations=1000):
     start = pygmo.population(PygmoProblem(problem), size=population, b=batch, seed=seed)
     r, n = np.hsplit(pygmo.algorithm(search).evolve(start).get_x(), 2)
     return rr.Front(problem, n.astype(np.int64), r, "pygmo NSGA-II")
+
+
+def pymoo_nsga2(problem, seed, population=100, generations=1000):
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+
+    peer = rr.Custom(NSGA2(pop_size=population), name="pymoo NSGA-II")
+    return rr.solve(problem, peer, seed=seed, population=population, generations=generations)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from rrap_core.model.problem import Problem
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Design:
     """n units of reliability r in each subsystem, and what follows from that.
 
@@ -25,7 +25,7 @@ class Design:
     the limits and costs no more than this one.
     """
 
-    problem: Problem = field(repr=False, compare=False)
+    problem: Problem = field(compare=False)
     n: tuple[int, ...]
     r: tuple[float, ...]
     reliability: float
@@ -43,6 +43,11 @@ class Design:
         if self.lower_bound is None:
             return None
         return max(0.0, 1.0 - self.lower_bound / self.unreliability) if self.unreliability > 0 else 0.0
+
+    def __repr__(self) -> str:
+        r = ", ".join(f"{value:.6g}" for value in self.r)
+        measures = f"unreliability={self.unreliability:.4g}, cost={self.cost:.6g}, feasible={self.feasible}"
+        return f"<Design n={self.n}, r=({r}), {measures}>"
 
     def _repr_html_(self) -> str:
         from rrap_core.views.display import design_html

@@ -10,6 +10,7 @@ import pandas as pd
 
 from rrap_core.study.factorial import LEVELS, MOSSO_NAMES
 from rrap_core.study.measures import PAPER_MEASURES, paper_measures, resampled_measures, with_distances
+from rrap_core.study.paper import TABLE5_PROBLEMS
 from rrap_core.study.quality import merit
 from rrap_core.study.results import Results
 from rrap_core.study.statistics import LEVEL, corrected, superiority
@@ -115,7 +116,7 @@ class Claim(NamedTuple):
     rule: str
     judge: Callable[[Trial], Finding]
     needs: tuple[str, ...]
-    only: str | None = None  # the one problem that it is about
+    only: tuple[str, ...] = ()  # the problems that it is about, if not all
 
 
 CLAIMS = (
@@ -159,18 +160,18 @@ CLAIMS = (
     ),
     Claim(
         "MOPSO adds nothing to the pooled front", "4.1",
-        "Its N_gns is 0.",
-        _mopso_has_no("n_gns", "designs on it"), ("MOPSO", "MOSSO-001"),
+        "Its N_gns is 0 on the four problems of Table 5.",
+        _mopso_has_no("n_gns", "designs on it"), ("MOPSO", "MOSSO-001"), tuple(TABLE5_PROBLEMS.values()),
     ),
     Claim(
         "MOPSO finds nothing feasible on benchmark 4, as Table 5 ran it", "4.1",
         "Its N_lns is 0 on overspeed_table5.",
-        _mopso_has_no("n_lns", "feasible designs"), ("MOPSO",), "overspeed_table5",
+        _mopso_has_no("n_lns", "feasible designs"), ("MOPSO",), ("overspeed_table5",),
     ),
     Claim(
         "MOPSO finds nothing feasible on benchmark 4, as Table 2 states it", "4.1",
         "Its N_lns is 0 on overspeed.",
-        _mopso_has_no("n_lns", "feasible designs"), ("MOPSO",), "overspeed",
+        _mopso_has_no("n_lns", "feasible designs"), ("MOPSO",), ("overspeed",),
     ),
     Claim(
         "A larger SP means more diversity", "4.1",
@@ -186,7 +187,7 @@ def _plain(frame: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
 
 
 def findings(results: Results, scores: pd.DataFrame, measure: str = "hypervolume") -> pd.DataFrame:
-    """A verdict and its evidence for each claim and problem. `scores` come from `score_runs`.
+    """A verdict and its evidence for each claim and problem. `scores` come from `Results.scores`.
 
     An algorithm under another reading stands in for the plain one, if that is not there too.
     """
@@ -200,7 +201,7 @@ def findings(results: Results, scores: pd.DataFrame, measure: str = "hypervolume
             _plain(results.members(problem), names), block, measure, results.runs, len(results.problems)
         )
         for claim in CLAIMS:
-            if claim.only in (None, problem) and set(claim.needs) <= set(names.values()):
+            if problem in (claim.only or results.problems) and set(claim.needs) <= set(names.values()):
                 finding = claim.judge(trial) if results.runs >= LEAST_RUNS else (UNDECIDED, "too few runs")
                 rows.append((claim.text, problem, *finding))
     rows.sort(key=lambda row: [claim.text for claim in CLAIMS].index(row[0]))

@@ -76,7 +76,8 @@ def coverage(cost: Floats, unreliability: Floats, front: Front) -> float:
     return len(mine & possible) / len(possible)
 
 
-def _score(problem: Problem, cost: Floats, q: Floats) -> dict[str, float]:
+def score_front(problem: Problem, cost: Floats, q: Floats) -> dict[str, float]:
+    """The measures of `Results.scores` for one run's nondominated designs."""
     import moocore
 
     if not len(cost):
@@ -107,16 +108,8 @@ def _run_fronts(results: Results, problem: str) -> Iterator[tuple[str, int, Floa
 
 
 def score_runs(results: Results) -> pd.DataFrame:
-    """A row per run, measured against the true front.
-
-    `hypervolume` is a share of the true front's; `igd_plus` is in scaled units; `excess` is the median
-    design's excess unreliability at equal cost; `shortfall` is the most reliable design's over the optimum
-    within the limits; `coverage` is the share of 50 equal stretches of the front that the run reaches;
-    `start` is where on the front its cheapest design lies, from 0 to 1. A run with no feasible design gets
-    0 or infinity, whichever is worst, and no `start`.
-    """
     return pd.DataFrame(
-        {"problem": name, "algorithm": algorithm, "run": run, **_score(problem, cost, q)}
+        {"problem": name, "algorithm": algorithm, "run": run, **score_front(problem, cost, q)}
         for name, problem in results.problems.items()
         for algorithm, run, cost, q in _run_fronts(results, name)
     )
@@ -161,7 +154,7 @@ def attainment(results: Results, problem: str, algorithm: str, percent: float = 
 def progress(
     problem: Problem, algorithms: Iterable[Algorithm], runs: int, seed: int, population: int, generations: int
 ) -> pd.DataFrame:
-    """The measures of `score_runs` at about 16 generations of an experiment's first runs."""
+    """The measures of `Results.scores` at about 16 generations of an experiment's first runs."""
     moments = frozenset(np.geomspace(1, generations, 16).round().astype(int).tolist())
     effort, rows = Effort(population, generations, record=moments), []
     for algorithm in algorithms:
@@ -177,5 +170,5 @@ def progress(
                     "run": run,
                     "generation": generation,
                 }
-                rows.append(keys | _score(problem, front.cost, front.unreliability))
+                rows.append(keys | score_front(problem, front.cost, front.unreliability))
     return pd.DataFrame(rows, columns=["problem", "algorithm", "run", "generation", *WORST])

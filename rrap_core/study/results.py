@@ -93,6 +93,19 @@ class Results:
             self._summary = table.join(seconds, on=["problem", "algorithm"]).reset_index(drop=True)
         return self._summary.copy()
 
+    def scores(self) -> pd.DataFrame:
+        """A row per run, measured against the true front.
+
+        `hypervolume` is a share of the true front's, and `igd_plus` is in units of its span. `excess` is
+        the median design's excess unreliability at equal cost, and `shortfall` the most reliable design's
+        over the optimum. `coverage` is the share of the front's stretches that the run reaches, and `start`
+        is where on the front its cheapest design lies, from 0 to 1. A run with no feasible design gets 0 or
+        infinity, whichever is worst, and no `start`.
+        """
+        from rrap_core.study.quality import score_runs
+
+        return score_runs(self)
+
     def save(self, folder: str | PathLike[str]) -> None:
         """Write Parquet files and a manifest. An earlier save stays whole until the new one is."""
         path = as_folder("the folder to save in", folder)

@@ -4,7 +4,6 @@ import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 from itertools import pairwise, permutations
 from typing import Any
 
@@ -22,7 +21,7 @@ from rrap_core.model.expression import Gate, Tree, leaves, parse
 from rrap_core.model.network import SINK, SOURCE, Arrow, simplified
 from rrap_core.model.paths import tree_of_paths
 from rrap_core.model.problem import Problem
-from rrap_core.views.style import BLUE, INK, ORANGE
+from rrap_core.views.style import BLUE, INK, ORANGE, drawable, families
 
 MOST_BLOCKS, MOST_ARROWS, MOST_INCHES = 100, 100, 18.0  # past these a screen shows only a smear
 MOST_SQUARES = 10
@@ -244,26 +243,12 @@ def _layout(problem: Problem, size: complex) -> _Piece | None:
     return whole if max(whole.end.real, whole.height) <= MOST_INCHES else None
 
 
-@cache
-def _family_with(letter: str) -> str | None:
-    """An installed font that has this letter."""
-    usual = font_manager.fontManager.ttflist
-    for entry in sorted(usual, key=lambda entry: (entry.name != "DejaVu Sans", entry.name)):
-        if (entry.style, entry.weight) == ("normal", 400) and not entry.name.startswith("Last Resort"):
-            try:
-                if font_manager.get_font(entry.fname).get_char_index(ord(letter)):
-                    return entry.name
-            except (OSError, RuntimeError):  # removed since Matplotlib listed it, or of a kind it cannot read
-                continue
-    return None
-
-
 def _labels(names: Sequence[str]) -> dict[str, list[str]]:
     """Each name in at most three lines. One that is cut short, or lacks a font, gets its number."""
     labels = {}
     for number, name in enumerate(names, 1):
-        lines = textwrap.wrap("".join(c if _family_with(c) else "?" for c in name), 16)
-        whole = len(lines) <= 3 and all(map(_family_with, name))
+        lines = textwrap.wrap(drawable(name), 16)
+        whole = len(lines) <= 3 and drawable(name) == name
         labels[name] = lines if whole else [*lines[:2], f"(subsystem {number})"]
     return labels
 
@@ -292,7 +277,7 @@ class Blocks:
         self.problem, self.captions = problem, list[tuple[Text, int]]()
         labels = _labels(problem.names[:MOST_BLOCKS])
         lines = [line for label in labels.values() for line in label]
-        family = ["DejaVu Sans", *sorted({_family_with(c) or "" for c in "".join(lines)} - {"DejaVu Sans"})]
+        family = families("".join(lines))
         font = font_manager.FontProperties(family=family, size=POINTS)
         widest = max(text_to_path.get_text_width_height_descent(line, font, False)[0] for line in lines) / 72
         required = {subsystem.name: subsystem.required for subsystem in problem.subsystems}

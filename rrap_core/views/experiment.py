@@ -21,6 +21,7 @@ from rrap_core.views.style import (
     legend_below,
     panels,
     plain_label,
+    title,
 )
 from rrap_core.views.tables import HEADINGS
 
@@ -33,7 +34,7 @@ def fronts_figure(fronts: list[Front], truth: Front) -> Figure:
         ax.plot(truth.cost, height(ax, truth.reliability, truth.unreliability), color=INK, linewidth=0.8)
         y = height(ax, front.reliability, front.unreliability)
         ax.plot(front.cost, y, "o", markersize=3, color=colour(front.algorithm))
-        ax.set_title(plain_label(f"{front.algorithm}: {len(front)} designs"), fontsize="medium")
+        title(ax, f"{front.algorithm}: {len(front)} designs")
         ax.label_outer()
     return figure
 
@@ -77,7 +78,7 @@ def shares_figure(results: Results, problem: str) -> Figure:
         ax.set(xlabel=ax.get_xlabel() * (place + 5 >= len(axes)), ylabel=ax.get_ylabel() * (place % 5 == 0))
         ax.tick_params(labelbottom=place + 5 >= len(axes))
         ax.grid(False)
-    figure.suptitle(plain_label(problem))
+    title(figure, problem)
     return figure
 
 
@@ -98,7 +99,7 @@ def effects_figure(ours: pd.DataFrame, paper: pd.DataFrame, measure: str) -> Fig
         ax.plot(
             theirs["effect"], theirs["term"], "x", color=ORANGE, markeredgewidth=2, label="printed Table 5"
         )
-        ax.set_title(plain_label(problem), fontsize="medium")
+        title(ax, problem)
         ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
         ax.locator_params(axis="x", nbins=3)
     axes[0].set_ylim(len(rows) - 0.5, -0.5)

@@ -3,7 +3,7 @@
 from matplotlib.axes import Axes
 
 from rrap_core.model.design import Design, Front
-from rrap_core.views.style import RED, colour, front_axes, height, panels, plain_label
+from rrap_core.views.style import RED, colour, front_axes, height, panels, plain_label, title
 
 
 def plot_front(front: Front, ax: Axes | None = None) -> Axes:
@@ -13,7 +13,7 @@ def plot_front(front: Front, ax: Axes | None = None) -> Axes:
     ax.plot(
         front.cost, y, "o", markersize=3, color=colour(front.algorithm), label=plain_label(front.algorithm)
     )
-    ax.set_title(plain_label(front.problem.name))
+    title(ax, front.problem.name)
     return ax
 
 

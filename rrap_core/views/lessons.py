@@ -94,7 +94,7 @@ def crowding_figure(cost: list[float], reliability: list[float], distance: list[
     around = slice(first - 1, first + 2)
     ax.plot(cost, reliability, "o-", color=PALE, markerfacecolor=BLUE, markeredgecolor=BLUE)
     ax.plot(
-        cost[around], reliability[around], color=RED, zorder=1.9, linewidth=3, label="the two steps of Eq. 13"
+        cost[around], reliability[around], color=RED, zorder=2.1, linewidth=3, label="the two steps of Eq. 13"
     )
     ax.plot(
         cost[first], reliability[first], "X", markersize=10, color=RED, label="most crowded: leaves first"

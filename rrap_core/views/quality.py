@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from rrap_core.model.design import Front
 from rrap_core.study.quality import attainment, position, true_front
@@ -18,6 +19,7 @@ from rrap_core.views.style import (
     legend_below,
     panels,
     plain_label,
+    title,
 )
 
 
@@ -36,7 +38,7 @@ def true_fronts_figure(fronts: list[Front]) -> Figure:
         for piece, rows in enumerate(np.split(np.arange(len(front)), changes)):
             ax.plot(front.cost[rows], y[rows], color=(BLUE, ORANGE)[piece % 2], linewidth=2)
         ax.plot(front.cost[changes], y[changes], "o", markersize=2.5, color=INK, label="the best n changes")
-        ax.set_title(plain_label(front.problem.name), fontsize="medium")
+        title(ax, front.problem.name)
     legend_below(figure)
     return figure
 
@@ -58,7 +60,7 @@ def attainment_figure(results: Results, algorithms: list[str]) -> Figure:
             )
         y = height(ax, truth.reliability, truth.unreliability)
         ax.plot(truth.cost, y, "--", color=INK, linewidth=1, label="true front")
-        ax.set_title(plain_label(name), fontsize="medium")
+        title(ax, name)
     legend_below(figure)
     return figure
 
@@ -88,22 +90,22 @@ def excess_figure(scores: pd.DataFrame) -> Figure:
                 ax=ax,
             )
         ax.set(xlabel="excess", ylabel="")
-        ax.set_title(plain_label(problem), fontsize="medium")
+        title(ax, problem)
         _per_cent(ax.xaxis)
-        ax.tick_params(axis="x", labelrotation=45)
+        ax.xaxis.set_major_locator(LogLocator(100))
     return figure
 
 
 def progress_figure(history: pd.DataFrame) -> Figure:
     """The median run's excess unreliability, generation by generation."""
     blocks = list(history.groupby("problem", sort=False))
-    figure, axes = panels(len(blocks), sharey=True)
+    figure, axes = panels(len(blocks), sharex=True, sharey=True)
     for ax, (problem, rows) in zip(axes, blocks, strict=True):
         for name, runs in rows.groupby("algorithm", sort=False):
             median = runs.groupby("generation")["excess"].median().replace(np.inf, np.nan)
             ax.plot(median.clip(lower=1e-4), color=colour(name), label=plain_label(name))
         ax.set(xscale="log", yscale="log", xlabel="generation")
-        ax.set_title(plain_label(problem), fontsize="medium")
+        title(ax, problem)
         _per_cent(ax.yaxis)
     for ax in axes[::3]:
         ax.set_ylabel("excess unreliability")
@@ -123,13 +125,11 @@ def spread_figure(readings: dict[str, Results], algorithm: str) -> Figure:
                 along = position(designs["cost"], designs["unreliability"], true_front(problem))
                 for shares, width in (([0.05, 0.95], 1), ([0.25, 0.75], 6)):
                     ends = np.quantile(along, shares)
-                    ax.plot(
-                        ends, [row, row], color=colour(algorithm), linewidth=width, solid_capstyle="round"
-                    )
+                    ax.plot(ends, [row, row], "o-", color=colour(algorithm), lw=width, ms=width - 1)
         ax.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
         ax.set_yticks(range(len(readings)), list(readings))
         ax.set(xlim=(-0.06, 1.06), ylim=(len(readings) - 0.5, -0.5))
-        ax.set_title(plain_label(name), fontsize="medium")
+        title(ax, name)
     figure.supxlabel(
         "place on the true front, from its cheap end (0) to its reliable end (1)", fontsize="medium"
     )

@@ -1,8 +1,10 @@
 """Colours, labels and axes, the same in every figure."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
+from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
@@ -42,6 +44,39 @@ def colour(algorithm: str) -> str:
 def plain_label(text: str) -> str:
     """Text that Matplotlib draws as typed: dollar signs would start mathematics."""
     return text.replace("$", r"\$")
+
+
+@cache
+def _family_with(letter: str) -> str | None:
+    """An installed font that has this letter."""
+    usual = font_manager.fontManager.ttflist
+    for entry in sorted(usual, key=lambda entry: (entry.name != "DejaVu Sans", entry.name)):
+        if (entry.style, entry.weight) == ("normal", 400) and not entry.name.startswith("Last Resort"):
+            try:
+                if font_manager.get_font(entry.fname).get_char_index(ord(letter)):
+                    return entry.name
+            except (OSError, RuntimeError):  # removed since Matplotlib listed it, or of a kind it cannot read
+                continue
+    return None
+
+
+def drawable(text: str) -> str:
+    """The text, with a question mark for each letter that no installed font has."""
+    return "".join(letter if letter == "\n" or _family_with(letter) else "?" for letter in text)
+
+
+def families(text: str) -> list[str]:
+    """The fonts that it takes to draw a text."""
+    return ["DejaVu Sans", *sorted(set(filter(None, map(_family_with, text))) - {"DejaVu Sans"})]
+
+
+def title(target: Axes | Figure, text: str) -> None:
+    """Give a panel or a figure a title that may hold a user's text, in any script."""
+    label = plain_label(drawable(text))
+    if isinstance(target, Figure):
+        target.suptitle(label, family=families(text))
+    else:
+        target.set_title(label, family=families(text), fontsize="medium")
 
 
 def panels(

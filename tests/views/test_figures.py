@@ -1,0 +1,69 @@
+"""nbval cannot see into a picture, so these check what is plotted."""
+
+import matplotlib
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+import rrap_core as rr
+from rrap_core.study import factorial, quality
+from rrap_core.study.paper import beside_table5, printed
+from rrap_core.views import experiment, style
+from rrap_core.views import quality as pictures
+
+matplotlib.use("agg")
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+@pytest.fixture(scope="module")
+def results():
+    return rr.run_experiment(["bridge"], runs=5, population=20, generations=200)
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "scale"), [("series", "reliability", "linear"), ("bridge", "unreliability", "log")]
+)
+def test_a_front_past_two_nines_is_drawn_as_unreliability(name, column, scale):
+    front = rr.solve(name, points=10)
+    ax = front.plot()
+    assert np.array_equal(ax.lines[0].get_xydata(), front.to_frame()[["cost", column]])
+    assert (ax.get_yscale(), ax.get_xlabel()) == (scale, "cost") and ax.get_ylabel().startswith(column)
+
+
+def test_each_panel_of_figs_1_to_4_shows_n_gns_designs_in_its_colour(results):
+    dots = [ax.lines[1] for ax in experiment.shares_figure(results, "bridge").axes]
+    assert [len(line.get_xdata()) for line in dots] == list(results.summary()["n_gns"])
+    assert [line.get_color() for line in dots] == [style.colour(name) for name in results.algorithms]
+    assert len({line.get_color() for line in dots}) == 10
+
+
+def test_table_5_is_drawn_printed_across_and_ours_upwards(results):
+    both = beside_table5(results.summary())
+    first = experiment.table5_figure(both).axes[1].lines[0]
+    assert first.get_xydata().tolist() == [[0.0030357849, both["gd_table5"][0]]]
+
+
+def test_effects_are_drawn_on_their_own_rows(results):
+    ours, paper = factorial.effects_with_intervals(results, 20), factorial.effects(printed(5))
+    ax = experiment.effects_figure(ours, paper, "sp").axes[0]
+    drawn = {term: x for line in ax.lines[1:3] for x, term in zip(*line.get_data(), strict=True)}
+    assert drawn == ours.query("measure == 'sp'").set_index("term")["effect"].to_dict()
+    assert list(ax.lines[3].get_xdata()) == list(
+        paper.query("measure == 'sp' and problem == 'bridge'")["effect"]
+    )
+
+
+def test_the_marks_on_a_true_front_are_where_n_changes():
+    front = rr.solve("bridge", points=60)
+    marks = pictures.true_fronts_figure([front]).axes[0].lines[-1].get_xdata()
+    assert list(marks) == [b.cost for a, b in zip(front, list(front)[1:], strict=False) if a.n != b.n]
+
+
+def test_attainment_is_drawn_as_computed(results):
+    line = pictures.attainment_figure(results, ["NSGA-II"]).axes[0].lines[0]
+    assert np.array_equal(line.get_xydata(), quality.attainment(results, "bridge", "NSGA-II"))
