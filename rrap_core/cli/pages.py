@@ -51,7 +51,10 @@ def index(notebooks: dict[str, Any]) -> str:
     parts = [_INDEX]
     for name, notebook in notebooks.items():
         record = notebook.metadata.rrap
-        given = ", ".join(f"{key} = {value}" for key, value in record.parameters.items())
+        given = "; ".join(
+            f"{key} = {', '.join(value) if isinstance(value, list) else value}"
+            for key, value in record.parameters.items()
+        )
         parts.append(f"<h2>{link(f'{name}.html', title(name, notebook))}</h2>")
         parts.append(f"<p>{link(f'notebooks/{name}.ipynb', f'{name}.ipynb')}, run with")
         parts.append(f"{escape(given or 'the default parameters')}</p>")

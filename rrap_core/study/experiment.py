@@ -4,7 +4,7 @@ import os
 import re
 import threading
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from rrap_core.model.errors import InputError, whole_number
@@ -19,6 +19,8 @@ from rrap_core.study.workers import Cell, as_scheduler, run_locally, run_on_dask
 
 def listed(value: Any) -> list[Any]:
     """The items of a list, of a comma-separated string, or the one item given."""
+    if isinstance(value, Mapping):
+        raise InputError("problems and algorithms go in a list, not a dict: pass its values")
     if not isinstance(value, str):
         return list(value) if isinstance(value, Iterable) else [value]
     if os.path.isfile(value):  # a file's name may hold a comma

@@ -58,6 +58,8 @@ class Results:
 
     def _problem_name(self, problem: Problem | str | int) -> str:
         name = problem.name if isinstance(problem, Problem) else str(problem)
+        if isinstance(problem, Problem) and self.problems.get(name, problem) != problem:
+            raise InputError(f"not in these results: their problem named {name!r} differs from this one")
         return _among("problem", name if name in self.problems else PAPER_IDS.get(name, name), self.problems)
 
     def members(self, problem: Problem | str | int) -> pd.DataFrame:
@@ -77,7 +79,7 @@ class Results:
             if whole_number("run", run, 0) >= self.runs:
                 raise InputError(f"run must be from 0 to {self.runs - 1}, not {run}")
             rows = rows[rows["run"] == run]
-        n, r = (rows[[f"{letter}_{name}" for name in chosen.names]].to_numpy() for letter in "nr")
+        n, r = (rows[[f"{letter}_{name}" for name in chosen.names]].to_numpy(copy=True) for letter in "nr")
         return Front(chosen, n, r, label)
 
     def summary(self) -> pd.DataFrame:
@@ -192,6 +194,7 @@ def collect(
         ],
         "versions": _versions(),
     }
+    record = json.loads(json.dumps(record, default=repr))  # a user's subclass may have any parameters
     return Results(record, problems, members, timings.assign(cpu_seconds=seconds))
 
 

@@ -84,6 +84,7 @@ def test_without_results_dir_nothing_is_written(tmp_path, monkeypatch):
         ({"problems": ["bridge", 3]}, "2 problems are named 'bridge'"),
         ({"algorithms": ["MOSSO-001", rr.MOSSO("001")]}, "2 algorithms are named"),
         ({"algorithms": ["MOSSO-001", "NSGA-2"]}, "did you mean 'NSGA-II'"),
+        ({"problems": {"bridge": rr.benchmark(1)}}, "not a dict"),
         ({"problems": []}, "problems is empty"),
         ({"algorithms": ""}, "algorithms is empty"),
         ({"runs": 0}, "runs must be"),

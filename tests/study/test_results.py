@@ -58,7 +58,12 @@ def test_fronts_pool_the_feasible_members(results):
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [(("seires",), "did you mean 'series'"), ((1, "MOPSO"), "unknown algorithm"), ((1, None, 3), "0 to 2")],
+    [
+        ((rr.benchmark(1).vary(max_cost=99),), "differs"),
+        (("seires",), "did you mean 'series'"),
+        ((1, "MOPSO"), "unknown algorithm"),
+        ((1, None, 3), "0 to 2"),
+    ],
 )
 def test_asking_for_what_is_not_there(results, arguments, message):
     with pytest.raises(rr.InputError, match=message):
