@@ -27,6 +27,11 @@ class _Rules(NamedTuple):
 
 
 @inline
+def _signed(generator: Generator) -> float:
+    return 2 * uniform(generator) - 1
+
+
+@inline
 def _fly(generator: Generator, rules: _Rules, speed: float, to_pbest: float, to_gbest: float) -> float:
     """Eqs. 18 and 20."""
     pull = rules.c1 * uniform(generator) * to_pbest + rules.c2 * uniform(generator) * to_gbest
@@ -34,11 +39,12 @@ def _fly(generator: Generator, rules: _Rules, speed: float, to_pbest: float, to_
 
 
 @inline
-def _place(a: Arrays, pool: Pool, row: int, j: int, n: float, r: float) -> None:
+def _place(a: Arrays, pool: Pool, row: int, j: int) -> None:
     """Eqs. 19 and 21. n moves as a real number, and is rounded only to be evaluated."""
-    n, r = min(max(n, a.n_min[j]), a.n_max[j]), min(max(r, a.r_min[j]), a.r_max[j])
+    x = pool.variables[row, j]
+    n, r = min(max(x.n, a.n_min[j]), a.n_max[j]), min(max(x.r, a.r_min[j]), a.r_max[j])
     set_variable(a, pool, row, j, int(n + 0.5), r)
-    pool.variables[row, j].n = n
+    x.n = n
 
 
 @lean
@@ -50,12 +56,10 @@ def _evict(repository: Repository, size: int, generator: Generator) -> int:
     best_loss, least_cost = loss[0], cost[0]
     for i in range(size):  # both coordinates only grow along the front, so their sum names the cell
         cell[i] = np.floor((best_loss - loss[i]) * per_loss) + np.floor((cost[i] - least_cost) * per_cost)
-    start, most, i = 0, 1, 0
-    while i + most < size:
-        if cell[i + most] == cell[i]:
-            start, most = i, most + 1
-        else:
-            i += 1
+    start, most, first = 0, 1, 0
+    for i in range(1, size):
+        first = first if cell[i] == cell[i - 1] else i
+        start, most = (first, i + 1 - first) if i + 1 - first > most else (start, most)
     return remove(repository, size, start + below(generator, most))
 
 
@@ -80,21 +84,21 @@ def _generations(
             gbest = repository.rows[below(generator, size)]
             mutant = below(generator, length) if reach > 0 and uniform(generator) < reach else -1
             for j in range(length):
-                n_span, r_span = a.n_max[j] - a.n_min[j], a.r_max[j] - a.r_min[j]
+                x, speed = pool.variables[own, j], velocity[own, j]
                 if generation == 0:  # STEP P0
-                    n = a.n_min[j] - 0.5 + uniform(generator) * (n_span + 1)
-                    r = a.r_min[j] + uniform(generator) * r_span
-                    velocity[own, j, 0] = TOP_SPEED * (2 * uniform(generator) - 1)
-                    velocity[own, j, 1] = TOP_SPEED * (2 * uniform(generator) - 1)
+                    x.n = a.n_min[j] - 0.5 + uniform(generator) * (a.n_max[j] - a.n_min[j] + 1)
+                    x.r = a.r_min[j] + uniform(generator) * (a.r_max[j] - a.r_min[j])
+                    speed[0], speed[1] = TOP_SPEED * _signed(generator), TOP_SPEED * _signed(generator)
                 else:  # STEP P1
-                    x, p, g = pool.variables[own, j], pool.variables[pbest, j], pool.variables[gbest, j]
-                    velocity[own, j, 0] = _fly(generator, rules, velocity[own, j, 0], p.n - x.n, g.n - x.n)
-                    velocity[own, j, 1] = _fly(generator, rules, velocity[own, j, 1], p.r - x.r, g.r - x.r)
-                    n, r = x.n + velocity[own, j, 0], x.r + velocity[own, j, 1]
+                    p, g = pool.variables[pbest, j], pool.variables[gbest, j]
+                    speed[0] = _fly(generator, rules, speed[0], p.n - x.n, g.n - x.n)
+                    speed[1] = _fly(generator, rules, speed[1], p.r - x.r, g.r - x.r)
+                    x.n, x.r = x.n + speed[0], x.r + speed[1]
                     if j == mutant:
-                        n += reach * n_span * (2 * uniform(generator) - 1)
-                        r += reach * r_span * (2 * uniform(generator) - 1)
-                _place(a, pool, own, j, n, r)
+                        x.n += reach * (a.n_max[j] - a.n_min[j]) * _signed(generator)
+                        x.r += reach * (a.r_max[j] - a.r_min[j]) * _signed(generator)
+            for j in range(length):  # a loop of its own, so that the processor overlaps the logarithms
+                _place(a, pool, own, j)
             score(a, pool, own)
             better = generation == 0 or dominates(pool, own, pbest)  # STEP P3
             if not better and (dominates(pool, pbest, own) or uniform(generator) < 0.5):  # STEPS P2, P4, P5

@@ -47,13 +47,15 @@ def _generations(
     last: int,
 ) -> int:
     count, length = rules.population, len(a.alpha)
-    new = 2 * count  # the candidate's row, after the solutions and their pBests
+    spare = 2 * count  # a row for the candidate, after the solutions and their pBests
     most_loss = 1.0 - a.admit_reliability if a.admit_reliability > 0 else np.inf
     for generation in range(first, last + 1):
         constant_cg = 0.5 if rules.with_pbest else 0.7  # section 4
         steps = 0.8 * (size / count) ** (1 / 3) if rules.adaptive_cg else constant_cg, rules.cp, rules.cw
         for own in range(count):
             pbest = count + own if rules.with_pbest else own
+            new = spare if rules.keep_fittest and generation > 0 else own  # factor 1
+            from_gbest = 0
             if generation == 0:  # STEP 0
                 draw_solution(a, pool, generator, new)
             else:  # STEP 1
@@ -64,13 +66,19 @@ def _generations(
                     if not rules.one_variable or j == only:  # factor 2
                         source = step_function(uniform(generator), steps, gbest, pbest, own)  # Eq. 16
                     take_variable(a, pool, generator, new, j, source)
-                score(a, pool, new)
-            if generation == 0 or not (rules.keep_fittest and dominates(pool, own, new)):  # factor 1
+                    from_gbest += (source == gbest) & (size > 0)
+                if from_gbest == length:  # a copy of gBest, as a third of all candidates are
+                    pool.loss[new], pool.cost[new] = pool.loss[gbest], pool.cost[gbest]
+                else:
+                    score(a, pool, new)
+            if new != own and not dominates(pool, own, new):
                 copy_solution(pool, own, new)
             if rules.with_pbest:  # factor 3, STEP 2
                 if generation > 0 and dominates(pool, pbest, new):
                     continue
                 copy_solution(pool, pbest, new)
+            if from_gbest == length and not rules.admit_copies:
+                continue
             if pool.loss[new] <= most_loss and pool.cost[new] <= a.admit_cost:  # STEP 3, Eq. 17
                 size = offer(repository, size, pool, new, rules.admit_copies)  # STEP 4
         size = truncate(repository, size, count, rules.strict_neighbours)  # STEP 6, Eq. 13

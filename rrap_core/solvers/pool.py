@@ -68,7 +68,7 @@ def take_variable(a: Arrays, pool: Pool, generator: Generator, row: int, j: int,
         n = a.n_min[j] + below(generator, a.n_max[j] - a.n_min[j] + 1)
         set_variable(a, pool, row, j, n, a.r_min[j] + uniform(generator) * (a.r_max[j] - a.r_min[j]))
     else:
-        pool.variables[row, j] = pool.variables[np.uint64(source), j]
+        pool.variables[np.uint64(row), j] = pool.variables[np.uint64(source), j]
 
 
 @inline
@@ -102,7 +102,7 @@ def score(a: Arrays, pool: Pool, row: int) -> None:
     """Work out the two objectives of a row from its variables."""
     cost = volume = weight = 0.0
     for j in range(pool.variables.shape[1]):
-        variable = pool.variables[row, j]
+        variable = pool.variables[np.uint64(row), j]
         pool.fails[j], pool.works[j] = variable.q, 1.0 - variable.q
         cost, volume, weight = cost + variable.cost, volume + variable.volume, weight + variable.weight
     q = chance_of(FAILED, a.nodes, pool.fails, pool.works, pool.scratch)
