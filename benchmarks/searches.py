@@ -111,9 +111,7 @@ def main():
     print("\nTime for ten times the ...")
     print(scaling().to_string(float_format="{:.1f}".format), flush=True)
     (one, _), (two, megabytes) = full_experiment(1), full_experiment(2)
-    print(
-        f"\nThe full experiment: {one / two:.2f} times faster on 2 cores than on 1; peak memory {megabytes:.0f} MB"
-    )
+    print(f"\nThe full experiment: 2 cores are {one / two:.2f} times as fast as 1; peak {megabytes:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 Usage: python scripts/refresh_notebooks.py [NOTEBOOK ...], by number, name or path. With none, all of them.
 """
 
+import base64
 import sys
 import tempfile
 from pathlib import Path
@@ -12,13 +13,14 @@ import nbformat
 from rrap_core.cli.execute import WIDGET_NOTE, NotebookFailed, execute, make_static
 from rrap_core.cli.reproduce import choose_notebooks
 from rrap_core.model.errors import InputError
-from rrap_core.model.shipped import PACKAGE
+from rrap_core.model.shipped import NOTEBOOKS, PACKAGE
 from rrap_core.study.store import write_whole
 
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
+README_FIGURE = "<table_05_beside_paper>"
 
 
 def joined_streams(outputs):
@@ -49,6 +51,10 @@ def refresh(path, folder):
                 raise NotebookFailed(f"{path.stem}: cell [{cell.execution_count}] wrote to stderr: {text}")
             if any(place in text for place in local_paths):
                 raise NotebookFailed(f"{path.stem}: cell [{cell.execution_count}] shows a local path: {text}")
+            if text == README_FIGURE and path.resolve().parent == NOTEBOOKS:
+                write_whole(
+                    NOTEBOOKS.parent / "docs" / "table5.png", base64.b64decode(output.data["image/png"])
+                )
             if text == WIDGET_NOTE and "nbval-ignore-output" not in tags:
                 tags.append("nbval-ignore-output")
         kept = {"tags": tags, "jupyter": cell.metadata.get("jupyter")}

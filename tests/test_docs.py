@@ -1,0 +1,65 @@
+"""The examples in the README and the manual, run as typed."""
+
+import base64
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+
+import rrap_core as rr
+from rrap_core.cli import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
+    )
+
+
+def notebook_outputs(name):
+    cells = nbformat.read(ROOT / "notebooks" / name, 4).cells
+    return [output.data for cell in cells for output in cell.get("outputs", []) if "data" in output]
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "python") + blocks(p, "sh")], ids=lambda p: p.name
+)
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(["init", "."]) == 0
+    for table in blocks(page, "csv"):
+        Path("parts.csv").write_text(table, encoding="utf-8")
+    for line in "".join(blocks(page, "sh")).splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        assert program == "rrap" and main(arguments) == 0, line
+    program = [sys.executable, "-c", "\n".join(blocks(page, "python"))]
+    done = subprocess.run(program, capture_output=True, text=True, env=os.environ | {"MPLBACKEND": "agg"})
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\(([^)#]+)[)#]", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not link.startswith("http") and not (page.parent / link).exists()] == []
+
+
+def test_the_api_page_has_every_public_name():
+    page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    assert [name for name in rr.__all__ if f"`{name}" not in page] == []
+
+
+def test_the_readme_shows_what_notebook_03_found():
+    outputs, readme = notebook_outputs("03_factorial_experiment.ipynb"), PAGES[0].read_text(encoding="utf-8")
+    pictures = [base64.b64decode(data["image/png"]) for data in outputs if "image/png" in data]
+    assert (ROOT / "docs" / "table5.png").read_bytes() in pictures
+    (errors,) = [data["text/plain"] for data in outputs if "over 32 rows" in data["text/plain"]]
+    n_lns, gd, _, sp, _, worst_gd, _, _ = re.findall(r"[\d.]+%", errors)
+    assert f"{gd} in GD ({worst_gd} at worst), {sp} in SP and {n_lns} in N_lns" in " ".join(readme.split())
