@@ -6,6 +6,7 @@ from os import PathLike
 
 import numpy as np
 
+from rrap_core.model.checks import amount, chance
 from rrap_core.model.design import Design, Front
 from rrap_core.model.errors import InfeasibleError, InputError, whole_number
 from rrap_core.model.plotted import plotted
@@ -13,7 +14,7 @@ from rrap_core.model.problem import Problem
 from rrap_core.model.problem_file import as_problem
 from rrap_core.solvers.auto import Auto
 from rrap_core.solvers.base import Algorithm, Effort, Outcome, random_stream
-from rrap_core.solvers.optimiser import Optimiser, Run, number
+from rrap_core.solvers.optimiser import Optimiser, Run
 from rrap_core.solvers.registry import as_algorithm
 from rrap_core.solvers.spread import evenly
 
@@ -68,7 +69,7 @@ def best_design(
     none.
     """
     problem, algorithm = as_problem(problem), as_algorithm(algorithm)
-    budget = math.inf if budget is None else number("budget", budget, 0, math.inf)
+    budget = math.inf if budget is None else amount("budget", budget)
     effort = Effort(population, generations)
     if isinstance(algorithm, Optimiser):
         return _front(problem, algorithm, _run(problem, algorithm, effort, seed).best_design(budget))[0]
@@ -90,9 +91,7 @@ def cheapest_design(
     with the nearest values that can be met, if there is none.
     """
     problem, algorithm = as_problem(problem), as_algorithm(algorithm)
-    target = 0.0 if reliability is None else number("reliability", reliability, 0, 1)
-    if target == 1:
-        raise InputError("reliability must be below 1, which no design reaches")
+    target = 0.0 if reliability is None else chance("reliability", reliability, zero=True)
     effort = Effort(population, generations)
     if isinstance(algorithm, Optimiser):
         return _front(problem, algorithm, _run(problem, algorithm, effort, seed).cheapest_design(target))[0]
@@ -130,13 +129,13 @@ def _searched(
 ) -> Front:
     """The front of one run that has the budget and the target as its limits."""
     stream, a, limited = random_stream(seed, problem.name, algorithm.name, 0), problem._arrays, problem
-    if 0 < budget < a.max_cost:
+    if budget < a.max_cost:
         limited = problem.vary(max_cost=budget)
     if target > a.min_reliability:
         limited = problem.vary(min_reliability=target)
     algorithm.check(limited, effort)
     front = _front(limited, algorithm, algorithm.search(limited, effort, stream))
-    if not len(front) or (budget == 0 < front.cost[-1]):
+    if not len(front):
         _run(problem, Auto(), effort, seed).reachable(budget, target)  # names the limit, if one is to blame
         raise InfeasibleError(
             f"{algorithm.name} found no feasible design of {problem.name!r}, though there are some; "

@@ -9,7 +9,7 @@ from rrap_core.solvers.hybrid import Hybrid
 from rrap_core.solvers.optimiser import Improve, Optimiser
 from rrap_core.solvers.space import in_series
 
-QUICK_NETWORK = 8  # subsystems
+QUICK_NETWORK = 12  # subsystems
 
 
 @dataclass(frozen=True)

@@ -10,17 +10,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rrap_core.model.checks import amount, chance
 from rrap_core.model.errors import InputError, whole_number
 from rrap_core.model.laws import Floats
 from rrap_core.model.problem import Problem
 from rrap_core.solvers.base import Effort
 from rrap_core.solvers.hybrid import descend, explore
-from rrap_core.solvers.optimiser import Improve, Optimiser, number
+from rrap_core.solvers.optimiser import Improve, Optimiser
 from rrap_core.solvers.relaxation import relax
-from rrap_core.solvers.search import MARGIN, Search
-from rrap_core.solvers.space import CLOSE, PERFECT, in_series
+from rrap_core.solvers.search import VECTORS, Search
+from rrap_core.solvers.space import CLOSE, MARGIN, PERFECT, in_series
 
-MOST_IN_SERIES, MOST_IN_NETWORK = 100, 12  # subsystems
+MOST_IN_SERIES, MOST_IN_NETWORK = 100, 20  # subsystems
+MOST_ROWS = 2000
 NODES = 20_000
 
 
@@ -48,7 +50,7 @@ def branch_and_bound(
     units = np.arange(s.use.shape[1])
     box = np.full((*s.use.shape[:2], 2), (math.inf, -math.inf))
     j, n = np.nonzero((s.n_min[:, None] <= units) & (units <= s.n_max[:, None]))
-    box[j, n, 0], box[j, n, 1] = 0.0, s.span[j]
+    box[j, n, 0], box[j, n, 1] = s.span[j] * search.ample, s.span[j]
     prices = np.array([best.price / max(math.expm1(min(best.loss, 700)), PERFECT), 0.0, 0.0])
     heap = [(-math.inf, 0, False, box, np.column_stack([best.n, best.t]), prices)]
     order, closed, work, tried = itertools.count(1), math.inf, 0, {best.n.tobytes(): best.t}
@@ -83,21 +85,22 @@ def branch_and_bound(
 class Exact(Optimiser):
     """Accounts for every redundancy vector. Each design carries the lower bound that was reached.
 
-    On a network it stops once the design is proved within `gap` of the optimum; a series system is always
-    taken as far as it will go. `nodes` limits the work for each design, and `seconds` the whole call. With
-    neither, the limit is 20,000 nodes, so that the result does not depend on the machine.
+    It stops once a design is proved within `gap` of the optimum: by default 1e-6, or 1e-4 past 20 subsystems,
+    and never under 1e-8. `nodes` limits the work for each design, and `seconds` the proofs of the whole call.
+    With neither, the limit is 20,000 nodes, so that the result does not depend on the machine.
     """
 
-    gap: float = 0.001
+    gap: float | None = None
     nodes: int | None = None
     seconds: float | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "gap", number("gap", self.gap, 1e-8, 1))
+        if self.gap is not None:
+            object.__setattr__(self, "gap", max(chance("gap", self.gap, zero=True), 1e-8))
         if self.nodes is not None:
             object.__setattr__(self, "nodes", whole_number("nodes", self.nodes, 1))
         if self.seconds is not None:
-            object.__setattr__(self, "seconds", number("seconds", self.seconds, 0, math.inf))
+            object.__setattr__(self, "seconds", amount("seconds", self.seconds, zero=True))
 
     @property
     def name(self) -> str:
@@ -107,27 +110,35 @@ class Exact(Optimiser):
         return super().code_key() if self.seconds is None else None
 
     def check(self, problem: Problem, effort: Effort) -> None:
-        series = in_series(problem._arrays.nodes)
-        if len(problem.names) > (most := MOST_IN_SERIES if series else MOST_IN_NETWORK):
-            raise InputError(
-                f"exact takes {'a series system' if series else 'a network'} of at most {most} subsystems, "
-                f"and {problem.name!r} has {len(problem.names)}; use hybrid, or auto"
+        size, nodes = len(problem.names), problem._arrays.nodes
+        kind, most = (
+            ("a series system", MOST_IN_SERIES) if in_series(nodes) else ("a network", MOST_IN_NETWORK)
+        )
+        if size > most:
+            excess = f"{kind} of at most {most} subsystems, and {problem.name!r} has {size}"
+        elif len(nodes) > MOST_ROWS:
+            excess = (
+                f"a decision diagram of at most {MOST_ROWS:,} rows, and {problem.name!r} has {len(nodes):,}"
             )
+        else:
+            return
+        raise InputError(f"exact takes {excess}; use hybrid, or auto")
 
     def _method(self, problem: Problem, generator: random.Random) -> tuple[str, Improve]:
+        gap = (self.gap or (1e-6 if len(problem.names) <= 20 else 1e-4)) - 2 * MARGIN
         deadline = math.inf if self.seconds is None else time.monotonic() + self.seconds
         nodes = self.nodes or (NODES if self.seconds is None else 10**12)
-        generator = random.Random(0)
+        generator = random.Random(0)  # exact ignores the seed
 
         def late() -> bool:
             return time.monotonic() > deadline
 
         def improve(search: Search) -> float:
             if search.space.series:
-                return search.solve_series(min(nodes, 100_000), min(1000 * nodes, 100_000_000), late)
+                return search.solve_series(gap, nodes // VECTORS, late)
             if not search.warm:
                 descend(search, search.best, generator, set())
-            bound, finished = branch_and_bound(search, self.gap, nodes, late)
+            bound, finished = branch_and_bound(search, gap, nodes, late)
             if not finished:
                 explore(search, generator, 0 if late() else 20)
             return bound

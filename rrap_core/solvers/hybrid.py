@@ -9,6 +9,7 @@ import numpy as np
 from rrap_core.model.errors import whole_number
 from rrap_core.model.laws import WORKING, Ints
 from rrap_core.model.problem import Problem
+from rrap_core.solvers.knapsack import Knapsack
 from rrap_core.solvers.optimiser import Improve, Optimiser
 from rrap_core.solvers.search import Search
 from rrap_core.solvers.space import CLOSE, PERFECT, Point, Space
@@ -20,8 +21,9 @@ NEIGHBOURHOOD = 8  # subsystems that one kick can touch
 def _step(search: Search, point: Point, fewest: Ints, most: Ints, seen: set[bytes]) -> Point:
     """A better design, or the same. Near it the network acts as a series system with weighted losses."""
     worst = float(point.weights @ point.losses)
-    for _, n, t in islice(search.proposals(point.weights, fewest, most, lambda: worst, 50, 20_000), TRIES):
-        if n is not None and n.tobytes() not in seen and search.fits(n):
+    knapsack = Knapsack(search.space, point.weights, fewest, most, search.limits, worst)
+    for n, t in islice(knapsack.proposals(lambda: worst, 50, 20_000), TRIES):
+        if n.tobytes() not in seen and search.fits(n):
             seen.add(n.tobytes())
             if (other := search.offer(n, t)).loss < point.loss * (1 - CLOSE):
                 return other
@@ -83,7 +85,7 @@ class Hybrid(Optimiser):
     """For systems too large for `Exact`. Its designs carry a bound in a series system, and none on a network.
 
     `kicks` is how often it restarts on a network for one budget. It takes fewer where it starts from a
-    neighbour on the front, and on systems of more than 20 subsystems.
+    neighbour on the front, and on systems of more than 30 subsystems.
     """
 
     kicks: int = 100
@@ -98,8 +100,8 @@ class Hybrid(Optimiser):
     def _method(self, problem: Problem, generator: random.Random) -> tuple[str, Improve]:
         def improve(search: Search) -> float | None:
             if search.space.series:
-                return search.solve_series(count=50, steps=1_000_000)
-            kicks = self.kicks * min(1.0, 20 / len(problem.names)) / (25 if search.warm else 1)
+                return search.solve_series(gap=1e-3, divisions=20)
+            kicks = self.kicks * min(1.0, 30 / len(problem.names)) / (50 if search.warm else 1)
             explore(search, generator, round(kicks))
             return None
 

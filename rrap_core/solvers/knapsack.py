@@ -1,162 +1,18 @@
 """Redundancy vectors for a weighted sum of subsystem losses, ranked by a Lagrangian bound.
 
-Prices on money, volume and weight leave each subsystem a choice of its own. That gives a floor under every
-vector's loss: the dual value, plus the regret of each subsystem's n, plus the price of what it leaves unused.
+The floor under a vector's loss is the dual value, plus the regret of each subsystem's n at the prices, plus
+the price of what it leaves unused. Only the vectors whose floor lies under the best loss so far need solving.
 """
 
-import math
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from rrap_core.model.compiled import kernel, lean
-from rrap_core.model.laws import Floats, Ints, upgrade_for, upgraded_cost
-from rrap_core.solvers.space import Space, subsystem_loss
-from rrap_core.solvers.split import terms
-
-# The columns of a table of options, after the shares of the room in the three limits.
-LOSS, BEND, UPGRADE, CEILING, DEAREST, VALUE = range(3, 9)
-
-
-@lean
-def respond(s: Space, j: int, n: int, weight: float, price: float, t: float, ceiling: float) -> tuple:
-    """Minimise weight * loss + price * cost, which is convex in t.
-
-    Gives t, the cost, the weighted loss less any error, and the fall of cost with the log of the price.
-    """
-    low, high = -1e-9, ceiling + 1e-9
-    for _ in range(100):
-        q, p, cost, fall, decay = terms(s, j, n, t)
-        gain, outlay = weight * fall, price * s.beta[j] * cost
-        pinned = t >= ceiling if gain >= outlay else t <= 0
-        if pinned:
-            break
-        step = math.log(gain / outlay) / decay
-        if abs(step) < 1e-11:
-            break
-        low, high = (t, high) if step > 0 else (low, t)
-        aim = min(max(t + step, 0.0), ceiling)
-        t = aim if low < aim < high else (low + high) / 2
-    error = (gain - outlay) * (ceiling - t if gain > outlay else -t)  # by the tangent at t
-    return t, cost, weight * subsystem_loss(q, p) - error, 0.0 if pinned else s.beta[j] * cost / decay
-
-
-@kernel
-def series_bound(s: Space, n: Ints, t: Floats, price: float, budget: float) -> float:
-    """A floor under the loss of one vector of a series system."""
-    total = -price * budget if price else 0.0
-    for j in range(len(n)):
-        _, cost, loss, _ = respond(s, j, n[j], 1.0, price, t[j], s.span[j])
-        total += loss + price * cost
-    return total
-
-
-class Options(NamedTuple):
-    """A row for each n of each subsystem that fits by itself. Subsystem j's rows start at first[j]."""
-
-    first: Ints
-    subsystem: Ints
-    n: Ints
-    table: Floats
-    room: Floats  # what each limit leaves above the least vector
-
-
-def new_options(s: Space, fewest: Ints, most: Ints, limits: Floats) -> Options:
-    least = s.use[np.arange(len(most)), fewest]
-    room = np.maximum(limits - least.sum(axis=0), 1e-300)
-    extra, units = s.use - least[:, None], np.arange(s.use.shape[1])
-    j, n = np.nonzero((fewest[:, None] <= units) & (units <= most[:, None]) & (extra <= room).all(axis=2))
-    table = np.zeros((len(j), 9))
-    table[:, :3] = extra[j, n] / room
-    return Options(np.searchsorted(j, np.arange(len(most) + 1)), j, n, table, room)
-
-
-@lean
-def _smooth_dual(s: Space, o: Options, weights: Floats, prices: Floats, blur: float, out: Floats) -> float:
-    """The dual with each minimum over n softened by `blur`, plus a barrier that keeps the prices positive.
-
-    out[0, :3] gets its gradient and out[0, 3] the loss, out[1:4] minus its Hessian, both by the log of the
-    prices.
-    """
-    table, total = o.table, 0.0
-    out[:] = 0.0
-    for i in range(3):
-        total += blur * math.log(prices[i]) - prices[i]
-        out[0, i], out[1 + i, i] = 1 - prices[i] / blur, 1.0
-    for j in range(len(weights)):
-        best, least = math.inf, s.use[j, o.n[o.first[j]], 0]
-        for row in range(o.first[j], o.first[j + 1]):
-            t, cost, loss, bend = respond(
-                s, j, o.n[row], weights[j], prices[0] / o.room[0], table[row, UPGRADE], table[row, CEILING]
-            )
-            table[row, UPGRADE], table[row, LOSS], table[row, BEND] = t, loss, bend / o.room[0]
-            table[row, 0] = (cost - least) / o.room[0]
-            table[row, VALUE] = loss
-            for i in range(3):
-                table[row, VALUE] += prices[i] * table[row, i]
-            best = min(best, table[row, VALUE])
-        mass = 0.0
-        for row in range(o.first[j], o.first[j + 1]):
-            mass += math.exp((best - table[row, VALUE]) / blur)
-        total += best - blur * math.log(mass)
-        out[4] = 0.0
-        for row in range(o.first[j], o.first[j + 1]):
-            if table[row, VALUE] - best < 40 * blur:
-                share = math.exp((best - table[row, VALUE]) / blur) / mass
-                out[0, 3] += share * table[row, LOSS]
-                out[1, 0] += share * table[row, BEND] * prices[0] / blur
-                for i in range(3):
-                    outlay = share * table[row, i] * prices[i] / blur
-                    out[4, i] += outlay
-                    for k in range(3):
-                        out[1 + i, k] += outlay * table[row, k] * prices[k] / blur
-        for i in range(3):
-            out[0, i] += out[4, i]
-            for k in range(3):
-                out[1 + i, k] -= out[4, i] * out[4, k]
-    return total
-
-
-@kernel
-def set_prices(s: Space, o: Options, weights: Floats, scale: float) -> tuple[Floats, float]:
-    """Prices that nearly maximise the dual, by Newton's method as the blur falls, and the last blur."""
-    table = o.table
-    for row in range(len(table)):
-        j, base = o.subsystem[row], s.use[o.subsystem[row], o.n[row], 0]
-        spend = s.use[j, o.n[o.first[j]], 0] + o.room[0]
-        table[row, CEILING] = (
-            min(max(upgrade_for(base, s.beta[j], spend), 0.0), s.span[j]) if s.span[j] else 0.0
-        )
-        table[row, DEAREST] = upgraded_cost(base, s.beta[j], table[row, CEILING])
-    prices, trial, step, out = np.full(3, scale), np.full(3, scale), np.zeros(3), np.zeros((5, 4))
-    blur, value, stride, promise = scale / len(weights), -math.inf, 0.0, 0.0
-    for _ in range(3000):
-        for i in range(3):
-            trial[i] = prices[i] * (1 + stride * step[i])
-        reached = _smooth_dual(s, o, weights, trial, blur, out)
-        if reached < value + 0.1 * stride * promise * blur and stride > 1e-6:
-            stride /= 3
-            continue
-        stuck, value, promise = 0 < stride <= 1e-6, reached, 0.0
-        for i in range(3):  # Gauss-Jordan elimination
-            prices[i], step[i] = trial[i], out[0, i]
-        for i in range(3):
-            for k in range(3):
-                factor = out[1 + k, i] / out[1 + i, i] * (k != i)
-                step[k] -= factor * step[i]
-                for column in range(3):
-                    out[1 + k, column] -= factor * out[1 + i, column]
-        stride = 1.0
-        for i in range(3):
-            step[i] /= out[1 + i, i]
-            promise += step[i] * out[0, i]
-            stride = min(stride, (-0.9 if step[i] < 0 else 9.0) / step[i]) if step[i] else stride
-        if stuck or not promise > 0.5:
-            if blur <= max(1e-3 * out[0, 3] / len(weights), 1e-290):
-                break
-            blur, value, stride = blur / 5, -math.inf, 0.0
-            step[:] = 0.0
-    return trial, blur
+from rrap_core.model.compiled import kernel
+from rrap_core.model.laws import Floats, Ints
+from rrap_core.solvers.prices import DEAREST, UPGRADE, VALUE, Options, new_options, set_prices
+from rrap_core.solvers.space import MARGIN, PERFECT, Space
 
 
 class Ranking(NamedTuple):
@@ -168,44 +24,10 @@ class Ranking(NamedTuple):
     change: Floats  # by row: in the shares of least cost, volume, weight and most cost
     shares: Floats  # those of `best`
     prices: Floats
-    dual: float
-    blur: float
-
-
-def rank(s: Space, o: Options, weights: Floats, scale: float) -> Ranking:
-    prices, blur = set_prices(s, o, weights, scale)
-    value, j = o.table[:, VALUE], o.subsystem
-    best = np.lexsort((value, j))[o.first[:-1]]
-    regret = value - value[best[j]]
-    order = np.lexsort((o.n, regret))
-    base, least = s.use[j, o.n, 0], s.use[j, o.n[o.first[j]], 0]
-    most = o.table[:, DEAREST]
-    shares = np.column_stack([(base - least) / o.room[0], o.table[:, 1:3], (most - least) / o.room[0]])
-    dual = float(value[best].sum() - prices.sum())
-    change = shares - shares[best[j]]
-    return Ranking(
-        best, order[order != best[j[order]]], regret, change, shares[best].sum(0), prices, dual, blur
-    )
-
-
-def repaired(o: Options, ranking: Ranking) -> Ints | None:
-    """The best options, changed one at a time until they fit, at the least regret for the excess removed."""
-    rows, change = ranking.best.copy(), ranking.change[:, :3]
-    shares = ranking.shares[:3]
-    while (excess := np.maximum(shares - 1, 0).sum()) > 0:
-        current = rows[o.subsystem]
-        after = shares + change - change[current]
-        relief = excess - np.maximum(after - 1, 0).sum(axis=1)
-        helpful = np.flatnonzero(relief > 1e-9 * excess)
-        if not len(helpful):
-            return None
-        row = helpful[np.argmin((ranking.regret - ranking.regret[current])[helpful] / relief[helpful])]
-        rows[o.subsystem[row]], shares = row, after[row]
-    return rows
 
 
 @kernel
-def candidates(
+def _candidates(
     o: Options, ranking: Ranking, twin: Ints, low: float, high: float, count: int, steps: int
 ) -> tuple[Floats, Ints, bool]:
     """The vectors that fit and whose floor exceeds the dual by `low` to `high`: that excess, their rows, and
@@ -242,3 +64,86 @@ def candidates(
             j = o.subsystem[ranking.others[path[depth] - 1]]
             rows[j] = ranking.best[j]
     return excesses[:total], found[:total], False
+
+
+class Knapsack:
+    """The vectors from `fewest`, which must fit, to `most`. `scale` is a loss of the right order."""
+
+    def __init__(
+        self, s: Space, weights: Floats, fewest: Ints, most: Ints, limits: Floats, scale: float
+    ) -> None:
+        self.fewest, self.most = fewest, most
+        self.options = o = new_options(s, fewest, most, limits)
+        prices, self.blur = set_prices(s, o, weights, max(scale, PERFECT))
+        value, j = o.table[:, VALUE], o.subsystem
+        best = np.lexsort((value, j))[o.first[:-1]]
+        regret = value - value[best[j]]
+        order = np.lexsort((o.n, regret))
+        costs = np.column_stack([s.use[j, o.n, 0], o.table[:, DEAREST]]) - s.use[j, fewest[j], :1]
+        shares = np.column_stack([costs[:, 0] / o.room[0], o.table[:, 1:3], costs[:, 1] / o.room[0]])
+        others, change = order[order != best[j[order]]], shares - shares[best[j]]
+        self.ranking = Ranking(best, others, regret, change, shares[best].sum(axis=0), prices)
+        self.floor = self.dual = float(value[best].sum() - prices.sum())
+
+        # Identical subsystems in series can swap places, so only one order of them is listed.
+        self.family = (s.family * s.use.shape[1] + fewest) * s.use.shape[1] + most
+        self.places, self.twin = np.argsort(self.family, kind="stable"), np.full(len(most), -1)
+        same = np.diff(self.family[self.places]) == 0
+        self.twin[self.places[1:][same]] = self.places[:-1][same]
+
+    def proposals(self, worst: Callable[[], float], count: int, steps: int) -> Iterator[tuple[Ints, Floats]]:
+        """Vectors and their upgrades, by rising floor, until that passes `worst()` or there are too many.
+
+        `floor` holds for the vector just given and for all that have not been.
+        """
+
+        def reach() -> float:
+            return worst() * (1 + MARGIN) - self.dual
+
+        if reach() > 0 and (rows := self._repaired()) is not None:
+            yield self._design(rows)
+        low, high = 0.0, self.blur
+        while low < reach():
+            high = min(high, reach())
+            excesses, found, whole = _candidates(
+                self.options, self.ranking, self.twin, low, high, count, steps
+            )
+            for i in np.argsort(excesses, kind="stable"):
+                if excesses[i] > reach():
+                    break
+                self.floor = self.dual + (excesses[i] if whole else low)
+                yield self._design(found[i])
+            if whole:
+                self.floor, low, high = self.dual + high, high, 1.5 * high
+            elif reach() >= high:
+                break
+
+    def halves(self) -> list[tuple[Ints, Ints]]:
+        """Two ranges, divided at the largest choice that the prices leave open."""
+        o, (best, others, regret, _, _, prices) = self.options, self.ranking
+        if not len(others):
+            return []
+        lumps = np.abs(o.table[others, :3] - o.table[best[o.subsystem[others]], :3]) @ prices
+        row = others[np.argmax(lumps / (regret[others] + self.blur))]
+        j, most, fewest = o.subsystem[row], self.most.copy(), self.fewest.copy()
+        most[j] = min(o.n[row], o.n[best[j]])
+        fewest[j] = most[j] + 1
+        return [(self.fewest, most), (fewest, self.most)]
+
+    def _design(self, rows: Ints) -> tuple[Ints, Floats]:
+        rows[self.places] = rows[np.lexsort((self.options.n[rows], self.family))]
+        return self.options.n[rows], self.options.table[rows, UPGRADE]
+
+    def _repaired(self) -> Ints | None:
+        """The best options, changed one at a time until they fit, at the least regret for the relief."""
+        best, _, regret, change, shares, _ = self.ranking
+        rows, change, shares, j = best.copy(), change[:, :3], shares[:3], self.options.subsystem
+        while (excess := np.maximum(shares - 1, 0).sum()) > 0:
+            after = shares + change - change[rows[j]]
+            relief = excess - np.maximum(after - 1, 0).sum(axis=1)
+            helpful = np.flatnonzero(relief > 1e-9 * excess)
+            if not len(helpful):
+                return None
+            row = helpful[np.argmin((regret - regret[rows[j]])[helpful] / relief[helpful])]
+            rows[j[row]], shares = row, after[row]
+        return rows

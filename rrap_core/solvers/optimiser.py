@@ -6,27 +6,18 @@ from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context, Decimal
-from numbers import Real
 
 import numpy as np
 
-from rrap_core.model.errors import InfeasibleError, InputError
+from rrap_core.model.errors import InfeasibleError
 from rrap_core.model.laws import TOLERANCE
 from rrap_core.model.problem import Problem
 from rrap_core.solvers.base import Algorithm, Effort, Outcome
-from rrap_core.solvers.search import MARGIN, Search, settle
-from rrap_core.solvers.space import PERFECT, TIE, Point, new_space, usage
+from rrap_core.solvers.search import Search, settle
+from rrap_core.solvers.space import MARGIN, PERFECT, TIE, Point, new_space, usage
 from rrap_core.solvers.spread import JUST_UNDER, spread
 
 Improve = Callable[[Search], float | None]  # improves a search's best design; gives a floor under the loss
-
-
-def number(name: str, value: object, least: float, most: float) -> float:
-    """`value` as a float, or an error if it is no number in the range."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) <= most:
-        span = f"from {least:g} to {most:g}" if most < math.inf else f"of at least {least:g}"
-        raise InputError(f"{name} must be a number {span}, not {value!r}")
-    return float(value)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +59,7 @@ class Run:
         if point.price * point.cost < 1e-6 * same and 0.999 * point.cost > self.least:
             cheaper = self.best(0.999 * point.cost, [point])
             if cheaper.loss <= same:
-                return self.cheapest(same, cheaper)
+                return self.cheapest(same, cheaper)._replace(bound=point.bound)
         return point
 
     def cheapest(self, target: float, enough: Point) -> Point:
@@ -122,30 +113,31 @@ class Run:
             if need > limit * (1 + TOLERANCE):
                 least = f"the least {name} of any design is {_amount(need)}"
                 raise InfeasibleError(f"the {name} limit of {limit:.12g} cannot be met: {least}")
-        money = f"the {'budget' if budget < a.max_cost else 'cost limit'} of {min(budget, a.max_cost):.12g}"
-        goal = "the target" if reliability > a.min_reliability else "the reliability limit"
-        budget, reliability = min(budget, a.max_cost), max(reliability, a.min_reliability)
-        target = max(-math.log(reliability), PERFECT) if reliability else math.inf
-        top = self.top(budget) if self.least <= budget * (1 + 0.9 * TOLERANCE) else None
+        money, goal = min(budget, a.max_cost), max(reliability, a.min_reliability)
+        target = max(-math.log(goal), PERFECT) if goal else math.inf
+        top = self.top(money) if self.least <= money * (1 + 0.9 * TOLERANCE) else None
         if top and _meets(top, target):
             return top, target
+        richest = top if top and money >= self.most else self.best(math.inf, [])
+        enough = self.cheapest(target, richest) if _meets(richest, target) else None
+        if enough and enough.cost <= money:  # a search with no proof can do better at the second attempt
+            return enough, target
 
-        goal, found = f"{goal} of {reliability!r}", "" if self.method == "exact" else " found"
-        most = f"the most reliability{found} within the limits is {_reliability(top)}" if top else ""
-        richest = top if top and budget >= self.most else self.best(math.inf, [])
-        if not _meets(richest, target):
-            most = (
-                most or f"the most reliability{found} is {_reliability(richest)}, and {money} buys no design"
+        unmet, found = ("cannot be met", "") if self.method == "exact" else ("was not met", " found")
+        cost = f"the {'budget' if budget < a.max_cost else 'cost limit'} of {money:.12g}"
+        aim = f"the {'target' if reliability > a.min_reliability else 'reliability limit'} of {goal!r}"
+        within = f"within {'the limits' if top else 'the other limits'}"
+        most = f"the most reliability{found} {within} is {_reliability(top or richest)}"
+        if not enough:
+            raise InfeasibleError(f"{aim} {unmet} at any cost: {most}")
+        if top and reliability > a.min_reliability:
+            raise InfeasibleError(
+                f"{aim} {unmet}: {most}. It takes a cost of {_amount(enough.cost)}, past {cost}"
             )
-            raise InfeasibleError(f"{goal} cannot be met at any cost: {most}")
-        point = self.cheapest(target, richest)
-        if point.cost <= budget:  # a search with no proof can do better at the second attempt
-            return point, target
-        least = f"the least cost{found} that meets the other limits is {_amount(point.cost)}"
-        if not reliability:
-            raise InfeasibleError(f"{money} cannot be met: {least}")
-        message = f"{money} cannot be met together with {goal}: {least}"
-        raise InfeasibleError(f"{message}, and {most}" if most else message)
+        least = f"the least cost{found} that meets the other limits is {_amount(enough.cost)}"
+        raise InfeasibleError(
+            f"{cost} {unmet}: {least}" + f", for {aim}" * (goal > 0) + f"; {most}" * bool(top)
+        )
 
     def best_design(self, budget: float) -> Outcome:
         return self.outcome([self.reachable(budget=budget)[0]])
@@ -166,8 +158,8 @@ class Run:
         r = np.array([point.r for point in points], float).reshape(shape)
         if any(point.bound is None for point in points):
             return Outcome(n, r, self.method)
-        loss = np.array([point.bound for point in points], float) * (1 - MARGIN)
-        return Outcome(n, r, self.method, -np.expm1(-np.where(loss > PERFECT, loss, 0.0)))
+        loss = np.array([point.bound for point in points], float)
+        return Outcome(n, r, self.method, -np.expm1(-np.where(loss > PERFECT, loss, 0.0)) * (1 - MARGIN))
 
 
 def _meets(point: Point, target: float) -> bool:

@@ -101,6 +101,14 @@ def relax(s: Space, box: Floats, limits: Floats, centre: Floats, prices: Floats,
     mean, planes, kept = np.zeros((size, 5)), np.zeros((size, 5)), np.zeros((size, 5))
     chances, slopes, scratch = np.empty((size, 2)), np.empty((size, 2)), np.zeros((len(s.nodes), 2))
     excess, held, stiffness = np.full(3, -1.0), np.zeros(3), 1.0
+    for j in range(size):  # no design beats the one that has every subsystem at its best
+        lowest = 0.0
+        for row in range(first[j], first[j + 1]):
+            lowest = min(lowest, columns[row, 0])
+        chances[j, 0], chances[j, 1] = math.exp(lowest), -math.expm1(lowest)
+    corner = math.log(flows(FAILED, s.nodes, chances, slopes, scratch))
+    if corner >= cutoff:
+        return corner, 0.0, 0
     for j in range(size):
         nearest, distance = first[j], math.inf
         for row in range(first[j], first[j + 1]):
@@ -169,30 +177,47 @@ def relax(s: Space, box: Floats, limits: Floats, centre: Floats, prices: Floats,
 
     for i in range(3):
         prices[i] = kept[0, 2 + i] / max(room[i], 1e-300)
+    share, branch = _narrow(box, columns, first, kept, mean, centre, cutoff - floor)
+    return max(floor, corner), share, branch
+
+
+@lean
+def _narrow(
+    box: Floats, columns: Floats, first: Ints, planes: Floats, mean: Floats, centre: Floats, allowance: float
+) -> tuple[float, int]:
+    """Keep what lies within `allowance` of each subsystem's lowest column.
+
+    Gives the share kept, and the subsystem whose mix of columns is furthest from being one design.
+    """
     before = after = widest = 0.0
-    branch, allowance = 0, cutoff - floor
-    for j in range(size):
-        best, _ = _cheapest(columns, first[j], first[j + 1], kept[j])
+    branch = 0
+    for j in range(len(box)):
+        best, _ = _cheapest(columns, first[j], first[j + 1], planes[j])
         ceiling, spread = columns[best, HEIGHT] + allowance, 0.0
+        idle = 0.03 / (first[j + 1] - first[j])  # so that a wide range outside the mix has its turn
         for n in range(box.shape[1]):
             box[j, n, 0], box[j, n, 1] = math.inf, -math.inf
         centre[j, 0] = centre[j, 1] = 0.0
-        for row in range(first[j], first[j + 1]):
-            n, t, over = int(columns[row, UNITS]), columns[row, UPGRADE], columns[row, HEIGHT] - ceiling
-            centre[j, 0] += columns[row, MIX] * n
-            centre[j, 1] += columns[row, MIX] * t
-            spread += columns[row, MIX] * kept[j, 2] * columns[row, SAG]
-            for i in range(5):
-                spread += columns[row, MIX] * kept[j, i] * abs(columns[row, i] - mean[j, i])
-            before, after = before + 1, after + (over <= 0)
-            if over <= 0:  # the range reaches to where the chords on either side cross the ceiling
-                for other in row - 1, row, row + 1:
-                    if first[j] <= other < first[j + 1] and columns[other, UNITS] == n:
-                        beyond = columns[other, HEIGHT] - ceiling
-                        end = t + (columns[other, UPGRADE] - t) * (
-                            over / (over - beyond) if beyond > 0 else 1.0
-                        )
-                        box[j, n, 0], box[j, n, 1] = min(box[j, n, 0], end), max(box[j, n, 1], end)
+        row = first[j]
+        while row < first[j + 1]:
+            n, start = int(columns[row, UNITS]), row
+            while row < first[j + 1] and columns[row, UNITS] == n:
+                t, over, mix = columns[row, UPGRADE], columns[row, HEIGHT] - ceiling, columns[row, MIX]
+                centre[j, 0], centre[j, 1] = centre[j, 0] + mix * n, centre[j, 1] + mix * t
+                spread += mix * planes[j, 2] * columns[row, SAG]
+                for i in range(5):
+                    spread += (mix + idle) * (planes[j, i] + 1e-9) * abs(columns[row, i] - mean[j, i])
+                if over <= 0:
+                    box[j, n, 0], box[j, n, 1] = min(box[j, n, 0], t), t
+                if row > start and (over <= 0) != (columns[row - 1, HEIGHT] <= ceiling):
+                    rise = columns[row, HEIGHT] - columns[row - 1, HEIGHT]
+                    crossing = t - (t - columns[row - 1, UPGRADE]) * over / rise
+                    box[j, n, 0], box[j, n, 1] = min(box[j, n, 0], crossing), max(box[j, n, 1], crossing)
+                row += 1
+            width = columns[row - 1, UPGRADE] - columns[start, UPGRADE]
+            before += 1 + CELLS * (width > 0)
+            if box[j, n, 0] <= box[j, n, 1]:
+                after += 1 + (CELLS * (box[j, n, 1] - box[j, n, 0]) / width if width > 0 else 0.0)
         if spread >= widest and first[j + 1] - first[j] > 1:
             branch, widest = j, spread
-    return floor, after / before, branch
+    return after / before, branch

@@ -14,6 +14,7 @@ from rrap_core.model.laws import FAILED, WORKING, Arrays, Floats, Ints, hazard, 
 
 TIE = 1e-10  # designs that differ by less, in proportion, count as equal
 CLOSE = 1e-7  # redundancy vectors that could gain less than this share are not told apart
+MARGIN = 1e-9  # for rounding, on every bound and before anything is ruled out
 PERFECT = 1e-280  # a loss too near underflow to be worth lowering
 
 
@@ -22,11 +23,13 @@ class Space(NamedTuple):
     span: Floats  # the largest t
     r_min: Floats
     r_max: Floats
-    beta: Floats
-    required: Ints
     n_min: Ints
     n_max: Ints
+    beta: Floats
+    required: Ints
     use: Floats  # over (subsystem, n, resource): cost at t = 0, volume and weight
+    matters: Floats  # 0 for a subsystem that the system never needs, else 1
+    family: Ints  # the same number for subsystems that can swap places
     nodes: Ints
     series: bool
 
@@ -65,16 +68,20 @@ def in_series(nodes: Ints) -> bool:
 
 
 def new_space(a: Arrays) -> Space:
-    # Two choices need no search: the best r where it comes free, and the least of what the system can do
-    # without.
     matters = np.isin(np.arange(len(a.alpha)), a.nodes[2:, 0])
-    r_min = np.where((a.beta == 0) | (a.alpha == 0), a.r_max, a.r_min)
+    r_min = np.where(a.beta == 0, a.r_max, a.r_min)  # where the best r comes free
     r_max, n_max = np.where(matters, a.r_max, r_min), np.where(matters, a.n_max, a.n_min)
     hazards, prices = _unit_terms(a, r_min)
     span = np.log(hazards / _unit_terms(a, r_max)[0])
     use = np.stack([prices[:, None] * a.cost_factor, a.volume, a.weight], axis=2)
+    series, families = in_series(a.nodes), dict[bytes, int]()
+    traits = np.column_stack([matters, hazards, span, a.beta, a.required, use.reshape(len(span), -1)])
+    family = np.array(
+        [families.setdefault(row.tobytes(), j) if series else j for j, row in enumerate(traits)]
+    )
+    bounds = r_min, r_max, a.n_min, n_max
     return Space(
-        hazards, span, r_min, r_max, a.beta, a.required, a.n_min, n_max, use, a.nodes, in_series(a.nodes)
+        hazards, span, *bounds, a.beta, a.required, use, matters.astype(float), family, a.nodes, series
     )
 
 

@@ -32,8 +32,9 @@ def _assess(s: Space, n: Ints, state: Floats, chances: Floats, slopes: Floats, s
     loss = 0.0
     for j in range(len(n)):
         q, p, state[j, SPEND], state[j, RETURN], state[j, DECAY] = terms(s, j, n[j], state[j, UPGRADE])
-        chances[j, 0], chances[j, 1], state[j, LOSS], state[j, WEIGHT] = q, p, subsystem_loss(q, p), 1.0
-        loss += state[j, LOSS]
+        chances[j, 0], chances[j, 1] = q, p
+        state[j, LOSS], state[j, WEIGHT] = subsystem_loss(q, p), s.matters[j]
+        loss += state[j, LOSS] * s.matters[j]
     if not s.series:
         q = flows(FAILED, s.nodes, chances, slopes, scratch)
         p = 1.0 - q if q < 0.5 else max(flows(WORKING, s.nodes, chances, slopes, scratch), 1e-300)

@@ -93,6 +93,9 @@ def spread(best: Callable[[float, list[Point]], Point], bottom: Point, top: Poin
         low, high = curve.cost[stretch : stretch + 2]
         nearer = [point for point in found[-1:] if point.cost > low]
         found.append(curve.probe(stretch, curve.between(low, high, share), nearer) or curve.points[stretch])
+    for i in reversed(range(len(found) - 1)):  # with no proof, what was found later may help here
+        if found[i].bound is None and (found[i].n != found[i + 1].n).any():
+            found[i] = best(found[i].cost, found[i : i + 2])
     curve.add(found)
     curve.refine(count)
     chosen = np.isin(curve.cost, [curve.cost[0], curve.cost[-1], *(point.cost for point in found)])
