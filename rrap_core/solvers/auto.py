@@ -4,10 +4,10 @@ import random
 from dataclasses import dataclass
 
 from rrap_core.model.problem import Problem
-from rrap_core.solvers.exact import MOST_IN_SERIES, Exact
+from rrap_core.solvers.exact import Exact
 from rrap_core.solvers.hybrid import Hybrid
 from rrap_core.solvers.optimiser import Improve, Optimiser
-from rrap_core.solvers.space import in_series
+from rrap_core.solvers.space import MOST_IN_SERIES, in_series
 
 QUICK_NETWORK = 12  # subsystems
 

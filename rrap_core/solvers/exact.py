@@ -19,11 +19,10 @@ from rrap_core.solvers.hybrid import descend, explore
 from rrap_core.solvers.optimiser import Improve, Optimiser
 from rrap_core.solvers.relaxation import relax
 from rrap_core.solvers.search import VECTORS, Search
-from rrap_core.solvers.space import CLOSE, MARGIN, PERFECT, in_series
+from rrap_core.solvers.space import CLOSE, MARGIN, MOST_IN_NETWORK, MOST_IN_SERIES, PERFECT, in_series
 
-MOST_IN_SERIES, MOST_IN_NETWORK = 100, 20  # subsystems
-MOST_ROWS = 2000
-NODES = 20_000
+MOST_ROWS = 2000  # of the decision diagram
+NODES = 20_000  # for one design; halved each time that it is not enough, down to a twentieth
 
 
 def _halves(box: Floats, j: int, n: float) -> list[Floats]:
@@ -36,6 +35,14 @@ def _halves(box: Floats, j: int, n: float) -> list[Floats]:
     else:
         left[j, units[0], 1] = right[j, units[0], 0] = box[j, units[0]].mean()
     return [left, right]
+
+
+def _order_twins(box: Floats, twins: list[tuple[int, int]]) -> None:
+    """Of two subsystems that can swap places, the first need never have more units than the second."""
+    units = np.arange(box.shape[1])
+    for j, k in twins + twins[::-1]:
+        first, second = (units[box[i, :, 0] <= box[i, :, 1]] for i in (j, k))
+        box[j, second.max(initial=0) + 1 :] = box[k, : first.min(initial=len(units))] = math.inf, -math.inf
 
 
 def branch_and_bound(
@@ -53,6 +60,8 @@ def branch_and_bound(
     box[j, n, 0], box[j, n, 1] = s.span[j] * search.ample, s.span[j]
     prices = np.array([best.price / max(math.expm1(min(best.loss, 700)), PERFECT), 0.0, 0.0])
     heap = [(-math.inf, 0, False, box, np.column_stack([best.n, best.t]), prices)]
+    places = np.argsort(s.family, kind="stable").tolist()
+    twins = [(j, k) for j, k in itertools.pairwise(places) if s.family[j] == s.family[k]]
     order, closed, work, tried = itertools.count(1), math.inf, 0, {best.n.tobytes(): best.t}
     while heap and search.best.loss > PERFECT and (work == 0 or (work < nodes and not late())):
         search.checkpoint()
@@ -63,20 +72,18 @@ def branch_and_bound(
             closed = min(closed, floor)
             continue
         work, cutoff = work + 1, level + scale * MARGIN
+        _order_twins(box, twins)
         raised, share, j = relax(s, box, search.limits, centre, prices, cutoff)
         if raised >= cutoff:
             continue
         vector, t = np.rint(centre[:, 0]).astype(np.int64), centre[:, 1].copy()
         single = np.count_nonzero(box[:, :, 0] <= box[:, :, 1]) == len(box)
-        known = tried.get(key := vector.tobytes())
-        if known is None or (
-            single and np.abs(np.clip(known, *box[range(len(t)), vector].T) - known).max() > 0
-        ):
+        known, (low, high) = tried.get(key := vector.tobytes()), box[range(len(t)), vector].T
+        if known is None or (single and ((known < low) | (known > high)).any()):
             tried[key] = search.offer(vector, t).t if search.fits(vector) else t
+        floor = max(floor, raised)
         for part in [box] if share < 0.7 else _halves(box, j, centre[j, 0]):
-            heapq.heappush(
-                heap, (max(floor, raised), next(order), single, part, centre.copy(), prices.copy())
-            )
+            heapq.heappush(heap, (floor, next(order), single, part, centre.copy(), prices.copy()))
     floor = min(closed, heap[0][0] if heap else math.inf) - 1e-12
     return min(search.best.loss, -math.log1p(-math.exp(floor)) if floor < 0 else math.inf), not heap
 
@@ -87,7 +94,7 @@ class Exact(Optimiser):
 
     It stops once a design is proved within `gap` of the optimum: by default 1e-6, or 1e-4 past 20 subsystems,
     and never under 1e-8. `nodes` limits the work for each design, and `seconds` the proofs of the whole call.
-    With neither, the limit is 20,000 nodes, so that the result does not depend on the machine.
+    With neither, the limit starts at 20,000 nodes, so that the result does not depend on the machine.
     """
 
     gap: float | None = None
@@ -134,13 +141,15 @@ class Exact(Optimiser):
             return time.monotonic() > deadline
 
         def improve(search: Search) -> float:
+            nonlocal nodes
             if search.space.series:
                 return search.solve_series(gap, nodes // VECTORS, late)
-            if not search.warm:
+            if not search.warm or search.best.loss > 5:  # near R = 0 a bound on Q tells designs apart poorly
                 descend(search, search.best, generator, set())
             bound, finished = branch_and_bound(search, gap, nodes, late)
             if not finished:
                 explore(search, generator, 0 if late() else 20)
+                nodes = self.nodes or max(nodes // 2, NODES // 20)
             return bound
 
         return "exact", improve

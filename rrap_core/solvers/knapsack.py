@@ -86,10 +86,9 @@ class Knapsack:
         self.floor = self.dual = float(value[best].sum() - prices.sum())
 
         # Identical subsystems in series can swap places, so only one order of them is listed.
-        self.family = (s.family * s.use.shape[1] + fewest) * s.use.shape[1] + most
-        self.places, self.twin = np.argsort(self.family, kind="stable"), np.full(len(most), -1)
-        same = np.diff(self.family[self.places]) == 0
-        self.twin[self.places[1:][same]] = self.places[:-1][same]
+        places, self.twin = np.lexsort((most, fewest, s.family)), np.full(len(most), -1)
+        same = s.series & ~np.diff(np.array([most, fewest, s.family])[:, places]).any(axis=0)
+        self.twin[places[1:][same]] = places[:-1][same]
 
     def proposals(self, worst: Callable[[], float], count: int, steps: int) -> Iterator[tuple[Ints, Floats]]:
         """Vectors and their upgrades, by rising floor, until that passes `worst()` or there are too many.
@@ -131,7 +130,6 @@ class Knapsack:
         return [(self.fewest, most), (fewest, self.most)]
 
     def _design(self, rows: Ints) -> tuple[Ints, Floats]:
-        rows[self.places] = rows[np.lexsort((self.options.n[rows], self.family))]
         return self.options.n[rows], self.options.table[rows, UPGRADE]
 
     def _repaired(self) -> Ints | None:

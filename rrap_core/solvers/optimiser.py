@@ -52,10 +52,9 @@ class Run:
         bound = self.improve(search)
         return search.best._replace(bound=bound)
 
-    def top(self, budget: float) -> Point:
-        """The best design within a budget, with nothing spent on gains that floating point cannot hold."""
-        point = self.best(budget, [])
-        same = max(point.loss * (1 + TIE), PERFECT)
+    def _without_waste(self, point: Point, target: float) -> Point:
+        """The best design for a budget, less any money spent on gains too small to count."""
+        same = max(point.loss, min(target, max(point.loss * (1 + TIE), PERFECT)))
         if point.price * point.cost < 1e-6 * same and 0.999 * point.cost > self.least:
             cheaper = self.best(0.999 * point.cost, [point])
             if cheaper.loss <= same:
@@ -69,7 +68,7 @@ class Run:
         if _meets(below, target):
             enough = below
         while enough.cost * JUST_UNDER > low:
-            budget = math.sqrt(low) * math.sqrt(enough.cost) or enough.cost / 2
+            budget = math.sqrt(low) * math.sqrt(enough.cost)
             point = self.best(budget, [below, enough])
             if _meets(point, target):
                 enough = self._trim(point, target)
@@ -115,7 +114,7 @@ class Run:
                 raise InfeasibleError(f"the {name} limit of {limit:.12g} cannot be met: {least}")
         money, goal = min(budget, a.max_cost), max(reliability, a.min_reliability)
         target = max(-math.log(goal), PERFECT) if goal else math.inf
-        top = self.top(money) if self.least <= money * (1 + 0.9 * TOLERANCE) else None
+        top = self.best(money, []) if self.least <= money * (1 + 0.9 * TOLERANCE) else None
         if top and _meets(top, target):
             return top, target
         richest = top if top and money >= self.most else self.best(math.inf, [])
@@ -140,7 +139,7 @@ class Run:
         )
 
     def best_design(self, budget: float) -> Outcome:
-        return self.outcome([self.reachable(budget=budget)[0]])
+        return self.outcome([self._without_waste(*self.reachable(budget))])
 
     def cheapest_design(self, reliability: float) -> Outcome:
         top, target = self.reachable(reliability=reliability)
@@ -148,6 +147,7 @@ class Run:
 
     def front(self) -> Outcome:
         top, target = self.reachable()
+        top = self._without_waste(top, target)
         if self.effort.points == 1:
             return self.outcome([top])
         return self.outcome(spread(self.best, self.cheapest(target, top), top, self.effort.points))

@@ -10,7 +10,7 @@ import numpy as np
 from rrap_core.model.laws import TOLERANCE, Arrays, Floats, Ints
 from rrap_core.solvers.knapsack import Knapsack
 from rrap_core.solvers.prices import series_bound
-from rrap_core.solvers.space import CLOSE, PERFECT, Point, Space, usage
+from rrap_core.solvers.space import CLOSE, PERFECT, TIE, Point, Space, usage
 from rrap_core.solvers.split import LOSS, SPEND, UPGRADE, WEIGHT, split
 
 VECTORS, STEPS = 150, 50_000  # the work on one set of prices: vectors solved, and steps to list them
@@ -44,9 +44,17 @@ class Search:
     def offer(self, n: Ints, t: Floats) -> Point:
         self.checkpoint()
         point = settle(self.space, n, t, self.budget)
-        if point.beats(self.best):
-            self.best = point
+        if point.loss <= self.best.loss * (1 + TIE):
+            tidy = self._in_order(point)
+            self.best = tidy if tidy.beats(self.best) else self.best
         return point
+
+    def _in_order(self, point: Point) -> Point:
+        """Its equal in which subsystems that can swap places have rising n, and then rising r."""
+        family, order = self.space.family, np.empty_like(point.n)
+        order[np.argsort(family, kind="stable")] = np.lexsort((point.t.round(4), point.n, family))
+        columns = {key: getattr(point, key)[order] for key in ("n", "t", "r", "losses", "weights")}
+        return point._replace(**columns)
 
     def solve_series(self, gap: float, divisions: int, late: Callable[[], bool] = bool) -> float:
         """Solve the vectors of a series system that its bounds leave, and give a floor under the loss.

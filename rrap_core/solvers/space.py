@@ -5,6 +5,7 @@ design's loss is -ln R, which keeps its digits at both ends, and in a series sys
 """
 
 import math
+import random
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ TIE = 1e-10  # designs that differ by less, in proportion, count as equal
 CLOSE = 1e-7  # redundancy vectors that could gain less than this share are not told apart
 MARGIN = 1e-9  # for rounding, on every bound and before anything is ruled out
 PERFECT = 1e-280  # a loss too near underflow to be worth lowering
+MOST_IN_SERIES, MOST_IN_NETWORK = 100, 20  # subsystems, for `exact`
 
 
 class Space(NamedTuple):
@@ -74,15 +76,38 @@ def new_space(a: Arrays) -> Space:
     hazards, prices = _unit_terms(a, r_min)
     span = np.log(hazards / _unit_terms(a, r_max)[0])
     use = np.stack([prices[:, None] * a.cost_factor, a.volume, a.weight], axis=2)
-    series, families = in_series(a.nodes), dict[bytes, int]()
-    traits = np.column_stack([matters, hazards, span, a.beta, a.required, use.reshape(len(span), -1)])
-    family = np.array(
-        [families.setdefault(row.tobytes(), j) if series else j for j, row in enumerate(traits)]
+    traits = np.column_stack(
+        [matters, hazards, span, a.beta, a.required, a.n_min, n_max, *np.moveaxis(use, 2, 0)]
     )
-    bounds = r_min, r_max, a.n_min, n_max
-    return Space(
-        hazards, span, *bounds, a.beta, a.required, use, matters.astype(float), family, a.nodes, series
-    )
+    laws = a.beta, a.required, use, matters.astype(float), _families(traits, a.nodes)
+    return Space(hazards, span, r_min, r_max, a.n_min, n_max, *laws, a.nodes, in_series(a.nodes))
+
+
+def _families(traits: Floats, nodes: Ints) -> Ints:
+    """For each subsystem, the first that has the same traits and whose place it could take."""
+    family, heads, series = np.arange(len(traits)), dict[bytes, list[int]](), in_series(nodes)
+    for j, row in enumerate(traits if series or len(traits) <= MOST_IN_NETWORK else []):
+        alike = heads.setdefault(row.tobytes(), [])
+        family[j] = next((k for k in alike if series or _swappable(nodes, j, k)), j)
+        if family[j] == j:
+            alike.append(j)
+    return family
+
+
+def _swappable(nodes: Ints, j: int, k: int) -> bool:
+    """Whether the system fares the same with only j of the two working as with only k, whatever the rest do.
+
+    Both chances are polynomials in the rest, so they are compared at one point, in whole numbers too large to
+    agree by luck.
+    """
+    draw, results = random.Random(0), []
+    chances = [draw.getrandbits(128) for _ in range(MOST_IN_NETWORK)]
+    for chances[j], chances[k] in (0, 1), (1, 0):
+        values = [0, 1]
+        for i, low, high in nodes[2:].tolist():
+            values.append(values[low] + chances[i] * (values[high] - values[low]))
+        results.append(values[-1])
+    return results[0] == results[1]
 
 
 def usage(s: Space, n: Ints) -> Floats:

@@ -173,6 +173,21 @@ def test_ties_go_to_the_vector_that_sorts_first():
         assert rr.best_design(problem, 6).n == n
 
 
+@pytest.mark.parametrize(
+    "structure",
+    [
+        "k_of_n(3, a, b, c, d, e)",
+        "series(a, parallel(b, c, series(d, e)))",
+        "parallel(a, series(b, c, d, e))",
+    ],
+)
+def test_identical_parts_are_ordered_only_where_they_can_swap_places(structure):
+    rows = [{"name": name, "price": 1, "reliability": 0.7, "n_max": 4} for name in "abcde"]
+    problem = rr.Problem.from_dict({"subsystems": rows, "structure": structure})
+    n = all_vectors(problem)
+    assert np.array_equal(rr.solve(problem).n, rr.Front(problem, n, np.full(n.shape, 0.7), "enumeration").n)
+
+
 def test_a_subsystem_that_cannot_matter_gets_the_least():
     rows = [{"name": name, "alpha": 1e-5} for name in "abc"]
     both = rr.Problem.from_dict({"subsystems": rows, "paths": [["a", "b"], ["a", "b", "c"]]})
