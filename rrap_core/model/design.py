@@ -57,7 +57,7 @@ class Design:
 
 def nondominated(cost: Floats, reliability: Floats, unreliability: Floats) -> Ints:
     """The rows on the front, by rising cost. Of rows that tie to within TOLERANCE, the first stays."""
-    with np.errstate(divide="ignore"):
+    with np.errstate(divide="ignore", over="ignore"):
         odds = unreliability / reliability  # keeps its digits at both ends, where R or 1 - R would not
     kept: list[int] = []
     for row in np.argsort(cost, kind="stable").tolist():

@@ -131,7 +131,7 @@ CLAIMS = (
         _all_variable, MOSSO_NAMES,
     ),
     Claim(
-        "No pBest is better", "4.3",
+        "Dropping pBest helps", "4.3",
         "Among the all-variable versions, as in Table 9, runs without pBest beat runs with it.",
         lambda trial: trial.duel(("MOSSO-001", "MOSSO-101"), ("MOSSO-000", "MOSSO-100")),
         _at_level(2, 0),
@@ -164,12 +164,12 @@ CLAIMS = (
         _mopso_has_no("n_gns", "designs on it"), ("MOPSO", "MOSSO-001"), tuple(TABLE5_PROBLEMS.values()),
     ),
     Claim(
-        "MOPSO finds nothing feasible on benchmark 4, as Table 5 ran it", "4.1",
+        "MOPSO finds nothing feasible on benchmark 4, with the inferred volumes", "4.1",
         "Its N_lns is 0 on overspeed_table5.",
         _mopso_has_no("n_lns", "feasible designs"), ("MOPSO",), ("overspeed_table5",),
     ),
     Claim(
-        "MOPSO finds nothing feasible on benchmark 4, as Table 2 states it", "4.1",
+        "MOPSO finds nothing feasible on benchmark 4, with Table 2's volumes", "4.1",
         "Its N_lns is 0 on overspeed.",
         _mopso_has_no("n_lns", "feasible designs"), ("MOPSO",), ("overspeed",),
     ),

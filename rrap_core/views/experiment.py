@@ -48,13 +48,13 @@ def table5_figure(both: pd.DataFrame) -> Figure:
             ax.plot(
                 rows[f"{measure}_paper"], rows[measure], marker, markersize=5, color=colour(name), label=name
             )
-        for scale in (ax.set_xscale, ax.set_yscale):
-            scale("symlog", linthresh=1) if measure == "n_inf" else scale("log")
         values = both[[measure, f"{measure}_paper"]].to_numpy(float)
-        ends = (-0.4 if measure == "n_inf" else values[values > 0].min() / 1.3), np.nanmax(values) * 1.4
+        values = values[values > 0] if (values > 0).any() else np.ones(1)
+        ends = (-0.4 if measure == "n_inf" else values.min() / 1.3), values.max() * 1.4
         ax.plot(ends, ends, color=GREY, linewidth=0.8, zorder=1)
         ax.set(xlim=ends, ylim=ends, xlabel="printed", ylabel="ours", title=HEADINGS[measure])
-        for axis in (ax.xaxis, ax.yaxis):
+        for axis, scale in ((ax.xaxis, ax.set_xscale), (ax.yaxis, ax.set_yscale)):
+            scale("symlog", linthresh=1) if measure == "n_inf" else scale("log")
             axis.set_major_formatter("{x:g}")
             axis.set_minor_formatter(NullFormatter())
     legend_below(figure)
@@ -85,7 +85,7 @@ def shares_figure(results: Results, problem: str) -> Figure:
 def effects_figure(ours: pd.DataFrame, paper: pd.DataFrame, measure: str) -> Figure:
     """Effects on one measure with their intervals, and the paper's where it has them."""
     blocks = list(ours[ours["measure"] == measure].groupby("problem", sort=False))
-    figure, axes = panels(len(blocks), 5, (2.1, 3.0), sharex=True, sharey=True)
+    figure, axes = panels(len(blocks), 5, (2.1, 3.0), sharey=True)
     for ax, (problem, rows) in zip(axes, blocks, strict=True):
         ax.axvline(0, color=INK, linewidth=0.8)
         ax.hlines(rows["term"], rows["low"], rows["high"], color=np.where(rows["real"], BLUE, GREY))

@@ -26,8 +26,9 @@ def dominance_figure(designs: list[Design], front: Front, one: Design) -> Figure
     return figure
 
 
-def two_objectives_figure(f1: np.ndarray, f2: np.ndarray, best: np.ndarray) -> Figure:
-    """The example of Eqs. 7-9. `best` marks its nondominated points."""
+def two_objectives_figure(goals: list[tuple[float, float]], dominated: list[bool]) -> Figure:
+    """The example of Eqs. 7-9."""
+    (f1, f2), best = np.transpose(goals), ~np.array(dominated)
     figure, (ax,) = panels(size=(5.0, 3.8))
     ax.plot(f1[~best], f2[~best], ".", color=GREY, label="dominated")
     ax.plot(f1[best], f2[best], "o", color=BLUE, label="Pareto front")
@@ -40,7 +41,7 @@ def weighted_sum_figure(front: Front, winners: ArrayLike) -> Figure:
     """A front, with the designs that some weighted sum prefers joined by lines."""
     figure, (ax,) = panels(size=(6.4, 4.0))
     found = np.isin(np.arange(len(front)), winners)
-    ax.plot(front.cost[found], front.reliability[found], "o-", color=BLUE, label="best for some weight")
+    ax.plot(front.cost[found], front.reliability[found], "o-", color=BLUE, label="best at some rate")
     ax.plot(
         front.cost[~found], front.reliability[~found], "X", markersize=8, color=RED, label="best for none"
     )

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from rrap_core.model.design import Front
 from rrap_core.study.quality import attainment, position, true_front
@@ -22,10 +22,18 @@ from rrap_core.views.style import (
     title,
 )
 
+LEAST_EXCESS = 1e-4  # a log axis has no 0
+
+
+def _excess_range(values: pd.Series) -> tuple[float, float]:
+    """Limits for a log axis, even if no run found anything."""
+    finite = values[np.isfinite(values)].clip(lower=LEAST_EXCESS)
+    return (finite.min() / 1.5, finite.max() * 1.5) if len(finite) else (0.01, 1.0)
+
 
 def _per_cent(axis: Axis) -> None:
     axis.set_major_formatter(lambda share, _: f"{100 * share:,g}%")
-    axis.set_minor_formatter(lambda *_: "")
+    axis.set_minor_formatter(NullFormatter())
 
 
 def true_fronts_figure(fronts: list[Front]) -> Figure:
@@ -37,6 +45,11 @@ def true_fronts_figure(fronts: list[Front]) -> Figure:
         changes = np.flatnonzero((front.n[1:] != front.n[:-1]).any(axis=1)) + 1
         for piece, rows in enumerate(np.split(np.arange(len(front)), changes)):
             ax.plot(front.cost[rows], y[rows], color=(BLUE, ORANGE)[piece % 2], linewidth=2)
+        ax.set_xscale("log")
+        ax.xaxis.set_major_locator(
+            LogLocator(subs=(1, 2, 5) if front.cost[-1] < 100 * front.cost[0] else (1,))
+        )
+        ax.xaxis.set(major_formatter="{x:g}", minor_formatter=NullFormatter())
         ax.plot(front.cost[changes], y[changes], "o", markersize=2.5, color=INK, label="the best n changes")
         title(ax, front.problem.name)
     legend_below(figure)
@@ -49,12 +62,13 @@ def attainment_figure(results: Results, algorithms: list[str]) -> Figure:
     for ax, (name, problem) in zip(axes, results.problems.items(), strict=True):
         truth = true_front(problem)
         front_axes(ax, truth.cost, truth.unreliability)
-        for algorithm in algorithms:
+        for layer, algorithm in enumerate(algorithms):  # each thinner than the last, so that none is hidden
             cost, q = attainment(results, name, algorithm).T
             ax.step(
                 cost,
                 height(ax, 1 - q, q),
                 where="post",
+                linewidth=3.5 * 0.7**layer,
                 color=colour(algorithm),
                 label=plain_label(algorithm),
             )
@@ -74,10 +88,10 @@ def excess_figure(scores: pd.DataFrame) -> Figure:
     figure, axes = panels(len(blocks), 5, (2.1, 1.0 + 0.25 * len(order)), sharex=True, sharey=True)
     for ax, (problem, rows) in zip(axes, blocks, strict=True):
         rows = rows[np.isfinite(rows["excess"])]
-        ax.set_xscale("log")
+        ax.set(xlim=_excess_range(scores["excess"]), xscale="log")
         if len(rows):
             names, palette = rows["algorithm"].map(plain_label), {name: colour(name) for name in order}
-            x = rows["excess"].clip(lower=1e-4)
+            x = rows["excess"].clip(lower=LEAST_EXCESS)
             sns.boxplot(
                 x=x,
                 y=names,
@@ -87,24 +101,31 @@ def excess_figure(scores: pd.DataFrame) -> Figure:
                 legend=False,
                 fliersize=1.5,
                 saturation=1,
+                medianprops={"color": "white"},
                 ax=ax,
             )
         ax.set(xlabel="excess", ylabel="")
         title(ax, problem)
         _per_cent(ax.xaxis)
-        ax.xaxis.set_major_locator(LogLocator(100))
+        ax.xaxis.set_major_locator(LogLocator(100, numticks=99))
+        ax.tick_params(axis="x", labelsize="small")
     return figure
 
 
 def progress_figure(history: pd.DataFrame) -> Figure:
     """The median run's excess unreliability, generation by generation."""
-    blocks = list(history.groupby("problem", sort=False))
+    medians = (
+        history.groupby(["problem", "algorithm", "generation"], sort=False)["excess"].median().reset_index()
+    )
+    blocks = list(medians.groupby("problem", sort=False))
     figure, axes = panels(len(blocks), sharex=True, sharey=True)
     for ax, (problem, rows) in zip(axes, blocks, strict=True):
-        for name, runs in rows.groupby("algorithm", sort=False):
-            median = runs.groupby("generation")["excess"].median().replace(np.inf, np.nan)
-            ax.plot(median.clip(lower=1e-4), color=colour(name), label=plain_label(name))
+        ax.set(xlim=(0.8, 1.25 * rows["generation"].max()), ylim=_excess_range(medians["excess"]))
         ax.set(xscale="log", yscale="log", xlabel="generation")
+        for name, line in rows.groupby("algorithm", sort=False):
+            y = line["excess"].clip(lower=LEAST_EXCESS).replace(np.inf, np.nan)
+            ax.plot(line["generation"], y, color=colour(name), label=plain_label(name))
+        ax.tick_params(labelbottom=True)
         title(ax, problem)
         _per_cent(ax.yaxis)
     for ax in axes[::3]:

@@ -29,7 +29,7 @@ def scores_with(bonus):
     [
         ("MOSSO-001 is", lambda name: name == "MOSSO-001"),
         ("All-variable", lambda name: name[-2] == "0"),
-        ("No pBest", lambda name: name[-1] == "1"),
+        ("Dropping pBest", lambda name: name[-1] == "1"),
         ("MOSSO beats NSGA", lambda name: name != "NSGA-II"),
         ("MOSSO beats MOPSO", lambda name: name != "MOPSO"),
     ],

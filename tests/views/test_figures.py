@@ -67,3 +67,21 @@ def test_the_marks_on_a_true_front_are_where_n_changes():
 def test_attainment_is_drawn_as_computed(results):
     line = pictures.attainment_figure(results, ["NSGA-II"]).axes[0].lines[0]
     assert np.array_equal(line.get_xydata(), quality.attainment(results, "bridge", "NSGA-II"))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["overspeed_table5", "泵 $x^$ <b>"])
+def test_figures_draw_when_nothing_is_feasible_and_whatever_the_name(name):
+    problem = rr.benchmark("overspeed_table5").vary(name=name)
+    empty = rr.run_experiment([problem], ["MOPSO"], runs=2, population=2, generations=1)
+    assert empty.summary()["n_lns"].sum() == 0
+    figures = [
+        experiment.shares_figure(empty, name),
+        pictures.excess_figure(empty.scores()),
+        pictures.attainment_figure(empty, ["MOPSO"]),
+        pictures.progress_figure(quality.progress(problem, [rr.MOPSO()], 2, 0, 2, 1)),
+        pictures.spread_figure({"default": empty}, "MOPSO"),
+        experiment.table5_figure(beside_table5(empty.summary().assign(problem="overspeed_table5"))),
+    ]
+    for figure in figures:
+        figure.canvas.draw()
