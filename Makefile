@@ -18,13 +18,13 @@ lint: .venv/.dev
 	$(BIN)/mypy
 
 test: lint
-	$(BIN)/pytest -rs --nbval --nbval-current-env tests notebooks
+	$(BIN)/pytest -rs -n 2 --dist loadfile --nbval --nbval-current-env tests notebooks
 
 refresh: .venv/.plain
 	$(BIN)/python scripts/refresh_notebooks.py
 
 bench: .venv/.bench
-	$(BIN)/python benchmarks/run.py
+	TQDM_DISABLE=1 $(BIN)/python benchmarks/run.py
 
 lock: .venv/.uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-annotate --no-header \

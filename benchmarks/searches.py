@@ -10,6 +10,8 @@ import pandas as pd
 from peers import pygmo_nsga2, pymoo_nsga2
 
 import rrap_core as rr
+from rrap_core.solvers.base import Effort
+from rrap_core.solvers.registry import as_algorithm
 from rrap_core.study.quality import score_front
 
 BRIDGE = rr.benchmark("bridge")
@@ -50,9 +52,9 @@ def beside_peers(rounds=15):
     }
     rows = []
     for seed in range(rounds + 1):
-        for name, search in entrants.items():
+        for name, entrant in entrants.items():
             if seed <= 5 or not name.startswith("pymoo"):  # one of its runs takes as long as a dozen rounds
-                seconds, front = timed(partial(search, seed))
+                seconds, front = timed(partial(entrant, seed))
                 found = (front.cost, front.unreliability) if front else ((), ())
                 rows.append({"name": name, "seed": seed, "seconds": seconds, **score_front(BRIDGE, *found)})
     table = pd.DataFrame(rows).query("seed > 0").groupby("name", sort=False).median()  # seed 0 warms up
@@ -75,6 +77,11 @@ def repeated(copies):
     return rr.Problem.from_dict({"subsystems": rows, "structure": structure, "limits": limits})
 
 
+def search(name, seed, problem=BRIDGE, **scale):
+    """The run alone. If it ends with nothing feasible, `solve` would go on to look for the reason."""
+    return as_algorithm(name).search(problem, Effort(**scale), seed)
+
+
 def scaling(rounds=7):
     """The time of ten times as much, over the time of the paper's scale."""
     table, larger = {}, repeated(10)
@@ -87,7 +94,7 @@ def scaling(rounds=7):
         seconds = {key: [] for key in ("base", *changes)}
         for seed in range(rounds):
             for key, change in {"base": {}, **changes}.items():
-                seconds[key].append(timed(partial(ours, name, seed, **change))[0])
+                seconds[key].append(timed(partial(search, name, seed, **change))[0])
         few, many = (
             timed(partial(rr.run_experiment, [BRIDGE], [name], runs, workers=1))[0] for runs in (20, 200)
         )
