@@ -47,6 +47,14 @@ def _place(a: Arrays, pool: Pool, row: int, j: int) -> None:
     x.n = n
 
 
+@inline
+def _holds_more_than(count: int, cell: Floats, size: int) -> bool:
+    found = 0
+    for i in range(size - count):
+        found += cell[i] == cell[np.uint64(i + count)]
+    return found > 0
+
+
 @lean
 def _evict(repository: Repository, size: int, generator: Generator) -> int:
     """The adaptive grid: a random member of the most crowded cell leaves. A cell's members are adjacent."""
@@ -56,10 +64,15 @@ def _evict(repository: Repository, size: int, generator: Generator) -> int:
     best_loss, least_cost = loss[0], cost[0]
     for i in range(size):  # both coordinates only grow along the front, so their sum names the cell
         cell[i] = np.floor((best_loss - loss[i]) * per_loss) + np.floor((cost[i] - least_cost) * per_cost)
-    start, most, first = 0, 1, 0
-    for i in range(1, size):
-        first = first if cell[i] == cell[i - 1] else i
-        start, most = (first, i + 1 - first) if i + 1 - first > most else (start, most)
+    remembered = repository.distance  # MOPSO has no distances, so this holds the last count, to start from
+    most = min(int(remembered[0]), size - 1)
+    while _holds_more_than(most, cell, size):
+        most += 1
+    while not _holds_more_than(most - 1, cell, size):
+        most -= 1
+    start, remembered[0] = 0, most
+    while cell[start] != cell[start + most - 1]:
+        start += 1
     return remove(repository, size, start + below(generator, most))
 
 

@@ -45,11 +45,10 @@ def true_fronts_figure(fronts: list[Front]) -> Figure:
         changes = np.flatnonzero((front.n[1:] != front.n[:-1]).any(axis=1)) + 1
         for piece, rows in enumerate(np.split(np.arange(len(front)), changes)):
             ax.plot(front.cost[rows], y[rows], color=(BLUE, ORANGE)[piece % 2], linewidth=2)
-        ax.set_xscale("log")
-        ax.xaxis.set_major_locator(
-            LogLocator(subs=(1, 2, 5) if front.cost[-1] < 100 * front.cost[0] else (1,))
-        )
-        ax.xaxis.set(major_formatter="{x:g}", minor_formatter=NullFormatter())
+        if len(changes) and 5 < front.cost[-1] / front.cost[0] < 100:  # they crowd at the cheap end
+            ax.set_xscale("log")
+            ax.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}")
+            ax.xaxis.set_minor_formatter(NullFormatter())
         ax.plot(front.cost[changes], y[changes], "o", markersize=2.5, color=INK, label="the best n changes")
         title(ax, front.problem.name)
     legend_below(figure)
