@@ -6,7 +6,7 @@ from statistics import median
 
 import pandas as pd
 from peers import pygmo_nsga2
-from searches import ours, timed
+from searches import search, timed
 from systems import _problem, bridge_chain, series_parallel
 
 import rrap_core as rr
@@ -44,11 +44,11 @@ def same_time(problem):
     allowed, front = timed(partial(rr.solve, problem))
     rows = {"auto": {"time": 1.0} | score_front(problem, front.cost, front.unreliability)}
     for name in PAPER_ALGORITHMS:
-        ours(name, 0, problem, generations=1)
-        generations = round(2000 * allowed / timed(partial(ours, name, 0, problem, generations=2000))[0])
-        seconds, front = timed(partial(ours, name, 1, problem, generations=generations))
-        found = (front.cost, front.unreliability) if front else ((), ())
-        rows[name] = {"time": seconds / allowed} | score_front(problem, *found)
+        search(name, 0, problem, generations=1)
+        generations = round(2000 * allowed / timed(partial(search, name, 0, problem, generations=2000))[0])
+        seconds, outcome = timed(partial(search, name, 1, problem, generations=generations))
+        front = rr.Front(problem, outcome.n, outcome.r, name)
+        rows[name] = {"time": seconds / allowed} | score_front(problem, front.cost, front.unreliability)
     return pd.DataFrame(rows).T[["time", "hypervolume", "excess", "shortfall"]]
 
 

@@ -64,9 +64,7 @@ def run(args: argparse.Namespace) -> None:
         try:
             answer = _answer(args)
         finally:
-            texts = (str(notice.message) for notice in notices)
-            font = "the plot's font lacks some letters of the name"
-            for text in dict.fromkeys(font if text.startswith("Glyph ") else text for text in texts):
+            for text in dict.fromkeys(str(notice.message) for notice in notices):
                 print(f"notice: {text}", file=sys.stderr)
     print(answer)
 

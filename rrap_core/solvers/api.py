@@ -1,6 +1,7 @@
 """One call for a front, for the best design within a budget, or for the cheapest that reaches a target."""
 
 import math
+import warnings
 from collections.abc import Iterable
 from os import PathLike
 
@@ -17,6 +18,7 @@ from rrap_core.solvers.base import Algorithm, Effort, Outcome, random_stream
 from rrap_core.solvers.optimiser import Optimiser, Run
 from rrap_core.solvers.registry import as_algorithm
 from rrap_core.solvers.spread import evenly
+from rrap_core.solvers.sso import SSO
 
 Named = Problem | str | int | PathLike[str]
 MOST_POINTS = 100_000
@@ -95,7 +97,12 @@ def cheapest_design(
     effort = Effort(population, generations)
     if isinstance(algorithm, Optimiser):
         return _front(problem, algorithm, _run(problem, algorithm, effort, seed).cheapest_design(target))[0]
-    return _searched(problem, algorithm, effort, seed, target=target)[0]
+    design = _searched(problem, algorithm, effort, seed, target=target)[0]
+    if isinstance(algorithm, SSO):
+        warnings.warn(
+            "SSO only maximises reliability: its design reaches the target, but is not cheap", stacklevel=2
+        )
+    return design
 
 
 def _generations(history: object, last: int) -> frozenset[int]:

@@ -82,3 +82,8 @@ def test_bad_options_are_named(build, message):
 
 def test_names_go_in_any_case():
     assert as_algorithm("mosso-101") == rr.MOSSO("101") and as_algorithm("nsga-ii") == rr.NSGA2()
+
+
+def test_sso_says_that_it_does_not_look_for_a_cheap_design():
+    with pytest.warns(UserWarning, match="only maximises reliability"):
+        assert rr.cheapest_design(BRIDGE, 0.99, "SSO").reliability >= 0.99
