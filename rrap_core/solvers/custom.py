@@ -210,7 +210,7 @@ class Custom(Algorithm):
 def pymoo_problem(problem: Problem | str | int | PathLike[str], constrained: bool = True) -> Any:
     """The problem as a pymoo `Problem`, whose `decode(x)` gives n and r. It needs the `pymoo` extra."""
     if find_spec("pymoo") is None:
-        raise InputError("pymoo_problem needs pymoo: pip install 'rrap-core[pymoo]'")
+        raise InputError("pymoo_problem needs pymoo: pip install pymoo")
     from rrap_core.solvers.pymoo_bridge import PymooProblem
 
     return PymooProblem(as_problem(problem), constrained)

@@ -138,7 +138,7 @@ def as_scheduler(scheduler: Any) -> Any:
     try:
         from distributed import Client
     except ImportError as error:
-        raise InputError("scheduler needs Dask: pip install 'rrap-core[dask]'") from error
+        raise InputError("scheduler needs Dask: pip install distributed") from error
     if not isinstance(scheduler, Client) and not (isinstance(scheduler, str) and ":" in scheduler):
         raise InputError(
             f"scheduler must be a Dask client or an address like tcp://host:8786, not {scheduler!r}"
