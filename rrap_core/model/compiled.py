@@ -102,7 +102,7 @@ class _Notice(event.Listener):
     def on_start(self, started: event.Event) -> None:
         if not self.given and started.data["dispatcher"].py_func.__module__.startswith("rrap_core."):
             self.given = True
-            print("Compiling kernels: this happens once per installation.", file=sys.stderr, flush=True)
+            print("Compiling kernels: each is compiled once per installation.", file=sys.stderr, flush=True)
 
     def on_end(self, ended: event.Event) -> None:
         pass
