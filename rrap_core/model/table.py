@@ -202,6 +202,11 @@ def _give_notices(table: Table, header: list[Any], body: Grid) -> None:
     if units:
         advice = "mission_time and the limits must be in the same units"
         warnings.warn(f"{table.source}: nothing is converted in {', '.join(units)}; {advice}", stacklevel=5)
+    for key in ("volume", "weight"):  # a forgotten one would let a design past its limit
+        blank = [shown(row.get("name")) for row in table.rows if row.get(key) is None]
+        if 0 < len(blank) < len(table.rows):
+            names = ", ".join(blank[:5]) + ", ..." * (len(blank) > 5)
+            warnings.warn(f"{table.source}: no {key} is given for {names}; it counts as 0", stacklevel=5)
 
 
 def frame_table(frame: pd.DataFrame) -> Table:

@@ -232,3 +232,10 @@ def test_any_price_in_any_locale(load, cents, marks, currency, delimiter, name):
         "\n".join(map(delimiter.join, [["name", "price", "mtbf"], [f'"{name}"', f'"{price}"', "900"]]))
     )
     assert (problem.names, problem.subsystems[0].price) == ((name,), cents / 100)
+
+
+def test_a_forgotten_weight_counts_as_zero_with_a_notice(tmp_path):
+    path = tmp_path / "parts.csv"
+    path.write_text("name,price,mtbf,weight\npump,1400,18000,\nvalve,480,40000,11\n", encoding="utf-8")
+    with pytest.warns(UserWarning, match="no weight is given for 'pump'; it counts as 0"):
+        assert rr.load_problem(path).evaluate([2, 2]).weight == 22
