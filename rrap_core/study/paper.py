@@ -17,15 +17,19 @@ def printed(table: int) -> pd.DataFrame:
     return frame.rename(columns={"gd": "gd_table5"})
 
 
+def _with_table5(summary: pd.DataFrame) -> pd.DataFrame:
+    return summary.merge(printed(5), on=["problem", "algorithm"], suffixes=("", "_paper"))
+
+
 def beside_table5(summary: pd.DataFrame) -> pd.DataFrame:
     """The rows of a summary that Table 5 has, each measure followed by its printed value."""
-    both = summary.merge(printed(5), on=["problem", "algorithm"], suffixes=("", "_paper"))
+    both = _with_table5(summary)
     return both[["problem", "algorithm", *(m + end for m in PRINTED_MEASURES for end in ("", "_paper"))]]
 
 
 def table5_errors(summary: pd.DataFrame) -> pd.DataFrame:
     """|ours / printed - 1| in each MOSSO row of Table 5. `gd` is Eq. 24 against the same printed column."""
-    both = summary.merge(printed(5), on=["problem", "algorithm"], suffixes=("", "_paper"))
+    both = _with_table5(summary)
     both = both[both["algorithm"].str.startswith("MOSSO")].assign(gd_paper=both["gd_table5_paper"])
     errors = {m: (both[m] / both[f"{m}_paper"] - 1).abs() for m in (*PRINTED_MEASURES, "gd")}
     return both[["problem", "algorithm"]].assign(**errors)

@@ -95,12 +95,14 @@ def score_front(problem: Problem, cost: Floats, q: Floats) -> dict[str, float]:
     }
 
 
-def _run_fronts(results: Results, problem: str) -> Iterator[tuple[str, int, Floats, Floats]]:
+def _run_fronts(
+    results: Results, problem: str, algorithms: Iterable[str]
+) -> Iterator[tuple[str, int, Floats, Floats]]:
     members = results.members(problem)
     members = members[members["feasible"]]
     values = members[["cost", "reliability", "unreliability"]].to_numpy()
     places = members.groupby(["algorithm", "run"]).indices
-    for algorithm in results.algorithms:
+    for algorithm in algorithms:
         for run in range(results.runs):
             designs = values[places.get((algorithm, run), [])]
             cost, _, q = designs[nondominated(*designs.T)].T
@@ -111,7 +113,7 @@ def score_runs(results: Results) -> pd.DataFrame:
     return pd.DataFrame(
         {"problem": name, "algorithm": algorithm, "run": run, **score_front(problem, cost, q)}
         for name, problem in results.problems.items()
-        for algorithm, run, cost, q in _run_fronts(results, name)
+        for algorithm, run, cost, q in _run_fronts(results, name, results.algorithms)
     )
 
 
@@ -142,7 +144,7 @@ def attainment(results: Results, problem: str, algorithm: str, percent: float = 
     """Rows of (cost, unreliability): the staircase that `percent` of an algorithm's runs reach or better."""
     import moocore
 
-    runs = [np.column_stack([c, q]) for name, _, c, q in _run_fronts(results, problem) if name == algorithm]
+    runs = [np.column_stack([c, q]) for _, _, c, q in _run_fronts(results, problem, [algorithm])]
     found = [points for points in runs if len(points)]
     needed = int(np.ceil(percent / 100 * len(runs)))  # runs that found nothing count, and reach nothing
     if needed > len(found):

@@ -9,7 +9,7 @@ import pandas as pd
 from rrap_core.model.checks import amount
 from rrap_core.model.design import Design, Front
 from rrap_core.model.errors import InfeasibleError
-from rrap_core.model.laws import subsystem_reliability, subsystem_unreliability
+from rrap_core.model.laws import subsystem_reliability, subsystem_unreliability, unit_cost
 from rrap_core.model.plotted import plotted
 from rrap_core.model.problem import LIMITS
 from rrap_core.solvers.api import best_design, cheapest_design
@@ -32,13 +32,13 @@ def bill_of_materials(design: Design) -> pd.DataFrame:
     `importance` is Birnbaum's: the chance that the system works if the subsystem does, and fails if it fails.
     """
     a, n, r = design.problem._arrays, np.array(design.n), np.array(design.r)
-    hazard, cells = -np.log(r), (np.arange(len(n)), n)
-    price = a.alpha * (a.life / hazard) ** a.beta
+    cells = np.arange(len(n)), n
+    price = np.array([unit_cost(*unit) for unit in zip(r, a.alpha, a.beta, a.life, strict=True)])
     columns = {
         "units": n,
         "required": a.required,
         "reliability": r,
-        "mtbf": design.problem.mission_time / hazard,
+        "mtbf": design.problem.mission_time / -np.log(r),
         "unit_price": price,
         "cost": price * a.cost_factor[cells],
         "volume": a.volume[cells],

@@ -63,7 +63,7 @@ def versions_table() -> pd.DataFrame:
 
 def side_by_side(both: pd.DataFrame) -> pd.DataFrame:
     """Columns `x` and `x_paper`, as "ours" and "paper" under one heading."""
-    frame = both.set_index([key for key in ("problem", "algorithm", "reading") if key in both])
+    frame = both.set_index([key for key in ("problem", "algorithm") if key in both])
     pairs = [(key.removesuffix("_paper"), "paper" if key.endswith("_paper") else "ours") for key in frame]
     return frame.set_axis(pd.MultiIndex.from_tuples(pairs), axis="columns")
 
@@ -92,9 +92,8 @@ def gaps_table(gaps: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(blocks, axis="columns")
 
 
-def grid(frame: pd.DataFrame, rows: str | list[str], columns: str, values: str) -> pd.DataFrame:
+def grid(frame: pd.DataFrame, rows: str, columns: str, values: str) -> pd.DataFrame:
     """A pivot table that keeps rows and columns in the order in which they come."""
-    keys = [rows] if isinstance(rows, str) else rows
     wide = frame.pivot(index=rows, columns=columns, values=values)
-    order = frame.drop_duplicates(keys).set_index(rows).index
+    order = pd.Index(frame[rows].unique(), name=rows)
     return wide.reindex(index=order, columns=frame[columns].unique()).rename_axis(columns=None)
