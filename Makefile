@@ -18,7 +18,7 @@ lint: .venv/.dev
 	$(BIN)/mypy
 
 test: lint
-	$(BIN)/pytest -rs -n 2 --dist loadfile --nbval --nbval-current-env tests notebooks
+	$(BIN)/pytest -rs -n 2 --dist loadfile --nbval --nbval-current-env --ignore-glob="tests/*.ipynb" tests notebooks
 
 refresh: .venv/.plain
 	$(BIN)/python scripts/refresh_notebooks.py
@@ -31,7 +31,9 @@ lock: .venv/.uv
 		pyproject.toml --output-file requirements.lock
 
 .venv/.uv:
-	$(PYTHON) -m venv .venv
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "This needs Python 3.11 or later: try make PYTHON=python3.12")'
+	@$(PYTHON) -c 'import platform as p, sys; sys.exit((p.system(), p.machine()) == ("Darwin", "x86_64") and "Numba has no wheel for Intel Macs: install with conda, as docs/reruns.md shows")'
+	$(PYTHON) -m venv --clear .venv
 	$(BIN)/python -m pip install --quiet uv==0.13.15
 	@touch $@
 

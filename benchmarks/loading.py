@@ -16,7 +16,7 @@ import pandas as pd
 from systems import bridge_chain, series_parallel
 
 import rrap_core as rr
-from rrap_core.model.structure import compile_structure
+from rrap_core.structure.forms import compile_structure
 
 SIZES = (20, 200, 500)
 FAMILIES = {

@@ -10,9 +10,9 @@ import pandas as pd
 from peers import pygmo_nsga2, pymoo_nsga2
 
 import rrap_core as rr
-from rrap_core.solvers.base import Effort
-from rrap_core.solvers.registry import as_algorithm
-from rrap_core.study.quality import score_front
+from rrap_core.model.algorithm import Effort
+from rrap_core.solving.registry import as_algorithm
+from rrap_core.study.scores import score_front
 
 BRIDGE = rr.benchmark("bridge")
 

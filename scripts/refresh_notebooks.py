@@ -10,11 +10,11 @@ from pathlib import Path
 
 import nbformat
 
+from rrap_core._plumbing.errors import InputError
+from rrap_core._plumbing.shipped import NOTEBOOKS, PACKAGE
+from rrap_core._plumbing.writing import write_whole
 from rrap_core.cli.execute import WIDGET_NOTE, NotebookFailed, execute, make_static
 from rrap_core.cli.reproduce import choose_notebooks
-from rrap_core.model.errors import InputError
-from rrap_core.model.shipped import NOTEBOOKS, PACKAGE
-from rrap_core.study.store import write_whole
 
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -53,13 +53,13 @@ def refresh(path, folder):
                 raise NotebookFailed(f"{path.stem}: cell [{cell.execution_count}] shows a local path: {text}")
             if text == README_FIGURE and path.resolve().parent == NOTEBOOKS:
                 write_whole(
-                    NOTEBOOKS.parent / "docs" / "table5.png", base64.b64decode(output.data["image/png"])
+                    {NOTEBOOKS.parent / "docs" / "table5.png": base64.b64decode(output.data["image/png"])}
                 )
             if text == WIDGET_NOTE and "nbval-ignore-output" not in tags:
                 tags.append("nbval-ignore-output")
         kept = {"tags": tags, "jupyter": cell.metadata.get("jupyter")}
         cell.id, cell.metadata = f"cell-{number}", {key: value for key, value in kept.items() if value}
-    write_whole(path, (nbformat.writes(notebook) + "\n").encode())
+    write_whole({path: (nbformat.writes(notebook) + "\n").encode()})
 
 
 def main(names):

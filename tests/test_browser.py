@@ -17,7 +17,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from rrap_core.model.shipped import PACKAGE
+from rrap_core._plumbing.shipped import PACKAGE
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 if not CHROMIUM:

@@ -5,8 +5,8 @@ import re
 import nbformat
 import pytest
 
+from rrap_core._plumbing.shipped import DATA, NOTEBOOKS
 from rrap_core.cli.execute import execute
-from rrap_core.model.shipped import DATA, NOTEBOOKS
 
 PATHS = sorted(NOTEBOOKS.glob("*.ipynb"))
 every_notebook = pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)

@@ -11,7 +11,7 @@ from jupyter_client import AsyncKernelManager
 from jupyter_client.kernelspec import KernelSpec
 from nbclient.exceptions import DeadKernelError
 
-from rrap_core.model.shipped import NOTEBOOKS, PACKAGE
+from rrap_core._plumbing.shipped import NOTEBOOKS, PACKAGE
 
 WIDGET_NOTE = "An interactive view appears here when you run this notebook in JupyterLab."
 _WIDGET = "application/vnd.jupyter.widget-view+json"

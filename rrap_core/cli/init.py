@@ -7,8 +7,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-from rrap_core.model.shipped import DATA, NOTEBOOKS
-from rrap_core.study.store import as_folder, write_whole
+from rrap_core._plumbing.checks import as_folder
+from rrap_core._plumbing.shipped import DATA, NOTEBOOKS
+from rrap_core._plumbing.writing import write_whole
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +29,9 @@ def run(args: argparse.Namespace) -> None:
             print(f"Kept {target}, which is already there.")
         else:
             target.parent.mkdir(parents=True, exist_ok=True)
-            write_whole(target, source.read_bytes())  # the bytes alone: the installed files may be read-only
+            write_whole(
+                {target: source.read_bytes()}
+            )  # the bytes alone: the installed files may be read-only
     # By this interpreter, since another `jupyter` on the path may not have the package.
     command = [sys.executable, "-m", "jupyterlab", str(Path(folder, *(path.name for path in notebooks[:1])))]
     print(f"Copied {len(copies) - len(kept)} files to {folder}. To start JupyterLab:")

@@ -10,12 +10,13 @@ import time
 from pathlib import Path
 from typing import Any
 
-from rrap_core.model.errors import InputError, unknown
-from rrap_core.model.problem_file import problem_path
-from rrap_core.model.shipped import DATA, NOTEBOOKS
+from rrap_core._plumbing.checks import as_folder
+from rrap_core._plumbing.errors import InputError, unknown
+from rrap_core._plumbing.shipped import DATA, NOTEBOOKS
+from rrap_core._plumbing.writing import write_whole
+from rrap_core.files.problem_file import problem_path
 from rrap_core.study.experiment import listed
 from rrap_core.study.parameters import PARAMETERS, assigned_names, settings
-from rrap_core.study.store import as_folder, write_whole
 from rrap_core.study.workers import connected
 
 
@@ -138,7 +139,7 @@ def _reproduce(source: Path, out: Path, values: dict[str, Any], earlier: Any) ->
     notebook.metadata.rrap = nbformat.from_dict(
         {"files": files, "parameters": {name: values[name] for name in values if name in declared}}
     )
-    write_whole(out / "notebooks" / source.name, nbformat.writes(notebook).encode())
+    write_whole({out / "notebooks" / source.name: nbformat.writes(notebook).encode()})
     return notebook
 
 
@@ -165,8 +166,8 @@ def run(args: argparse.Namespace) -> int:
         linked = {*executed, *(notebook.stem for notebook in notebooks)}
         renewed = executed.keys() - {path.stem for path in notebooks} if count == len(notebooks) else set()
         for stem in (name, *renewed):
-            write_whole(out / f"{stem}.html", pages.page(stem, executed[stem], linked).encode())
-        write_whole(out / "index.html", pages.index(dict(sorted(executed.items()))).encode())
+            write_whole({out / f"{stem}.html": pages.page(stem, executed[stem], linked).encode()})
+        write_whole({out / "index.html": pages.index(dict(sorted(executed.items()))).encode()})
         print(f"      done in {time.monotonic() - start:.0f} s", flush=True)
     print(f"Open {out / 'index.html'}")
     return 0

@@ -5,7 +5,8 @@ import sys
 import warnings
 from pathlib import Path
 
-from rrap_core.model.numerals import read_numeral
+from rrap_core._plumbing.messages import notice
+from rrap_core.files.numerals import read_numeral
 
 _SETTINGS = ("structure", "max_cost", "max_volume", "max_weight", "min_reliability", "mission_time", "growth")
 
@@ -64,16 +65,16 @@ def run(args: argparse.Namespace) -> None:
         try:
             answer = _answer(args)
         finally:
-            for text in dict.fromkeys(str(notice.message) for notice in notices):
+            for text in dict.fromkeys(str(given.message) for given in notices):
                 print(f"notice: {text}", file=sys.stderr)
     print(answer)
 
 
 def _answer(args: argparse.Namespace) -> str:
     """Solve, write the files, and return what to print."""
-    from rrap_core.model.problem_file import load_with_sources, problem_path
-    from rrap_core.solvers.api import best_design, cheapest_design, solve
-    from rrap_core.study.report import bill_of_materials, relaxations, slack
+    from rrap_core.files.problem_file import load_with_sources, problem_path
+    from rrap_core.solving.api import best_design, cheapest_design, solve
+    from rrap_core.study.decision import bill_of_materials, relaxations, slack
     from rrap_core.views import export, report
 
     changes = {key: getattr(args, key) for key in _SETTINGS if getattr(args, key) is not None}
@@ -95,10 +96,7 @@ def _answer(args: argparse.Namespace) -> str:
             design = best_design(problem, budget=args.budget, **search)
             lines.append(f"The most reliable design found for a budget of {args.budget:.15g}:")
             if args.budget > (problem.max_cost or args.budget):
-                warnings.warn(
-                    f"the cost limit of {problem.max_cost:.15g} still holds; --max-cost lifts it",
-                    stacklevel=1,
-                )
+                notice(f"the cost limit of {problem.max_cost:.15g} still holds; --max-cost lifts it")
         else:
             design = cheapest_design(problem, reliability=args.target, **search)
             lines.append(f"The cheapest design found for a reliability of {args.target:.15g}:")

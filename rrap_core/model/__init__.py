@@ -1,1 +1,1 @@
-"""Problems, structures, designs and problem files."""
+"""What a problem is: subsystems, options, laws, designs and fronts."""

@@ -5,7 +5,7 @@ The algorithms copy n and r as one variable but store them apart, since 10.99 - 
 
 from collections.abc import Iterable
 
-from rrap_core.model.errors import InputError
+from rrap_core._plumbing.errors import InputError
 
 
 def encode(n: Iterable[int], r: Iterable[float]) -> list[float]:

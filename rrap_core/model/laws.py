@@ -6,13 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rrap_core.model.compiled import inline, kernel
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+from rrap_core._plumbing.arrays import Floats, Ints
+from rrap_core._plumbing.compiled import kernel, portable_inline
+from rrap_core.structure.evaluation import FAILED, WORKING, chance_of
 
 TOLERANCE = 1e-12  # relative, for limits and ties: 3 * 0.1 exceeds 0.3
-FAILED, WORKING = 0, 1  # the first two rows of a decision diagram
 RELIABILITY, UNRELIABILITY, COST, VOLUME, WEIGHT = range(5)  # the columns of `evaluate_designs`
 MEASURES = ("reliability", "unreliability", "cost", "volume", "weight")
 
@@ -40,7 +38,7 @@ class Arrays(NamedTuple):
     admit_cost: float
 
 
-@inline
+@portable_inline
 def hazard(r: float) -> float:
     """-ln r, from basic arithmetic alone.
 
@@ -60,7 +58,7 @@ def hazard(r: float) -> float:
     return halvings * 0.6931471805599453 + 2.0 * (s + s * z * (head + z4 * tail))
 
 
-@inline
+@portable_inline
 def power(x: float, n: int) -> float:
     """x ** n by squaring. Up to n = 15 there is no branch for the processor to guess."""
     result = 1.0
@@ -73,7 +71,7 @@ def power(x: float, n: int) -> float:
             return result
 
 
-@inline
+@portable_inline
 def _binomial_head(chance: float, complement: float, n: int, count: int) -> float:
     """The chance of fewer than `count` successes in n trials."""
     total, ways = 0.0, 1.0
@@ -83,7 +81,7 @@ def _binomial_head(chance: float, complement: float, n: int, count: int) -> floa
     return min(total, 1.0)
 
 
-@inline
+@portable_inline
 def subsystem_unreliability(r: float, n: int, required: int) -> float:
     """The chance that fewer than `required` of n active, independent units work."""
     if required == 1:
@@ -91,14 +89,14 @@ def subsystem_unreliability(r: float, n: int, required: int) -> float:
     return _binomial_head(r, 1.0 - r, n, required)
 
 
-@inline
+@portable_inline
 def subsystem_reliability(r: float, n: int, required: int) -> float:
     """Its complement, summed directly where a subtraction would lose digits."""
     q = subsystem_unreliability(r, n, required)
     return 1.0 - q if q < 0.5 else _binomial_head(1.0 - r, r, n, n - required + 1)
 
 
-@inline
+@portable_inline
 def unit_cost(r: float, alpha: float, beta: float, life: float) -> float:
     """The price of one unit of reliability r."""
     mtbf = life / hazard(r)
@@ -107,7 +105,7 @@ def unit_cost(r: float, alpha: float, beta: float, life: float) -> float:
     return alpha * mtbf**beta
 
 
-@inline
+@portable_inline
 def subsystem_law(x: float, n: int, required: int) -> tuple[float, float, float]:
     """For units of hazard x = -ln r: a subsystem's unreliability q, its reliability, and dq / d ln x."""
     r = math.exp(-x)
@@ -120,31 +118,19 @@ def subsystem_law(x: float, n: int, required: int) -> tuple[float, float, float]
     return q, p, x * ways * power(r, required) * power(f, n - required)
 
 
-@inline
+@portable_inline
 def upgraded_cost(cost: float, beta: float, upgrade: float) -> float:
     """What `cost` becomes when the units' hazard is divided by exp(upgrade)."""
     return cost * math.exp(beta * upgrade)
 
 
-@inline
+@portable_inline
 def upgrade_for(cost: float, beta: float, spend: float) -> float:
     """Its inverse: the upgrade that raises `cost` to `spend`."""
     return math.log(spend / cost) / beta
 
 
-@inline
-def chance_of(outcome: int, nodes: Ints, fails: Floats, works: Floats, scratch: Floats) -> float:
-    """The chance that the system ends FAILED or WORKING. Every term is positive, so no digit cancels."""
-    scratch[FAILED], scratch[WORKING] = outcome == FAILED, outcome == WORKING
-    value = 0.0
-    for row in range(2, len(nodes)):
-        j = np.uint64(nodes[row, 0])  # unsigned indices skip Numba's test for negative ones
-        value = fails[j] * scratch[np.uint64(nodes[row, 1])] + works[j] * scratch[np.uint64(nodes[row, 2])]
-        scratch[row] = value
-    return value
-
-
-@inline
+@portable_inline
 def within_limits(a: Arrays, reliability: float, q: float, cost: float, volume: float, weight: float) -> bool:
     """Eqs. 2-4 and the lower limit on reliability."""
     slack = 1.0 + TOLERANCE

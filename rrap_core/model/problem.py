@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 import math
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,13 +12,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rrap_core.model.checks import FieldError, amount, as_float, chance, clean_name, count, shown
+from rrap_core._plumbing.arrays import Floats, Ints
+from rrap_core._plumbing.checks import amount, as_float, chance, clean_name, shown, whole_number
+from rrap_core._plumbing.errors import InputError, unknown
+from rrap_core._plumbing.messages import notice
 from rrap_core.model.design import Design
-from rrap_core.model.errors import InputError, unknown
-from rrap_core.model.laws import TOLERANCE, Arrays, Floats, Ints, evaluate_designs
-from rrap_core.model.structure import FORMS, Lists, compile_structure, read_form
+from rrap_core.model.laws import TOLERANCE, Arrays, evaluate_designs
 from rrap_core.model.subsystem import KEYS, CostLaw, Subsystem, cost_law, given_keys, read_subsystem
-from rrap_core.model.table import frame_table
+from rrap_core.structure.forms import FORMS, Lists, compile_structure, read_form
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -112,6 +112,8 @@ class Problem:
     @staticmethod
     def from_frame(frame: pd.DataFrame, **settings: Any) -> Problem:
         """A problem from a table with a row per subsystem. `settings` are as for `vary`."""
+        from rrap_core.files.table import frame_table
+
         table = frame_table(frame)
         try:
             return Problem.from_dict({"subsystems": table.rows}, **settings)
@@ -120,7 +122,7 @@ class Problem:
 
     def _measure(self, n: Ints, r: Floats) -> tuple[Floats, NDArray[np.bool_]]:
         """The five measures and the feasibility of many designs, which must lie within their bounds."""
-        return evaluate_designs(
+        return evaluate_designs.suited_to(len(n) * (10 * len(self.names) + len(self._arrays.nodes)))(
             self._arrays, np.ascontiguousarray(n, np.int64), np.ascontiguousarray(r, float)
         )
 
@@ -136,7 +138,7 @@ class Problem:
         units, quality = [], []
         given = zip(self._each("n", n), self._each("r", a.r_min if r is None else r), strict=True)
         for j, (number, value) in enumerate(given):
-            units.append(count(f"n of {self.names[j]!r}", number, a.n_min[j], a.n_max[j]))
+            units.append(whole_number(f"n of {self.names[j]!r}", number, a.n_min[j], a.n_max[j]))
             low, high = float(a.r_min[j]), float(a.r_max[j])
             if not low * (1 - TOLERANCE) <= as_float(value) <= high * (1 + TOLERANCE):
                 bounds = f"from r_min = {low} to r_max = {high}" if low < high else f"its fixed value {low}"
@@ -179,7 +181,7 @@ def _build(values: dict[str, Any], changes: dict[str, Any]) -> Problem:
     quoted = [subsystem.name for subsystem in problem.subsystems if subsystem.reliability]
     if quoted and values.get("mission_time", problem.mission_time) != problem.mission_time:
         message = f"a quoted reliability, as of {quoted[0]!r}, does not follow the mission time; an mtbf does"
-        warnings.warn(message, stacklevel=3)
+        notice(message)
     return problem
 
 
@@ -196,7 +198,7 @@ def _check_keys(place: str, content: object, known: tuple[str, ...]) -> None:
 
 def _refuse_misplaced(key: str) -> None:
     if key in _TOP_KEYS and key not in KEYS:  # TOML gives a key to the last [heading] above it
-        raise FieldError(f"{key} belongs to the whole problem; move it above the file's first [heading]")
+        raise InputError(f"{key} belongs to the whole problem; move it above the file's first [heading]")
 
 
 def _read_subsystems(rows: Any, mission_time: float) -> tuple[tuple[Subsystem, ...], list[CostLaw]]:
@@ -215,11 +217,11 @@ def _read_subsystems(rows: Any, mission_time: float) -> tuple[tuple[Subsystem, .
                 _refuse_misplaced(key)
             subsystem = read_subsystem(keys)
             if subsystem.name in subsystems:
-                raise FieldError("this name is repeated; each subsystem needs its own", "name")
+                raise InputError("this name is repeated; each subsystem needs its own", "name")
             subsystems[subsystem.name] = subsystem
             laws.append(cost_law(subsystem, mission_time))
-        except FieldError as error:
-            raise FieldError(
+        except InputError as error:
+            raise InputError(
                 f"subsystem {shown(keys.get('name', index + 1))}: {error}", error.key, index
             ) from None
     return tuple(subsystems.values()), laws

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from rrap_core.study.comparison import merit
 from rrap_core.study.factorial import LEVELS, MOSSO_NAMES
 from rrap_core.study.measures import PAPER_MEASURES, paper_measures, resampled_measures, with_distances
 from rrap_core.study.paper import TABLE5_PROBLEMS
-from rrap_core.study.quality import merit
 from rrap_core.study.results import Results
 from rrap_core.study.statistics import LEVEL, corrected, superiority
 

@@ -7,13 +7,14 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from rrap_core.model.errors import InputError, whole_number
+from rrap_core._plumbing.checks import as_folder, whole_number
+from rrap_core._plumbing.errors import InputError
+from rrap_core.files.problem_file import as_problem
+from rrap_core.model.algorithm import Algorithm, Effort
 from rrap_core.model.problem import Problem
-from rrap_core.model.problem_file import as_problem
-from rrap_core.solvers.base import Algorithm, Effort
-from rrap_core.solvers.registry import PAPER_ALGORITHMS, as_algorithm
+from rrap_core.solving.registry import PAPER_ALGORITHMS, as_algorithm
 from rrap_core.study.results import Results, collect
-from rrap_core.study.store import Run, Shelf, as_folder
+from rrap_core.study.store import Run, RunStore
 from rrap_core.study.workers import Cell, as_scheduler, run_locally, run_on_dask, usable_cores
 
 
@@ -104,14 +105,14 @@ def run_experiment(
     check_experiment(problems, algorithms, runs, effort)
 
     cells = [Cell(problem, algorithm, effort, seed) for problem in problems for algorithm in algorithms]
-    shelves = {
-        cell: Shelf(root, cell.problem, cell.algorithm, effort, seed)
+    stores = {
+        cell: RunStore(root, cell.problem, cell.algorithm, effort, seed)
         for cell in cells
         if root and cell.algorithm.code_key() is not None
     }
     done: dict[Cell, dict[int, Run]] = {cell: {} for cell in cells}
-    for cell, shelf in shelves.items():
-        done[cell] = {number: run for number in range(runs) if (run := shelf.get(number))}
+    for cell, store in stores.items():
+        done[cell] = {number: run for number in range(runs) if (run := store.get(number))}
     tasks = [(cell, number) for cell in cells for number in range(runs) if number not in done[cell]]
 
     if tasks:
@@ -120,8 +121,8 @@ def run_experiment(
         with tqdm(total=total, initial=total - len(tasks), unit="run", leave=False, disable=quiet) as bar:
 
             def finish(cell: Cell, number: int, run: Run) -> None:
-                if cell in shelves:
-                    shelves[cell].put(number, run)
+                if cell in stores:
+                    stores[cell].put(number, run)
                 with counting:
                     done[cell][number] = run
                     bar.update()

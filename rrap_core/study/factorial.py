@@ -6,9 +6,9 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from rrap_core.model.errors import InputError
-from rrap_core.model.laws import Floats
-from rrap_core.solvers.mosso import VERSIONS
+from rrap_core._plumbing.arrays import Floats
+from rrap_core._plumbing.errors import InputError
+from rrap_core.algorithms.mosso import VERSIONS
 from rrap_core.study.measures import PAPER_MEASURES, resampled_measures
 from rrap_core.study.paper import PRINTED_MEASURES
 from rrap_core.study.results import Results

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from rrap_core.model.compiled import kernel
-from rrap_core.model.laws import TOLERANCE, Floats, Ints
+from rrap_core._plumbing.arrays import Floats, Ints
+from rrap_core._plumbing.compiled import kernel
+from rrap_core.model.laws import TOLERANCE
 
 PAPER_MEASURES = ("n_lns", "n_gns", "n_inf", "gd", "gd_table5", "sp")
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from rrap_core.model.shipped import DATA
+from rrap_core._plumbing.shipped import DATA
 
 # The problem behind each block of Table 5. Block 4 matches only a variant of Table 2's benchmark 4.
 TABLE5_PROBLEMS = {1: "series", 2: "series_parallel", 3: "bridge", 4: "overspeed_table5"}

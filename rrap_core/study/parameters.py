@@ -1,22 +1,20 @@
 """A notebook's parameters, converted from whatever papermill injected, and checked before any work."""
 
 import ast
-import math
 import sys
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from rrap_core.model.errors import InputError, unknown, whole_number
+from rrap_core._plumbing.checks import amount, as_folder, chance, whole_number
+from rrap_core._plumbing.errors import InputError, unknown
+from rrap_core.model.algorithm import Algorithm, Effort
 from rrap_core.model.problem import Problem
-from rrap_core.solvers.base import Algorithm, Effort
-from rrap_core.solvers.registry import PAPER_ALGORITHMS
+from rrap_core.solving.registry import PAPER_ALGORITHMS
 from rrap_core.study.experiment import as_algorithms, as_problems, check_experiment, run_experiment
 from rrap_core.study.results import Results
-from rrap_core.study.store import as_folder
 from rrap_core.study.workers import as_scheduler
 
 PAPER_PROBLEMS = ("series", "series_parallel", "bridge", "overspeed", "overspeed_table5")
@@ -76,17 +74,6 @@ def _whole(least: int) -> Converter:
     return lambda name, value: whole_number(name, _number(value), least)
 
 
-def _positive(below: float) -> Converter:
-    def convert(name: str, value: Any) -> float:
-        number = _number(value)
-        if isinstance(number, bool) or not isinstance(number, Real) or not 0 < float(number) < below:
-            wanted = "a positive number" if below == math.inf else f"a number between 0 and {below}"
-            raise InputError(f"{name} must be {wanted}, not {value!r}")
-        return float(number)
-
-    return convert
-
-
 def _folder(name: str, value: Any) -> Path:
     return as_folder(name, str(value) if type(value) is int else value)  # -p makes a number of "2025"
 
@@ -109,8 +96,8 @@ PARAMETERS: dict[str, tuple[Any, Converter]] = {  # the default, and what conver
     "results_dir": (None, _optional(_folder)),
     "workers": (None, _optional(_whole(1))),
     "scheduler": (None, _optional(lambda _, value: as_scheduler(value))),
-    "budget": (None, _optional(_positive(math.inf))),
-    "target": (None, _optional(_positive(1))),
+    "budget": (None, _optional(lambda name, value: amount(name, _number(value)))),
+    "target": (None, _optional(lambda name, value: chance(name, _number(value)))),
 }
 
 

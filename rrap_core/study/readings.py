@@ -4,8 +4,8 @@ import dataclasses
 from collections.abc import Iterable
 from typing import Any
 
-from rrap_core.solvers.base import Algorithm
-from rrap_core.solvers.heuristic import Heuristic
+from rrap_core.algorithms.heuristic import Heuristic
+from rrap_core.model.algorithm import Algorithm
 
 READINGS: dict[str, dict[str, Any]] = {
     "uncapped penalty": {"capped_penalty": False},

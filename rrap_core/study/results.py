@@ -16,13 +16,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rrap_core.model.design import Front
-from rrap_core.model.errors import InputError, unknown, whole_number
+from rrap_core._plumbing.checks import as_folder, whole_number
+from rrap_core._plumbing.errors import InputError, unknown
+from rrap_core._plumbing.writing import write_whole
+from rrap_core.files.problem_file import PAPER_IDS
+from rrap_core.model.algorithm import Algorithm, Effort
+from rrap_core.model.front import Front
 from rrap_core.model.laws import MEASURES
 from rrap_core.model.problem import Problem
-from rrap_core.model.problem_file import PAPER_IDS
-from rrap_core.solvers.base import Algorithm, Effort
-from rrap_core.study.store import Run, as_folder, digest, write_whole
+from rrap_core.study.store import Run, digest
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -104,7 +106,7 @@ class Results:
         is where on the front its cheapest design lies, from 0 to 1. A run with no feasible design gets 0 or
         infinity, whichever is worst, and no `start`.
         """
-        from rrap_core.study.quality import score_runs
+        from rrap_core.study.scores import score_runs
 
         return score_runs(self)
 
@@ -118,7 +120,7 @@ class Results:
             file = path / f"{re.sub('[^A-Za-z0-9_]+', '-', stem)[:40]}-{_checksum(content)}.parquet"
             if not file.exists():
                 written.append(file)
-            write_whole(file, content, sync=True)
+            write_whole({file: content}, sync=True)
             return file.name
 
         try:
@@ -129,7 +131,7 @@ class Results:
             manifest = {"format": FORMAT, "format_version": FORMAT_VERSION, **self._record, "files": files}
             manifest["problems"] = [problem.to_dict() for problem in self.problems.values()]
             text = json.dumps(manifest | {"checksum": digest(manifest)}, indent=2) + "\n"
-            write_whole(path / MANIFEST, text.encode(), sync=True)  # this one step switches to the new save
+            write_whole({path / MANIFEST: text.encode()}, sync=True)  # this one step switches to the new save
         except OSError as error:
             _remove(written)
             raise InputError(f"cannot save results in {path}: {error.strerror or error}") from error

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from rrap_core.study.measures import with_distances
-from rrap_core.study.quality import coverage
+from rrap_core.study.reference_front import coverage
 from rrap_core.study.results import Results
 
 GROUP_FLOORS = (0.9, 0.75)  # of the best coverage, for groups 1 and 2

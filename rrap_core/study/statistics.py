@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rrap_core.model.laws import Floats
+from rrap_core._plumbing.arrays import Floats
 
 LEVEL = 0.05
 Z = 1.959964  # of a 95% interval

@@ -2,19 +2,17 @@
 
 import hashlib
 import json
-import os
 import struct
-import uuid
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from rrap_core.model.errors import InputError
-from rrap_core.model.laws import Floats, Ints
+from rrap_core._plumbing.arrays import Floats, Ints
+from rrap_core._plumbing.errors import InputError
+from rrap_core._plumbing.writing import write_whole
+from rrap_core.model.algorithm import Algorithm, Effort
 from rrap_core.model.problem import Problem
-from rrap_core.solvers.base import Algorithm, Effort
 
 _LAYOUT = 1  # part of the key, so that a file of another layout is never read
 _HEAD = struct.Struct("<qqd")  # members, subsystems, CPU seconds; n and r follow
@@ -29,39 +27,12 @@ class Run(NamedTuple):
     cpu_seconds: float
 
 
-def as_folder(name: str, value: object) -> Path:
-    """A path that is a folder, or can become one."""
-    if not isinstance(value, str | os.PathLike) or not str(value).strip() or "\0" in str(value):
-        raise InputError(f"{name} must be the path of a folder, not {value!r}")
-    folder = Path(value).expanduser()
-    for path in (folder, *folder.parents):
-        if os.path.isfile(path):
-            raise InputError(f"{name} must be a folder, but {path} is a file")
-    return folder
-
-
 def digest(content: object) -> str:
     """A hash of JSON values."""
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
-def write_whole(path: Path, content: bytes, sync: bool = False) -> None:
-    """Write a file so that no reader, and no crash of this process, ever meets half of it."""
-    draft = f"{path}.{uuid.uuid4().hex[:12]}.part"
-    try:
-        with open(draft, "xb") as file:
-            file.write(content)
-            if sync:
-                file.flush()
-                os.fsync(file.fileno())
-        os.replace(draft, path)
-    except BaseException:
-        with suppress(OSError):
-            os.remove(draft)
-        raise
-
-
-class Shelf:
+class RunStore:
     """The stored runs of one algorithm on one problem, at one effort and seed."""
 
     def __init__(self, root: Path, problem: Problem, algorithm: Algorithm, effort: Effort, seed: int) -> None:
@@ -93,10 +64,10 @@ class Shelf:
         path, content = self._folder / f"{run}.run", self._checksum(run, body) + body
         try:
             try:
-                write_whole(path, content)  # no fsync: the checksum catches what a power cut tears
+                write_whole({path: content})  # no fsync: the checksum catches what a power cut tears
             except FileNotFoundError:
                 self._folder.mkdir(parents=True, exist_ok=True)
-                write_whole(path, content)
+                write_whole({path: content})
         except OSError as error:
             if self.get(run) is None:  # Windows refuses to replace a file that another process is reading
                 raise InputError(

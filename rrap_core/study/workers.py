@@ -7,46 +7,16 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from importlib import import_module
 from typing import Any
 
-from numba.core import event
-
-from rrap_core.model.errors import InputError
+from rrap_core._plumbing.compiled import working_seconds
+from rrap_core._plumbing.errors import InputError
+from rrap_core.adapters.custom import Custom
+from rrap_core.model.algorithm import Algorithm, Effort, random_stream
 from rrap_core.model.problem import Problem
-from rrap_core.solvers.base import Algorithm, Effort, random_stream
-from rrap_core.solvers.custom import Custom
 from rrap_core.study.store import Run
 
 _IN_FLIGHT = 4096  # tasks that a Dask scheduler holds for us at a time
-
-
-class _Compiling(threading.local):
-    """The CPU time that this thread has spent on compiling and loading kernels."""
-
-    seconds = 0.0
-    depth = 0
-
-
-class _CompilerClock(event.Listener):
-    spent = _Compiling()
-
-    def on_start(self, started: event.Event) -> None:
-        self.spent.depth += 1
-        if self.spent.depth == 1:
-            self.spent.seconds -= time.thread_time()
-
-    def on_end(self, ended: event.Event) -> None:
-        self.spent.depth -= 1
-        if self.spent.depth == 0:
-            self.spent.seconds += time.thread_time()
-
-
-event.register("numba:compiler_lock", _CompilerClock())
-
-
-def _cpu_seconds() -> float:
-    return time.thread_time() - _CompilerClock.spent.seconds
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,14 +31,13 @@ class Cell:
     def run(self, number: int, checkpoint: Callable[[], None] | None = None) -> Run:
         effort = replace(self.effort, checkpoint=checkpoint) if checkpoint else self.effort
         stream = random_stream(self.seed, self.problem.name, self.algorithm.name, number)
-        import_module("numpy.ma")  # Numba loads it at a kernel's first call, which would count as CPU time
-        start = _cpu_seconds()
+        start = working_seconds()
         try:
             outcome = self.algorithm.search(self.problem, effort, stream)
         except Exception as error:
             error.add_note(f"in run {number} of {self.algorithm.name} on {self.problem.name}")
             raise
-        return Run(outcome.n, outcome.r, max(0.0, _cpu_seconds() - start))
+        return Run(outcome.n, outcome.r, max(0.0, working_seconds() - start))
 
 
 Task = tuple[Cell, int]

@@ -1,1 +1,13 @@
-"""Figures, tables and widgets. They compute no science of their own."""
+"""Figures, tables, pages and widgets. They compute no science of their own."""
+
+from rrap_core._plumbing.lazy import lazy_names
+
+__all__ = [
+    "draw_blocks", "explore", "figure", "lessons", "paper_figures", "plot_choice", "say", "score_figures",
+    "summaries", "table", "tables",
+]  # fmt: skip
+
+__getattr__, __dir__ = lazy_names(
+    __name__,
+    {".blocks": "draw_blocks", ".fronts": "plot_choice", ".publish": "figure table", ".tables": "say"},
+)

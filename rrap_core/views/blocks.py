@@ -17,10 +17,10 @@ from matplotlib.patches import Circle, Rectangle
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
-from rrap_core.model.expression import Gate, Tree, leaves, parse
-from rrap_core.model.network import SINK, SOURCE, Arrow, simplified
-from rrap_core.model.paths import tree_of_paths
 from rrap_core.model.problem import Problem
+from rrap_core.structure.edges import SINK, SOURCE, Arrow, simplified
+from rrap_core.structure.expression import Gate, Tree, leaves, parse
+from rrap_core.structure.paths import tree_of_paths
 from rrap_core.views.style import BLUE, INK, ORANGE, drawable, families
 
 MOST_BLOCKS, MOST_ARROWS, MOST_INCHES = 100, 100, 18.0  # past these a screen shows only a smear

@@ -1,19 +1,25 @@
 """Results as files: each is written whole or not at all."""
 
 import io
+import math
 import os
-import uuid
+import re
 from collections.abc import Collection, Iterable, Mapping
+from numbers import Real
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rrap_core.model.design import Design, Front
-from rrap_core.model.errors import InputError
+from rrap_core._plumbing.errors import InputError
+from rrap_core._plumbing.writing import write_whole
+from rrap_core.model.design import Design
+from rrap_core.model.front import Front
 
 TABLE_FORMATS = (".csv", ".xlsx")
 PLOT_FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
+ILLEGAL_CHARACTERS = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f]")  # in XML
 
 
 def check_output(path: Path, formats: Collection[str], inputs: Iterable[Path]) -> None:
@@ -33,6 +39,15 @@ def design_frame(design: Design) -> pd.DataFrame:
     return Front(design.problem, np.array([design.n]), np.array([design.r]), "").to_frame()
 
 
+def _fill(cell: Any, value: Any) -> None:
+    """Left to itself, openpyxl takes "=1+1" for a formula and drops a number's last digit."""
+    if isinstance(value, bool | np.bool_):
+        cell.value = bool(value)
+    elif not (pd.api.types.is_scalar(value) and pd.isna(value)):
+        cell.value = ILLEGAL_CHARACTERS.sub("\ufffd", str(value))
+        cell.data_type = "n" if isinstance(value, Real) and math.isfinite(value) else "s"
+
+
 def table_bytes(sheets: Mapping[str, pd.DataFrame], suffix: str) -> bytes:
     """A workbook of all the sheets, or a CSV file of the first, at full precision."""
     if suffix.lower() == ".csv":
@@ -46,10 +61,9 @@ def table_bytes(sheets: Mapping[str, pd.DataFrame], suffix: str) -> bytes:
         sheet.freeze_panes = "A2"
         for i, row in enumerate([frame.columns, *frame.itertuples(index=False)], 1):
             for j, value in enumerate(row, 1):
-                # Left to itself, openpyxl takes "=1+1" for a formula and drops a number's last digit.
-                sheet.cell(i, j, str(value)).data_type = "s" if isinstance(value, str) else "n"
+                _fill(sheet.cell(i, j), value)
         for cell in sheet[1]:
-            sheet.column_dimensions[cell.column_letter].width = max(14, len(cell.value) + 2)
+            sheet.column_dimensions[cell.column_letter].width = max(14, len(str(cell.value)) + 2)
     workbook.save(file)
     return file.getvalue()
 
@@ -68,18 +82,8 @@ def plot_bytes(front: Front, design: Design | None, suffix: str) -> bytes:
 
 
 def write_files(contents: Mapping[Path, bytes]) -> None:
-    """Write every file beside its place, and only then move them in."""
-    drafts = {path: path.resolve().with_name(f".{uuid.uuid4().hex}.part") for path in contents}
+    """Write all the files, or none."""
     try:
-        for path, draft in drafts.items():
-            draft.write_bytes(contents[path])
-            if path.exists():
-                path.open("r+b").close()  # fails now if a spreadsheet holds the file open
-                draft.chmod(path.stat().st_mode)
-        for path, draft in drafts.items():
-            draft.replace(path.resolve())
+        write_whole(contents)
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
-    finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+        raise InputError(f"cannot write {error.filename}: {error.strerror}") from None

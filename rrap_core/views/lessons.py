@@ -5,8 +5,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from numpy.typing import ArrayLike
 
-from rrap_core.model.design import Design, Front
-from rrap_core.solvers.pool import penalised
+from rrap_core.algorithms.pool import penalised
+from rrap_core.model.design import Design
+from rrap_core.model.front import Front
 from rrap_core.views.style import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED, legend_below, panels
 
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from rrap_core.model.errors import InputError
+from rrap_core._plumbing.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from rrap_core.model.laws import Floats
-from rrap_core.model.plotted import log_axes
+from rrap_core._plumbing.arrays import Floats
+from rrap_core._plumbing.spacing import log_axes
 
+FRONT = "front"  # the `gid` of a line whose height is set by `height`
 INK, GREY, PALE = "#222222", "#888888", "#DDDDDD"
 BLUE, ORANGE, GREEN, RED = (
     "#0072B2",
@@ -112,6 +113,13 @@ def legend_below(figure: Figure, columns: int = 5) -> None:
 def front_axes(ax: Axes, cost: Floats, unreliability: Floats) -> bool:
     """Scale and label axes for these designs. True if the height is unreliability, False if reliability."""
     wide, logarithmic = log_axes(cost, unreliability)
+    drawn = [line for line in ax.lines if line.get_gid() == FRONT]
+    if drawn and ax.get_yscale() == "log":
+        logarithmic = True
+    elif logarithmic:  # fronts that were drawn here as R must follow the axis
+        for line in drawn:
+            line.set_ydata(1 - np.asarray(line.get_ydata()))
+        ax.relim()
     if wide:
         ax.set_xscale("log")
     if logarithmic:

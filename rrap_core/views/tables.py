@@ -5,9 +5,9 @@ from textwrap import fill
 
 import pandas as pd
 
+from rrap_core.algorithms.mosso import FACTORS, VERSIONS
 from rrap_core.model.problem import LIMITS, Problem
-from rrap_core.solvers.mosso import FACTORS, VERSIONS
-from rrap_core.solvers.registry import PAPER_ALGORITHMS
+from rrap_core.solving.registry import PAPER_ALGORITHMS
 from rrap_core.study.paper import printed
 
 HEADINGS = {

@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 
 import rrap_core as rr
+from rrap_core._plumbing.shipped import DATA
 from rrap_core.cli import main, reproduce
-from rrap_core.model.shipped import DATA
 
 PUBLISH = """
 import matplotlib.pyplot as plt

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import rrap_core as rr
+from rrap_core._plumbing.shipped import DATA
 from rrap_core.cli import main
-from rrap_core.model.shipped import DATA
 
 PARTS = "name,price,mtbf,weight,Notes\n=1+1,10,5000,4,x\n$x$ 泵,3,9000,1,\n"
 
@@ -105,12 +105,14 @@ def test_a_mistake_exits_with_2_and_touches_no_file(words, message, folder, caps
 
 
 def test_a_failed_plot_leaves_the_table_unwritten(folder, monkeypatch, capsys):
-    def fill_the_disk(path, data, write=Path.write_bytes):
-        if data.startswith(b"\x89PNG"):
-            raise OSError(28, "No space left on device")
-        write(path, data)
+    room = iter([True, False])
 
-    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
+    def fill_the_disk(*arguments):
+        if not next(room):
+            raise OSError(28, "No space left on device")
+        return open(*arguments)
+
+    monkeypatch.setattr("rrap_core._plumbing.writing.open", fill_the_disk, raising=False)
     assert solve("parts.csv", "--out", "front.csv", "--plot", "front.png") == 2
     assert "cannot write front.png: No space" in capsys.readouterr().err
     assert sorted(path.name for path in folder.iterdir()) == ["parts.csv", "plant.toml"]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
-from rrap_core.model.design import nondominated
+from rrap_core.model.front import nondominated
 from rrap_core.model.laws import hazard, subsystem_reliability, subsystem_unreliability
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import rrap_core as rr
-from rrap_core.model.problem_file import as_problem
-from rrap_core.model.shipped import DATA
+from rrap_core._plumbing.shipped import DATA
+from rrap_core.files.problem_file import as_problem
 
 PUMP = {"name": "pump", "price": 100, "mtbf": 5000}
 QUOTES = PUMP | {"price_2": 400, "mtbf_2": 20000}

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import rrap_core as rr
-from rrap_core.solvers.registry import PAPER_ALGORITHMS
+from rrap_core.solving.registry import PAPER_ALGORITHMS
 from rrap_core.study import claims
 from rrap_core.study.claims import FAILS, HOLDS, UNDECIDED, UNTESTED
 

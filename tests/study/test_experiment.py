@@ -13,8 +13,7 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
-from rrap_core.solvers.base import Algorithm, Effort, Outcome, random_stream
-from rrap_core.study import store
+from rrap_core.model.algorithm import Algorithm, Effort, Outcome, random_stream
 from rrap_core.study.workers import Cell
 
 SMALL = {"population": 12, "generations": 15}
@@ -204,7 +203,7 @@ def test_a_read_only_folder_gives_what_it_has_and_refuses_more(code, tmp_path, m
     def refuse(*arguments):  # permissions do not bind root
         raise OSError(code, os.strerror(code))
 
-    monkeypatch.setattr(store, "open", refuse, raising=False)
+    monkeypatch.setattr("rrap_core._plumbing.writing.open", refuse, raising=False)
     assert experiment(results_dir=tmp_path) == whole
     with pytest.raises(rr.InputError, match=os.strerror(code)):
         experiment(runs=4, results_dir=tmp_path)

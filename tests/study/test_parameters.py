@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import rrap_core as rr
-from rrap_core.model.shipped import DATA
+from rrap_core._plumbing.shipped import DATA
 from rrap_core.study.parameters import settings
 
 

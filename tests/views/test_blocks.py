@@ -10,7 +10,7 @@ import pytest
 from matplotlib.patches import Rectangle
 
 import rrap_core as rr
-from rrap_core.model.shipped import DATA
+from rrap_core._plumbing.shipped import DATA
 from rrap_core.views.blocks import draw_blocks
 
 BRIDGE = ["ab", "cd", "aed", "ceb"]

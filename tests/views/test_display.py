@@ -5,7 +5,8 @@ from xml.etree import ElementTree
 import pytest
 
 import rrap_core as rr
-from rrap_core.views.report import as_text, figure, probability, proof
+from rrap_core.views.rendering import as_text
+from rrap_core.views.summaries import figure, probability, proof
 
 
 def test_names_stay_text():

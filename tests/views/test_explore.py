@@ -9,17 +9,13 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
-from rrap_core.model.shipped import DATA
-from rrap_core.study.quality import true_front
-from rrap_core.study.report import knee
+from rrap_core._plumbing.shipped import DATA
+from rrap_core.study.decision import knee
+from rrap_core.study.reference_front import true_front
 from rrap_core.views.display import design_html
-from rrap_core.views.explore import (
-    choose_design,
-    design_by_hand,
-    design_by_hand_figure,
-    search_figure,
-    watch_search,
-)
+from rrap_core.views.explore.by_hand import design_by_hand, design_by_hand_figure
+from rrap_core.views.explore.choose import choose_design
+from rrap_core.views.explore.watch import search_figure, watch_search
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 

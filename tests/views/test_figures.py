@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
-from rrap_core.study import factorial, quality
+from rrap_core.study import factorial
+from rrap_core.study.convergence import progress
 from rrap_core.study.paper import beside_table5, printed
-from rrap_core.views import experiment, style
-from rrap_core.views import quality as pictures
+from rrap_core.study.scores import attainment
+from rrap_core.views import paper_figures, score_figures, style
 
 matplotlib.use("agg")
 
@@ -36,7 +37,7 @@ def test_a_front_past_two_nines_is_drawn_as_unreliability(name, column, scale):
 
 
 def test_each_panel_of_figs_1_to_4_shows_n_gns_designs_in_its_colour(results):
-    dots = [ax.lines[1] for ax in experiment.shares_figure(results, "bridge").axes]
+    dots = [ax.lines[1] for ax in paper_figures.shares_figure(results, "bridge").axes]
     assert [len(line.get_xdata()) for line in dots] == list(results.summary()["n_gns"])
     assert [line.get_color() for line in dots] == [style.colour(name) for name in results.algorithms]
     assert len({line.get_color() for line in dots}) == 10
@@ -44,13 +45,13 @@ def test_each_panel_of_figs_1_to_4_shows_n_gns_designs_in_its_colour(results):
 
 def test_table_5_is_drawn_printed_across_and_ours_upwards(results):
     both = beside_table5(results.summary())
-    first = experiment.table5_figure(both).axes[1].lines[0]
+    first = paper_figures.table5_figure(both).axes[1].lines[0]
     assert first.get_xydata().tolist() == [[0.0030357849, both["gd_table5"][0]]]
 
 
 def test_effects_are_drawn_on_their_own_rows(results):
     ours, paper = factorial.effects_with_intervals(results, 20), factorial.effects(printed(5))
-    ax = experiment.effects_figure(ours, paper, "sp").axes[0]
+    ax = paper_figures.effects_figure(ours, paper, "sp").axes[0]
     drawn = {term: x for line in ax.lines[1:3] for x, term in zip(*line.get_data(), strict=True)}
     assert drawn == ours.query("measure == 'sp'").set_index("term")["effect"].to_dict()
     assert list(ax.lines[3].get_xdata()) == list(
@@ -60,13 +61,13 @@ def test_effects_are_drawn_on_their_own_rows(results):
 
 def test_the_marks_on_a_true_front_are_where_n_changes():
     front = rr.solve("bridge", points=60)
-    marks = pictures.true_fronts_figure([front]).axes[0].lines[-1].get_xdata()
+    marks = score_figures.true_fronts_figure([front]).axes[0].lines[-1].get_xdata()
     assert list(marks) == [b.cost for a, b in zip(front, list(front)[1:], strict=False) if a.n != b.n]
 
 
 def test_attainment_is_drawn_as_computed(results):
-    line = pictures.attainment_figure(results, ["NSGA-II"]).axes[0].lines[0]
-    assert np.array_equal(line.get_xydata(), quality.attainment(results, "bridge", "NSGA-II"))
+    line = score_figures.attainment_figure(results, ["NSGA-II"]).axes[0].lines[0]
+    assert np.array_equal(line.get_xydata(), attainment(results, "bridge", "NSGA-II"))
 
 
 @pytest.mark.filterwarnings("error")
@@ -76,12 +77,12 @@ def test_figures_draw_when_nothing_is_feasible_and_whatever_the_name(name):
     empty = rr.run_experiment([problem], ["MOPSO"], runs=2, population=2, generations=1)
     assert empty.summary()["n_lns"].sum() == 0
     figures = [
-        experiment.shares_figure(empty, name),
-        pictures.excess_figure(empty.scores()),
-        pictures.attainment_figure(empty, ["MOPSO"]),
-        pictures.progress_figure(quality.progress(problem, [rr.MOPSO()], 2, 0, 2, 1)),
-        pictures.spread_figure({"default": empty}, "MOPSO"),
-        experiment.table5_figure(beside_table5(empty.summary().assign(problem="overspeed_table5"))),
+        paper_figures.shares_figure(empty, name),
+        score_figures.excess_figure(empty.scores()),
+        score_figures.attainment_figure(empty, ["MOPSO"]),
+        score_figures.progress_figure(progress(problem, [rr.MOPSO()], 2, 0, 2, 1)),
+        score_figures.spread_figure({"default": empty}, "MOPSO"),
+        paper_figures.table5_figure(beside_table5(empty.summary().assign(problem="overspeed_table5"))),
     ]
     for figure in figures:
         figure.canvas.draw()

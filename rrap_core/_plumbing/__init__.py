@@ -1,0 +1,1 @@
+"""Errors, checks, compiling and file writing. Nothing here knows what a problem is."""

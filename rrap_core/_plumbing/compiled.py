@@ -1,0 +1,111 @@
+"""Marks for the functions that Numba compiles. Numba itself is loaded only when one must be."""
+
+import threading
+import time
+from collections.abc import Callable
+from functools import update_wrapper
+from types import FunctionType
+from typing import Any, Generic, ParamSpec, TypeVar
+
+from rrap_core._plumbing.errors import is_interrupt
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+PLAIN_STEPS = 300_000  # of about a microsecond each: what a kernel may take as plain Python, in all
+_LEAN, _INLINE = {"_nrt": False}, {"_nrt": False, "forceinline": True}
+_making = threading.RLock()
+
+
+class Kernel(Generic[Arguments, Result]):
+    """A function that is compiled at its first call."""
+
+    def __init__(self, function: Callable[Arguments, Result], options: dict[str, Any]) -> None:
+        update_wrapper(self, function)
+        self.plain, self._options, self._plain_steps = function, options, 0
+        self._dispatcher: Any = None
+
+    def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        try:
+            return (self._dispatcher or self.dispatcher())(*args, **kwargs)
+        except SystemError as error:  # how Ctrl-C can come out of compiled code
+            if is_interrupt(error):
+                raise KeyboardInterrupt from None
+            raise
+
+    def suited_to(self, steps: float) -> Callable[Arguments, Result]:
+        """The plain function for a job of so many steps, until such jobs add up to more than compiling."""
+        self._plain_steps += int(steps)
+        return self if self._dispatcher or self._plain_steps > PLAIN_STEPS else self.plain
+
+    def dispatcher(self) -> Any:
+        """Numba's version, of a copy of the function that sees Numba's versions of those it calls."""
+        with _making, setting_up:
+            if self._dispatcher is None:
+                from rrap_core._plumbing.numba_setup import dispatcher_for
+
+                plain: Any = self.plain
+                names = dict(plain.__globals__)
+                for name in plain.__code__.co_names:
+                    callee = getattr(names.get(name), "_kernel", names.get(name))
+                    if isinstance(callee, Kernel):
+                        names[name] = callee.dispatcher()
+                copy = FunctionType(plain.__code__, names, plain.__name__, plain.__defaults__)
+                self._dispatcher = dispatcher_for(copy, self._options)
+        return self._dispatcher
+
+    @property
+    def _numba_type_(self) -> Any:  # lets other people's compiled code call it
+        return self.dispatcher()._numba_type_
+
+    def __reduce__(self) -> str:
+        return self.plain.__name__
+
+
+def kernel(function: Callable[Arguments, Result]) -> Kernel[Arguments, Result]:
+    """Compile a function that may allocate arrays."""
+    return Kernel(function, {})
+
+
+def lean(function: Callable[Arguments, Result]) -> Kernel[Arguments, Result]:
+    """Compile a function that allocates nothing, and so need not count references to its arrays."""
+    return Kernel(function, _LEAN)
+
+
+def inline(function: Callable[Arguments, Result]) -> Kernel[Arguments, Result]:
+    """Compile a small `lean` function into its callers."""
+    return Kernel(function, _INLINE)
+
+
+def portable(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Leave a function as plain Python for Python's calls, and compile it for a kernel's, as `lean` does."""
+    vars(function)["_kernel"] = lean(function)
+    return function
+
+
+def portable_inline(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """The same, compiled into the kernel that calls it."""
+    vars(function)["_kernel"] = inline(function)
+    return function
+
+
+class _SettingUp(threading.local):
+    """Adds up the CPU time that this thread spends on loading and compiling kernels."""
+
+    seconds, depth = 0.0, 0
+
+    def __enter__(self) -> None:
+        self.seconds -= time.thread_time() * (self.depth == 0)
+        self.depth += 1
+
+    def __exit__(self, *_: object) -> None:
+        self.depth -= 1
+        self.seconds += time.thread_time() * (self.depth == 0)
+
+
+setting_up = _SettingUp()
+
+
+def working_seconds() -> float:
+    """This thread's CPU time so far, less what went on setting kernels up."""
+    return time.thread_time() - setting_up.seconds

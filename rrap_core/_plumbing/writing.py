@@ -1,0 +1,35 @@
+"""Files written whole or not at all."""
+
+import os
+import uuid
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+
+def write_whole(contents: Mapping[Path, bytes], sync: bool = False) -> None:
+    """Write every file beside its place, and only then move them in, so that nobody meets half of one.
+
+    An OSError names the file that could not be written, not its draft.
+    """
+    places = {path: Path(os.path.realpath(path)) if path.is_symlink() else path for path in contents}
+    drafts = {path: place.with_name(f".{uuid.uuid4().hex[:12]}.part") for path, place in places.items()}
+    try:
+        for path, draft in drafts.items():
+            with open(draft, "xb") as file:
+                file.write(contents[path])
+                if sync:
+                    file.flush()
+                    os.fsync(file.fileno())
+            with suppress(FileNotFoundError):
+                path.open("r+b").close()  # fails now if a spreadsheet holds the file open
+                draft.chmod(path.stat().st_mode)
+        for path, draft in drafts.items():
+            os.replace(draft, places[path])
+    except BaseException as error:
+        for draft in drafts.values():
+            with suppress(OSError):
+                draft.unlink()
+        if isinstance(error, OSError):
+            error.filename, error.filename2 = str(path), None
+        raise

@@ -1,0 +1,80 @@
+"""A researcher's own algorithm, a plain function or one of pymoo's, on the same budget as ours."""
+
+from dataclasses import dataclass
+from importlib import metadata
+from typing import Any
+
+from rrap_core._plumbing.digests import source_digest
+from rrap_core._plumbing.errors import InputError
+from rrap_core.adapters.seeding import own_global_generators
+from rrap_core.adapters.task import Task, checked_designs
+from rrap_core.model.algorithm import Algorithm, Effort, Outcome
+from rrap_core.model.problem import Problem
+
+
+def _is_pymoo(method: object) -> bool:
+    return any(base.__module__ == "pymoo.core.algorithm" for base in type(method).__mro__)
+
+
+def is_custom(method: object) -> bool:
+    """Whether `Custom` can wrap it."""
+    return _is_pymoo(method) or (callable(method) and not isinstance(method, type))
+
+
+@dataclass(frozen=True, init=False)
+class Custom(Algorithm):
+    """A function `method(task) -> (n, r)` or a pymoo algorithm, with a name and perhaps a key.
+
+    Its runs are stored and reused only if it has a `key`. Change the key with its code or settings.
+    """
+
+    method: Any
+    label: str
+    key: str | None
+
+    def __init__(self, method: Any, name: str | None = None, key: str | int | None = None) -> None:
+        if not is_custom(method):
+            raise InputError(
+                f"an algorithm of your own is a function or a pymoo algorithm object, not {method!r}"
+            )
+        if name is None:
+            name = getattr(getattr(method, "func", method), "__name__", type(method).__name__)
+            name = f"pymoo-{name}" if _is_pymoo(method) else name
+        if not isinstance(name, str) or not name.strip():
+            raise InputError(f"an algorithm's name must be text, not {name!r}")
+        if not isinstance(key, str | int | float | None):  # other objects may print alike and yet differ
+            raise InputError(f"key must be text or a number, not {key!r}")
+        for field, value in (("method", method), ("label", name), ("key", None if key is None else str(key))):
+            object.__setattr__(self, field, value)
+
+    @property
+    def name(self) -> str:
+        return self.label
+
+    def parameters(self) -> dict[str, Any]:
+        return {"key": self.key}
+
+    def code_key(self) -> str | None:
+        if self.key is None:
+            return None
+        if _is_pymoo(self.method):
+            return f"{source_digest('rrap_core.adapters.pymoo_bridge')} pymoo {metadata.version('pymoo')}"
+        return source_digest(__name__)
+
+    def search(self, problem: Problem, effort: Effort, stream: int) -> Outcome:
+        task = Task(problem, effort, stream)
+        with own_global_generators(stream):
+            if _is_pymoo(self.method):
+                from rrap_core.adapters.pymoo_bridge import run_pymoo
+
+                answer: Any = run_pymoo(self.method, task)
+            else:
+                answer = self.method(task)
+        if not isinstance(answer, tuple | list) or len(answer) != 2:
+            raise InputError(
+                f"{self.name} must return its final designs as a pair (n, r), not {answer!r:.80}"
+            )
+        n, r = checked_designs(problem, answer[0], answer[1], f"what {self.name} returned")
+        if len(n) > task.budget:
+            raise InputError(f"{self.name} returned {len(n)} designs, more than its budget of {task.budget}")
+        return Outcome(n, r)

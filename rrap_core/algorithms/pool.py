@@ -1,0 +1,117 @@
+"""The solutions of a search, their penalised objectives (Eqs. 14 and 15), and dominance.
+
+A variable is the pair (n, r) of one subsystem. It carries its own share of every objective and constraint,
+so copying it, which is most of what these algorithms do, costs no logarithm and no power.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rrap_core._plumbing.arrays import Floats, Ints
+from rrap_core._plumbing.compiled import inline
+from rrap_core.algorithms.generator import Generator, below, uniform
+from rrap_core.model.design import Design
+from rrap_core.model.laws import TOLERANCE, Arrays, subsystem_unreliability, unit_cost
+from rrap_core.structure.evaluation import FAILED, WORKING, chance_of
+
+VARIABLE = np.dtype([(part, np.float64) for part in ("n", "r", "q", "cost", "volume", "weight")], align=True)
+FRESH = -1  # in place of a row to copy from: draw the variable anew
+LEAST_FACTOR = 1e-60  # keeps Eq. 15 finite
+
+
+class Pool(NamedTuple):
+    """Rows of solutions. Both objectives are minimised."""
+
+    variables: np.ndarray  # of VARIABLE, over (row, subsystem)
+    loss: Floats  # 1 - F_R, which keeps its digits where F_R would round to 1
+    cost: Floats  # F_C
+    factor_cap: float  # 1, or infinite to read Eq. 14 literally
+    fails: Floats  # this and the next two: room for the evaluator to work in
+    works: Floats
+    scratch: Floats
+
+
+def new_pool(a: Arrays, rows: int, capped_penalty: bool) -> Pool:
+    size = len(a.alpha)
+    cap = 1.0 if capped_penalty else math.inf
+    work = np.zeros(size), np.zeros(size), np.zeros(len(a.nodes))
+    return Pool(np.zeros((rows, size), VARIABLE), np.zeros(rows), np.zeros(rows), cap, *work)
+
+
+def designs_in(pool: Pool, rows: Ints) -> tuple[Ints, Floats]:
+    return (pool.variables["n"][rows] + 0.5).astype(np.int64), pool.variables["r"][rows]
+
+
+@inline
+def set_variable(a: Arrays, pool: Pool, row: int, j: int, n: int, r: float) -> None:
+    variable = pool.variables[row, j]
+    variable.n, variable.r = n, r
+    variable.q = subsystem_unreliability(r, n, a.required[j])
+    variable.cost = unit_cost(r, a.alpha[j], a.beta[j], a.life[j]) * a.cost_factor[j, n]
+    variable.volume, variable.weight = a.volume[j, n], a.weight[j, n]
+
+
+@inline
+def take_variable(a: Arrays, pool: Pool, generator: Generator, row: int, j: int, source: int) -> None:
+    """Copy variable j from the row `source`, or draw it within its bounds if that is FRESH."""
+    if source == FRESH:
+        n = a.n_min[j] + below(generator, a.n_max[j] - a.n_min[j] + 1)
+        set_variable(a, pool, row, j, n, a.r_min[j] + uniform(generator) * (a.r_max[j] - a.r_min[j]))
+    else:
+        pool.variables[np.uint64(row), j] = pool.variables[np.uint64(source), j]
+
+
+@inline
+def copy_solution(pool: Pool, row: int, source: int) -> None:
+    for j in range(pool.variables.shape[1]):
+        pool.variables[row, j] = pool.variables[source, j]
+    pool.loss[row], pool.cost[row] = pool.loss[source], pool.cost[source]
+
+
+@inline
+def penalise(
+    a: Arrays, cap: float, reliability: float, q: float, cost: float, volume: float, weight: float
+) -> tuple[float, float]:
+    """1 - F_R and F_C. A limit that is absent is infinite or 0, and so drops out of the minimum."""
+    p = min(a.max_volume / volume, a.max_weight / weight, a.max_cost / cost, cap)
+    if a.min_reliability > 0:
+        p = min(p, reliability / a.min_reliability)
+    p = 1.0 if abs(p - 1.0) <= TOLERANCE or p == math.inf else max(p, LEAST_FACTOR)
+    cube = p * p * p
+    return q + reliability * (1.0 - cube), cost / cube  # Eqs. 14 and 15
+
+
+def penalised(design: Design) -> tuple[float, float]:
+    """A design's 1 - F_R and F_C, as the algorithms see it."""
+    values = design.reliability, design.unreliability, design.cost, design.volume, design.weight
+    return penalise(design.problem._arrays, 1.0, *values)
+
+
+@inline
+def score(a: Arrays, pool: Pool, row: int) -> None:
+    """Work out the two objectives of a row from its variables."""
+    cost = volume = weight = 0.0
+    for j in range(pool.variables.shape[1]):
+        variable = pool.variables[np.uint64(row), j]
+        pool.fails[j], pool.works[j] = variable.q, 1.0 - variable.q
+        cost, volume, weight = cost + variable.cost, volume + variable.volume, weight + variable.weight
+    q = chance_of(FAILED, a.nodes, pool.fails, pool.works, pool.scratch)
+    reliability = 1.0 - q if q < 0.999 else chance_of(WORKING, a.nodes, pool.fails, pool.works, pool.scratch)
+    pool.loss[row], pool.cost[row] = penalise(a, pool.factor_cap, reliability, q, cost, volume, weight)
+
+
+@inline
+def draw_solution(a: Arrays, pool: Pool, generator: Generator, row: int) -> None:
+    for j in range(pool.variables.shape[1]):
+        take_variable(a, pool, generator, row, j, FRESH)
+    score(a, pool, row)
+
+
+@inline
+def dominates(pool: Pool, one: int, other: int) -> bool:
+    """No worse in either objective, and better in one."""
+    loss, cost = pool.loss, pool.cost
+    no_worse = (loss[one] <= loss[other]) & (cost[one] <= cost[other])
+    return no_worse & ((loss[one] < loss[other]) | (cost[one] < cost[other]))

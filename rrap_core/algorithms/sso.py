@@ -1,0 +1,75 @@
+"""Simplified swarm optimization for the single-objective RRAP (section 2.3)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rrap_core._plumbing.compiled import inline, lean
+from rrap_core._plumbing.errors import InputError
+from rrap_core.algorithms.generator import Generator, uniform
+from rrap_core.algorithms.heuristic import Advance, Heuristic
+from rrap_core.algorithms.pool import FRESH, Pool, copy_solution, draw_solution, score, take_variable
+from rrap_core.model.algorithm import Effort
+from rrap_core.model.laws import Arrays
+
+Steps = tuple[float, float, float]  # C_g, C_p, C_w
+
+
+def check_steps(**steps: float) -> None:
+    if sorted(steps.values()) != list(steps.values()):
+        given = ", ".join(f"{name} = {value}" for name, value in steps.items())
+        raise InputError(f"the steps must satisfy {' <= '.join(steps)}, but {given}")
+
+
+@inline
+def step_function(rho: float, steps: Steps, gbest: int, pbest: int, own: int) -> int:
+    """Eqs. 10 and 16: the row that a variable is taken from."""
+    cg, cp, cw = steps
+    source = own if rho < cw else FRESH
+    source = pbest if rho < cp else source
+    return gbest if rho < cg else source
+
+
+@lean
+def _generations(
+    a: Arrays, pool: Pool, generator: Generator, steps: Steps, count: int, first: int, last: int
+) -> None:
+    gbest = 2 * count  # after the solutions and their pBests
+    for generation in range(first, last + 1):
+        for own in range(count):
+            pbest = count + own
+            if generation == 0:  # STEP S0
+                draw_solution(a, pool, generator, own)
+            else:  # STEP S1
+                for j in range(len(a.alpha)):
+                    source = step_function(uniform(generator), steps, gbest, pbest, own)
+                    take_variable(a, pool, generator, own, j, source)
+                score(a, pool, own)
+            if generation == 0 or pool.loss[own] < pool.loss[pbest]:  # Eq. 11
+                copy_solution(pool, pbest, own)
+                if generation == own == 0 or pool.loss[own] < pool.loss[gbest]:  # Eq. 12
+                    copy_solution(pool, gbest, own)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SSO(Heuristic):
+    """Maximises the penalised reliability of Eq. 14, and ends with one design: gBest."""
+
+    cg: float = 0.5
+    cp: float = 0.75
+    cw: float = 0.9
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_steps(cg=self.cg, cp=self.cp, cw=self.cw)
+
+    @property
+    def name(self) -> str:
+        return self._name_with_options("SSO")
+
+    def _prepare(self, a: Arrays, pool: Pool, generator: Generator, effort: Effort) -> Advance:
+        def advance(first: int, last: int) -> np.ndarray:
+            _generations(a, pool, generator, (self.cg, self.cp, self.cw), effort.population, first, last)
+            return np.array([2 * effort.population])
+
+        return advance

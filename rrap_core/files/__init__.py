@@ -1,0 +1,1 @@
+"""Problems read from TOML, CSV and xlsx."""

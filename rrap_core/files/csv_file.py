@@ -1,0 +1,37 @@
+"""The CSV reader."""
+
+import csv
+import io
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from rrap_core._plumbing.errors import InputError
+from rrap_core.files.grid import filled_rows
+from rrap_core.files.table import HEADER_ROWS, Grid, Table, find_header, read_table
+from rrap_core.files.text import decode
+
+_END = "\0"  # a last line of our own, which an unclosed quote swallows
+
+
+def csv_table(data: bytes, source: str) -> Table:
+    text = decode(data, source)
+
+    def rows(delimiter: str) -> Iterator[list[str]]:
+        reader = csv.reader(io.StringIO(f"{text}\n{_END}"), delimiter=delimiter, skipinitialspace=True)
+        try:
+            for number, row in enumerate(reader, 1):
+                if row and row[-1].endswith(f"\n{_END}"):
+                    raise InputError(f'{source}, row {number}: a quote (") is never closed')
+                yield [] if row == [_END] else row
+        except csv.Error as error:
+            raise InputError(f"{source}, line {reader.line_num}: not a CSV table ({error})") from None
+
+    def score(delimiter: str) -> int:
+        head: Grid = []
+        with suppress(InputError):  # under the right delimiter it is raised again below
+            head.extend(islice(filled_rows(rows(delimiter), source), HEADER_ROWS))
+        return find_header(head)[0]
+
+    delimiter = max(",;\t|", key=score)
+    return read_table(list(filled_rows(rows(delimiter), source)), source, delimiter=delimiter)

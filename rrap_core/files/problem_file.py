@@ -1,0 +1,103 @@
+"""Problem files, and the benchmarks among them."""
+
+import os
+import tomllib
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from rrap_core._plumbing.checks import shown
+from rrap_core._plumbing.errors import InputError, unknown
+from rrap_core._plumbing.shipped import DATA
+from rrap_core.files.csv_file import csv_table
+from rrap_core.files.table import Table
+from rrap_core.files.text import decode, read_bytes
+from rrap_core.files.xlsx_file import workbook_table
+from rrap_core.model.problem import Problem
+
+PAPER_IDS = {"1": "series", "2": "series_parallel", "3": "bridge", "4": "overspeed"}
+
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
+
+
+def load_problem(path: str | PathLike[str], **changes: Any) -> Problem:
+    """The problem in a TOML file, or in a bare CSV or xlsx table of subsystems.
+
+    `changes` set or override the file's values, as in `Problem.vary`: `structure`, `max_cost`, `max_volume`,
+    `max_weight`, `min_reliability`, `mission_time`, `growth`.
+    """
+    return load_with_sources(path, changes)[0]
+
+
+def load_with_sources(path: str | PathLike[str], changes: dict[str, Any]) -> tuple[Problem, list[Path]]:
+    """The problem, and the files that it was read from."""
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"expected the path of a problem file, not {shown(path)}")
+    file = Path(path)
+    content: dict[str, Any] = (
+        {"subsystems": file.name} if file.suffix.lower() in _TABLES else _read_toml(file)
+    )
+    sources, table = [file], None
+    if isinstance(content.get("subsystems"), str):
+        sources.append(file.parent / content["subsystems"])
+        table = load_table(sources[-1])
+        content["subsystems"] = table.rows
+    name = "".join(filter(str.isprintable, file.stem)).strip()[:100] or "system"
+    try:
+        return Problem.from_dict({"name": name} | content, **changes), sources
+    except InputError as error:
+        raise (table and table.locate(error)) or InputError(f"{file}: {error}") from None
+
+
+def _read_toml(file: Path) -> dict[str, Any]:
+    data = read_bytes(file)
+    if file.suffix.lower() == ".ods" or data.startswith(b"PK\3\4"):
+        raise InputError(f"{file} is neither TOML, CSV nor .xlsx; save it as one of those")
+    text = decode(data, file).replace("\xa0", " ")  # pasted from a web page
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        cause = "it is nested too deeply" if isinstance(error, RecursionError) else str(error)
+        number = cause.partition("(at line ")[2].partition(",")[0]
+        line = f": {shown(text.split(chr(10))[int(number) - 1])}" if number.isdecimal() else ""
+        hint = "text needs straight quotes, and a number a decimal point and no unit"
+        raise InputError(f"{file} is not valid TOML ({hint}). {cause}{line}") from None
+
+
+def problem_path(problem: str | int | PathLike[str]) -> Path:
+    """The file that holds a benchmark, given its name or ID; any other file stands for itself."""
+    if not isinstance(problem, PathLike):
+        try:
+            return _benchmark_path(problem)
+        except InputError:
+            if not isinstance(problem, str) or not (Path(problem).suffix or os.path.exists(problem)):
+                raise
+    return Path(problem)
+
+
+def _benchmark_path(name: str | int) -> Path:
+    files = {path.stem: path for path in sorted((DATA / "problems").glob("*.toml"))}
+    key = PAPER_IDS.get(str(name).strip(), str(name).strip().lower())
+    if key not in files:
+        raise InputError(unknown("benchmark", name, [*files, *PAPER_IDS]))
+    return files[key]
+
+
+def benchmark(name: str | int) -> Problem:
+    """A benchmark, by its name or by the paper's ID 1-4."""
+    return load_problem(_benchmark_path(name))
+
+
+def as_problem(problem: Problem | str | int | PathLike[str]) -> Problem:
+    """A problem from whatever names one: itself, a benchmark's name or ID, or a file."""
+    return problem if isinstance(problem, Problem) else load_problem(problem_path(problem))
+
+
+def load_table(path: Path) -> Table:
+    """The subsystems in a CSV or xlsx file, which its content tells apart."""
+    data = read_bytes(path)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            f"{path} is an old .xls workbook or has a password; save it as plain .xlsx or as CSV"
+        )
+    return workbook_table(data, str(path)) if data.startswith(b"PK\3\4") else csv_table(data, str(path))

@@ -1,0 +1,110 @@
+"""What every algorithm takes and gives."""
+
+import dataclasses
+import hashlib
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+
+from rrap_core._plumbing.arrays import Floats, Ints
+from rrap_core._plumbing.checks import whole_number
+from rrap_core._plumbing.digests import source_digest
+from rrap_core._plumbing.errors import InfeasibleError
+from rrap_core.model.problem import Problem
+
+
+def _carry_on() -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How much work a search may do, and what it reports."""
+
+    population: int = 100
+    generations: int = 1000
+    points: int = 100  # the size of the front, for the solvers that choose it
+    record: frozenset[int] = frozenset()  # the generations whose repository goes into the history
+    checkpoint: Callable[[], None] = _carry_on  # called between short batches of work; raises to stop the run
+
+    def __post_init__(self) -> None:
+        for name in ("population", "generations", "points"):
+            object.__setattr__(self, name, whole_number(name, getattr(self, name), 1))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The designs that a run ends with, feasible or not: a row of n and of r for each."""
+
+    n: Ints
+    r: Floats
+    method: str | None = None  # where it differs from the algorithm's name
+    lower_bound: Floats | None = None
+    history: dict[int, tuple[Ints, Floats]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Algorithm(ABC):
+    """An algorithm with its parameters and readings, which are the fields of a subclass."""
+
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """What results call it. Two algorithms that differ in a parameter differ in name."""
+
+    @abstractmethod
+    def search(self, problem: Problem, effort: Effort, stream: int) -> Outcome:
+        """One run, which draws only on the 64-bit seed `stream`. Finding nothing feasible is no error."""
+
+    def check(self, problem: Problem, effort: Effort) -> None:  # noqa: B027 (most have nothing to refuse)
+        """Refuse, before any work, a run that cannot be done."""
+
+    def parameters(self) -> dict[str, Any]:
+        """Its parameters and readings, as JSON values."""
+        return {item.name: getattr(self, item.name) for item in dataclasses.fields(self)}
+
+    def code_key(self) -> str | None:
+        """What identifies its code to the store of runs. None: never reuse a run."""
+        module = type(self).__module__
+        return source_digest(module) if module.startswith("rrap_core.") else None
+
+    def _name_with_options(self, stem: str) -> str:
+        options = [item for item in dataclasses.fields(self) if item.kw_only]
+        changed = [f"{o.name}={getattr(self, o.name)}" for o in options if getattr(self, o.name) != o.default]
+        return f"{stem}({', '.join(changed)})" if changed else stem
+
+
+class Solver(Protocol):
+    """An optimiser at work on one problem. What cannot be met raises InfeasibleError."""
+
+    def front(self) -> Outcome: ...
+
+    def best_design(self, budget: float) -> Outcome: ...
+
+    def cheapest_design(self, reliability: float) -> Outcome: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimiser(Algorithm):
+    """An algorithm that answers each question directly. It ignores `population` and `generations`."""
+
+    @abstractmethod
+    def solver(self, problem: Problem, effort: Effort, stream: int) -> Solver:
+        """Set to work on a problem."""
+
+    def search(self, problem: Problem, effort: Effort, stream: int) -> Outcome:
+        try:
+            return self.solver(problem, effort, stream).front()
+        except InfeasibleError:
+            shape = 0, len(problem.names)
+            return Outcome(np.zeros(shape, np.int64), np.zeros(shape))
+
+
+def random_stream(seed: int, problem: str, algorithm: str, run: int) -> int:
+    """The seed of one run. It depends on these four and on nothing else."""
+    text = json.dumps([whole_number("seed", seed, 0), problem, algorithm, run])
+    return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], "little")

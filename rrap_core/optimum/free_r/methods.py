@@ -1,0 +1,75 @@
+"""What `exact` and `hybrid` do for one budget, and the sizes of problem that `exact` takes."""
+
+import math
+import random
+import time
+
+from rrap_core._plumbing.errors import InputError
+from rrap_core.model.algorithm import Effort
+from rrap_core.model.problem import Problem
+from rrap_core.optimum.free_r.branch_and_bound import branch_and_bound
+from rrap_core.optimum.free_r.incumbent import VECTORS, Search
+from rrap_core.optimum.free_r.local_search import descend, explore
+from rrap_core.optimum.free_r.questions import Run
+from rrap_core.optimum.free_r.upgrades import MARGIN, MOST_IN_NETWORK, MOST_IN_SERIES
+from rrap_core.structure.evaluation import in_series
+
+QUICK_NETWORK = 12  # subsystems
+MOST_ROWS = 2000  # of the decision diagram
+NODES = 20_000  # for one design; halved each time that it is not enough, down to a twentieth
+
+
+def is_quick(problem: Problem) -> bool:
+    """Whether `auto` should take `exact` to it."""
+    return len(problem.names) <= (MOST_IN_SERIES if in_series(problem._arrays.nodes) else QUICK_NETWORK)
+
+
+def check_size(problem: Problem) -> None:
+    size, nodes = len(problem.names), problem._arrays.nodes
+    kind, most = ("a series system", MOST_IN_SERIES) if in_series(nodes) else ("a network", MOST_IN_NETWORK)
+    if size > most:
+        excess = f"{kind} of at most {most} subsystems, and {problem.name!r} has {size}"
+    elif len(nodes) > MOST_ROWS:
+        excess = f"a decision diagram of at most {MOST_ROWS:,} rows, and {problem.name!r} has {len(nodes):,}"
+    else:
+        return
+    raise InputError(f"exact takes {excess}; use hybrid, or auto")
+
+
+def exact(
+    problem: Problem, effort: Effort, gap: float | None, nodes: int | None, seconds: float | None
+) -> Run:
+    wanted = (gap or (1e-6 if len(problem.names) <= 20 else 1e-4)) - 2 * MARGIN
+    deadline = math.inf if seconds is None else time.monotonic() + seconds
+    allowed = nodes or (NODES if seconds is None else 10**12)
+    generator = random.Random(0)  # exact ignores the seed
+
+    def late() -> bool:
+        return time.monotonic() > deadline
+
+    def improve(search: Search) -> float:
+        nonlocal allowed
+        if search.space.series:
+            return search.solve_series(wanted, allowed // VECTORS, late)
+        if not search.warm or search.best.loss > 5:  # near R = 0 a bound on Q tells designs apart poorly
+            descend(search, search.best, generator, set())
+        bound, finished = branch_and_bound(search, wanted, allowed, late)
+        if not finished:
+            explore(search, generator, 0 if late() else 20)
+            allowed = nodes or max(allowed // 2, NODES // 20)
+        return bound
+
+    return Run(problem, effort, "exact", improve)
+
+
+def hybrid(problem: Problem, effort: Effort, stream: int, kicks: int) -> Run:
+    generator = random.Random(stream)
+
+    def improve(search: Search) -> float | None:
+        if search.space.series:
+            return search.solve_series(gap=1e-3, divisions=20)
+        restarts = kicks * min(1.0, 30 / len(problem.names)) / (50 if search.warm else 1)
+        explore(search, generator, round(restarts))
+        return None
+
+    return Run(problem, effort, "hybrid", improve)

@@ -1,1 +1,0 @@
-"""One algorithm per file, and what they share."""

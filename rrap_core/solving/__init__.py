@@ -1,0 +1,1 @@
+"""`solve`, `best_design` and `cheapest_design`, with any algorithm."""

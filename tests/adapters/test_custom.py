@@ -1,0 +1,108 @@
+import functools
+import random
+
+import numpy as np
+import pytest
+
+import rrap_core as rr
+
+SMALL = {"population": 10, "generations": 4}
+N, R = [3, 2, 2, 3, 3], [0.77, 0.87, 0.9, 0.71, 0.78]
+
+
+def random_search(task):
+    while task.remaining:
+        n = task.rng.integers(task.n_min, 4, (task.population, 5))
+        r = task.rng.uniform(0.7, 0.85, n.shape)
+        task.evaluate(n, r)
+    return n, r
+
+
+def run(algorithms, runs=2, **options):
+    return rr.run_experiment("series", algorithms, runs, **SMALL | options)
+
+
+def test_a_function_is_measured_beside_ours():
+    summary = run(["MOSSO-001", random_search], runs=5).summary().set_index("algorithm")
+    row = summary.loc["random_search"]
+    assert row.n_lns + row.n_inf == 50
+    assert row.n_lns > 0 and np.isfinite(row.gd)
+
+
+def test_evaluate_agrees_with_the_model_and_counts():
+    design = rr.benchmark("series").evaluate(N, R)
+
+    def probe(task):
+        assert task.budget == task.remaining == 50
+        one, two = task.evaluate(N, R), task.evaluate([N, N], [R, R])
+        for name in one._fields:
+            assert getattr(one, name) == getattr(design, name)
+            assert list(getattr(two, name)) == [getattr(design, name)] * 2
+        assert task.remaining == 47
+        task.n_max[:] = 1  # its own copy
+        return N, R
+
+    assert list(run(probe).members("series").cost) == [design.cost] * 2
+
+
+def test_the_budget_is_enforced():
+    done = []
+
+    def greedy(task):
+        while True:
+            done.append(task.evaluate(N, R))
+
+    with pytest.raises(rr.InputError, match="budget of 50 evaluations"):
+        run(greedy)
+    assert len(done) == 50
+
+
+@pytest.mark.parametrize(
+    ("answer", "message"),
+    [
+        (None, "pair"),
+        (np.ones((2, 5)), "pair"),
+        ((N, R[:4]), "row of 5 values"),
+        (([N], [R, R]), "row of 5 values"),
+        (([N, N[:2]], [R, R]), "arrays of numbers"),
+        (("many", R), "arrays of numbers"),
+        (([11, *N[1:]], R), "n of 's1' must be a whole number from 1 to 10, not 11"),
+        (([2.5, *N[1:]], R), "whole number"),
+        ((N, [*R[:4], np.nan]), "r of 's5' must be"),
+        ((N, [1.0] * 5), "r of 's1' must be"),
+        (([N] * 51, [R] * 51), "more than its budget"),
+    ],
+)
+def test_a_bad_return_names_the_algorithm_and_the_fault(answer, message):
+    with pytest.raises(rr.InputError, match=f"mine.*{message}"):
+        run(rr.Custom(lambda task: answer, "mine"))
+
+
+def test_global_generators_are_seeded_for_the_run_and_then_put_back():
+    def careless(task):
+        return N, [random.uniform(0.5, 0.9), *np.random.uniform(0.5, 0.9, 4)]
+
+    random.seed(5), np.random.seed(5)
+    first = run(careless, workers=2)
+    assert (random.random(), np.random.rand()) == (random.Random(5).random(), np.random.RandomState(5).rand())
+    assert run(careless, workers=1) == first
+    assert first.members("series").r_s1.nunique() == 2
+
+
+def test_runs_are_reused_only_under_the_same_key(tmp_path):
+    calls = []
+
+    def counted(task):
+        calls.append(1)
+        return N, R
+
+    for key, total in [(None, 2), (None, 4), ("v1", 6), ("v1", 6), ("v2", 8), (None, 10)]:
+        run(rr.Custom(counted, key=key), results_dir=tmp_path)
+        assert len(calls) == total
+
+
+def test_names_and_bad_wrappers():
+    assert rr.Custom(functools.partial(random_search)).name == "random_search"
+    for arguments in [("MOSSO-001",), (rr.MOSSO,), (random_search, ""), (random_search, "a", object())]:
+        with pytest.raises(rr.InputError):
+            rr.Custom(*arguments)

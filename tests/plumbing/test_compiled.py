@@ -1,0 +1,76 @@
+"""The cache of kernels, seen from fresh processes."""
+
+import os
+import subprocess
+import sys
+
+import numba
+import pytest
+from numba.experimental import jitclass
+
+from rrap_core._plumbing.compiled import kernel
+from rrap_core.algorithms.generator import new_generator, uniform
+
+EVALUATE = (
+    "import numpy as np, rrap_core as rr; "
+    "problem = rr.benchmark(1).vary(min_reliability=None); "
+    "front = rr.Front(problem, np.ones((10**5, 5)), np.full((10**5, 5), 0.5), ''); "
+    "print(round(front[0].reliability, 9))"
+)
+
+
+def compiles(cache, prelude=""):
+    """Whether a new process has to compile in order to get the right answer."""
+    variables = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
+    done = subprocess.run(
+        [sys.executable, "-Bc", prelude + EVALUATE], env=variables, capture_output=True, encoding="utf-8"
+    )
+    assert done.stdout == "0.03125\n", done.stderr
+    return "Compiling kernels" in done.stderr
+
+
+def test_a_second_process_compiles_nothing_unless_the_cache_is_damaged(tmp_path):
+    assert [compiles(tmp_path), compiles(tmp_path)] == [True, False]
+    for path in [*tmp_path.rglob("*.nbc"), *tmp_path.rglob("*hazard*.nbi")]:
+        path.write_bytes(path.read_bytes()[:100])
+    assert [compiles(tmp_path), compiles(tmp_path)] == [True, False]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX limits")
+def test_kernels_work_on_a_full_disk(tmp_path):
+    full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (64, 64)); "
+    assert compiles(tmp_path, full)
+
+
+def test_kernels_work_with_no_writable_folder(tmp_path):
+    (tmp_path / "file").touch()  # permissions do not bind root, but nobody can make a folder in a file
+    assert compiles(tmp_path / "file" / "cache")
+
+
+def test_kernels_work_if_numba_drops_its_private_cache(tmp_path):
+    gone = "import numba.core.ccallback, numba.core.caching as caching; del caching.FunctionCache; "
+    assert [compiles(tmp_path, gone), compiles(tmp_path, gone)] == [True, True]
+
+
+def test_a_users_own_numba_code_still_compiles():
+    uniform(new_generator(1))  # so that our listener is in place
+
+    @jitclass([("value", numba.float64)])
+    class Box:
+        def __init__(self, value):
+            self.value = value
+
+    made = {}
+    exec("def double(x): return 2 * x", made)
+    assert numba.njit(made["double"])(Box(2.0).value) == 4
+    assert numba.njit(lambda generator: uniform(generator))(new_generator(1)) == uniform(new_generator(1))
+
+
+def test_ctrl_c_in_a_kernel_comes_out_as_itself():
+    def interrupted():
+        raise SystemError("returned a result with an exception set") from KeyboardInterrupt()
+
+    stopped = kernel(interrupted)
+    stopped._dispatcher = interrupted
+    with pytest.raises(KeyboardInterrupt):
+        stopped()
