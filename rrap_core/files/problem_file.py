@@ -2,6 +2,7 @@
 
 import os
 import tomllib
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -20,20 +21,45 @@ PAPER_IDS = {"1": "series", "2": "series_parallel", "3": "bridge", "4": "overspe
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 
 
-def load_problem(path: str | PathLike[str], **changes: Any) -> Problem:
-    """The problem in a TOML file, or in a bare CSV or xlsx table of subsystems.
+def load_problem(
+    path: str | PathLike[str], columns: Mapping[str, str] | None = None, **changes: Any
+) -> Problem:
+    """Read a problem from a TOML file, or from a table of parts in CSV or xlsx.
 
-    `changes` set or override the file's values, as in `Problem.vary`: `structure`, `max_cost`, `max_volume`,
-    `max_weight`, `min_reliability`, `mission_time`, `growth`.
+    Parameters
+    ----------
+    path : str or path
+        The file. A TOML file may name a table, which is then read too.
+    columns : dict, optional
+        The heading of the column that holds a key, such as ``{"name": "Designation"}``. Only needed for
+        headings that are not recognised. A heading of ``""`` reads no column for that key.
+    **changes
+        Values that set or override the file's, as in `Problem.vary`: `structure`, `mission_time`,
+        `max_cost`, `limits`, `strategy`...
+
+    Returns
+    -------
+    Problem
+        Whatever was converted or left out on the way is reported in a warning.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, ambiguous or wrong. The message names the row and the column.
+
+    Examples
+    --------
+    >>> problem = load_problem("bom.csv", mission_time="5y", columns={"name": "Description"})
     """
-    return load_with_sources(path, changes)[0]
+    return load_with_sources(path, changes | {"columns": columns})[0]
 
 
 def load_with_sources(path: str | PathLike[str], changes: dict[str, Any]) -> tuple[Problem, list[Path]]:
     """The problem, and the files that it was read from."""
     if not isinstance(path, str | PathLike):
         raise InputError(f"expected the path of a problem file, not {shown(path)}")
-    file = Path(path)
+    file, changes = Path(path), dict(changes)
+    changes.pop("columns", None)
     content: dict[str, Any] = (
         {"subsystems": file.name} if file.suffix.lower() in _TABLES else _read_toml(file)
     )
@@ -83,9 +109,26 @@ def _benchmark_path(name: str | int) -> Path:
     return files[key]
 
 
-def benchmark(name: str | int) -> Problem:
-    """A benchmark, by its name or by the paper's ID 1-4."""
-    return load_problem(_benchmark_path(name))
+def benchmark(name: str | int, **changes: Any) -> Problem:
+    """Get one of the literature's problems, which ship with the package.
+
+    Parameters
+    ----------
+    name : str or int
+        A name such as ``"bridge"`` or ``"fyffe"``, or the paper's ID from 1 to 4.
+    **changes
+        Values that override the benchmark's, as in `Problem.vary`.
+
+    Returns
+    -------
+    Problem
+
+    Examples
+    --------
+    >>> benchmark("bridge", max_cost=150).max_cost
+    150.0
+    """
+    return load_with_sources(_benchmark_path(name), changes)[0]
 
 
 def as_problem(problem: Problem | str | int | PathLike[str]) -> Problem:

@@ -13,6 +13,7 @@ from rrap_core._plumbing.checks import MAX_NAME, as_float, shown
 from rrap_core._plumbing.errors import InputError
 from rrap_core._plumbing.messages import notice
 from rrap_core.files.numerals import Numeral, decimal_marks, read_numeral
+from rrap_core.model.problem import Problem
 from rrap_core.model.subsystem import CHANCES, KEYS
 
 if TYPE_CHECKING:
@@ -224,3 +225,13 @@ def frame_table(frame: pd.DataFrame) -> Table:
         for label, row in zip(["of headings", *frame.index], [header, *rows], strict=True)
     ]
     return read_table(grid, "the DataFrame")
+
+
+def frame_problem(frame: pd.DataFrame, settings: dict[str, Any]) -> Problem:
+    """The problem in a DataFrame. `settings` are as for `load_problem`."""
+    table = frame_table(frame)
+    changes = {key: value for key, value in settings.items() if key != "columns"}
+    try:
+        return Problem.from_dict({"subsystems": table.rows}, **changes)
+    except InputError as error:
+        raise table.locate(error) or error from None
