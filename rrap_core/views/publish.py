@@ -4,25 +4,22 @@ from __future__ import annotations
 
 import base64
 import io
+import json
 import os
 import re
-from collections.abc import Callable, Hashable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-import pandas as pd
-
-from rrap_core._plumbing.errors import InputError
+from rrap_core.views.rendering import Formats, caption_html, frame_csv, frame_html, frame_text, latex
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
     from rrap_core.study.results import Results
 
 OUTPUT_VARIABLE = "RRAP_PUBLISH_DIR"
-Format = str | Callable[[Any], str] | None
-
-_FORMULA = re.compile(r"[=@\t\r]|[+-](?![\d.,e%+-]*$)")  # how text starts if a spreadsheet would run it
+CONTENTS = "contents.jsonl"  # in that folder: a line for each table, figure and sentence, in their order
 
 
 def _file(kind: str, name: str, suffix: str) -> Path | None:
@@ -38,76 +35,102 @@ def _file(kind: str, name: str, suffix: str) -> Path | None:
     return path
 
 
-def _cell_text(value: Any, form: Format) -> str:
-    if pd.api.types.is_scalar(value) and pd.isna(value):
-        return ""
-    if callable(form):
-        return form(value)
-    if not form or isinstance(value, str):
-        return f"{value:.6g}" if pd.api.types.is_float(value) else str(value)
-    return form.format(value) if "{" in form else format(value, form)
+def _add_to_contents(kind: str, name: str, **entry: str | None) -> None:
+    if os.environ.get(OUTPUT_VARIABLE):
+        with Path(os.environ[OUTPUT_VARIABLE], CONTENTS).open("a", encoding="utf-8") as file:
+            print(json.dumps({"kind": kind, "name": name} | entry), file=file)
 
 
-def _has_named_index(frame: pd.DataFrame) -> bool:
-    return any(name is not None for name in frame.index.names)
+def record(name: str, text: str) -> None:
+    """Keep a sentence for the front page of a reproduction: the "study", or the "conclusion"."""
+    _add_to_contents("sentences", name, text=text)
 
 
-def _views(frame: pd.DataFrame, formats: Mapping[Hashable, Format]) -> dict[str, str]:
-    texts = {}
-    for place, (label, column) in enumerate(frame.items()):
-        keys = [label, *reversed(label)] if isinstance(label, tuple) else [label]
-        form = next((formats[key] for key in keys if key in formats), "")
-        if form is not None:
-            texts[place] = [_cell_text(value, form) for value in column.astype(object)]
-    shown = pd.DataFrame(texts, index=frame.index).set_axis(frame.columns[list(texts)], axis="columns")
-    index = _has_named_index(frame)
-    html = shown.to_html(index=index, border=0, classes="tex2jax_ignore mathjax_ignore")  # "$5" is no formula
-    return {"text/html": html, "text/plain": shown.to_string(index=index)}
-
-
-def _as_text(value: Any) -> Any:
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
-
-
-def table(frame: pd.DataFrame, name: str, formats: Mapping[Hashable, Format] | None = None) -> None:
+def table(frame: pd.DataFrame, name: str, formats: Formats | None = None, caption: str | None = None) -> None:
     """Show every row and column of a table, and its index if that is named.
 
-    `formats` maps a column to ".2f", "{:.2f}" or a function; other floats get six digits. A column mapped to
-    None, such as a timing, is not shown. The file `name`.csv has all the columns and all the digits.
+    Parameters
+    ----------
+    frame
+        The table.
+    name
+        `rrap reproduce` writes `name`.csv, with all the columns and digits, and `name`.tex, as shown.
+    formats
+        For a column, ".2f", "{:.2f}" or a function; other floats get six digits. A column mapped to None,
+        such as a timing, is not shown.
+    caption
+        Plain text, shown above it.
+
+    Examples
+    --------
+    >>> table(results.summary(), "summary", {"gd": ".4f"}, "Means over the runs.")  # doctest: +SKIP
     """
     from IPython.display import display
 
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"table takes a DataFrame, not a {type(frame).__name__}")
-    display(_views(frame, formats or {}), raw=True)
+    html, text = frame_html(frame, formats), frame_text(frame, formats)
+    if caption:
+        display({"text/html": caption_html(caption) + html, "text/plain": f"{caption}\n{text}"}, raw=True)
+    else:
+        display({"text/html": html, "text/plain": text}, raw=True)
     if path := _file("tables", name, ".csv"):
-        flat = frame.set_axis(
-            [" ".join(map(str, label)).strip() if isinstance(label, tuple) else label for label in frame],
-            axis=1,
-        )
-        flat = flat.reset_index(drop=not _has_named_index(frame), allow_duplicates=True)
-        cells = [[_as_text(value) for value in row] for row in flat.astype(object).to_numpy()]
-        header = [_as_text(label) for label in flat]
-        pd.DataFrame(cells, columns=header, dtype=object).to_csv(path, index=False, encoding="utf-8")
+        path.write_bytes(frame_csv(frame))
+        unnumbered = caption and re.sub(r"^Table \d+[.:] +", "", caption)  # LaTeX gives its own number
+        path.with_suffix(".tex").write_text(latex(frame, formats, unnumbered), encoding="utf-8")
+        _add_to_contents("tables", path.stem, caption=caption, html=html)
 
 
-def figure(fig: Figure, name: str) -> None:
-    """Show a figure and close it. The files are `name`.png and `name`.pdf."""
+def figure(fig: Figure, name: str, caption: str | None = None, alt: str | None = None) -> None:
+    """Show a figure and close it.
+
+    Parameters
+    ----------
+    fig
+        The Matplotlib figure.
+    name
+        `rrap reproduce` writes `name`.png and `name`.pdf.
+    caption
+        Plain text, shown below it.
+    alt
+        What it shows, for a reader who cannot see it. By default, its caption, or else its titles and axes.
+
+    Examples
+    --------
+    >>> figure(front.plot().figure, "front", "The bridge's front.")  # doctest: +SKIP
+    """
     import matplotlib.pyplot as plt
     from IPython.display import display
 
-    picture = io.BytesIO()
+    picture, alt = io.BytesIO(), alt or caption or _described(fig, name)
     fig.savefig(picture, format="png", dpi="figure", bbox_inches="tight", metadata={"Software": None})
-    display({"image/png": base64.b64encode(picture.getvalue()).decode(), "text/plain": f"<{name}>"}, raw=True)
+    data = {"image/png": base64.b64encode(picture.getvalue()).decode(), "text/plain": f"<{name}>"}
+    display(data, raw=True, metadata={"image/png": {"alt": alt}})
+    if caption:
+        display({"text/html": caption_html(caption), "text/plain": caption}, raw=True)
     if path := _file("figures", name, ".png"):
         fig.savefig(path, dpi=200, bbox_inches="tight")
         with plt.rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
             fig.savefig(path.with_suffix(".pdf"), bbox_inches="tight", metadata={"CreationDate": None})
+        _add_to_contents("figures", path.stem, caption=caption, alt=alt)
     plt.close(fig)
+
+
+def _described(fig: Figure, name: str) -> str:
+    axes = [
+        f"{ax.get_ylabel()} against {ax.get_xlabel()}"
+        for ax in fig.axes
+        if ax.get_xlabel() and ax.get_ylabel()
+    ]
+    parts = [
+        name.replace("_", " ").capitalize(),
+        fig.get_suptitle(),
+        *axes,
+        *(ax.get_title() for ax in fig.axes),
+    ]
+    return "; ".join(" ".join(part.split()) for part in dict.fromkeys(parts) if part)
 
 
 def results_html(results: Results) -> str:
     """The summary of an experiment, without its timings, under a line that gives its scale."""
     scale = f"{results.runs} runs of {results.population} solutions and {results.generations} generations"
-    formats: dict[Hashable, Format] = {"gd": ".4g", "gd_table5": ".4g", "sp": ".4g", "cpu_seconds": None}
-    return f"<p>{scale}, seed {results.seed}</p>\n{_views(results.summary(), formats)['text/html']}"
+    formats: Formats = {"gd": ".4g", "gd_table5": ".4g", "sp": ".4g", "cpu_seconds": None}
+    return f"<p>{scale}, seed {results.seed}</p>\n{frame_html(results.summary(), formats)}"

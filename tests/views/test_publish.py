@@ -12,13 +12,13 @@ from rrap_core.views.publish import OUTPUT_VARIABLE, figure, table
 @pytest.fixture
 def shown(monkeypatch, tmp_path):
     outputs = []
-    monkeypatch.setattr("IPython.display.display", lambda data, raw: outputs.append(data))
+    monkeypatch.setattr("IPython.display.display", lambda data, **_: outputs.append(data))
     monkeypatch.setenv(OUTPUT_VARIABLE, str(tmp_path))
     return outputs
 
 
 def rows(path):
-    with path.open(encoding="utf-8", newline="") as file:
+    with path.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.reader(file))
 
 

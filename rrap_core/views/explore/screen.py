@@ -1,12 +1,15 @@
 """What the explorers share: a figure that redraws quickly, sliders, and the true front as a backdrop."""
 
 import io
-from collections.abc import Callable, Iterable
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import ipywidgets as widgets
 import matplotlib.pyplot as plt
 import numpy as np
+import traitlets
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -18,6 +21,8 @@ from rrap_core.model.problem import Problem
 from rrap_core.study.reference_front import true_front
 from rrap_core.views import summaries
 from rrap_core.views.style import GREY, front_axes, height
+
+ASLEEP = "An interactive view appears here when you run this notebook in JupyterLab."
 
 
 class Screen:
@@ -45,6 +50,73 @@ def follow(controls: Iterable[widgets.Widget], update: Callable[[], None]) -> No
     for control in controls:
         control.observe(lambda _: update(), "value")
     update()
+
+
+def _typed_number(text: str) -> float:
+    """A number as people type it: 0.85, 0,85, 85% or 1,200. NaN if it is none."""
+    text = "".join(text.split())
+    text = text.replace(",", "" if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text) else ".")
+    try:
+        return float(f"{text[:-1]}e-2" if text.endswith("%") else text)
+    except ValueError:
+        return math.nan
+
+
+class TypedSlider(widgets.HBox):
+    """A slider over rising `stops`, and a box that shows its `value` and takes a typed one.
+
+    A typed number goes to the nearest stop or, with `between`, stays as typed if it lies within their range.
+    """
+
+    value = traitlets.Any()
+
+    def __init__(
+        self,
+        description: str,
+        stops: Sequence[float],
+        value: float,
+        show: Callable[[Any], str] = str,
+        between: bool = False,
+    ) -> None:
+        self.stops, self.show, self.between = list(stops), show, between
+        fixed, wide = len(self.stops) == 1, {"flex": "1 1 auto", "width": "auto", "min_width": "110px"}
+        self.handle = widgets.IntSlider(
+            max=len(self.stops) - 1, readout=False, description=description, disabled=fixed, layout=wide
+        )
+        self.handle.style.description_width = "initial" if len(description) == 1 else "80px"
+        narrow = {"flex": "none", "width": "125px" if between else "65px"}
+        self.box = widgets.Text(continuous_update=False, disabled=fixed, tooltip=description, layout=narrow)
+        super().__init__([self.handle, self.box], layout={"flex": "1 1 auto", "max_width": "620px"})
+        self.value = value
+        self.handle.observe(self._dragged, "value")
+        self.box.observe(self._typed, "value")
+
+    def _nearest(self, number: float) -> int:
+        return int(np.abs(np.subtract(self.stops, number)).argmin())
+
+    @traitlets.observe("value")
+    def _follow_value(self, _: Any = None) -> None:
+        self.handle.value, self.box.value = self._nearest(self.value), self.show(self.value)
+
+    def _dragged(self, change: Any) -> None:
+        if change["new"] != self._nearest(self.value):
+            self.value = self.stops[change["new"]]
+
+    def _typed(self, change: Any) -> None:
+        number = _typed_number(change["new"])
+        if change["new"] != self.show(self.value) and not math.isnan(number):
+            number = min(max(number, self.stops[0]), self.stops[-1])
+            self.value = number if self.between else self.stops[self._nearest(number)]
+        self._follow_value()  # the box never shows a value that is not in use
+
+
+class Explorer(widgets.VBox):
+    """Widgets in a column. They die with their kernel, so a saved notebook says how to wake them."""
+
+    def _ipython_display_(self) -> None:
+        from IPython.display import display
+
+        display(self._repr_mimebundle_() | {"text/plain": ASLEEP}, raw=True)
 
 
 def stepped_slider(
