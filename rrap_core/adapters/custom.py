@@ -1,11 +1,12 @@
 """A researcher's own algorithm, a plain function or one of pymoo's, on the same budget as ours."""
 
 from dataclasses import dataclass
+from functools import partial
 from importlib import metadata
 from typing import Any
 
 from rrap_core._plumbing.digests import source_digest
-from rrap_core._plumbing.errors import InputError
+from rrap_core._plumbing.errors import InputError, is_interrupt
 from rrap_core.adapters.seeding import own_global_generators
 from rrap_core.adapters.task import Task, checked_designs
 from rrap_core.model.algorithm import Algorithm, Effort, Outcome
@@ -63,13 +64,18 @@ class Custom(Algorithm):
 
     def search(self, problem: Problem, effort: Effort, stream: int) -> Outcome:
         task = Task(problem, effort, stream)
-        with own_global_generators(stream):
-            if _is_pymoo(self.method):
-                from rrap_core.adapters.pymoo_bridge import run_pymoo
+        method = self.method
+        if _is_pymoo(method):
+            from rrap_core.adapters.pymoo_bridge import run_pymoo
 
-                answer: Any = run_pymoo(self.method, task)
-            else:
-                answer = self.method(task)
+            method = partial(run_pymoo, method)
+        try:
+            with own_global_generators(stream):
+                answer = method(task)
+        except SystemError as error:  # how Ctrl-C can come out of the user's own compiled code
+            if is_interrupt(error):
+                raise KeyboardInterrupt from None
+            raise
         if not isinstance(answer, tuple | list) or len(answer) != 2:
             raise InputError(
                 f"{self.name} must return its final designs as a pair (n, r), not {answer!r:.80}"

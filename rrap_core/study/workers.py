@@ -3,8 +3,8 @@
 import itertools
 import os
 import threading
-import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
@@ -65,7 +65,6 @@ def run_locally(tasks: Sequence[Task], finish: Finish, workers: int) -> None:
 
 def _run_on_threads(tasks: Sequence[Task], finish: Finish, workers: int) -> None:
     waiting, turn, stop = iter(tasks), threading.Lock(), threading.Event()
-    errors: list[BaseException] = []
 
     def checkpoint() -> None:
         if stop.is_set():
@@ -75,31 +74,28 @@ def _run_on_threads(tasks: Sequence[Task], finish: Finish, workers: int) -> None
         with turn:
             return None if stop.is_set() else next(waiting, None)
 
-    def work(done: threading.Event) -> None:
+    def work(end: Future[None]) -> None:
         try:
             while task := take():
                 finish(*task, task[0].run(task[1], checkpoint))
+            end.set_result(None)
         except BaseException as error:
-            errors.append(error)
-            stop.set()
-        finally:
-            done.set()
+            end.set_exception(error)
 
-    # Daemon threads, not a pool: one that is compiling meets no checkpoint, and must not hold up Ctrl-C.
-    ends = [threading.Event() for _ in range(workers)]
+    # Daemon threads, not a ThreadPoolExecutor: Python waits for an executor's threads before it exits, and
+    # one that is compiling meets no checkpoint, so Ctrl-C would hang for as long as compiling takes.
+    ends: list[Future[None]] = [Future() for _ in range(workers)]
     try:
-        for done in ends:
-            threading.Thread(target=work, args=(done,), daemon=True).start()
-        for done in ends:
-            while not done.wait(0.1) and not stop.is_set():
-                pass
+        for end in ends:
+            threading.Thread(target=work, args=(end,), daemon=True).start()
+        running = set(ends)
+        while running:
+            ended, running = wait(running, timeout=0.1)  # on Windows, Ctrl-C cannot end a wait
+            for end in ended:
+                end.result()
     finally:
         stop.set()
-        deadline = time.monotonic() + 0.5
-        for done in ends:
-            done.wait(max(0.0, deadline - time.monotonic()))
-    if errors:
-        raise errors[0]
+        wait(ends, timeout=0.5)
 
 
 def as_scheduler(scheduler: Any) -> Any:

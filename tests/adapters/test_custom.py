@@ -3,6 +3,7 @@ import random
 
 import numpy as np
 import pytest
+from numpy.random import default_rng
 
 import rrap_core as rr
 
@@ -106,3 +107,49 @@ def test_names_and_bad_wrappers():
     for arguments in [("MOSSO-001",), (rr.MOSSO,), (random_search, ""), (random_search, "a", object())]:
         with pytest.raises(rr.InputError):
             rr.Custom(*arguments)
+
+
+def test_ctrl_c_inside_a_users_kernel_comes_out_as_ctrl_c():
+    def interrupted(task):
+        raise SystemError("returned a result with an exception set") from KeyboardInterrupt()
+
+    def broken(task):
+        raise SystemError("something else")
+
+    with pytest.raises(KeyboardInterrupt):
+        run(interrupted)
+    with pytest.raises(SystemError):
+        run(broken)
+
+
+UNSEEDED = {
+    "imported before": lambda: default_rng(),
+    "by its full name": lambda: np.random.default_rng(),
+    "from a bit generator": lambda: np.random.Generator(np.random.PCG64()),
+    "the old kind": lambda: np.random.RandomState(),
+}
+
+
+@pytest.mark.parametrize("make", UNSEEDED.values(), ids=UNSEEDED)
+def test_a_generator_made_without_a_seed_draws_from_the_run(make):
+    once = [np.random.RandomState]
+
+    def careless(task):
+        if once:
+            (lambda kind: kind())(once.pop())  # as a module might, when the first run imports it
+        return N, [make().uniform(0.5, 0.9) for _ in range(5)]
+
+    first = run(careless)
+    assert run(careless) == first != run(careless, seed=1)
+    assert len(np.unique(first.members("series").filter(regex="^r_"))) == 10
+    assert make().uniform() != make().uniform()  # and afterwards it is unseeded again
+
+
+def test_a_default_rng_imported_during_one_run_serves_the_next():
+    kept = []
+
+    def importing(task):
+        kept.append(np.random.default_rng)
+        return N, kept[0]().uniform(0.5, 0.9, 5)
+
+    assert run(importing) == run(importing)
