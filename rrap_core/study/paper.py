@@ -1,12 +1,60 @@
 """The paper's printed figures, and how far ours are from them."""
 
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
 import pandas as pd
 
 from rrap_core._plumbing.shipped import DATA
+from rrap_core.files.problem_file import benchmark
+from rrap_core.model.problem import Problem
+from rrap_core.solving.registry import PAPER_ALGORITHMS
+
+__all__ = ["beside_table5", "comparable", "printed", "rows_of_benchmarks", "table5_errors"]
+
+PAPER_PROBLEMS = ("series", "series_parallel", "bridge", "overspeed", "overspeed_table5")
+PAPER_SCALE = {"runs": 50, "population": 100, "generations": 1000}
 
 # The problem behind each block of Table 5. Block 4 matches only a variant of Table 2's benchmark 4.
 TABLE5_PROBLEMS = {1: "series", 2: "series_parallel", 3: "bridge", 4: "overspeed_table5"}
 PRINTED_MEASURES = ("n_lns", "n_gns", "n_inf", "gd_table5", "sp")
+
+
+_benchmark = cache(benchmark)
+
+
+def is_benchmark(problem: Problem) -> bool:
+    """Whether it is one of the paper's problems, unchanged. The name alone could be a user's."""
+    return problem.name in PAPER_PROBLEMS and problem == _benchmark(problem.name)
+
+
+def parts_of(study: Any) -> tuple[list[Problem], list[str]]:
+    """The problems and the algorithms' names, of a study's settings or of its results."""
+    problems = study.problems.values() if isinstance(study.problems, Mapping) else study.problems
+    return list(problems), [getattr(algorithm, "name", algorithm) for algorithm in study.algorithms]
+
+
+def departures(study: Any) -> list[str]:
+    """The parameters in which a study differs from the paper's. Either form of benchmark 4 will do."""
+    problems, algorithms = parts_of(study)
+    benchmarks = {problem.name.removesuffix("_table5") for problem in problems}
+    same = {
+        "problems": all(map(is_benchmark, problems)) and len(benchmarks) == len(TABLE5_PROBLEMS),
+        "algorithms": set(algorithms) == set(PAPER_ALGORITHMS),
+    }
+    same |= {name: getattr(study, name) == value for name, value in PAPER_SCALE.items()}
+    return [name for name in same if not same[name]]
+
+
+def comparable(study: Any) -> bool:
+    """Whether a study's measures compare with Table 5's, which depend on the size and makeup of the pool."""
+    return set(departures(study)) <= {"problems"}
+
+
+def rows_of_benchmarks(frame: pd.DataFrame, study: Any) -> pd.DataFrame:
+    """The rows whose `problem` is in the study and is the paper's."""
+    return frame[frame["problem"].isin([p.name for p in parts_of(study)[0] if is_benchmark(p)])]
 
 
 def printed(table: int) -> pd.DataFrame:

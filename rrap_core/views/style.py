@@ -1,11 +1,13 @@
 """Colours, labels and axes, the same in every figure."""
 
+from colorsys import hsv_to_rgb
 from functools import cache
 from typing import Any
 
 import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
@@ -33,13 +35,20 @@ _COLOURS = {
     "MOSSO-111": "#882255",
     "MOPSO": "#CC79A7",
     "NSGA-II": GREEN,
-    "SSO": BLUE,
+    "SSO": "#117733",
+    **dict.fromkeys(("exact", "hybrid", "auto", "all algorithms", ""), INK),
 }
+_SPARE = ("#AA00CC", "#99BB00", "#00CCCC", "#EE2244", "#663311", "#FF99DD", "#335555", "#AA99FF")
+_given: dict[str, str] = {}
 
 
 def colour(algorithm: str) -> str:
-    """An algorithm's colour under any reading. What is not the paper's gets ink."""
-    return _COLOURS.get(algorithm.partition("(")[0], INK)
+    """An algorithm's colour. One that is not the paper's gets a new one, and keeps it in later figures."""
+    if algorithm not in _COLOURS | _given:
+        turn = len(_given)
+        hue = turn * 0.618 % 1  # steps of the golden ratio never come back to an earlier hue
+        _given[algorithm] = _SPARE[turn] if turn < len(_SPARE) else to_hex(hsv_to_rgb(hue, 0.8, 0.7))
+    return (_COLOURS | _given)[algorithm]
 
 
 def plain_label(text: str) -> str:

@@ -9,6 +9,8 @@ from rrap_core.algorithms.mosso import FACTORS, VERSIONS
 from rrap_core.model.problem import LIMITS, Problem
 from rrap_core.solving.registry import PAPER_ALGORITHMS
 from rrap_core.study.paper import printed
+from rrap_core.views.publish import record
+from rrap_core.views.rendering import as_html
 
 HEADINGS = {
     "n_lns": "N_lns",
@@ -20,9 +22,34 @@ HEADINGS = {
 MEASURE_FORMATS: dict[Hashable, str] = {"gd": ".5f", "gd_table5": ".5f", "sp": ".4f"}
 
 
-def say(text: str) -> None:
-    """Show a sentence that holds computed figures. It is printed, so that nbval checks them."""
-    print(fill(text, 100, break_on_hyphens=False))
+def say(text: str, name: str | None = None) -> None:
+    """Show sentences that were computed from a run.
+
+    Parameters
+    ----------
+    text : str
+        Plain text, with an empty line between paragraphs. If it is empty, nothing is shown.
+    name : str, optional
+        Under which `rrap reproduce` takes it into the report, such as "study" or "conclusion".
+
+    Examples
+    --------
+    >>> say(f"Half of ten is {10 // 2}.")
+    Half of ten is 5.
+    """
+    from IPython import get_ipython
+    from IPython.display import display
+
+    paragraphs = [paragraph.strip() for paragraph in text.split("\n\n") if paragraph.strip()]
+    if not paragraphs:
+        return
+    plain = "\n\n".join(fill(paragraph, 100, break_on_hyphens=False) for paragraph in paragraphs)
+    if get_ipython() is None:
+        print(plain)
+    else:
+        display({"text/html": as_html([*paragraphs]), "text/plain": plain}, raw=True)
+    if name:
+        record(name, "\n\n".join(paragraphs))
 
 
 def structures_table(problems: Iterable[Problem]) -> pd.DataFrame:
