@@ -17,7 +17,7 @@ TIERS = [
     ["study"], ["views"], ["cli"],
 ]  # fmt: skip
 TIER = {layer: number for number, layers in enumerate(TIERS) for layer in layers}
-REACHING_UP = {"plot": "views", "_repr_html_": "views", "__str__": "views", "from_frame": "files"}
+REACHING_UP = {"plot": "views", "_repr_html_": "views", "to_latex": "views", "from_frame": "files"}
 HEAVY = {"IPython", "ipykernel", "ipywidgets", "jupyter_client", "jupyter_core", "nbclient", "nbconvert"}
 HEAVY |= {"nbformat", "papermill", "matplotlib", "seaborn", "pymoo", "distributed", "numba", "numpy"}
 

@@ -74,22 +74,22 @@ def flag(key: str, value: object) -> bool:
 
 def one_of(key: str, value: object, words: Collection[str]) -> str:
     """One of some words, in any letter case."""
-    word = str(value).strip().lower()
-    if word not in words:
-        raise InputError(unknown(key, value, words), key)
-    return word
+    for word in words:
+        if word.lower() == str(value).strip().lower():
+            return word
+    raise InputError(unknown(key, value, words), key)
 
 
-def clean_name(value: object) -> str:
+def clean_name(value: object, key: str = "name") -> str:
     """A name in one spelling, however its accents and spaces were typed. A part number counts as a name."""
     if isinstance(value, str) and value.isidentifier() and value.isascii() and len(value) <= MAX_NAME:
         return str(value)
-    if as_float(value).is_integer():
-        value = f"{as_float(value):.0f}" if isinstance(value, float) else str(value)
+    if math.isfinite(number := as_float(value)):
+        value = f"{number:.0f}" if isinstance(value, float) and number.is_integer() else str(value)
     name = " ".join(unicodedata.normalize("NFC", value).split()) if isinstance(value, str) else ""
     unprintable = any(unicodedata.category(c) in ("Cc", "Cs") or c in "\ufffe\uffff" for c in name)
     if unprintable or not 0 < len(name) <= MAX_NAME:
-        raise InputError(f"a name must be 1 to {MAX_NAME} printable characters, not {shown(value)}", "name")
+        raise InputError(f"a {key} must be 1 to {MAX_NAME} printable characters, not {shown(value)}", key)
     return name
 
 

@@ -9,20 +9,20 @@ DISCARD = -1.0
 
 
 @lean
-def crowding_squared(loss: Floats, cost: Floats, size: int, strict: bool, distance: Floats) -> None:
+def crowding_squared(risk: Floats, cost: Floats, size: int, strict: bool, distance: Floats) -> None:
     """The square of Eq. 13 for a front sorted by cost. Its two ends count as infinite.
 
     With `strict`, a neighbour must differ in value, so every copy of an end is infinite too.
     """
-    loss_span, cost_span = loss[0] - loss[size - 1], cost[size - 1] - cost[0]
-    per_loss, per_cost = (1.0 / loss_span, 1.0 / cost_span) if cost_span > 0 else (0.0, 0.0)
+    risk_span, cost_span = risk[0] - risk[size - 1], cost[size - 1] - cost[0]
+    per_risk, per_cost = (1.0 / risk_span, 1.0 / cost_span) if cost_span > 0 else (0.0, 0.0)
     first, step_before = 0, math.inf
     for i in range(1, size + 1):
         if strict and i < size and cost[i] == cost[first]:
             continue
         step_after = math.inf
         if i < size:
-            down, across = (loss[first] - loss[i]) * per_loss, (cost[i] - cost[first]) * per_cost
+            down, across = (risk[first] - risk[i]) * per_risk, (cost[i] - cost[first]) * per_cost
             step_after = down * down + across * across
         while first < i:
             distance[first] = step_before + step_after

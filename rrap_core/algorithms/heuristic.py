@@ -13,7 +13,7 @@ from rrap_core._plumbing.errors import InputError
 from rrap_core.algorithms.generator import Generator, new_generator
 from rrap_core.algorithms.pool import VARIABLE, Pool, designs_in, new_pool
 from rrap_core.model.algorithm import Algorithm, Effort, Outcome
-from rrap_core.model.laws import Arrays
+from rrap_core.model.arrays import Arrays
 from rrap_core.model.problem import Problem
 
 MOST_BYTES = 4 * 2**30  # for one run

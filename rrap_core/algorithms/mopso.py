@@ -12,7 +12,7 @@ from rrap_core.algorithms.heuristic import Advance, Heuristic
 from rrap_core.algorithms.pool import Pool, copy_solution, dominates, score, set_variable
 from rrap_core.algorithms.repository import Repository, new_repository, offer, remove
 from rrap_core.model.algorithm import Effort
-from rrap_core.model.laws import Arrays
+from rrap_core.model.arrays import Arrays
 
 TOP_SPEED = 0.5  # section 4, for n and r alike
 DIVISIONS = 30  # of each objective in the grid; the paper gives none, so this is Coello's choice
@@ -59,12 +59,12 @@ def _holds_more_than(count: int, cell: Floats, size: int) -> bool:
 @lean
 def _evict(repository: Repository, size: int, generator: Generator) -> int:
     """The adaptive grid: a random member of the most crowded cell leaves. A cell's members are adjacent."""
-    loss, cost, cell = repository.loss, repository.cost, repository.work
-    per_loss = DIVISIONS * (1 - 1e-9) / max(loss[0] - loss[size - 1], 1e-300)
+    risk, cost, cell = repository.risk, repository.cost, repository.work
+    per_risk = DIVISIONS * (1 - 1e-9) / max(risk[0] - risk[size - 1], 1e-300)
     per_cost = DIVISIONS * (1 - 1e-9) / max(cost[size - 1] - cost[0], 1e-300)
-    best_loss, least_cost = loss[0], cost[0]
+    best_risk, least_cost = risk[0], cost[0]
     for i in range(size):  # both coordinates only grow along the front, so their sum names the cell
-        cell[i] = np.floor((best_loss - loss[i]) * per_loss) + np.floor((cost[i] - least_cost) * per_cost)
+        cell[i] = np.floor((best_risk - risk[i]) * per_risk) + np.floor((cost[i] - least_cost) * per_cost)
     remembered = repository.distance  # MOPSO has no distances, so this holds the last count, to start from
     most = min(int(remembered[0]), size - 1)
     while _holds_more_than(most, cell, size):

@@ -21,7 +21,7 @@ from rrap_core.algorithms.pool import (
 from rrap_core.algorithms.repository import Repository, new_repository, offer, truncate
 from rrap_core.algorithms.sso import check_steps, step_function
 from rrap_core.model.algorithm import Effort
-from rrap_core.model.laws import Arrays
+from rrap_core.model.arrays import Arrays
 
 VERSIONS = tuple(f"{number:03b}" for number in range(8))  # Table 4
 FACTORS = {  # Table 3: levels 0 and 1
@@ -56,7 +56,7 @@ def _generations(
 ) -> int:
     count, length = rules.population, len(a.alpha)
     spare = 2 * count  # a row for the candidate, after the solutions and their pBests
-    most_loss = 1.0 - a.admit_reliability if a.admit_reliability > 0 else np.inf
+    most_risk = 1.0 - a.admit_reliability if a.admit_reliability > 0 else np.inf
     for generation in range(first, last + 1):
         constant_cg = 0.5 if rules.with_pbest else 0.7  # section 4
         steps = 0.8 * (size / count) ** (1 / 3) if rules.adaptive_cg else constant_cg, rules.cp, rules.cw
@@ -76,7 +76,7 @@ def _generations(
                     take_variable(a, pool, generator, new, j, source)
                     from_gbest += (source == gbest) & (size > 0)
                 if from_gbest == length:  # a copy of gBest, as a third of all candidates are
-                    pool.loss[new], pool.cost[new] = pool.loss[gbest], pool.cost[gbest]
+                    pool.risk[new], pool.cost[new] = pool.risk[gbest], pool.cost[gbest]
                 else:
                     score(a, pool, new)
             if new != own and not dominates(pool, own, new):
@@ -87,7 +87,7 @@ def _generations(
                 copy_solution(pool, pbest, new)
             if from_gbest == length and not rules.admit_copies:
                 continue
-            if pool.loss[new] <= most_loss and pool.cost[new] <= a.admit_cost:  # STEP 3, Eq. 17
+            if pool.risk[new] <= most_risk and pool.cost[new] <= a.admit_cost:  # STEP 3, Eq. 17
                 size = offer(repository, size, pool, new, rules.admit_copies)  # STEP 4
         size = truncate(repository, size, count, rules.strict_neighbours)  # STEP 6, Eq. 13
     return size

@@ -14,7 +14,7 @@ from rrap_core.algorithms.heuristic import Advance, Heuristic
 from rrap_core.algorithms.pool import FRESH, Pool, draw_solution, score, take_variable
 from rrap_core.algorithms.repository import count_at_most
 from rrap_core.model.algorithm import Effort
-from rrap_core.model.laws import Arrays
+from rrap_core.model.arrays import Arrays
 
 PROTECTED_ENDS = ("both", "reliable", "neither")
 
@@ -33,7 +33,7 @@ class _Ranking(NamedTuple):
     rows: Ints  # between generations: the parents by rising cost, then the rows that are free
     rank: Ints  # of each place in `rows`
     spare: Ints  # the rest is room to work in
-    loss: Floats
+    risk: Floats
     cost: Floats
     merit: Floats
     work: Floats
@@ -44,7 +44,7 @@ def _merge(pool: Pool, source: Ints, target: Ints, start: int, middle: int, stop
     left, right = start, middle
     while left < middle and right < stop:
         one, other = np.uint64(source[np.uint64(left)]), np.uint64(source[np.uint64(right)])
-        tie = (pool.cost[other] == pool.cost[one]) & (pool.loss[other] < pool.loss[one])
+        tie = (pool.cost[other] == pool.cost[one]) & (pool.risk[other] < pool.risk[one])
         swap = (pool.cost[other] < pool.cost[one]) | tie
         target[np.uint64(left + right - middle)] = other if swap else one
         left, right = left + 1 - swap, right + swap
@@ -56,7 +56,7 @@ def _merge(pool: Pool, source: Ints, target: Ints, start: int, middle: int, stop
 
 @lean
 def _sort(pool: Pool, rows: Ints, spare: Ints, done: int, size: int) -> None:
-    """Merge sort by cost, then loss, of which the first `done` rows are in order already."""
+    """Merge sort by cost, then risk, of which the first `done` rows are in order already."""
     width = 1
     while width < size - done:
         for start in range(done, size, 2 * width):
@@ -71,19 +71,19 @@ def _sort(pool: Pool, rows: Ints, spare: Ints, done: int, size: int) -> None:
 
 @lean
 def _rank(pool: Pool, ranking: _Ranking, size: int) -> None:
-    """STEP G2. In order of cost, a solution joins the first rank whose least loss is above its own."""
-    rows, rank, least_loss, ranks = ranking.rows, ranking.rank, ranking.work, 0
+    """STEP G2. In order of cost, a solution joins the first rank whose least risk is above its own."""
+    rows, rank, least_risk, ranks = ranking.rows, ranking.rank, ranking.work, 0
     for i in range(size):
-        loss = pool.loss[rows[i]]
-        copy = (i > 0) & (loss == pool.loss[rows[i - 1]]) & (pool.cost[rows[i]] == pool.cost[rows[i - 1]])
-        joins = count_at_most(least_loss, ranks, loss) - copy
-        rank[i], least_loss[joins], ranks = joins, loss, max(ranks, joins + 1)
+        risk = pool.risk[rows[i]]
+        copy = (i > 0) & (risk == pool.risk[rows[i - 1]]) & (pool.cost[rows[i]] == pool.cost[rows[i - 1]])
+        joins = count_at_most(least_risk, ranks, risk) - copy
+        rank[i], least_risk[joins], ranks = joins, risk, max(ranks, joins + 1)
 
 
 @lean
 def _select(pool: Pool, ranking: _Ranking, generator: Generator, count: int, rules: _Rules) -> None:
     """STEP G3: move the `count` survivors to the start of the rows, still in order."""
-    rows, rank, tally, loss, cost, merit, work = ranking
+    rows, rank, tally, risk, cost, merit, work = ranking
     tally[:] = 0
     for i in range(2 * count):
         tally[rank[i]] += 1
@@ -94,14 +94,14 @@ def _select(pool: Pool, ranking: _Ranking, generator: Generator, count: int, rul
 
     size = 0
     for i in range(2 * count):
-        tally[size], loss[size], cost[size] = i, pool.loss[rows[i]], pool.cost[rows[i]]
+        tally[size], risk[size], cost[size] = i, pool.risk[rows[i]], pool.cost[rows[i]]
         size += rank[i] == cut
     if total > count:
         if rules.random_cut:
             for i in range(size):
                 merit[i] = uniform(generator)
         else:
-            crowding_squared(loss, cost, size, rules.strict_neighbours, merit)  # Eq. 13
+            crowding_squared(risk, cost, size, rules.strict_neighbours, merit)  # Eq. 13
             merit[0] = merit[0] if rules.keep_cheap_end else 0.0
             merit[size - 1] = merit[size - 1] if rules.keep_reliable_end else 0.0
         mark_smallest(merit, size, total - count, work)

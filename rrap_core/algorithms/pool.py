@@ -1,7 +1,7 @@
 """The solutions of a search, their penalised objectives (Eqs. 14 and 15), and dominance.
 
-A variable is the pair (n, r) of one subsystem. It carries its own share of every objective and constraint,
-so copying it, which is most of what these algorithms do, costs no logarithm and no power.
+A variable is the pair (n, r) of one subsystem, where n numbers its option. It carries its own share of every
+objective and constraint, so copying it, which is most of what these algorithms do, costs no logarithm.
 """
 
 import math
@@ -12,8 +12,9 @@ import numpy as np
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.compiled import inline
 from rrap_core.algorithms.generator import Generator, below, uniform
+from rrap_core.model.arrays import Arrays, option_chances, option_cost
 from rrap_core.model.design import Design
-from rrap_core.model.laws import TOLERANCE, Arrays, subsystem_unreliability, unit_cost
+from rrap_core.model.laws import TOLERANCE
 from rrap_core.structure.evaluation import FAILED, WORKING, chance_of
 
 VARIABLE = np.dtype([(part, np.float64) for part in ("n", "r", "q", "cost", "volume", "weight")], align=True)
@@ -25,7 +26,7 @@ class Pool(NamedTuple):
     """Rows of solutions. Both objectives are minimised."""
 
     variables: np.ndarray  # of VARIABLE, over (row, subsystem)
-    loss: Floats  # 1 - F_R, which keeps its digits where F_R would round to 1
+    risk: Floats  # 1 - F_R, which keeps its digits where F_R would round to 1
     cost: Floats  # F_C
     factor_cap: float  # 1, or infinite to read Eq. 14 literally
     fails: Floats  # this and the next two: room for the evaluator to work in
@@ -46,11 +47,10 @@ def designs_in(pool: Pool, rows: Ints) -> tuple[Ints, Floats]:
 
 @inline
 def set_variable(a: Arrays, pool: Pool, row: int, j: int, n: int, r: float) -> None:
-    variable = pool.variables[row, j]
+    variable, option = pool.variables[row, j], a.first[j] + n
     variable.n, variable.r = n, r
-    variable.q = subsystem_unreliability(r, n, a.required[j])
-    variable.cost = unit_cost(r, a.alpha[j], a.beta[j], a.life[j]) * a.cost_factor[j, n]
-    variable.volume, variable.weight = a.volume[j, n], a.weight[j, n]
+    variable.q, variable.cost = option_chances(a, j, option, r)[0], option_cost(a, j, option, r)
+    variable.volume, variable.weight = a.use[option, 1], a.use[option, 2]
 
 
 @inline
@@ -67,7 +67,7 @@ def take_variable(a: Arrays, pool: Pool, generator: Generator, row: int, j: int,
 def copy_solution(pool: Pool, row: int, source: int) -> None:
     for j in range(pool.variables.shape[1]):
         pool.variables[row, j] = pool.variables[source, j]
-    pool.loss[row], pool.cost[row] = pool.loss[source], pool.cost[source]
+    pool.risk[row], pool.cost[row] = pool.risk[source], pool.cost[source]
 
 
 @inline
@@ -84,9 +84,16 @@ def penalise(
 
 
 def penalised(design: Design) -> tuple[float, float]:
-    """A design's 1 - F_R and F_C, as the algorithms see it."""
+    """A design's penalised objectives, as the paper's algorithms see them.
+
+    Returns
+    -------
+    risk, cost : float
+        1 - F_R and F_C, of Eqs. 14 and 15. For a feasible design they are its unreliability and its cost.
+    """
+    named = [limit / design.use[name] for name, limit in design.problem.limits.items() if design.use[name]]
     values = design.reliability, design.unreliability, design.cost, design.volume, design.weight
-    return penalise(design.problem._arrays, 1.0, *values)
+    return penalise(design.problem._arrays, min([1.0, *named]), *values)
 
 
 @inline
@@ -99,7 +106,13 @@ def score(a: Arrays, pool: Pool, row: int) -> None:
         cost, volume, weight = cost + variable.cost, volume + variable.volume, weight + variable.weight
     q = chance_of(FAILED, a.nodes, pool.fails, pool.works, pool.scratch)
     reliability = 1.0 - q if q < 0.999 else chance_of(WORKING, a.nodes, pool.fails, pool.works, pool.scratch)
-    pool.loss[row], pool.cost[row] = penalise(a, pool.factor_cap, reliability, q, cost, volume, weight)
+    cap = pool.factor_cap
+    for resource in range(3, len(a.limits)):  # the named ones, which the paper lacks, count as its three do
+        use = 0.0
+        for j in range(pool.variables.shape[1]):
+            use += a.use[a.first[j] + int(pool.variables[row, j].n + 0.5), resource]
+        cap = min(cap, a.limits[resource] / use)
+    pool.risk[row], pool.cost[row] = penalise(a, cap, reliability, q, cost, volume, weight)
 
 
 @inline
@@ -112,6 +125,6 @@ def draw_solution(a: Arrays, pool: Pool, generator: Generator, row: int) -> None
 @inline
 def dominates(pool: Pool, one: int, other: int) -> bool:
     """No worse in either objective, and better in one."""
-    loss, cost = pool.loss, pool.cost
-    no_worse = (loss[one] <= loss[other]) & (cost[one] <= cost[other])
-    return no_worse & ((loss[one] < loss[other]) | (cost[one] < cost[other]))
+    risk, cost = pool.risk, pool.cost
+    no_worse = (risk[one] <= risk[other]) & (cost[one] <= cost[other])
+    return no_worse & ((risk[one] < risk[other]) | (cost[one] < cost[other]))

@@ -11,10 +11,10 @@ from rrap_core.algorithms.pool import Pool, copy_solution
 
 
 class Repository(NamedTuple):
-    """Members by rising cost, and so by falling loss. Functions take its size and return the new one."""
+    """Members by rising cost, and so by falling risk. Functions take its size and return the new one."""
 
     rows: Ints  # the members' rows in the pool, then the rows that are free
-    loss: Floats
+    risk: Floats
     cost: Floats
     distance: Floats  # this and the next: room to truncate in
     work: Floats
@@ -53,7 +53,7 @@ def _slide(values: np.ndarray, start: int, stop: int, by: int) -> None:
 def remove(repository: Repository, size: int, place: int) -> int:
     row = repository.rows[place]
     _slide(repository.rows, place + 1, size, -1)
-    _slide(repository.loss, place + 1, size, -1)
+    _slide(repository.risk, place + 1, size, -1)
     _slide(repository.cost, place + 1, size, -1)
     repository.rows[size - 1] = row
     return size - 1
@@ -62,25 +62,25 @@ def remove(repository: Repository, size: int, place: int) -> int:
 @inline
 def offer(repository: Repository, size: int, pool: Pool, row: int, admit_copies: bool) -> int:
     """Add a solution unless a member dominates it, and drop the members that it dominates."""
-    loss, cost = pool.loss[row], pool.cost[row]
+    risk, cost = pool.risk[row], pool.cost[row]
     start = count_at_most(repository.cost, size, cost)
-    if start > 0 and repository.loss[start - 1] <= loss:
-        if not (admit_copies and repository.loss[start - 1] == loss and repository.cost[start - 1] == cost):
+    if start > 0 and repository.risk[start - 1] <= risk:
+        if not (admit_copies and repository.risk[start - 1] == risk and repository.cost[start - 1] == cost):
             return size
     else:
         while start > 0 and repository.cost[start - 1] == cost:
             start -= 1
-    if start < size and repository.loss[start] >= loss:  # it takes the place of the first that it dominates
-        while start + 1 < size and repository.loss[start + 1] >= loss:
+    if start < size and repository.risk[start] >= risk:  # it takes the place of the first that it dominates
+        while start + 1 < size and repository.risk[start + 1] >= risk:
             size = remove(repository, size, start + 1)
     else:
         free = repository.rows[size]
         _slide(repository.rows, start, size, 1)
-        _slide(repository.loss, start, size, 1)
+        _slide(repository.risk, start, size, 1)
         _slide(repository.cost, start, size, 1)
         repository.rows[start] = free
         size += 1
-    repository.loss[start], repository.cost[start] = loss, cost
+    repository.risk[start], repository.cost[start] = risk, cost
     copy_solution(pool, repository.rows[start], row)
     return size
 
@@ -90,12 +90,12 @@ def truncate(repository: Repository, size: int, limit: int, strict_neighbours: b
     """Keep the `limit` members with the largest crowding distance."""
     if size <= limit:
         return size
-    rows, loss, cost, distance, work = repository
-    crowding_squared(loss, cost, size, strict_neighbours, distance)
+    rows, risk, cost, distance, work = repository
+    crowding_squared(risk, cost, size, strict_neighbours, distance)
     mark_smallest(distance, size, size - limit, work)
     kept = 0
     for i in range(size):
         rows[kept], rows[i] = rows[i], rows[kept]
-        loss[kept], cost[kept] = loss[i], cost[i]
+        risk[kept], cost[kept] = risk[i], cost[i]
         kept += distance[i] != DISCARD
     return kept

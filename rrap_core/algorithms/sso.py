@@ -10,7 +10,7 @@ from rrap_core.algorithms.generator import Generator, uniform
 from rrap_core.algorithms.heuristic import Advance, Heuristic
 from rrap_core.algorithms.pool import FRESH, Pool, copy_solution, draw_solution, score, take_variable
 from rrap_core.model.algorithm import Effort
-from rrap_core.model.laws import Arrays
+from rrap_core.model.arrays import Arrays
 
 Steps = tuple[float, float, float]  # C_g, C_p, C_w
 
@@ -45,9 +45,9 @@ def _generations(
                     source = step_function(uniform(generator), steps, gbest, pbest, own)
                     take_variable(a, pool, generator, own, j, source)
                 score(a, pool, own)
-            if generation == 0 or pool.loss[own] < pool.loss[pbest]:  # Eq. 11
+            if generation == 0 or pool.risk[own] < pool.risk[pbest]:  # Eq. 11
                 copy_solution(pool, pbest, own)
-                if generation == own == 0 or pool.loss[own] < pool.loss[gbest]:  # Eq. 12
+                if generation == own == 0 or pool.risk[own] < pool.risk[gbest]:  # Eq. 12
                     copy_solution(pool, gbest, own)
 
 

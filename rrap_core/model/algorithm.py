@@ -3,6 +3,7 @@
 import dataclasses
 import hashlib
 import json
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -14,7 +15,10 @@ from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.checks import whole_number
 from rrap_core._plumbing.digests import source_digest
 from rrap_core._plumbing.errors import InfeasibleError
+from rrap_core.model.arrays import Arrays
 from rrap_core.model.problem import Problem
+
+ALL = sys.maxsize  # as `Effort.points`: the whole of a finite front
 
 
 def _carry_on() -> None:
@@ -30,6 +34,8 @@ class Effort:
     points: int = 100  # the size of the front, for the solvers that choose it
     record: frozenset[int] = frozenset()  # the generations whose repository goes into the history
     checkpoint: Callable[[], None] = _carry_on  # called between short batches of work; raises to stop the run
+    minimise: tuple[str, ...] = ("cost",)  # the resources that an optimiser trades against reliability
+    goal: str = "front"  # or "reliability": only the most reliable design counts
 
     def __post_init__(self) -> None:
         for name in ("population", "generations", "points"):
@@ -38,13 +44,14 @@ class Effort:
 
 @dataclass(frozen=True)
 class Outcome:
-    """The designs that a run ends with, feasible or not: a row of n and of r for each."""
+    """The designs that a run ends with, feasible or not: a row of option numbers and of r for each."""
 
     n: Ints
     r: Floats
     method: str | None = None  # where it differs from the algorithm's name
     lower_bound: Floats | None = None
     history: dict[int, tuple[Ints, Floats]] = field(default_factory=dict)
+    arrays: Arrays | None = None  # the tables that n numbers, if not the problem's own
 
 
 @dataclass(frozen=True)

@@ -2,22 +2,41 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
+
+from rrap_core.model.arrays import reliable_enough
+from rrap_core.model.laws import TOLERANCE
 
 if TYPE_CHECKING:
     from rrap_core.model.problem import Problem
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class Design:
-    """n units of reliability r in each subsystem, and what follows from that.
+    """A choice for each subsystem, and what follows from it. `evaluate` and the solvers make them.
 
-    `lower_bound`, where a solver proved one, is a floor under the unreliability of every design that meets
-    the limits and costs no more than this one.
+    Attributes
+    ----------
+    n, r : tuple
+        Each subsystem's units, and one unit's reliability by its data sheet. r is NaN where parts are mixed
+        or none is bought.
+    parts, strategy : tuple
+        For each subsystem: {part: count}, and "active" or "standby".
+    reliability, unreliability : float
+        The system's, or its availability and unavailability if that is the problem's measure.
+    cost, volume, weight : float
+        The totals. `use` has them by name, with any other resources.
+    feasible : bool
+        Whether it meets the limits. `slack` says by how much.
+    algorithm : str or None
+        What found it.
+    lower_bound : float or None
+        Where a solver proved one: no design that meets the limits and costs no more fails less often.
     """
 
-    problem: Problem = field(compare=False)
+    problem: Problem
     n: tuple[int, ...]
     r: tuple[float, ...]
     reliability: float
@@ -26,8 +45,11 @@ class Design:
     volume: float
     weight: float
     feasible: bool
-    algorithm: str | None = field(default=None, compare=False)
-    lower_bound: float | None = field(default=None, compare=False)
+    algorithm: str | None = None
+    lower_bound: float | None = None
+    parts: tuple[dict[str, int], ...] = ()
+    strategy: tuple[str, ...] = ()
+    use: dict[str, float] = field(default_factory=dict)
 
     @property
     def gap(self) -> float | None:
@@ -36,10 +58,49 @@ class Design:
             return None
         return max(0.0, 1.0 - self.lower_bound / self.unreliability) if self.unreliability > 0 else 0.0
 
+    @property
+    def slack(self) -> dict[str, float]:
+        """How far inside each limit it is: negative where it breaks one, and 0 if only by rounding."""
+        slack = {}
+        for name, limit in self.problem._upper_limits.items():
+            value = self.use[name]
+            slack[name] = max(limit - value, 0.0) if value <= limit * (1 + TOLERANCE) else limit - value
+        if least := self.problem.min_reliability:
+            spare = (1 - least) - self.unreliability if least > 0.5 else self.reliability - least
+            met = reliable_enough(least, self.reliability, self.unreliability)
+            slack["reliability"] = max(spare, 0.0) if met else spare
+        return slack
+
+    def _broken_limits(self) -> list[str]:
+        """Why it is not feasible."""
+        return [
+            f"{self.problem.measure} is {-spare:.3g} under its limit"
+            if name == "reliability"
+            else f"{name} is {-spare:.3g} over its limit"
+            for name, spare in self.slack.items()
+            if spare < 0
+        ]
+
+    def _key(self) -> tuple[object, ...]:
+        r = tuple(None if math.isnan(value) else value for value in self.r)
+        measures = self.reliability, self.unreliability, self.cost, self.volume, self.weight, self.feasible
+        subsystems = zip(self.problem.subsystems, self.parts, self.strategy, strict=False)
+        return self.n, r, measures, *((*parts.items(), way) for s, parts, way in subsystems if s.has_choice)
+
+    def __eq__(self, other: object) -> bool:
+        return self._key() == other._key() if isinstance(other, Design) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
     def __repr__(self) -> str:
-        r = ", ".join(f"{value:.6g}" for value in self.r)
-        measures = f"unreliability={self.unreliability:.4g}, cost={self.cost:.6g}, feasible={self.feasible}"
-        return f"<Design n={self.n}, r=({r}), {measures}>"
+        subsystems = self.problem.subsystems
+        what = f"n={self.n}, r=({', '.join(f'{value:.6g}' for value in self.r)})"
+        what = f"parts={self.parts}" if any(subsystem.catalogue for subsystem in subsystems) else what
+        what += f", strategy={self.strategy}" * ("standby" in self.strategy)
+        measures = f"un{self.problem.measure}={self.unreliability:.4g}, cost={self.cost:.6g}"
+        reasons = "" if self.feasible else f": {', '.join(self._broken_limits())}"
+        return f"<Design {what}, {measures}, feasible={self.feasible}{reasons}>"
 
     def _repr_html_(self) -> str:
         from rrap_core.views.display import design_html

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core.model.design import Design
-from rrap_core.model.laws import COST, MEASURES, RELIABILITY, TOLERANCE, UNRELIABILITY
+from rrap_core.model.designs import Designs
+from rrap_core.model.laws import TOLERANCE
+from rrap_core.model.proposals import checked_numbers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,9 +39,39 @@ def nondominated(cost: Floats, reliability: Floats, unreliability: Floats) -> In
 class Front:
     """The feasible, nondominated, distinct designs among those given, by rising cost.
 
-    Index it or loop over it for designs. `algorithm` names the method that found them. `history` maps a
-    generation to the front at that time, if the search was asked to record it.
+    Index it or loop over it for designs.
+
+    Parameters
+    ----------
+    problem : Problem
+    n, r : array_like
+        A row for each design, as an algorithm gives them: where a subsystem has a choice of parts or of
+        strategy, n is the number of an option. A value outside its bounds is an error.
+    algorithm : str
+        What found them.
+
+    Attributes
+    ----------
+    n, r, reliability, unreliability, cost, lower_bound : ndarray
+        Over its designs, as in `Design`. `use` maps each resource to such an array.
+    minimise : tuple of str
+        The resources that it trades against reliability. Its designs rise in the first.
+    history : dict
+        The front at each generation that a search was asked to record.
     """
+
+    problem: Problem
+    algorithm: str
+    minimise: tuple[str, ...]
+    history: dict[int, Front]
+    n: Ints
+    r: Floats
+    reliability: Floats
+    unreliability: Floats
+    cost: Floats
+    use: dict[str, Floats]
+    lower_bound: Floats | None
+    _designs: Designs
 
     def __init__(
         self,
@@ -49,22 +82,42 @@ class Front:
         lower_bound: Floats | None = None,
         history: dict[int, Front] | None = None,
     ) -> None:
-        values, feasible = problem._measure(n, r)
-        rows = np.flatnonzero(feasible)
-        rows = rows[nondominated(values[rows, COST], values[rows, RELIABILITY], values[rows, UNRELIABILITY])]
-        self.problem, self.algorithm, self.history = problem, algorithm, history or {}
-        self.n, self.r, self._values = n[rows], r[rows], values[rows]
-        self.reliability, self.unreliability, self.cost = self._values.T[:3]
-        self.lower_bound = None if lower_bound is None else np.minimum(lower_bound[rows], self.unreliability)
+        designs = Designs(problem, *checked_numbers(problem, n, r, "Front"))
+        vars(self).update(vars(Front._of(designs, algorithm, lower_bound, history)))
+
+    @staticmethod
+    def _of(
+        designs: Designs,
+        algorithm: str,
+        lower_bound: Floats | None = None,
+        history: dict[int, Front] | None = None,
+        minimise: tuple[str, ...] = ("cost",),
+    ) -> Front:
+        """The front of measured designs. With several resources to minimise, they must be nondominated."""
+        front, rows = Front.__new__(Front), np.flatnonzero(designs.feasible)
+        reliability, unreliability, *use = designs.values[rows].T
+        spent = [use[designs.problem.resources.index(name)] for name in minimise]
+        order = np.lexsort(spent[::-1]) if spent[1:] else nondominated(spent[0], reliability, unreliability)
+        front.problem, front.algorithm, front.minimise = designs.problem, algorithm, minimise
+        front.history, front._designs, front.lower_bound = history or {}, designs, lower_bound
+        return front._only(rows[order])
+
+    def _only(self, rows: Any) -> Front:
+        """Some of its designs."""
+        front, designs = copy.copy(self), self._designs.only(rows)
+        front._designs, front.n, front.r = designs, designs.n, designs.r
+        front.reliability, front.unreliability, front.cost = designs.values.T[:3]
+        front.use = dict(zip(self.problem.resources, designs.values.T[2:], strict=True))
+        if self.lower_bound is not None:
+            front.lower_bound = np.minimum(self.lower_bound[rows], front.unreliability)
+        return front
 
     def __len__(self) -> int:
         return len(self.n)
 
     def __getitem__(self, row: int) -> Design:
         bound = None if self.lower_bound is None else float(self.lower_bound[row])
-        reliability, q, cost, volume, weight = self._values[row].tolist()
-        n, r = tuple(self.n[row].tolist()), tuple(self.r[row].tolist())
-        return Design(self.problem, n, r, reliability, q, cost, volume, weight, True, self.algorithm, bound)
+        return self._designs.design(row, self.algorithm, bound)
 
     def __iter__(self) -> Iterator[Design]:
         return (self[row] for row in range(len(self)))
@@ -72,17 +125,16 @@ class Front:
     @property
     def gap(self) -> float | None:
         """The widest gap of any of its designs. None without bounds."""
-        return None if self.lower_bound is None else max((design.gap or 0.0 for design in self), default=0.0)
+        if self.lower_bound is None:
+            return None
+        failing = self.unreliability > 0
+        return float((1.0 - self.lower_bound[failing] / self.unreliability[failing]).max(initial=0.0))
 
     def to_frame(self) -> pd.DataFrame:
-        """A row per design: the five measures, then n and r of each subsystem."""
+        """A row per design: its measures, each subsystem's n and r, and any choice of parts and strategy."""
         import pandas as pd
 
-        names = self.problem.names
-        columns: dict[str, np.ndarray] = dict(zip(MEASURES, self._values.T, strict=True))
-        columns |= {f"n_{name}": column for name, column in zip(names, self.n.T, strict=True)}
-        columns |= {f"r_{name}": column for name, column in zip(names, self.r.T, strict=True)}
-        return pd.DataFrame(columns)
+        return pd.DataFrame(self._designs.columns())
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the front, on a log axis of unreliability if it passes R = 0.99."""

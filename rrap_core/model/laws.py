@@ -1,162 +1,168 @@
-"""The reliability law, the cost law and the one evaluator, as kernels over plain arrays."""
+"""The laws: what a unit costs, and the chances that a subsystem fails and works.
+
+A unit works with chance r and fails with chance f, and x = -ln r is its hazard. k of a subsystem's n units
+are required. Each law sums the chance of failing directly, so that it keeps its digits where 1 - R would not.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rrap_core._plumbing.arithmetic import hazard, power
 from rrap_core._plumbing.arrays import Floats, Ints
-from rrap_core._plumbing.compiled import kernel, portable_inline
-from rrap_core.structure.evaluation import FAILED, WORKING, chance_of
+from rrap_core._plumbing.compiled import portable, portable_inline
 
 TOLERANCE = 1e-12  # relative, for limits and ties: 3 * 0.1 exceeds 0.3
-RELIABILITY, UNRELIABILITY, COST, VOLUME, WEIGHT = range(5)  # the columns of `evaluate_designs`
-MEASURES = ("reliability", "unreliability", "cost", "volume", "weight")
+MEASURES = ("reliability", "unreliability", "cost", "volume", "weight")  # then any named resources
+RELIABILITY, UNRELIABILITY, COST, VOLUME, WEIGHT = range(5)
+
+Chances = tuple[float, float]  # of failing, and of working
 
 
-class Arrays(NamedTuple):
-    """A problem as the kernels see it. Vectors run over subsystems, tables over (subsystem, n)."""
+class Law(NamedTuple):
+    """What decides a subsystem's chances, besides its units and whether the spares wait."""
 
-    alpha: Floats  # one unit costs alpha * (life / -ln r) ** beta
-    beta: Floats
-    life: Floats  # the mission time, over the quoted MTBF where alpha is a quoted price
-    r_min: Floats
-    r_max: Floats
-    required: Ints
-    n_min: Ints
-    n_max: Ints
-    cost_factor: Floats  # n units cost this many times one unit
-    volume: Floats
-    weight: Floats
-    nodes: Ints  # rows of (subsystem, row if it fails, row if it works): children first, the root last
-    max_cost: float  # an absent upper limit is infinite, an absent lower limit is 0
-    max_volume: float
-    max_weight: float
-    min_reliability: float
-    admit_reliability: float  # Eq. 17
-    admit_cost: float
-
-
-@portable_inline
-def hazard(r: float) -> float:
-    """-ln r, from basic arithmetic alone.
-
-    A search is chaotic, and C libraries differ in a logarithm's last bit. This one is the same everywhere.
-    """
-    halvings = 0.0
-    while 0.0 < r < 0.35:
-        r, halvings = 2.0 * r, halvings + 1.0
-    low = 1.0 * (r < 0.7)
-    r, halvings = r + low * r, halvings + low
-    s = (1.0 - r) / (1.0 + r)  # -ln r = 2 artanh s
-    z = s * s
-    z2 = z * z
-    z4 = z2 * z2
-    head = (1 / 3 + z * (1 / 5)) + z2 * (1 / 7 + z * (1 / 9))
-    tail = (1 / 11 + z * (1 / 13)) + z2 * (1 / 15 + z * (1 / 17)) + z4 * (1 / 19 + z * (1 / 21))
-    return halvings * 0.6931471805599453 + 2.0 * (s + s * z * (head + z4 * tail))
-
-
-@portable_inline
-def power(x: float, n: int) -> float:
-    """x ** n by squaring. Up to n = 15 there is no branch for the processor to guess."""
-    result = 1.0
-    while True:
-        for _ in range(4):
-            bit = 1.0 * (n & 1)
-            result *= bit * x + (1.0 - bit)
-            x, n = x * x, n >> 1
-        if n == 0:
-            return result
-
-
-@portable_inline
-def _binomial_head(chance: float, complement: float, n: int, count: int) -> float:
-    """The chance of fewer than `count` successes in n trials."""
-    total, ways = 0.0, 1.0
-    for k in range(count):
-        total += ways * power(chance, k) * power(complement, n - k)
-        ways *= (n - k) / (k + 1)
-    return min(total, 1.0)
-
-
-@portable_inline
-def subsystem_unreliability(r: float, n: int, required: int) -> float:
-    """The chance that fewer than `required` of n active, independent units work."""
-    if required == 1:
-        return power(1.0 - r, n)
-    return _binomial_head(r, 1.0 - r, n, required)
-
-
-@portable_inline
-def subsystem_reliability(r: float, n: int, required: int) -> float:
-    """Its complement, summed directly where a subtraction would lose digits."""
-    q = subsystem_unreliability(r, n, required)
-    return 1.0 - q if q < 0.5 else _binomial_head(1.0 - r, r, n, n - required + 1)
+    required: int = 1
+    dormant: float = 0.0
+    switch: float = 1.0
+    once: bool = False  # the switch works throughout or never, and not anew at each change-over
+    stages: int = 1  # of an Erlang life
+    common_cause: float = 0.0
+    rate_factor: float = 1.0
+    repaired: bool = False  # r is a unit's availability
 
 
 @portable_inline
 def unit_cost(r: float, alpha: float, beta: float, life: float) -> float:
-    """The price of one unit of reliability r."""
+    """The cost law: the price of one unit of reliability r."""
     mtbf = life / hazard(r)
     if beta == 1.5:  # the literature's value; a square root is faster than a power, and exact
         return alpha * mtbf * math.sqrt(mtbf)
     return alpha * mtbf**beta
 
 
-@portable_inline
-def subsystem_law(x: float, n: int, required: int) -> tuple[float, float, float]:
-    """For units of hazard x = -ln r: a subsystem's unreliability q, its reliability, and dq / d ln x."""
-    r = math.exp(-x)
-    f = 1.0 - r if x > 0.05 else -math.expm1(-x)
-    q = _binomial_head(r, f, n, required)
-    p = 1.0 - q if q < 0.5 else _binomial_head(f, r, n, n - required + 1)
-    ways = float(n)
-    for k in range(1, required):
-        ways *= (n - k) / k
-    return q, p, x * ways * power(r, required) * power(f, n - required)
+def growth_table(growth: str, most: int, resources: int) -> Floats:
+    """How many times one unit's cost, volume, weight and other resources n units take, over (n, resource)."""
+    n = np.arange(most + 1.0)
+    table = np.repeat(n[:, None], resources, axis=1)
+    if growth == "standard":
+        wiring = np.array([math.exp(units / 4) for units in n])  # NumPy's exp differs between processors
+        table[1:, :3] = np.column_stack([n + wiring, n * n, n * wiring])[1:]
+    return table
+
+
+@portable
+def subsystem_chances(law: Law, r: float, f: float, n: int, standby: bool) -> Chances:
+    """The law of n units of one part. A common cause takes its share of the hazard, and all units at once."""
+    if n < law.required or r == 0:
+        return 1.0, 0.0
+    x, shared = hazard(r) if f > 1e-3 else -math.log1p(-f), 0.0
+    if law.rate_factor != 1 or law.common_cause > 0:
+        x, shared = x * law.rate_factor * (1 - law.common_cause), x * law.rate_factor * law.common_cause
+        r, f = math.exp(-x), -math.expm1(-x)
+    if not standby or n == law.required or r == 0:
+        fails, works = active(r, f, n, law.required)
+    elif law.repaired:
+        fails, works = _repaired_standby(law, f / r, n)
+    elif law.stages == 1:
+        fails, works = _standby(law, x, power(r, law.required), n)
+    else:
+        events = _erlang_events(x, law.stages)
+        fails, works = _standby(law, events, math.exp(-events), n)
+    spared = math.exp(-shared)
+    return min(-math.expm1(-shared) + spared * fails, 1.0), min(spared * works, 1.0)
 
 
 @portable_inline
-def upgraded_cost(cost: float, beta: float, upgrade: float) -> float:
-    """What `cost` becomes when the units' hazard is divided by exp(upgrade)."""
-    return cost * math.exp(beta * upgrade)
+def active(r: float, f: float, n: int, required: int) -> Chances:
+    """All units run, and fail independently."""
+    fails = power(f, n) if required == 1 else _binomial_head(r, f, n, required)
+    return fails, 1.0 - fails if fails < 0.5 else _binomial_head(f, r, n, n - required + 1)
 
 
 @portable_inline
-def upgrade_for(cost: float, beta: float, spend: float) -> float:
-    """Its inverse: the upgrade that raises `cost` to `spend`."""
-    return math.log(spend / cost) / beta
+def _binomial_head(chance: float, complement: float, n: int, count: int) -> float:
+    """The chance of fewer than `count` successes in n trials."""
+    total, ways = 0.0, 1.0
+    for k in range(min(count, n + 1)):
+        total += ways * power(chance, k) * power(complement, n - k)
+        ways *= (n - k) / (k + 1)
+    return min(total, 1.0)
 
 
-@portable_inline
-def within_limits(a: Arrays, reliability: float, q: float, cost: float, volume: float, weight: float) -> bool:
-    """Eqs. 2-4 and the lower limit on reliability."""
-    slack = 1.0 + TOLERANCE
-    # Near 1 the limit is held on the unreliability, to the last bit that the limit itself can carry.
-    reliable = reliability * slack >= a.min_reliability and q <= (1.0 - a.min_reliability) * slack + 1.2e-16
-    fits = volume <= a.max_volume * slack and weight <= a.max_weight * slack
-    return reliable and fits and cost <= a.max_cost * slack
+def mixed(r: Floats, f: Floats, counts: Ints, required: int) -> Floats:
+    """For each row of counts of running parts: the chances that 0, 1, ... k - 1 units work, and k or more."""
+    alone = np.zeros((counts.max() + 1, len(r), required + 1))  # the same, for so many units of one part
+    alone[0, :, 0] = 1.0
+    for before, after in zip(alone, alone[1:], strict=False):
+        after[:, :-1] = before[:, :-1] * f[:, None]
+        after[:, -1] = before[:, -1]
+        after[:, 1:] += before[:, :-1] * r[:, None]
+    together = alone[counts[:, 0], 0]
+    for part in range(1, len(r)):
+        added, sums = alone[counts[:, part], part], np.zeros((len(counts), 2 * required + 1))
+        for working in range(required + 1):
+            sums[:, working : working + required + 1] += together[:, working, None] * added
+        sums[:, required] = sums[:, required:].sum(axis=1)
+        together = sums[:, : required + 1]
+    return together
 
 
-@kernel
-def evaluate_designs(a: Arrays, n: Ints, r: Floats) -> tuple[Floats, NDArray[np.bool_]]:
-    """For each row of n and r: the five MEASURES, and whether it meets the limits."""
-    count, size = n.shape
-    values, feasible = np.empty((count, 5)), np.empty(count, np.bool_)
-    fails, works, scratch = np.empty(size), np.empty(size), np.empty(len(a.nodes))
-    for i in range(count):
-        cost = volume = weight = 0.0
-        for j in range(size):
-            fails[j] = subsystem_unreliability(r[i, j], n[i, j], a.required[j])
-            works[j] = subsystem_reliability(r[i, j], n[i, j], a.required[j])
-            cost += unit_cost(r[i, j], a.alpha[j], a.beta[j], a.life[j]) * a.cost_factor[j, n[i, j]]
-            volume += a.volume[j, n[i, j]]
-            weight += a.weight[j, n[i, j]]
-        q = min(chance_of(FAILED, a.nodes, fails, works, scratch), 1.0)
-        reliability = 1.0 - q if q < 0.5 else chance_of(WORKING, a.nodes, fails, works, scratch)
-        values[i, RELIABILITY], values[i, UNRELIABILITY] = reliability, q
-        values[i, COST], values[i, VOLUME], values[i, WEIGHT] = cost, volume, weight
-        feasible[i] = within_limits(a, reliability, q, cost, volume, weight)
-    return values, feasible
+@portable
+def _standby(law: Law, x: float, none_fail: float, n: int) -> Chances:
+    """k units run and the others wait.
+
+    With spares for ever, the number of failures is Poisson if they wait cold, and negative binomial if warm.
+    `term` is the chance of i failures, or of i stages of Erlang lives. The subsystem survives them if it has
+    the spares, and the switch has `saved` it each time.
+    """
+    k, dormant, enough = law.required, law.dormant, (n - law.required + 1) * law.stages
+    exposure = -math.expm1(-dormant * x) / dormant if dormant > 0 else x
+    term, saved, lost, fails, works = none_fail, 1.0, 0.0, 0.0, 0.0
+    for i in range(enough):
+        fails, works = fails + term * lost, works + term * saved
+        term *= (k + i * dormant) * exposure / (i + 1)
+        if (i + 1) % law.stages == 0:
+            tested = 1.0 * (i < law.stages) if law.once else k / (k + i * dormant)
+            risk = (1 - law.switch) * tested
+            saved, lost = saved * (1 - risk), lost + saved * risk
+    if fails + works < 0.5:
+        return 1.0 - works, works
+    too_many, i = 0.0, enough
+    while term > 1e-18 * too_many:
+        too_many, term, i = too_many + term, term * (k + i * dormant) * exposure / (i + 1), i + 1
+    return fails + too_many, works
+
+
+@portable
+def erlang(events: float, stages: int) -> Chances:
+    """One unit whose life is so many exponential stages, of which a mission brings `events` on average."""
+    return _standby(Law(1, 0.0, 1.0, False, 1, 0.0, 1.0, False), events, math.exp(-events), stages)
+
+
+@portable
+def _erlang_events(x: float, stages: int) -> float:
+    """The `events` that give a unit the hazard x, by Newton's method on the logs of both, from below."""
+    events = max(x, math.exp((math.log(x) + math.lgamma(stages + 1.0)) / stages))
+    for _ in range(50):
+        fails, works = erlang(events, stages)
+        reached = -math.log1p(-fails) if fails < 0.5 else -math.log(works)
+        rise = math.exp(stages * math.log(events) - events - math.lgamma(1.0 * stages)) / works
+        step = math.log(x / reached) * reached / rise
+        events *= math.exp(step)
+        if abs(step) < 1e-10:
+            break
+    return events
+
+
+@portable
+def _repaired_standby(law: Law, odds: float, n: int) -> Chances:
+    """The long run, with each failed unit under repair: a chain of births and deaths. `odds` is MTTR/MTBF."""
+    down, up, state = 0.0, 0.0, 1.0
+    for failed in range(n + 1):
+        running = min(n - failed, law.required)
+        down, up = (down, up + state) if running == law.required else (down + state, up)
+        down, up, state = down / (down + up), up / (down + up), state / (down + up)
+        state *= odds * (running + law.dormant * (n - failed - running)) / (failed + 1)
+    return down, up

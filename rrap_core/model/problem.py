@@ -4,45 +4,53 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rrap_core._plumbing.arrays import Floats, Ints
-from rrap_core._plumbing.checks import amount, as_float, chance, clean_name, shown, whole_number
+from rrap_core._plumbing.arrays import Bools, Floats, Ints
+from rrap_core._plumbing.checks import amount, clean_name, one_of, shown
 from rrap_core._plumbing.errors import InputError, unknown
 from rrap_core._plumbing.messages import notice
+from rrap_core.model.arrays import Arrays, list_options, measure, tabulate
 from rrap_core.model.design import Design
-from rrap_core.model.laws import TOLERANCE, Arrays, evaluate_designs
-from rrap_core.model.subsystem import KEYS, CostLaw, Subsystem, cost_law, given_keys, read_subsystem
+from rrap_core.model.limits import (
+    ADMISSION,
+    LIMITS,
+    read_limit,
+    read_named_limits,
+    refuse_idle_limits,
+    with_limits,
+)
+from rrap_core.model.options import Offer, Options
+from rrap_core.model.proposals import described
+from rrap_core.model.subsystem import CHECKS, INHERITED, KEYS, Subsystem, blaming, own_keys, read_subsystems
+from rrap_core.model.unit import HOURS, Mission, read_time, refuse_lawless, unit_of
 from rrap_core.structure.forms import FORMS, Lists, compile_structure, read_form
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MAX_SUBSYSTEMS = 2000
-GROWTHS = ("standard", "linear")
-LIMITS = {
-    "cost": "max_cost",
-    "volume": "max_volume",
-    "weight": "max_weight",
-    "reliability": "min_reliability",
+_WORDS = {
+    "measure": ("reliability", "availability"),
+    "time_unit": tuple(HOURS),
+    "growth": ("standard", "linear"),
 }
-
-_SECTIONS = {"limits": LIMITS, "admission": {"reliability": "admit_reliability", "cost": "admit_cost"}}
-_TOP_KEYS = ("name", "mission_time", "growth", *FORMS, "subsystems")
+_OPTIONAL_KEYS = (*INHERITED, "measure", "rate_factor", "time_unit")  # `to_dict` leaves their defaults out
+_TOP_KEYS = ("name", "mission_time", "growth", *FORMS, *_OPTIONAL_KEYS, "subsystems")
 
 
 @dataclass(frozen=True, repr=False)
 class Problem:
     """A system to design. Get one from `benchmark`, `load_problem`, `from_frame` or `from_dict`.
 
-    At most one of `structure`, `paths` and `edges` is given; with none, the subsystems are in series.
-    An absent limit is None.
+    Its attributes are the keys of a problem file. At most one of `structure`, `paths` and `edges` is given;
+    with none, the subsystems are in series. An absent limit is None, and `limits` holds those on named
+    resources. The keys from `n_max` to `common_cause` are defaults for the subsystems that lack them.
     """
 
     name: str
@@ -51,7 +59,7 @@ class Problem:
     structure: str | None = None
     paths: Lists | None = None
     edges: Lists | None = None
-    mission_time: float = 1000.0
+    mission_time: float = None  # type: ignore[assignment]  # 1,000 hours, in the `time_unit`
     growth: str = ""  # by default it follows from how the subsystems give their cost
     max_cost: float | None = None
     max_volume: float | None = None
@@ -59,109 +67,176 @@ class Problem:
     min_reliability: float | None = None
     admit_reliability: float | None = None
     admit_cost: float | None = None
+    limits: dict[str, float] = field(default_factory=dict, hash=False)
+    n_max: int | None = None
+    mix: bool = False
+    strategy: str = "active"
+    dormant: float = 0.0
+    switch: float = 1.0
+    switch_model: str = "each"
+    common_cause: float = 0.0
+    measure: str = "reliability"
+    rate_factor: float = 1.0
+    time_unit: str = "h"
+
+    if TYPE_CHECKING:
+        _offers: list[Offer] = field(init=False)
+        _nodes: Ints = field(init=False)
+        _growth_given: str = field(init=False)
 
     def __post_init__(self) -> None:
         values = vars(self)  # frozen to everyone else
-        values["name"] = clean_name(self.name)
-        values["mission_time"] = amount("mission_time", self.mission_time)
-        values["subsystems"], laws = _read_subsystems(self.subsystems, self.mission_time)
-        values["growth"] = _read_growth(self.growth, self.subsystems)
-        for section, fields in _SECTIONS.items():
-            for key, field in fields.items():
-                values[field] = _read_limit(section, key, values[field], self.subsystems)
-        forms = [form for form in FORMS if values[form] is not None]
-        if len(forms) > 1:
-            raise InputError(f"give only one of structure, paths and edges, not {' and '.join(forms)}")
-        for form in forms:
-            values[form] = read_form(form, values[form])
-        nodes = compile_structure(self.names, *((forms[0], values[forms[0]]) if forms else (None, None)))
-        values["_arrays"] = _arrays_of(self, laws, nodes.copy())
+        values.update(_read_settings(values))
+        grouped = read_subsystems(_rows(self.subsystems), values, tuple(self.limits))
+        values["subsystems"] = tuple(subsystem for subsystem, _ in grouped)
+        values["_growth_given"], values["growth"] = self.growth, self.growth or _usual_growth(self.subsystems)
+        values["_offers"] = [self._offer(subsystem, places) for subsystem, places in grouped]
+        refuse_idle_limits(self._upper_limits | self.limits, self.subsystems)
+        form = next((form for form in FORMS if values[form] is not None), None)
+        try:
+            values["_nodes"] = compile_structure(self.names, form, form and values[form]).copy()
+        except InputError as error:  # it counts subsystems, and a table counts rows
+            error.index = None if error.index is None else grouped[error.index][1][0]
+            raise
 
-    if TYPE_CHECKING:
-
-        @property
-        def _arrays(self) -> Arrays: ...
+    def _offer(self, subsystem: Subsystem, places: list[int]) -> Offer:
+        units, mission = [], Mission(self.mission_time, self.time_unit, self.measure, self.rate_factor)
+        for part, place in zip(subsystem.parts, places, strict=True):
+            with blaming(vars(part), place):
+                refuse_lawless(part, subsystem, self.measure, self.growth)
+                units.append(unit_of(part, mission))
+        return Offer(subsystem, units, self.growth, tuple(self.limits))
 
     @cached_property
     def names(self) -> tuple[str, ...]:
         """The subsystems' names, in the order of every design's n and r."""
         return tuple(subsystem.name for subsystem in self.subsystems)
 
+    @property
+    def resources(self) -> tuple[str, ...]:
+        """What a design uses: cost, volume, weight, and whatever else the limits name."""
+        return "cost", "volume", "weight", *self.limits
+
+    @cached_property
+    def _upper_limits(self) -> dict[str, float]:
+        limits = {name: getattr(self, LIMITS[name]) for name in self.resources[:3]} | self.limits
+        return {name: limit for name, limit in limits.items() if limit not in (None, math.inf)}
+
     def vary(self, **changes: Any) -> Problem:
-        """A copy with other limits, mission time, growth, structure or name. None removes a limit."""
-        return _build({item.name: getattr(self, item.name) for item in dataclasses.fields(self)}, changes)
+        """A copy with some keys changed.
+
+        Parameters
+        ----------
+        **changes
+            Any top-level key of a problem file, or `max_cost`, `max_volume`, `max_weight` or
+            `min_reliability`. `limits` changes those that it names. None removes a limit. A default for the
+            subsystems, such as `strategy`, leaves those that give their own.
+
+        Examples
+        --------
+        >>> benchmark("bridge").vary(max_cost=200, strategy="standby", mission_time="90d")
+        """
+        values = {item.name: getattr(self, item.name) for item in dataclasses.fields(self)}
+        return _build(values | {"growth": self._growth_given}, changes)
 
     def to_dict(self) -> dict[str, Any]:
         """The problem's whole content, in the form of a problem file. `from_dict` reads it back."""
-        content = given_keys({key: getattr(self, key) for key in _TOP_KEYS})
+        usual = {key: getattr(Problem, key) for key in _OPTIONAL_KEYS}
+        content = {key: getattr(self, key) for key in _TOP_KEYS if getattr(self, key) != usual.get(key)}
         content |= {form: [list(names) for names in content[form]] for form in FORMS[1:] if form in content}
-        for section, fields in _SECTIONS.items():
-            content[section] = given_keys({key: getattr(self, field) for key, field in fields.items()})
-        return content | {"subsystems": [given_keys(subsystem) for subsystem in self.subsystems]}
+        for section, fields in ("limits", LIMITS), ("admission", ADMISSION):
+            content[section] = {
+                k: getattr(self, f) for k, f in fields.items() if getattr(self, f) is not None
+            }
+        parts = [part for subsystem in self.subsystems for part in subsystem.parts]
+        rows = [own_keys(part) | ({} if self.n_max else {"n_max": part.n_max}) for part in parts]
+        rows = [{key: row[key] for key in (*KEYS, *self.limits) if key in row} for row in rows]
+        return content | {"limits": content["limits"] | self.limits, "subsystems": rows}
 
     @staticmethod
     def from_dict(content: Mapping[str, Any], **changes: Any) -> Problem:
-        """A problem from the keys of a problem file, with `changes` as for `vary`."""
-        _check_keys("", content, (*_TOP_KEYS, *_SECTIONS))
+        """A problem from the keys of a problem file.
+
+        Parameters
+        ----------
+        content : mapping
+            The top-level keys, with a list of mappings under "subsystems".
+        **changes
+            As for `vary`.
+
+        Examples
+        --------
+        >>> Problem.from_dict({"subsystems": [{"name": "pump", "price": 4, "mtbf": 9000}]}, max_cost=20)
+        """
+        _check_keys("", content, (*_TOP_KEYS, "limits", "admission"))
+        _check_keys(" in [admission]", content.get("admission", {}), tuple(ADMISSION))
         values = {key: content[key] for key in _TOP_KEYS if key in content}
-        for section, fields in _SECTIONS.items():
-            _check_keys(f" in [{section}]", content.get(section, {}), tuple(fields))
-            values |= {fields[key]: value for key, value in content.get(section, {}).items()}
+        values |= {ADMISSION[key]: value for key, value in content.get("admission", {}).items()}
+        values = with_limits(values, content.get("limits", {}))
+        _refuse_misplaced(values["limits"], _TOP_KEYS)
         return _build({"name": "system", "subsystems": ()} | values, changes)
 
     @staticmethod
     def from_frame(frame: pd.DataFrame, **settings: Any) -> Problem:
-        """A problem from a table with a row per subsystem. `settings` are as for `vary`."""
-        from rrap_core.files.table import frame_table
+        """A problem from a table with a row per subsystem or part. `settings` are as for `load_problem`."""
+        from rrap_core.files.table import frame_problem
 
-        table = frame_table(frame)
-        try:
-            return Problem.from_dict({"subsystems": table.rows}, **settings)
-        except InputError as error:
-            raise table.locate(error) or error from None
+        return frame_problem(frame, settings)
 
-    def _measure(self, n: Ints, r: Floats) -> tuple[Floats, NDArray[np.bool_]]:
-        """The five measures and the feasibility of many designs, which must lie within their bounds."""
-        return evaluate_designs.suited_to(len(n) * (10 * len(self.names) + len(self._arrays.nodes)))(
-            self._arrays, np.ascontiguousarray(n, np.int64), np.ascontiguousarray(r, float)
-        )
+    def evaluate(
+        self,
+        n: Iterable[int] | None = None,
+        r: Iterable[float] | None = None,
+        *,
+        parts: Iterable[Mapping[str, int]] | None = None,
+        strategy: Iterable[str] | None = None,
+    ) -> Design:
+        """The design with these units. Each argument has a value for each subsystem, in order or by name.
 
-    def evaluate(self, n: Iterable[int], r: Iterable[float] | None = None) -> Design:
-        """The design with n units of reliability r in each subsystem. Leave r out if every r is fixed.
+        Parameters
+        ----------
+        n : sequence of int
+            How many units.
+        r : sequence of float, optional
+            One unit's reliability. Leave it out if every r is fixed.
+        parts : sequence of dict, optional
+            {part: count}, in place of n. A catalogue needs it.
+        strategy : sequence of str, optional
+            "active" or "standby", where the problem leaves the choice.
 
-        A design past a limit comes back with `feasible` False. One outside the bounds is an error.
+        Returns
+        -------
+        Design
+            One past a limit has `feasible` False. One outside the bounds on n or r is an error.
         """
-        a = self._arrays
-        free = np.flatnonzero(a.r_min < a.r_max)
-        if r is None and len(free):
-            raise InputError(f"r is needed, because subsystem {self.names[free[0]]!r} leaves it to be chosen")
-        units, quality = [], []
-        given = zip(self._each("n", n), self._each("r", a.r_min if r is None else r), strict=True)
-        for j, (number, value) in enumerate(given):
-            units.append(whole_number(f"n of {self.names[j]!r}", number, a.n_min[j], a.n_max[j]))
-            low, high = float(a.r_min[j]), float(a.r_max[j])
-            if not low * (1 - TOLERANCE) <= as_float(value) <= high * (1 + TOLERANCE):
-                bounds = f"from r_min = {low} to r_max = {high}" if low < high else f"its fixed value {low}"
-                raise InputError(f"r of {self.names[j]!r} must be {bounds}, not {shown(value)}")
-            quality.append(min(max(float(value), low), high))
-        values, feasible = self._measure(np.array([units]), np.array([quality]))
-        reliability, q, cost, volume, weight = values[0].tolist()
-        return Design(
-            self, tuple(units), tuple(quality), reliability, q, cost, volume, weight, bool(feasible[0])
-        )
+        return described(self, n, r, parts, strategy)
 
-    def _each(self, key: str, values: Any) -> list[Any]:
-        try:
-            listed = [values[name] for name in self.names] if isinstance(values, Mapping) else list(values)
-        except (TypeError, KeyError):
-            listed = []
-        if len(listed) != len(self.names):
-            wanted = f"one value for each of the {len(self.names)} subsystems"
-            raise InputError(f"{key} must have {wanted}, not {shown(values)}")
-        return listed
+    @cached_property
+    def _arrays(self) -> Arrays:
+        return self._tabulated(())
+
+    def _tabulated(self, minimise: Sequence[str]) -> Arrays:
+        """The options that a best design could need, with cost and these resources to minimise."""
+        if minimise and set(minimise) <= {"cost", *self._upper_limits}:
+            return self._arrays
+        minimised = np.array([name in ("cost", *minimise) for name in self.resources])
+        return self._joined(*list_options(self._offers, self._limit_vector(), minimised))
+
+    def _limit_vector(self) -> Floats:
+        return np.array([self._upper_limits.get(name, math.inf) for name in self.resources])
+
+    def _joined(self, lists: Sequence[Options], complete: bool = True) -> Arrays:
+        bars = self.min_reliability or 0.0, self.admit_reliability or 0.0, self.admit_cost or math.inf
+        return tabulate(self._offers, lists, self._nodes, self._limit_vector(), bars, complete)
+
+    def _measure(self, n: Ints, r: Floats) -> tuple[Floats, Bools]:
+        """The measures and the feasibility of many designs, by option numbers within their bounds."""
+        return measure(self._arrays, n, r)
 
     def __repr__(self) -> str:
         limits = "".join(f", {f}={shown(getattr(self, f))}" for f in LIMITS.values() if getattr(self, f))
+        limits += "".join(f", {key}={getattr(self, key)!r}" for key in ("limits",) if self.limits)
+        limits += ", measure='availability'" * (self.measure == "availability")
         return f"<Problem {self.name!r}: {len(self.names)} subsystem{'s' * (len(self.names) > 1)}{limits}>"
 
     def _repr_html_(self) -> str:
@@ -177,11 +252,15 @@ def _build(values: dict[str, Any], changes: dict[str, Any]) -> Problem:
             raise InputError(unknown("setting", key, fields))
     if any(changes.get(form) is not None for form in FORMS):
         values = values | dict.fromkeys(FORMS)
-    problem = Problem(**values | changes)
-    quoted = [subsystem.name for subsystem in problem.subsystems if subsystem.reliability]
-    if quoted and values.get("mission_time", problem.mission_time) != problem.mission_time:
-        message = f"a quoted reliability, as of {quoted[0]!r}, does not follow the mission time; an mtbf does"
-        notice(message)
+    changed = with_limits(values, {} if changes.get("limits") is None else changes["limits"])
+    problem = Problem(**changed | {key: value for key, value in changes.items() if key != "limits"})
+    quoted = [part.name for subsystem in problem.subsystems for part in subsystem.parts if part.reliability]
+    if (
+        quoted
+        and read_time(values.get("mission_time", problem.mission_time), problem.time_unit)
+        != problem.mission_time
+    ):
+        notice(f"a quoted reliability, as of {quoted[0]!r}, does not follow the mission time; an mtbf does")
     return problem
 
 
@@ -190,91 +269,54 @@ def _check_keys(place: str, content: object, known: tuple[str, ...]) -> None:
         raise InputError(f"expected keys with values{place}, not {shown(content)}")
     for key in content:
         if key not in known:
-            _refuse_misplaced(key)
+            _refuse_misplaced([key], _TOP_KEYS)
             limit = [name for name, field in LIMITS.items() if key in (name, field)]
             hint = f"unknown key{place} {key!r}; write it as {limit[0]!r} under [limits]" if limit else ""
             raise InputError(hint or unknown(f"key{place}", key, known))
 
 
-def _refuse_misplaced(key: str) -> None:
-    if key in _TOP_KEYS and key not in KEYS:  # TOML gives a key to the last [heading] above it
-        raise InputError(f"{key} belongs to the whole problem; move it above the file's first [heading]")
+def _refuse_misplaced(keys: Iterable[str], top_only: Sequence[str]) -> None:
+    for key in keys:
+        if key in top_only:  # TOML gives a key to the last [heading] above it
+            raise InputError(f"{key} belongs to the whole problem; move it above the file's first [heading]")
 
 
-def _read_subsystems(rows: Any, mission_time: float) -> tuple[tuple[Subsystem, ...], list[CostLaw]]:
-    if not isinstance(rows, list | tuple) or not rows:
+def _read_settings(given: dict[str, Any]) -> dict[str, Any]:
+    """The top-level keys, checked. None stands for a key's default."""
+    values = {key: getattr(Problem, key) for key in (*_OPTIONAL_KEYS, "growth") if given[key] in (None, "")}
+    values |= {key: CHECKS[key](key, given[key]) for key in INHERITED if key not in values}
+    values |= {key: one_of(key, given[key], words) for key, words in _WORDS.items() if key not in values}
+    values["name"] = clean_name(given["name"])
+    values["rate_factor"] = amount("rate_factor", values.get("rate_factor", given["rate_factor"]))
+    values["mission_time"] = read_time(given["mission_time"], values["time_unit"])
+    values["limits"] = read_named_limits(given["limits"])
+    values |= {field: read_limit(f"the {key} limit", key, given[field]) for key, field in LIMITS.items()}
+    values |= {
+        field: read_limit(f"{key} in [admission]", key, given[field]) for key, field in ADMISSION.items()
+    }
+    forms = [form for form in FORMS if given[form] is not None]
+    if len(forms) > 1:
+        raise InputError(f"give only one of structure, paths and edges, not {' and '.join(forms)}")
+    return values | {form: read_form(form, given[form]) for form in forms}
+
+
+def _rows(subsystems: Any) -> list[dict[str, Any]]:
+    if not isinstance(subsystems, list | tuple) or not subsystems:
         raise InputError("no subsystems: give a [[subsystems]] table for each, or a CSV or xlsx file of them")
-    if len(rows) > MAX_SUBSYSTEMS:
-        raise InputError(f"there are {len(rows):,} subsystems and the limit is {MAX_SUBSYSTEMS:,}")
-    subsystems: dict[str, Subsystem] = {}
-    laws = []
-    for index, row in enumerate(rows):
+    rows: list[dict[str, Any]] = []
+    for row in subsystems:
         if not isinstance(row, Subsystem | Mapping):
-            raise InputError(f"subsystem {index + 1} must be keys with values, not {shown(row)}")
-        keys = given_keys(row)
-        try:
-            for key in keys:
-                _refuse_misplaced(key)
-            subsystem = read_subsystem(keys)
-            if subsystem.name in subsystems:
-                raise InputError("this name is repeated; each subsystem needs its own", "name")
-            subsystems[subsystem.name] = subsystem
-            laws.append(cost_law(subsystem, mission_time))
-        except InputError as error:
-            raise InputError(
-                f"subsystem {shown(keys.get('name', index + 1))}: {error}", error.key, index
-            ) from None
-    return tuple(subsystems.values()), laws
+            raise InputError(f"subsystem {len(rows) + 1} must be keys with values, not {shown(row)}")
+        rows += map(own_keys, row.parts if isinstance(row, Subsystem) else [row])
+        with blaming(rows[-1], len(rows) - 1):
+            _refuse_misplaced(rows[-1].keys() - KEYS, _TOP_KEYS)
+    if (count := len({str(row.get("name")) for row in rows})) > MAX_SUBSYSTEMS:
+        raise InputError(f"there are {count:,} subsystems and the limit is {MAX_SUBSYSTEMS:,}")
+    return rows
 
 
-def _read_growth(growth: object, subsystems: tuple[Subsystem, ...]) -> str:
-    if growth in ("", None):
-        defaults = {"standard" if subsystem.alpha else "linear" for subsystem in subsystems}
-        if len(defaults) > 1:
-            raise InputError("some subsystems give alpha and some a price, so set growth: standard or linear")
-        return defaults.pop()
-    if str(growth).strip().lower() not in GROWTHS:
-        raise InputError(unknown("growth", growth, GROWTHS))
-    return str(growth).strip().lower()
-
-
-def _read_limit(section: str, key: str, value: object, subsystems: tuple[Subsystem, ...]) -> float | None:
-    label = f"the {key} limit" if section == "limits" else f"{key} in [{section}]"
-    if value is None or (key != "reliability" and as_float(value) == math.inf):
-        return None
-    limit = chance(label, value, zero=True) if key == "reliability" else amount(label, value)
-    if key in ("volume", "weight") and not any(getattr(subsystem, key) for subsystem in subsystems):
-        raise InputError(
-            f"{label} is {shown(value)}, but no subsystem gives a {key}; add them or drop the limit"
-        )
-    return limit
-
-
-def _arrays_of(problem: Problem, laws: list[CostLaw], nodes: Ints) -> Arrays:
-    def column(key: str) -> Any:
-        return np.array([getattr(subsystem, key) for subsystem in problem.subsystems])
-
-    n = np.arange(column("n_max").max() + 1.0)
-    wiring = np.array([math.exp(units / 4) for units in n])  # NumPy's exp differs between processors
-    cost, volume, weight = (n + wiring, n * n, n * wiring) if problem.growth == "standard" else (n, n, n)
-    alpha, beta, life, r_min, r_max = np.array(laws).T.copy()
-    return Arrays(
-        alpha,
-        beta,
-        life,
-        r_min,
-        r_max,
-        column("required").astype(np.int64),
-        column("n_min").astype(np.int64),
-        column("n_max").astype(np.int64),
-        np.outer(np.ones(len(laws)), cost),
-        np.outer(column("volume"), volume),
-        np.outer(column("weight"), weight),
-        nodes,
-        problem.max_cost or math.inf,
-        problem.max_volume or math.inf,
-        problem.max_weight or math.inf,
-        problem.min_reliability or 0.0,
-        problem.admit_reliability or 0.0,
-        problem.admit_cost or math.inf,
-    )
+def _usual_growth(subsystems: Sequence[Subsystem]) -> str:
+    kinds = {"standard" if subsystem.alpha else "linear" for subsystem in subsystems}
+    if len(kinds) > 1:
+        raise InputError("some subsystems give alpha and some a price, so set growth: standard or linear")
+    return kinds.pop()

@@ -1,31 +1,26 @@
-"""A subsystem as its owner describes it, and the cost law that follows."""
+"""A subsystem as its owner describes it: a row of keys, or a row for each part on offer."""
 
-import dataclasses
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from __future__ import annotations
 
-from rrap_core._plumbing.checks import amount, chance, clean_name, shown, whole_number
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from rrap_core._plumbing.checks import amount, chance, clean_name, flag, one_of, shown, whole_number, within
 from rrap_core._plumbing.errors import InputError, unknown
 
 MAX_UNITS = 500
 LARGEST = 1e100  # leaves room to sum, square and divide costs
 
 
-class CostLaw(NamedTuple):
-    """One unit costs alpha * (life / -ln r) ** beta, for r from r_min to r_max."""
-
-    alpha: float
-    beta: float
-    life: float
-    r_min: float
-    r_max: float
-
-
 @dataclass(frozen=True, repr=False)
 class Subsystem:
-    """The keys of a problem file's subsystem. Those that do not apply to it are None."""
+    """The keys of a problem file's subsystem, with the defaults filled in. Those that do not apply are None.
+
+    One with a catalogue keeps the keys of each part in `parts`.
+    """
 
     name: str
     alpha: float | None = None
@@ -43,120 +38,158 @@ class Subsystem:
     n_max: int = 10
     r_min: float | None = None
     r_max: float | None = None
+    part: str | None = None
+    part_number: str | None = None
+    fit: float | None = None
+    weibull_scale: float | None = None
+    weibull_shape: float | None = None
+    erlang_stages: int | None = None
+    mttr: float | None = None
+    mix: bool = False
+    strategy: str = "active"
+    dormant: float = 0.0
+    switch: float = 1.0
+    switch_model: str = "each"
+    common_cause: float = 0.0
+    resources: dict[str, float] = field(default_factory=dict, hash=False)  # the named ones, for one unit
+    catalogue: tuple[Subsystem, ...] = ()
+    inherited: dict[str, Any] = field(default_factory=dict, compare=False)  # defaults that it took
+    unused: dict[str, float] = field(default_factory=dict, compare=False)  # columns that no limit names
+
+    @property
+    def parts(self) -> tuple[Subsystem, ...]:
+        """The parts on offer: itself, if it has no catalogue."""
+        return self.catalogue or (self,)
+
+    @property
+    def label(self) -> str:
+        """What a design calls this part."""
+        return self.part or self.name
+
+    @property
+    def mixes(self) -> bool:
+        return self.mix and bool(self.catalogue) and self.strategy != "standby"
+
+    @property
+    def has_choice(self) -> bool:
+        """Whether there is more to choose than n and r."""
+        return bool(self.catalogue) or self.strategy == "choose"
 
     def __repr__(self) -> str:
-        return f"Subsystem({', '.join(f'{key}={value!r}' for key, value in given_keys(self).items())})"
+        keys = {"name": self.name, "parts": self.catalogue} if self.catalogue else own_keys(self)
+        return f"Subsystem({', '.join(f'{key}={value!r}' for key, value in keys.items() if key != 'unused')})"
 
 
-KEYS = tuple(item.name for item in dataclasses.fields(Subsystem))
-CHANCES = ("reliability", "reliability_2", "r_min", "r_max")
-_COUNTS = ("required", "n_min", "n_max")
-_QUOTES = ("price", "reliability", "mtbf", "price_2", "reliability_2", "mtbf_2")
-
-
-def given_keys(subsystem: Subsystem | Mapping[str, Any]) -> dict[str, Any]:
-    """The keys that have a value."""
-    row = vars(subsystem) if isinstance(subsystem, Subsystem) else subsystem
-    return {key: value for key, value in row.items() if value is not None}
-
-
-def read_subsystem(row: dict[str, Any]) -> Subsystem:
-    """Check a subsystem's keys and fill in the defaults."""
-    values = {key: _checked(key, value) for key, value in row.items()}
-    if "name" not in values:
-        raise InputError("name is missing", "name")
-    _check_price_keys(values)
-    if "alpha" in values:
-        values = {"beta": 1.5, "r_min": 0.5, "r_max": 0.999999} | values
-    subsystem = Subsystem(**{"n_min": values.get("required", 1)} | values)
-    if subsystem.n_min < subsystem.required:
-        message = f"n_min = {subsystem.n_min} is below required = {subsystem.required}"
-        raise InputError(f"{message}, the number of units that must work", "n_min")
-    if subsystem.n_min > subsystem.n_max:
-        key, default = "n_min" if "n_min" in row else "required", "" if "n_max" in row else " (the default)"
-        message = f"{key} = {subsystem.n_min} is above n_max = {subsystem.n_max}{default}"
-        raise InputError(f"{message}; give an n_max of at least {subsystem.n_min}", key)
-    return subsystem
-
-
-def _checked(key: str, value: object) -> Any:
-    if key not in KEYS:
-        raise InputError(unknown("key", key, KEYS))
-    if key == "name":
-        return clean_name(value)
-    if key in _COUNTS:
-        return whole_number(key, value, 1, MAX_UNITS)
-    number = chance(key, value) if key in CHANCES else amount(key, value, zero=key in ("volume", "weight"))
-    if number > LARGEST:
+def _size(key: str, value: object, zero: bool = False) -> float:
+    if amount(key, value, zero=zero) > LARGEST:
         raise InputError(f"{key} must be at most {LARGEST:g}, not {shown(value)}", key)
-    return number
+    return amount(key, value, zero=zero)
 
 
-def _check_price_keys(values: dict[str, Any]) -> None:
-    quoted = [key for key in _QUOTES if key in values]
-    if not quoted and "alpha" not in values:
-        raise InputError("its cost is missing; give price with reliability or mtbf, or give alpha", "price")
-    if not quoted:
-        return
-    quality, other = ("mtbf", "reliability")
-    if "reliability" in values or ("reliability_2" in values and "mtbf" not in values):
-        quality, other = other, quality
-    for key in ("alpha", "beta", other, f"{other}_2"):
-        if key in values:
-            rival = quoted[0] if key in ("alpha", "beta") else quality
-            raise InputError(f"{key} = {shown(values[key])} cannot go with {rival}; give only one", key)
-    second = ["price_2", f"{quality}_2"] if quoted[-1].endswith("_2") else []
-    for key in ("price", quality, *second):
-        if key not in values:
-            wanted = "reliability or mtbf" if key == "mtbf" and not second else key
-            raise InputError(f"it gives {' and '.join(quoted)}, so it needs {wanted} too", key)
+CHANCES = ("reliability", "reliability_2", "r_min", "r_max")
+CHECKS: dict[str, Callable[[str, Any], Any]] = {
+    **dict.fromkeys(("name", "part", "part_number"), lambda key, value: clean_name(value, key)),
+    **dict.fromkeys(("alpha", "beta", "mtbf", "price_2", "mtbf_2", "fit", "mttr"), _size),
+    **dict.fromkeys(("weibull_scale", "weibull_shape"), _size),
+    **dict.fromkeys(("price", "volume", "weight"), partial(_size, zero=True)),
+    **dict.fromkeys(CHANCES, chance),
+    **dict.fromkeys(("required", "n_max"), partial(whole_number, least=1, most=MAX_UNITS)),
+    **dict.fromkeys(("dormant", "switch", "common_cause"), partial(within, most=1)),
+    "n_min": partial(whole_number, least=0, most=MAX_UNITS),
+    "erlang_stages": partial(whole_number, least=1, most=100),
+    "mix": flag,
+    "strategy": partial(one_of, words=("active", "standby", "choose")),
+    "switch_model": partial(one_of, words=("each", "once")),
+}
+KEYS = tuple(key for key in Subsystem.__dataclass_fields__ if key in CHECKS)
+INHERITED = ("n_max", "mix", "strategy", "dormant", "switch", "switch_model", "common_cause")  # from the top
+SHARED = ("required", "n_min", *INHERITED)  # by all the parts of a subsystem
 
 
-def cost_law(subsystem: Subsystem, mission_time: float) -> CostLaw:
-    """The one cost law, whether the subsystem gives its constants, one quote or two."""
-    keys = given_keys(subsystem)
-    if "alpha" in keys:
-        law = CostLaw(keys["alpha"], keys["beta"], mission_time, keys["r_min"], keys["r_max"])
-    else:
-        law = _quoted_law(keys, mission_time)
-    if law.r_min > law.r_max:
-        message = f"r_min = {shown(law.r_min)} is above r_max = {shown(law.r_max)}"
-        raise InputError(f"{message}; r_min must be the lower", "r_min")
-    for r in (law.r_min, law.r_max):
-        digits = law.beta * (math.log10(law.life) - math.log10(-math.log(r)))
-        price = law.alpha * 10**digits if abs(digits) < 200 else math.nan
-        if not 1 / LARGEST <= price <= LARGEST:
-            message = f"a unit's price at r = {shown(r)} is outside {1 / LARGEST:g} to {LARGEST:g}"
-            cause = "alpha and beta" if "alpha" in keys else "the quotes"
-            raise InputError(f"{message}; check {cause}, or narrow r_min and r_max")
-    return law
+def own_keys(row: Subsystem | Mapping[str, Any]) -> dict[str, Any]:
+    """The keys that a row gives itself, and does not take from the problem."""
+    keys = dict(vars(row) if isinstance(row, Subsystem) else row)
+    inherited, resources, _ = (keys.pop(key, None) or {} for key in ("inherited", "resources", "catalogue"))
+    return {k: v for k, v in keys.items() if v is not None and (k, v) not in inherited.items()} | resources
 
 
-def _quoted_law(keys: dict[str, Any], mission_time: float) -> CostLaw:
-    key = "mtbf" if "mtbf" in keys else "reliability"
-    r = _quoted_reliability(keys, key, mission_time)
-    life = -math.log(r)  # measured from the first quote, the law keeps in range however steep it is
-    if "price_2" not in keys:
-        if not keys.get("r_min", 0) <= r <= keys.get("r_max", 1):
-            message = f"its one quote fixes r at {shown(r)}, outside r_min and r_max; leave them out"
-            raise InputError(message, "r_min" if r < keys.get("r_min", 0) else "r_max")
-        return CostLaw(keys["price"], 0.0, life, r, r)
-    r_2 = _quoted_reliability(keys, f"{key}_2", mission_time)
-    better = math.log(life / -math.log(r_2))
-    dearer = math.log(keys["price_2"]) - math.log(keys["price"])
-    if better * dearer <= 0:
-        first, second = (
-            f"price{s} = {shown(keys['price' + s])} for {key}{s} = {shown(keys[key + s])}" for s in ("", "_2")
-        )
-        rule = "the better part must cost more" if better else "two quotes must differ in reliability"
-        raise InputError(f"{first}, but {second}; {rule}, or give only the better buy", "price_2")
-    r_min, r_max = keys.get("r_min", min(r, r_2)), keys.get("r_max", max(r, r_2))
-    return CostLaw(keys["price"], dearer / better, life, r_min, r_max)
+@contextmanager
+def blaming(row: Mapping[str, Any], index: int) -> Iterator[None]:
+    """Say which subsystem and part a mistake is in."""
+    try:
+        yield
+    except InputError as error:
+        part = f", part {shown(row['part'])}" if row.get("part") else ""
+        place = f"subsystem {shown(row.get('name', index + 1))}{part}"
+        raise InputError(f"{place}: {error}", error.key, index) from None
 
 
-def _quoted_reliability(keys: dict[str, Any], key: str, mission_time: float) -> float:
-    r = math.exp(-mission_time / keys[key]) if key.startswith("mtbf") else keys[key]
-    if not 1e-300 < r < 1:
-        message = f"{key} = {shown(keys[key])} gives a reliability of {r:.0f}"
-        raise InputError(f"{message} over mission_time = {shown(mission_time)}; use one unit for both", key)
-    return r
+def read_subsystems(
+    rows: Sequence[dict[str, Any]], defaults: Mapping[str, Any], resources: Sequence[str]
+) -> list[tuple[Subsystem, list[int]]]:
+    """Check the rows and gather those of one name. Each subsystem comes with the places of its rows."""
+    groups: dict[str, dict[int, dict[str, Any]]] = {}
+    shared: dict[str, dict[str, Any]] = {}
+    for index, row in enumerate(rows):
+        with blaming(row, index):
+            keys = _checked(row, resources)
+            _join(keys, groups.setdefault(keys["name"], {}), shared.setdefault(keys["name"], {}))
+            groups[keys["name"]][index] = keys
+    subsystems = []
+    for name, group in groups.items():
+        with blaming({"name": name}, min(group)):
+            whole = _with_defaults(shared[name], defaults)
+        parts = tuple(Subsystem(**keys | whole) for keys in group.values())
+        subsystems.append((Subsystem(name, **whole, catalogue=parts) if parts[1:] else parts[0], list(group)))
+    return subsystems
+
+
+def _checked(row: dict[str, Any], resources: Sequence[str]) -> dict[str, Any]:
+    unused = dict(row.get("unused", {}))
+    keys: dict[str, Any] = {"resources": {}, "unused": unused}
+    for name in resources:
+        columns = [column for column in unused if _letters(column) == _letters(name)]
+        if (value := row.get(name, unused.pop(columns[0]) if columns else None)) is not None:
+            keys["resources"][name] = _size(name, value, zero=True)
+    for key, value in row.items():
+        if key in CHECKS:
+            keys[key] = CHECKS[key](key, value)
+        elif key not in (*resources, "unused"):
+            message = unknown("key", key, (*KEYS, *resources))
+            raise InputError(message + "; a resource must be named in [limits]" * ("choose from" in message))
+    if "name" not in keys:
+        raise InputError("name is missing", "name")
+    return {"beta": 1.5, "r_min": 0.5, "r_max": 0.999999} | keys if "alpha" in keys else keys
+
+
+def _letters(name: str) -> str:
+    return "".join(filter(str.isalnum, name.casefold()))
+
+
+def _join(keys: dict[str, Any], group: dict[int, dict[str, Any]], shared: dict[str, Any]) -> None:
+    """Check a row against the earlier ones of its subsystem, and add what it says of the whole."""
+    labels = [row.get("part") for row in group.values()]
+    if labels and None in (*labels, keys.get("part")):
+        advice = "each subsystem needs its own, and alternatives for one subsystem each need a part"
+        raise InputError(f"this name is repeated; {advice}", "name")
+    if keys.get("part") in labels:
+        raise InputError("this part is repeated; each of a subsystem's parts needs its own label", "part")
+    for key in SHARED:
+        if key in keys and shared.setdefault(key, keys[key]) != keys[key]:
+            clash = f"{key} = {shown(keys[key])} disagrees with {shown(shared[key])} in an earlier row"
+            raise InputError(f"{clash}; it is for the whole subsystem, so give it once", key)
+
+
+def _with_defaults(own: dict[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
+    required = own.get("required", 1)
+    usual_most = 10 if required <= 10 else min(required + 9, MAX_UNITS)
+    inherited = {key: defaults[key] or usual_most if key == "n_max" else defaults[key] for key in INHERITED}
+    keys = {"n_min": required} | inherited | own
+    if 0 < keys["n_min"] < required:
+        message = f"n_min = {keys['n_min']} is below required = {required}"
+        raise InputError(f"{message}, the number of units that must work", "n_min")
+    if (least := max(keys["n_min"], required)) > keys["n_max"]:
+        key, default = "n_min" if own.get("n_min") else "required", "" if "n_max" in own else " (the default)"
+        message = f"{key} = {least} is above n_max = {keys['n_max']}{default}"
+        raise InputError(f"{message}; give an n_max of at least {least}", key)
+    return keys | {"inherited": {key: value for key, value in inherited.items() if key not in own}}

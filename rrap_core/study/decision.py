@@ -12,7 +12,7 @@ from rrap_core._plumbing.spacing import plotted
 from rrap_core.model.algorithm import Algorithm
 from rrap_core.model.design import Design
 from rrap_core.model.front import Front
-from rrap_core.model.laws import subsystem_reliability, subsystem_unreliability, unit_cost
+from rrap_core.model.laws import active, unit_cost
 from rrap_core.model.problem import LIMITS
 from rrap_core.solving.api import best_design, cheapest_design
 
@@ -33,7 +33,7 @@ def bill_of_materials(design: Design) -> pd.DataFrame:
     `importance` is Birnbaum's: the chance that the system works if the subsystem does, and fails if it fails.
     """
     a, n, r = design.problem._arrays, np.array(design.n), np.array(design.r)
-    cells = np.arange(len(n)), n
+    use = a.use[a.first + n]
     price = np.array([unit_cost(*unit) for unit in zip(r, a.alpha, a.beta, a.life, strict=True)])
     columns = {
         "units": n,
@@ -41,9 +41,9 @@ def bill_of_materials(design: Design) -> pd.DataFrame:
         "reliability": r,
         "mtbf": design.problem.mission_time / -np.log(r),
         "unit_price": price,
-        "cost": price * a.cost_factor[cells],
-        "volume": a.volume[cells],
-        "weight": a.weight[cells],
+        "cost": np.where(a.free, price, 1.0) * use[:, 0],
+        "volume": use[:, 1],
+        "weight": use[:, 2],
         "importance": _birnbaum(design),
     }
     return pd.DataFrame(columns, index=pd.Index(design.problem.names, name="subsystem"))
@@ -55,9 +55,9 @@ def _birnbaum(design: Design) -> list[float]:
     nodes = list(enumerate(a.nodes.tolist()))[2:]
     with decimal.localcontext(decimal.Context(prec=350)):  # a difference of two chances, maybe of 1e-300
         fails = []
-        for unit in zip(design.r, design.n, a.required.tolist(), strict=True):
-            q = subsystem_unreliability(*unit)
-            fails.append(Decimal(q) if q < 0.5 else 1 - Decimal(subsystem_reliability(*unit)))
+        for r, n, required in zip(design.r, design.n, a.required.tolist(), strict=True):
+            q, p = active(r, 1 - r, n, required)
+            fails.append(Decimal(q) if q < 0.5 else 1 - Decimal(p))
         failure = [Decimal(1), Decimal(0)]
         for _, (j, low, high) in nodes:
             failure.append(fails[j] * failure[low] + (1 - fails[j]) * failure[high])

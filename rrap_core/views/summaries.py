@@ -9,6 +9,7 @@ import pandas as pd
 from rrap_core.model.design import Design
 from rrap_core.model.front import Front
 from rrap_core.model.problem import LIMITS, Problem
+from rrap_core.model.subsystem import KEYS
 from rrap_core.study.decision import bill_of_materials, knee
 from rrap_core.views.rendering import Report, Rows
 
@@ -42,7 +43,14 @@ def proof(result: Design | Front) -> str:
 
 
 def _resources(problem: Problem) -> list[str]:
-    return ["cost", *(key for key in ("volume", "weight") if getattr(problem._arrays, key).any())]
+    return [
+        "cost",
+        *(
+            key
+            for key in ("volume", "weight")
+            if any(getattr(p, key) for s in problem.subsystems for p in s.parts)
+        ),
+    ]
 
 
 def _measures(design: Design) -> dict[str, str]:
@@ -79,7 +87,7 @@ def problem_report(problem: Problem) -> Report:
         for key, field in LIMITS.items()
         if getattr(problem, field)
     ]
-    keys = [key for key in vars(problem.subsystems[0]) if any(vars(s)[key] for s in problem.subsystems)][1:]
+    keys = [key for key in KEYS[:16] if any(vars(s)[key] for s in problem.subsystems)][1:]
     table = {
         s.name: {key: "" if vars(s)[key] is None else f"{vars(s)[key]:.15g}" for key in keys}
         for s in problem.subsystems

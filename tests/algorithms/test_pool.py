@@ -21,7 +21,7 @@ def test_eqs_14_and_15(capped):
         d = problem.evaluate(n, r)
         p = min(d.reliability / 0.75, 250 / d.volume, 500 / d.weight, 400 / d.cost, 1 if capped else np.inf)
         factors.append(p)
-        assert 1 - pool.loss[row] == pytest.approx(d.reliability * p**3, abs=1e-14)
+        assert 1 - pool.risk[row] == pytest.approx(d.reliability * p**3, abs=1e-14)
         assert pool.cost[row] == pytest.approx(d.cost / p**3, rel=1e-12)
     assert min(factors) < 1 and (max(factors) == 1) == capped
 

@@ -19,7 +19,7 @@ ARRAYS = rr.benchmark("series")._arrays
 
 def pool_of(pairs):
     pool = new_pool(ARRAYS, 2 * len(pairs) + 1, True)
-    pool.cost[: len(pairs)], pool.loss[: len(pairs)] = np.transpose(pairs)
+    pool.cost[: len(pairs)], pool.risk[: len(pairs)] = np.transpose(pairs)
     pool.variables["r"][: len(pairs), 0] = np.arange(len(pairs))  # a label that travels with the row
     return pool
 
@@ -49,7 +49,7 @@ def test_the_repository_holds_exactly_the_nondominated(pairs, admit_copies):
     pool, repository, size = filled(pairs, admit_copies)
     front = [pair for pair in pairs if not any(beats(other, pair) for other in pairs)]
     expected = sorted(front if admit_copies else set(front))
-    assert list(zip(repository.cost[:size], repository.loss[:size], strict=True)) == expected
+    assert list(zip(repository.cost[:size], repository.risk[:size], strict=True)) == expected
     assert [pairs[int(pool.variables["r"][row, 0])] for row in repository.rows[:size]] == expected
     assert len(set(repository.rows)) == len(repository.rows)
 

@@ -109,7 +109,7 @@ def test_problems_are_their_content(source):
         (PUMP | {"n_max": 2.5}, "whole number"),
         (PUMP | {"n_max": 10**9}, "from 1 to 500"),
         (PUMP | {"n_min": 4, "n_max": 3}, "n_min = 4 is above n_max = 3"),
-        (PUMP | {"required": 12}, r"n_max = 10 \(the default\); give an n_max of at least 12"),
+        (PUMP | {"n_min": 12}, r"n_max = 10 \(the default\); give an n_max of at least 12"),
         (PUMP | {"required": 2, "n_min": 1}, "below required"),
         (PUMP | {"name": " "}, "a name must be"),
         (PUMP | {"structure": "pump"}, "move it above"),
@@ -143,7 +143,7 @@ def test_mistakes_in_a_subsystem(row, message):
         ({"growth": "liner"}, "did you mean 'linear'"),
         ({"subsystems": []}, "no subsystems"),
         ({"subsystems": [PUMP, PUMP]}, "repeated"),
-        ({"subsystems": [PUMP] * 2001}, "limit is 2,000"),
+        ({"subsystems": [PUMP | {"name": j} for j in range(2001)]}, "limit is 2,000"),
         ({"subsystems": [PUMP, CURVE | {"name": "fan"}]}, "set growth"),
     ],
 )
@@ -169,3 +169,19 @@ def test_mistakes_in_a_problem(content, message):
 def test_mistakes_in_a_design(n, r, message):
     with pytest.raises(rr.InputError, match=message):
         one(CURVE).evaluate(n, r)
+
+
+@pytest.mark.parametrize(("n", "r"), [(6, 0.9), (2.5, 0.9), (2, 0.8), (2, float("nan"))])
+def test_a_front_refuses_a_design_outside_the_bounds(n, r):
+    problem = rr.Problem.from_dict(
+        {"subsystems": [{"name": "a", "price": 1, "reliability": 0.9, "n_max": 4}]}
+    )
+    with pytest.raises(rr.InputError, match="of 'a' must be"):
+        rr.Front(problem, [[n]], [[r]], "mine")
+
+
+def test_only_a_growth_that_was_given_outlives_the_subsystems():
+    rows = [{"name": name, "price": 1, "reliability": 0.9} for name in rr.benchmark(1).names]
+    series = rr.benchmark(1).vary(max_volume=None, max_weight=None)
+    assert series.vary(subsystems=rows).growth == "linear"
+    assert series.vary(growth="standard").vary(subsystems=rows).growth == "standard"

@@ -7,10 +7,10 @@ import math
 
 import numpy as np
 
+from rrap_core._plumbing.arithmetic import hazard
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.compiled import inline, kernel, lean
-from rrap_core.model.laws import hazard, subsystem_law, upgraded_cost
-from rrap_core.optimum.free_r.upgrades import Space, subsystem_loss
+from rrap_core.optimum.free_r.upgrades import Space, subsystem_law, subsystem_loss, upgraded_cost
 from rrap_core.structure.evaluation import FAILED, WORKING, flows
 
 # A state has a row per subsystem. WEIGHT is the system's loss per unit of the subsystem's own, RETURN the log

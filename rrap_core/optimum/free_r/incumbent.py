@@ -8,7 +8,8 @@ from collections.abc import Callable
 import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
-from rrap_core.model.laws import TOLERANCE, Arrays
+from rrap_core.model.arrays import Arrays
+from rrap_core.model.laws import TOLERANCE
 from rrap_core.optimum.free_r.allocation import LOSS, SPEND, UPGRADE, WEIGHT, split
 from rrap_core.optimum.free_r.knapsack import Knapsack
 from rrap_core.optimum.free_r.multipliers import series_bound

@@ -10,9 +10,8 @@ import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.compiled import kernel, lean
-from rrap_core.model.laws import upgrade_for, upgraded_cost
 from rrap_core.optimum.free_r.allocation import terms
-from rrap_core.optimum.free_r.upgrades import Space, subsystem_loss
+from rrap_core.optimum.free_r.upgrades import Space, subsystem_loss, upgrade_for, upgraded_cost
 
 # The columns of a table of options, after the shares of the room in the three limits.
 LOSS, BEND, UPGRADE, CEILING, DEAREST, VALUE = range(3, 9)

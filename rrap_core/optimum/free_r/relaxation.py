@@ -12,8 +12,7 @@ import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.compiled import kernel, lean
-from rrap_core.model.laws import subsystem_law, upgrade_for, upgraded_cost
-from rrap_core.optimum.free_r.upgrades import Space
+from rrap_core.optimum.free_r.upgrades import Space, subsystem_law, upgrade_for, upgraded_cost
 from rrap_core.structure.evaluation import FAILED, flows
 
 # A column holds five features (ln q, ln(1 - q) and its shares of the room in the three limits), and then

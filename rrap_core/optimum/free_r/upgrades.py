@@ -10,9 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rrap_core._plumbing.arithmetic import hazard, power
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.compiled import inline, kernel
-from rrap_core.model.laws import Arrays, hazard, unit_cost
+from rrap_core._plumbing.errors import InputError
+from rrap_core.model.arrays import Arrays
+from rrap_core.model.laws import active, unit_cost
 from rrap_core.structure.evaluation import in_series
 
 TIE = 1e-10  # designs that differ by less, in proportion, count as equal
@@ -68,12 +71,15 @@ def _unit_terms(a: Arrays, r: Floats) -> tuple[Floats, Floats]:
 
 
 def new_space(a: Arrays) -> Space:
+    if a.listed.any() or not a.only_active.all() or len(a.limits) > 3 or not a.n_min.all():
+        raise InputError("exact and hybrid do not take this problem's keys yet")
     matters = np.isin(np.arange(len(a.alpha)), a.nodes[2:, 0])
     r_min = np.where(a.beta == 0, a.r_max, a.r_min)  # where the best r comes free
     r_max, n_max = np.where(matters, a.r_max, r_min), np.where(matters, a.n_max, a.n_min)
     hazards, prices = _unit_terms(a, r_min)
     span = np.log(hazards / _unit_terms(a, r_max)[0])
-    use = np.stack([prices[:, None] * a.cost_factor, a.volume, a.weight], axis=2)
+    use = a.use[a.first[:, None] + np.clip(np.arange(a.n_max.max() + 1), a.n_min[:, None], a.n_max[:, None])]
+    use[:, :, 0] *= np.where(a.free, prices, 1.0)[:, None]
     traits = np.column_stack(
         [matters, hazards, span, a.beta, a.required, a.n_min, n_max, *np.moveaxis(use, 2, 0)]
     )
@@ -116,3 +122,27 @@ def usage(s: Space, n: Ints) -> Floats:
 @inline
 def subsystem_loss(q: float, p: float) -> float:
     return -math.log1p(-q) if q < 0.5 else -math.log(max(p, 1e-300))
+
+
+@inline
+def subsystem_law(x: float, n: int, required: int) -> tuple[float, float, float]:
+    """For units of hazard x = -ln r: a subsystem's unreliability q, its reliability, and dq / d ln x."""
+    r = math.exp(-x)
+    f = 1.0 - r if x > 0.05 else -math.expm1(-x)
+    q, p = active(r, f, n, required)
+    ways = float(n)
+    for k in range(1, required):
+        ways *= (n - k) / k
+    return q, p, x * ways * power(r, required) * power(f, n - required)
+
+
+@inline
+def upgraded_cost(cost: float, beta: float, upgrade: float) -> float:
+    """What `cost` becomes when the units' hazard is divided by exp(upgrade)."""
+    return cost * math.exp(beta * upgrade)
+
+
+@inline
+def upgrade_for(cost: float, beta: float, spend: float) -> float:
+    """Its inverse: the upgrade that raises `cost` to `spend`."""
+    return math.log(spend / cost) / beta

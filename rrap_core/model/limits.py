@@ -1,0 +1,67 @@
+"""A problem's limits, checked."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from rrap_core._plumbing.checks import amount, as_float, chance, clean_name, shown
+from rrap_core._plumbing.errors import InputError, unknown
+from rrap_core.model.subsystem import KEYS, Subsystem
+
+LIMITS = {
+    "cost": "max_cost",
+    "volume": "max_volume",
+    "weight": "max_weight",
+    "reliability": "min_reliability",
+}
+ADMISSION = {"reliability": "admit_reliability", "cost": "admit_cost"}  # Eq. 17
+# Not for resources: a row or a table of results has them already.
+_TAKEN = (
+    *KEYS,
+    "resources",
+    "catalogue",
+    "inherited",
+    "unused",
+    "unreliability",
+    "algorithm",
+    "run",
+    "feasible",
+)
+
+
+def with_limits(values: dict[str, Any], limits: object) -> dict[str, Any]:
+    """A problem's fields, with the limits of a [limits] table or of the keyword put in their places."""
+    if not isinstance(limits, Mapping):
+        raise InputError(f"expected keys with values in [limits], not {shown(limits)}")
+    named = {name: value for name, value in limits.items() if name not in LIMITS}
+    usual = {LIMITS[name]: value for name, value in limits.items() if name in LIMITS}
+    return values | usual | {"limits": values.get("limits", {}) | named}
+
+
+def read_limit(label: str, key: str, value: object) -> float | None:
+    if value is None or (key != "reliability" and as_float(value) == math.inf):
+        return None
+    return chance(label, value, zero=True) if key == "reliability" else amount(label, value)
+
+
+def read_named_limits(limits: Mapping[str, Any]) -> dict[str, float]:
+    """The limits on named resources. An infinite one only names its resource."""
+    for name in limits:
+        if usual := [key for key, field in LIMITS.items() if name in (key, field)]:
+            raise InputError(f"unknown key in [limits] {name!r}; write it as {usual[0]!r} under [limits]")
+        if name in _TAKEN or clean_name(name) != name:
+            raise InputError(f"{shown(name)} in [limits] cannot name a resource; choose another name")
+    return {name: read_limit(f"the {name} limit", name, value) or math.inf for name, value in limits.items()}
+
+
+def refuse_idle_limits(limits: Mapping[str, float], subsystems: Sequence[Subsystem]) -> None:
+    """A limit on what nothing uses is a slip: a misspelling, or a forgotten column."""
+    parts = [part for subsystem in subsystems for part in subsystem.parts]
+    for name, limit in limits.items():
+        if name != "cost" and not any(
+            getattr(p, name) if name in LIMITS else p.resources.get(name) for p in parts
+        ):
+            hint = unknown("key in [limits]", name, [*LIMITS, *(key for p in parts for key in p.unused)])
+            likely = f" ({hint.partition('; ')[2]})" if name not in LIMITS and "did you" in hint else ""
+            asked = f"the {name} limit is {shown(limit)}" if limit < math.inf else f"{name} is to be counted"
+            raise InputError(f"{asked}, but no subsystem gives a {name}{likely}; add them or drop the limit")
