@@ -6,25 +6,11 @@ import warnings
 from pathlib import Path
 
 from rrap_core._plumbing.messages import notice
-from rrap_core.files.numerals import read_numeral
-
-_SETTINGS = ("structure", "max_cost", "max_volume", "max_weight", "min_reliability", "mission_time", "growth")
-
-
-def _reliability(text: str) -> float:
-    numeral = read_numeral(text, grouped=False)
-    if not numeral.values or numeral.sign not in ("", "%"):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a reliability; write one such as 0.999 or 99.9%")
-    return min(numeral.values.values())
+from rrap_core.cli.problem_flags import add_problem_arguments, fraction, problem_from
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "problem",
-        metavar="PROBLEM",
-        help="a benchmark's name, a problem file, or a CSV or xlsx table of subsystems",
-    )
     add(
         "--algorithm",
         default="auto",
@@ -47,16 +33,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--plot", type=Path, metavar="FILE", help="draw the front in a .png, .pdf or .svg file")
     add = parser.add_argument_group("choosing one design").add_mutually_exclusive_group().add_argument
     add("--budget", type=float, metavar="COST", help="the most reliable design for this cost")
-    add("--target", type=_reliability, metavar="R", help="the cheapest design with this reliability")
-    add = parser.add_argument_group("setting or overriding the file's values").add_argument
-    add(
-        "--structure", metavar="EXPRESSION", help='such as "series(pump, parallel(a, b), k_of_n(2, x, y, z))"'
-    )
-    for resource in ("cost", "volume", "weight"):
-        add(f"--max-{resource}", type=float, metavar=resource.upper(), help=f"the limit on total {resource}")
-    add("--min-reliability", type=_reliability, metavar="R", help="the least reliability of any design")
-    add("--mission-time", type=float, metavar="T", help="in the MTBFs' unit (default 1000)")
-    add("--growth", metavar="KIND", help="how cost, volume and weight grow with units: standard or linear")
+    add("--target", type=fraction, metavar="R", help="the cheapest design with this reliability")
+    add_problem_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -72,13 +50,11 @@ def run(args: argparse.Namespace) -> None:
 
 def _answer(args: argparse.Namespace) -> str:
     """Solve, write the files, and return what to print."""
-    from rrap_core.files.problem_file import load_with_sources, problem_path
     from rrap_core.solving.api import best_design, cheapest_design, solve
     from rrap_core.study.decision import bill_of_materials, relaxations, slack
     from rrap_core.views import export, report
 
-    changes = {key: getattr(args, key) for key in _SETTINGS if getattr(args, key) is not None}
-    problem, sources = load_with_sources(problem_path(args.problem), changes)
+    problem, sources = problem_from(args)
     for path, formats in ((args.out, export.TABLE_FORMATS), (args.plot, export.PLOT_FORMATS)):
         if path:
             export.check_output(path, formats, sources)
