@@ -4,10 +4,12 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - beautifulsoup4>=4.12
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - jupyterlab>=4.2
   - matplotlib>=3.9
+  - mistune>=3
   - nbconvert>=7.16.5
   - nbformat>=5.10
   - numba>=0.61
@@ -17,6 +19,7 @@ dependencies:
   - papermill>=2.6
   - platformdirs>=4.2
   - pyarrow>=17
+  - pygments>=2.17
   - scipy>=1.14
   - seaborn>=0.13
   - tqdm>=4.66
@@ -29,6 +32,7 @@ dependencies:
   - ruff>=0.6
   - pip
   - pip:
+      - latex2mathml>=3.77
       - moocore>=0.3
       - playwright>=1.45
       - pymoo>=0.6.1

@@ -60,7 +60,7 @@ class Heuristic(Algorithm):
         pool = new_pool(a, ROWS_PER_SOLUTION * effort.population + 1, self.capped_penalty)
         advance = self._prepare(a, pool, new_generator(stream), effort)
 
-        batch = max(1, BATCH // (effort.population * (len(a.alpha) + len(a.nodes))))
+        batch = max(1, BATCH // (effort.population * (len(a.n_min) + len(a.nodes))))
         history, first = {}, 0
         for stop in sorted({g for g in effort.record if 0 <= g < effort.generations} | {effort.generations}):
             while first <= stop:

@@ -126,13 +126,25 @@ def _generations(
 
 @dataclass(frozen=True, kw_only=True)
 class MOPSO(Heuristic):
-    """The defaults are section 4's."""
+    """The paper's multi-objective particle swarm. The defaults are section 4's.
+
+    Parameters
+    ----------
+    inertia, c1, c2 : float
+        The weights in Eqs. 18 and 20 of the old velocity, and of the pulls to pBest and to gBest.
+    mutation : bool
+        True adds the mutation that section 2.4 names, though its steps and section 4 have none.
+    admit_copies : bool
+        True lets a candidate with a member's objectives join the repository.
+    capped_penalty, floor_on_units : bool
+        Readings that the paper's algorithms share: see docs/readings.md.
+    """
 
     inertia: float = 0.5
     c1: float = field(default=0.5, metadata={"most": 4})
     c2: float = field(default=0.5, metadata={"most": 4})
-    mutation: bool = False  # section 2.4 names one, but its steps and section 4 have none
-    admit_copies: bool = False  # True: a candidate with a member's objectives joins the repository
+    mutation: bool = False
+    admit_copies: bool = False
 
     @property
     def name(self) -> str:
@@ -141,7 +153,7 @@ class MOPSO(Heuristic):
     def _prepare(self, a: Arrays, pool: Pool, generator: Generator, effort: Effort) -> Advance:
         count = effort.population
         rules = _Rules(self.inertia, self.c1, self.c2, self.mutation, self.admit_copies, effort.generations)
-        velocity = np.zeros((count, len(a.alpha), 2))
+        velocity = np.zeros((count, len(a.n_min), 2))
         repository, size = new_repository(2 * count, count + 1), 0
 
         def advance(first: int, last: int) -> np.ndarray:

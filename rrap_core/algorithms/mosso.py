@@ -1,11 +1,21 @@
-"""Multi-objective simplified swarm optimization (section 3). Three factors give its eight versions."""
+"""Multi-objective simplified swarm optimization (section 3). Three factors give its eight versions.
+
+Start at `_generations`, which is the procedure of section 3.8. A solution is a row of the pool, and its two
+objectives are the `risk` 1 - F_R and the `cost` F_C. The paper's symbols are:
+
+    X_i    the row `own`           N_sol, N_rep   `population`
+    P_i    the row `pbest`         N_var          `len(a.n_min)`
+    G      the row `gbest`         C_g, C_p, C_w  `steps`
+
+Notebook 02 has the same algorithm in plain Python, and the tests hold the two to the same results.
+"""
 
 from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from rrap_core._plumbing.compiled import lean
+from rrap_core._plumbing.compiled import inline, lean
 from rrap_core._plumbing.errors import InputError
 from rrap_core.algorithms.generator import Generator, below, uniform
 from rrap_core.algorithms.heuristic import Advance, Heuristic
@@ -19,7 +29,7 @@ from rrap_core.algorithms.pool import (
     take_variable,
 )
 from rrap_core.algorithms.repository import Repository, new_repository, offer, truncate
-from rrap_core.algorithms.sso import check_steps, step_function
+from rrap_core.algorithms.sso import Steps, check_steps, step_function
 from rrap_core.model.algorithm import Effort
 from rrap_core.model.arrays import Arrays
 
@@ -43,65 +53,103 @@ class _Rules(NamedTuple):
     cw: float
 
 
+@inline
+def _steps(rules: _Rules, members: int) -> Steps:
+    """Eq. 16's C_g, which grows as the repository fills, or else section 4's constant; then C_p and C_w."""
+    if rules.adaptive_cg:
+        return 0.8 * (members / rules.population) ** (1 / 3), rules.cp, rules.cw
+    return 0.5 if rules.with_pbest else 0.7, rules.cp, rules.cw
+
+
+@inline
+def _update(
+    a: Arrays, pool: Pool, generator: Generator, rules: _Rules, steps: Steps, rows: tuple[int, int, int, int]
+) -> bool:
+    """The update of Eq. 16: build and score the row `new`. True if it is a mere copy of gBest."""
+    new, own, pbest, gbest = rows
+    variables, from_gbest = len(a.n_min), 0
+    only = below(generator, variables) if rules.one_variable else -1  # factor 2
+    for j in range(variables):
+        source = own
+        if not rules.one_variable or j == only:
+            source = step_function(uniform(generator), steps, gbest, pbest, own)
+        take_variable(a, pool, generator, new, j, source)
+        from_gbest += (source == gbest) & (gbest != FRESH)
+    if from_gbest == variables:  # a third of all candidates are, and need no evaluating
+        pool.risk[new], pool.cost[new] = pool.risk[gbest], pool.cost[gbest]
+        return True
+    score(a, pool, new)
+    return False
+
+
 @lean
 def _generations(
     a: Arrays,
     pool: Pool,
     repository: Repository,
-    size: int,
+    members: int,
     generator: Generator,
     rules: _Rules,
     first: int,
     last: int,
 ) -> int:
-    count, length = rules.population, len(a.alpha)
-    spare = 2 * count  # a row for the candidate, after the solutions and their pBests
+    """Run generations `first` to `last`, and give the number of members in the repository."""
+    population = rules.population  # the pool holds the solutions, then their pBests, then a candidate
     most_risk = 1.0 - a.admit_reliability if a.admit_reliability > 0 else np.inf
     for generation in range(first, last + 1):
-        constant_cg = 0.5 if rules.with_pbest else 0.7  # section 4
-        steps = 0.8 * (size / count) ** (1 / 3) if rules.adaptive_cg else constant_cg, rules.cp, rules.cw
-        for own in range(count):
-            pbest = count + own if rules.with_pbest else own
-            new = spare if rules.keep_fittest and generation > 0 else own  # factor 1
-            from_gbest = 0
+        steps = _steps(rules, members)
+        for own in range(population):
+            pbest = population + own if rules.with_pbest else own  # factor 3
+            new = 2 * population if rules.keep_fittest and generation > 0 else own  # factor 1
+            is_copy = False
             if generation == 0:  # STEP 0
                 draw_solution(a, pool, generator, new)
-            else:  # STEP 1
-                gbest = repository.rows[below(generator, size)] if size else FRESH
-                only = below(generator, length) if rules.one_variable else -1
-                for j in range(length):
-                    source = own
-                    if not rules.one_variable or j == only:  # factor 2
-                        source = step_function(uniform(generator), steps, gbest, pbest, own)  # Eq. 16
-                    take_variable(a, pool, generator, new, j, source)
-                    from_gbest += (source == gbest) & (size > 0)
-                if from_gbest == length:  # a copy of gBest, as a third of all candidates are
-                    pool.risk[new], pool.cost[new] = pool.risk[gbest], pool.cost[gbest]
-                else:
-                    score(a, pool, new)
-            if new != own and not dominates(pool, own, new):
+            else:  # STEP 1. With no member to be gBest, its share of the variables is drawn afresh.
+                gbest = repository.rows[below(generator, members)] if members else FRESH
+                is_copy = _update(a, pool, generator, rules, steps, (new, own, pbest, gbest))
+            if new != own and not dominates(pool, own, new):  # survival of the fittest
                 copy_solution(pool, own, new)
-            if rules.with_pbest:  # factor 3, STEP 2
+            if rules.with_pbest:  # STEP 2
                 if generation > 0 and dominates(pool, pbest, new):
                     continue
                 copy_solution(pool, pbest, new)
-            if from_gbest == length and not rules.admit_copies:
+            if is_copy and not rules.admit_copies:
                 continue
             if pool.risk[new] <= most_risk and pool.cost[new] <= a.admit_cost:  # STEP 3, Eq. 17
-                size = offer(repository, size, pool, new, rules.admit_copies)  # STEP 4
-        size = truncate(repository, size, count, rules.strict_neighbours)  # STEP 6, Eq. 13
-    return size
+                members = offer(repository, members, pool, new, rules.admit_copies)  # STEP 4
+        members = truncate(repository, members, population, rules.strict_neighbours)  # STEP 6, Eq. 13
+    return members
 
 
 @dataclass(frozen=True)
 class MOSSO(Heuristic):
-    """`version` gives the levels of the three factors, from "000" to "111". The rest are readings."""
+    """Multi-objective simplified swarm optimization, the algorithm that the paper proposes.
+
+    Parameters
+    ----------
+    version : str
+        The levels of the three factors of Table 3, from "000" to "111".
+    cp, cw : float
+        C_p and C_w of Eq. 16.
+    adaptive_cg : bool
+        False takes section 4's constants for C_g, in place of Eq. 16's cube root.
+    admit_copies : bool
+        True lets a candidate with a member's objectives join the repository.
+    strict_neighbours : bool
+        True makes Eq. 13's neighbours differ in value.
+    capped_penalty, floor_on_units : bool
+        Readings that the paper's algorithms share: see docs/readings.md.
+
+    Examples
+    --------
+    >>> solve("bridge", MOSSO("101", cw=0.95), seed=1)
+    """
 
     version: str = "001"
     _: KW_ONLY
-    adaptive_cg: bool = True  # False: section 4's constants in place of Eq. 16's cube root
-    admit_copies: bool = False  # True: a candidate with a member's objectives joins the repository
-    strict_neighbours: bool = False  # True: Eq. 13's neighbours must differ in value
+    adaptive_cg: bool = True
+    admit_copies: bool = False
+    strict_neighbours: bool = False
     cp: float = 0.75
     cw: float = 0.9
 

@@ -125,7 +125,7 @@ def _generations(
     first: int,
     last: int,
 ) -> None:
-    rows, count, length = ranking.rows, len(ranking.rows) // 2, len(a.alpha)
+    rows, count, length = ranking.rows, len(ranking.rows) // 2, len(a.n_min)
     for generation in range(first, last + 1):
         if generation == 0:  # STEP G0
             for i in range(count):
@@ -151,12 +151,26 @@ def _generations(
 
 @dataclass(frozen=True, kw_only=True)
 class NSGA2(Heuristic):
-    """A share `crossover` of each generation's children comes from crossover, the rest from mutation."""
+    """The paper's NSGA-II, a genetic algorithm.
+
+    Parameters
+    ----------
+    crossover : float
+        The share of each generation's children that comes from crossover. The rest are mutants.
+    strict_neighbours : bool
+        True makes Eq. 13's neighbours differ in value.
+    random_cut : bool
+        True cuts the rank that fits only in part at random, and not by crowding.
+    protected_ends : {"both", "reliable", "neither"}
+        The ends of a rank whose distance counts as infinite. Eq. 13 does not define them.
+    capped_penalty, floor_on_units : bool
+        Readings that the paper's algorithms share: see docs/readings.md.
+    """
 
     crossover: float = 0.6
-    strict_neighbours: bool = False  # True: Eq. 13's neighbours must differ in value
-    random_cut: bool = False  # True: the rank that fits only in part is cut at random, not by crowding
-    protected_ends: str = "both"  # the ends of a rank that count as infinite; Eq. 13 does not define them
+    strict_neighbours: bool = False
+    random_cut: bool = False
+    protected_ends: str = "both"
 
     def __post_init__(self) -> None:
         super().__post_init__()

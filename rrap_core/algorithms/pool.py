@@ -35,7 +35,7 @@ class Pool(NamedTuple):
 
 
 def new_pool(a: Arrays, rows: int, capped_penalty: bool) -> Pool:
-    size = len(a.alpha)
+    size = len(a.n_min)
     cap = 1.0 if capped_penalty else math.inf
     work = np.zeros(size), np.zeros(size), np.zeros(len(a.nodes))
     return Pool(np.zeros((rows, size), VARIABLE), np.zeros(rows), np.zeros(rows), cap, *work)

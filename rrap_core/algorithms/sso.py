@@ -41,7 +41,7 @@ def _generations(
             if generation == 0:  # STEP S0
                 draw_solution(a, pool, generator, own)
             else:  # STEP S1
-                for j in range(len(a.alpha)):
+                for j in range(len(a.n_min)):
                     source = step_function(uniform(generator), steps, gbest, pbest, own)
                     take_variable(a, pool, generator, own, j, source)
                 score(a, pool, own)
@@ -53,7 +53,16 @@ def _generations(
 
 @dataclass(frozen=True, kw_only=True)
 class SSO(Heuristic):
-    """Maximises the penalised reliability of Eq. 14, and ends with one design: gBest."""
+    """Simplified swarm optimization. It maximises the F_R of Eq. 14, and ends with one design: gBest.
+
+    Parameters
+    ----------
+    cg, cp, cw : float
+        The steps of Eq. 10. A variable is copied from gBest with chance cg and from pBest with chance
+        cp - cg, is kept with chance cw - cp, and is otherwise drawn afresh.
+    capped_penalty, floor_on_units : bool
+        Readings that the paper's algorithms share: see docs/readings.md.
+    """
 
     cg: float = 0.5
     cp: float = 0.75

@@ -49,6 +49,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BaseException as error:
         if not is_interrupt(error):
             raise
-        message, status = "interrupted", 130
+        message, status = (
+            f"interrupted: {error}" if isinstance(error, KeyboardInterrupt) and error.args else "interrupted",
+            130,
+        )
     print(f"{' '.join(['rrap', *argv[:1]])}: {message}", file=sys.stderr)
     return status

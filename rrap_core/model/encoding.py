@@ -9,6 +9,7 @@ from rrap_core._plumbing.errors import InputError
 
 
 def encode(n: Iterable[int], r: Iterable[float]) -> list[float]:
+    """One number for each subsystem: 3 units of r = 0.8 are 3.8."""
     pairs = list(zip(n, r, strict=True))
     for units, quality in pairs:
         if units != int(units) or not 0 < units < units + quality < units + 1:
@@ -19,5 +20,6 @@ def encode(n: Iterable[int], r: Iterable[float]) -> list[float]:
 
 
 def decode(x: Iterable[float]) -> tuple[list[int], list[float]]:
+    """The n and r that `encode` joined."""
     pairs = [divmod(number, 1) for number in x]
     return [int(units) for units, _ in pairs], [quality for _, quality in pairs]

@@ -3,11 +3,17 @@
 from rrap_core._plumbing.lazy import lazy_names
 
 __all__ = [
-    "draw_blocks", "explore", "figure", "lessons", "paper_figures", "plot_choice", "say", "score_figures",
-    "summaries", "table", "tables",
+    "draw_blocks", "explore", "figure", "latex", "lessons", "paper_figures", "plot_choice", "say",
+    "score_figures", "sentences", "summaries", "table", "tables",
 ]  # fmt: skip
 
 __getattr__, __dir__ = lazy_names(
     __name__,
-    {".blocks": "draw_blocks", ".fronts": "plot_choice", ".publish": "figure table", ".tables": "say"},
+    {
+        ".blocks": "draw_blocks",
+        ".fronts": "plot_choice",
+        ".rendering": "latex",
+        ".publish": "figure table",
+        ".tables": "say",
+    },
 )
