@@ -2,19 +2,20 @@
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
 
 from rrap_core._plumbing.errors import InputError
-from rrap_core.files.grid import filled_rows
-from rrap_core.files.table import HEADER_ROWS, Grid, Table, find_header, read_table
+from rrap_core.files.grid import Grid, Sheet, filled_rows
+from rrap_core.files.headings import HEADER_ROWS, Likeness, find_header
 from rrap_core.files.text import decode
 
 _END = "\0"  # a last line of our own, which an unclosed quote swallows
 
 
-def csv_table(data: bytes, source: str) -> Table:
+def read_csv(data: bytes, source: str, columns: Mapping[str, str]) -> Sheet:
+    """The cells of a CSV file, split at the delimiter that gives the best header."""
     text = decode(data, source)
 
     def rows(delimiter: str) -> Iterator[list[str]]:
@@ -27,11 +28,12 @@ def csv_table(data: bytes, source: str) -> Table:
         except csv.Error as error:
             raise InputError(f"{source}, line {reader.line_num}: not a CSV table ({error})") from None
 
-    def score(delimiter: str) -> int:
+    def score(delimiter: str) -> tuple[Likeness, int]:
         head: Grid = []
         with suppress(InputError):  # under the right delimiter it is raised again below
             head.extend(islice(filled_rows(rows(delimiter), source), HEADER_ROWS))
-        return find_header(head)[0]
+        likeness, start = find_header(head, columns)
+        return likeness, len(head[start][1]) if head else 0
 
     delimiter = max(",;\t|", key=score)
-    return read_table(list(filled_rows(rows(delimiter), source)), source, delimiter=delimiter)
+    return Sheet(source, list(filled_rows(rows(delimiter), source)), delimiter)

@@ -3,6 +3,7 @@
 import os
 import tomllib
 from collections.abc import Mapping
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,10 +11,10 @@ from typing import Any
 from rrap_core._plumbing.checks import shown
 from rrap_core._plumbing.errors import InputError, unknown
 from rrap_core._plumbing.shipped import DATA
-from rrap_core.files.csv_file import csv_table
-from rrap_core.files.table import Table
+from rrap_core.files.csv_file import read_csv
+from rrap_core.files.grid import Sheet
+from rrap_core.files.table import table_problem
 from rrap_core.files.text import decode, read_bytes
-from rrap_core.files.xlsx_file import workbook_table
 from rrap_core.model.problem import Problem
 
 PAPER_IDS = {"1": "series", "2": "series_parallel", "3": "bridge", "4": "overspeed"}
@@ -58,21 +59,36 @@ def load_with_sources(path: str | PathLike[str], changes: dict[str, Any]) -> tup
     """The problem, and the files that it was read from."""
     if not isinstance(path, str | PathLike):
         raise InputError(f"expected the path of a problem file, not {shown(path)}")
-    file, changes = Path(path), dict(changes)
-    changes.pop("columns", None)
-    content: dict[str, Any] = (
+    file = Path(path)
+    name = "".join(filter(str.isprintable, file.stem)).strip()[:100] or "system"
+    content = {"name": name} | (
         {"subsystems": file.name} if file.suffix.lower() in _TABLES else _read_toml(file)
     )
-    sources, table = [file], None
     if isinstance(content.get("subsystems"), str):
-        sources.append(file.parent / content["subsystems"])
-        table = load_table(sources[-1])
-        content["subsystems"] = table.rows
-    name = "".join(filter(str.isprintable, file.stem)).strip()[:100] or "system"
+        table = file.parent / content["subsystems"]
+        return table_problem(partial(_read_sheet, table), content, changes, f"{file}: "), [file, table]
+    if changes.get("columns"):
+        raise InputError(f"{file} names no CSV or xlsx table, so it has no columns to choose")
     try:
-        return Problem.from_dict({"name": name} | content, **changes), sources
+        return Problem.from_dict(content, **{key: changes[key] for key in changes if key != "columns"}), [
+            file
+        ]
     except InputError as error:
-        raise (table and table.locate(error)) or InputError(f"{file}: {error}") from None
+        raise InputError(f"{file}: {error}") from None
+
+
+def _read_sheet(path: Path, choices: Mapping[str, str]) -> Sheet:
+    """The cells of a CSV or xlsx file, which its content tells apart."""
+    data = read_bytes(path)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            f"{path} is an old .xls workbook or has a password; save it as plain .xlsx or as CSV"
+        )
+    if data.startswith(b"PK\3\4"):
+        from rrap_core.files.xlsx_file import read_workbook
+
+        return read_workbook(data, str(path), choices)
+    return read_csv(data, str(path), choices)
 
 
 def _read_toml(file: Path) -> dict[str, Any]:
@@ -134,13 +150,3 @@ def benchmark(name: str | int, **changes: Any) -> Problem:
 def as_problem(problem: Problem | str | int | PathLike[str]) -> Problem:
     """A problem from whatever names one: itself, a benchmark's name or ID, or a file."""
     return problem if isinstance(problem, Problem) else load_problem(problem_path(problem))
-
-
-def load_table(path: Path) -> Table:
-    """The subsystems in a CSV or xlsx file, which its content tells apart."""
-    data = read_bytes(path)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{path} is an old .xls workbook or has a password; save it as plain .xlsx or as CSV"
-        )
-    return workbook_table(data, str(path)) if data.startswith(b"PK\3\4") else csv_table(data, str(path))

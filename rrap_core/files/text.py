@@ -5,13 +5,22 @@ import re
 from itertools import islice
 from pathlib import Path
 
+from rrap_core._plumbing.checks import shown
 from rrap_core._plumbing.errors import InputError, unknown
+from rrap_core._plumbing.messages import notice
 
 MAX_BYTES = 5_000_000
 _MARKS = (  # UTF-32's mark begins like UTF-16's
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
     ((codecs.BOM_UTF8,), "utf-8-sig"),
+)
+# Any bytes can be read as Windows-1252. These tell whether the words that result are Western European.
+_ALPHABETS = ("äöüß", "àâçéèêëîïôùûœ", "áéíóúüñºª", "áàâãçéêíóôõúºª", "åäöé", "æøåé", "àèéìòù")
+_WORD = re.compile(r"[A-Za-z\x80-\x9f¡-\uffff]+")
+_SIGNS = "€£¥°µ±×§©®™–—‘’“”„«»·²³½¼¾"
+_UNLIKELY = re.compile(
+    r"[a-z][À-ÖØ-Þ]|[a-z][£¥±§©®“”„«»²³½¼¾][a-zà-ÿ]|^[³£è][a-z]{2}|[^ -~]{3}|^[^ -~]+[À-ÿ]$"
 )
 
 
@@ -44,5 +53,18 @@ def decode(data: bytes, source: object) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
+            if encoding == "cp1252":
+                _check_western(text, source)
             return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
     raise InputError(f"{source} is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+
+
+def _check_western(text: str, source: object) -> None:
+    for word in _WORD.findall(text):
+        accents = {c.lower() for c in word if not c.isascii() and c not in _SIGNS}
+        if not word.isascii() and (_UNLIKELY.search(word) or not any(map(accents.issubset, _ALPHABETS))):
+            notice(
+                f"{source} is not UTF-8 and was read as Windows-1252, which gives {shown(word)}; "
+                "if that is garbled, save the file as UTF-8 (in Excel, as CSV UTF-8)"
+            )
+            return

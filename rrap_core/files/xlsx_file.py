@@ -1,100 +1,124 @@
 """The xlsx reader."""
 
 import io
-import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
+from xml.etree.ElementTree import Element, fromstring
 
 from rrap_core._plumbing.errors import InputError
 from rrap_core._plumbing.messages import notice
-from rrap_core.files.grid import MAX_COLUMNS, MAX_ROWS, filled_rows
-from rrap_core.files.table import Grid, Table, find_header, read_table
-
-MAX_UNPACKED = 20_000_000
-MAX_TAGS = 1_000_000  # openpyxl's time goes by these, about three to a cell
-MAX_SHEETS = 100
+from rrap_core.files.grid import MAX_COLUMNS, MAX_ROWS, Formula, Sheet, filled_rows, listed
+from rrap_core.files.headings import find_header
+from rrap_core.files.xlsx_archive import contents, is_set, unpacked
 
 
-def workbook_table(data: bytes, source: str) -> Table:
+def read_workbook(data: bytes, source: str, columns: Mapping[str, str]) -> Sheet:
+    """The cells of the first visible sheet that holds a table."""
     try:
         with warnings.catch_warnings(action="ignore"):  # openpyxl's, about styles and extensions
-            sheets = dict(_sheets(_unpacked(data, source), source))
+            sheets = dict(_visible_sheets(unpacked(data, source), source))
     except InputError:
         raise
     except Exception as error:  # a damaged workbook fails anywhere in zipfile, the XML parser or openpyxl
         raise InputError(f"{source} is not a sound xlsx workbook ({error}); save it again as .xlsx") from None
-    scores = {title: find_header(grid)[0] for title, grid in sheets.items()}
-    tables = [title for title in sheets if scores[title] >= min(3, max(scores.values()))] or [""]
-    if len(tables) > 1 and scores[tables[0]]:
-        notice(f"{source}: read the sheet {tables[0]!r} and ignored {tables[1:]}")
-    return read_table(
-        sheets.get(tables[0], []), f"{source}, sheet {tables[0]!r}" if len(sheets) > 1 else source
+    if not sheets:
+        raise InputError(f"{source} has no visible sheet that can be read; save it again as .xlsx or as CSV")
+    scores = {title: find_header(sheet.grid, columns)[0] for title, sheet in sheets.items()}
+    tables = [title for title in sheets if scores[title].complete]
+    title = (
+        min(tables, key=lambda title: not scores[title].own_keys)
+        if tables
+        else max(scores, key=scores.__getitem__)
     )
+    if len(tables) > 1:
+        others = listed(other for other in tables if other != title)
+        notice(f"{source}: read the sheet {title!r} and ignored {others}; to read another, hide this one")
+    if len(sheets) > 1:
+        sheets[title].source = f"{source}, sheet {title!r}"
+    return sheets[title]
 
 
-def _unpacked(data: bytes, source: str) -> bytes:
-    """The same archive without compression, so that nothing in it can outgrow the size it declares."""
-    plain, tags = io.BytesIO(), 0
-    with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(plain, "w") as copy:
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
-            raise InputError(f"{source} is too large unpacked: the limit is {MAX_UNPACKED // 10**6} MB")
-        for member in archive.infolist():
-            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                raise zipfile.BadZipFile("unusual compression")
-            content = archive.open(member).read(member.file_size)
-            tags += content.count(b"<")
-            copy.writestr(member.filename, content)
-    if tags > MAX_TAGS:
-        advice = "put the table in a workbook of its own"
-        raise InputError(f"{source} is too large unpacked: the limit is {MAX_TAGS:,} XML tags; {advice}")
-    return plain.getvalue()
-
-
-def _sheets(data: bytes, source: str) -> Iterator[tuple[str, Grid]]:
+def _visible_sheets(data: bytes, source: str) -> Iterator[tuple[str, Sheet]]:
     import openpyxl
 
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    parts, awaits_calculation = contents(archive, source)
     saved, typed = (
         openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=results, keep_links=False)
         for results in (True, False)
     )
-    parts = {sheet._worksheet_path for sheet in saved.worksheets}
-    if len(saved.worksheets) > min(len(parts), MAX_SHEETS):  # one part under many titles escapes MAX_UNPACKED
-        raise InputError(f"{source} has too many sheets: the limit is {MAX_SHEETS}, each stored once")
-    for sheet in saved.worksheets:
-        if sheet.sheet_state == "visible":
-            rows = _sheet_rows(sheet, typed[sheet.title], source)
-            yield sheet.title, _unmerged(list(filled_rows(rows, source)), sheet)
+    for worksheet in saved.worksheets:
+        if worksheet.sheet_state == "visible":
+            sheet = Sheet(source, [], calculated=not awaits_calculation)
+            sheet.grid = list(filled_rows(_rows(worksheet, typed[worksheet.title], sheet), source))
+            xml = fromstring(archive.read(parts[worksheet.title]))
+            _note_hidden(xml, sheet)
+            _unmerge(xml, sheet)
+            yield worksheet.title, sheet
 
 
-def _unmerged(grid: Grid, sheet: Any) -> Grid:
-    """Give each row the value of a cell that is merged down over it."""
-    from openpyxl.utils import column_index_from_string
-
-    with sheet._get_source() as xml:  # openpyxl reads merges only by building every cell in them
-        found = re.findall(r'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"', xml.read().decode(errors="replace"))
-    ends = {(int(top), column_index_from_string(letters) - 1): int(end) for letters, top, end in found}
-    merged: dict[int, tuple[int, Any]] = {}
-    for number, cells in grid:
-        for column, (end, value) in merged.items():
-            if number <= end:
-                cells.extend([None] * (column + 1 - len(cells)))
-                cells[column] = value
-        merged |= {i: (ends[number, i], cell) for i, cell in enumerate(cells) if (number, i) in ends}
-    return grid
-
-
-def _sheet_rows(saved: Any, typed: Any, source: str) -> Iterator[list[Any]]:
-    """A sheet's values. A formula whose result was never saved stays a formula, not an empty cell."""
+def _rows(saved: Any, typed: Any, sheet: Sheet) -> Iterator[list[Any]]:
+    """A worksheet's values. What else it says of them is noted in `sheet`."""
     saved.reset_dimensions()  # some programs write wrong ones
     typed.reset_dimensions()
     cells = 0
-    for results, entries in zip(saved.iter_rows(), typed.iter_rows(values_only=True), strict=True):
+    for number, (results, entries) in enumerate(zip(saved.iter_rows(), typed.iter_rows(), strict=True), 1):
         cells += 1 + len(entries)
         if cells > MAX_ROWS * MAX_COLUMNS:
             raise InputError(
-                f"{source} is too large: the limit is {MAX_ROWS * MAX_COLUMNS:,} cells in a sheet"
+                f"{sheet.source} is too large: the limit is {MAX_ROWS * MAX_COLUMNS:,} cells in a sheet"
             )
-        pairs = zip(results, entries, strict=True)
-        yield [entry if cell.value is None and cell.data_type == "n" else cell.value for cell, entry in pairs]
+        pairs = enumerate(zip(results, entries, strict=True))
+        yield [_value(result, entry, (number, column), sheet) for column, (result, entry) in pairs]
+
+
+def _value(result: Any, entry: Any, place: tuple[int, int], sheet: Sheet) -> Any:
+    if entry.data_type == "f":
+        if result.value is None and result.data_type == "n":
+            return Formula(str(getattr(entry.value, "text", entry.value))[:100])
+        if result.value in (0, "0"):
+            sheet.zero_formulas.add(place)
+        elif result.value is not None:
+            sheet.calculated = True
+    if result.value is not None and result.has_style:
+        if result.data_type == "n":
+            sheet.formats[place] = result.number_format
+        if result.font.strike:
+            sheet.struck.add(place)
+    return result.value
+
+
+def _note_hidden(xml: Element, sheet: Sheet) -> None:
+    number = 0
+    for row in xml.iterfind("{*}sheetData/{*}row"):
+        number = int(float(row.get("r", number + 1)))
+        if is_set(row, "hidden") or row.get("ht") in ("0", "0.0"):
+            sheet.hidden_rows.add(number)
+    for span in xml.iterfind("{*}cols/{*}col"):
+        if is_set(span, "hidden"):
+            first, last = int(span.attrib["min"]), int(span.attrib["max"])
+            sheet.hidden_columns.update(range(max(first - 1, 0), min(last, MAX_COLUMNS)))
+
+
+def _unmerge(xml: Element, sheet: Sheet) -> None:
+    """Give each row the value of a cell that is merged down over it."""
+    from openpyxl.utils import range_boundaries
+
+    ends = {}
+    for merge in xml.iterfind("{*}mergeCells/{*}mergeCell"):
+        left, top, right, bottom = range_boundaries(merge.attrib["ref"])
+        if left and top:
+            ends[top, left - 1] = bottom
+            if right > left:
+                sheet.merged_across.add(top)
+    merged: dict[int, tuple[int, Any]] = {}
+    for number, cells in sheet.grid:
+        for column, (top, value) in merged.items():
+            if number <= ends[top, column]:
+                cells.extend([None] * (column + 1 - len(cells)))
+                cells[column] = value
+                if (top, column) in sheet.formats:
+                    sheet.formats[number, column] = sheet.formats[top, column]
+        merged |= {i: (number, cell) for i, cell in enumerate(cells) if (number, i) in ends}

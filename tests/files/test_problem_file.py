@@ -116,12 +116,15 @@ def test_the_rest_of_the_file_settles_an_ambiguous_number(load, row, price):
 MISTAKES = [
     (CLEAN.replace("weight", "wieght"), "row 1: unknown column 'wieght'; did you mean 'weight'"),
     (CLEAN.replace("weight", "Price"), "both give price"),
-    (CLEAN.replace("name", "Component"), "must have the columns name"),
+    (CLEAN.replace("name", "Benennung"), "must have the columns name"),
     (CLEAN.replace("80.5", "cheap"), "row 3, column 'price': 'cheap' is not a number"),
     (CLEAN.replace("80.5", "NaN"), "row 3, column 'price': 'NaN'"),
     (CLEAN.replace("80.5", "80%"), "row 3, column 'price': '80%'"),
     (CLEAN.replace("80.5", "$8k"), "row 3, column 'price'"),
-    ("Title\n\n" + CLEAN.replace("80.5", "-3"), "row 5, column 'price': subsystem 'valve'.* above 0, not -3"),
+    (
+        "Title\n\n" + CLEAN.replace("80.5", "-3"),
+        "row 5, column 'price': subsystem 'valve'.* more, not -3",
+    ),
     (CLEAN + "valve,1,0.5,1\n", "row 4, column 'name'.*repeated"),
     (CLEAN.replace("1200", "1,200"), "row 2: 5 values for 4 columns"),
     (CLEAN.replace("1200", "$1200").replace("80.5", "€80"), "one currency"),

@@ -1,0 +1,189 @@
+"""Which rows are parts: totals, unfitted parts, remarks, twins and alternatives."""
+
+import io
+import random
+
+import pandas as pd
+import pytest
+
+import rrap_core as rr
+
+HEAD, FAN, PSU, CPU = "Name,Price,MTBF", "fan,25,50000", "psu,120,100000", "cpu,300,200000"
+BOTH, ALL = "145,33333", "445,28571"
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [FAN, PSU, CPU, f"Kokku,{ALL}"],
+        [f"Rack,{ALL}", FAN, PSU, CPU],
+        [FAN, PSU, f"Tray,{BOTH}", CPU],
+        [CPU, f"Tray,{BOTH}", FAN, PSU],
+        [f"Rack,{ALL}", f"Tray,{BOTH}", FAN, PSU, CPU],
+        [FAN, PSU, f"Vahesumma A,{BOTH}", CPU, "Vahesumma B,300,200000", f"Kokku,{ALL}"],
+        [FAN, "Cooling total,25,50000", PSU, CPU, "Sub-total,420,"],
+        [FAN, PSU, CPU, "Kokku,445,"],
+        [FAN, PSU, CPU, "Kokku,,28571.43"],
+        [FAN, PSU, CPU, "Kokku,445,29000"],
+        [FAN, PSU, CPU, "Kokku,445,350000"],
+        [FAN, PSU, CPU, f",{ALL}"],
+        [FAN, PSU, CPU, "Subtotal,445,", "Shipping,8,", "Tax (7%),31.15,", "TOTAL:,484.15,"],
+        ["Cooling,,", FAN, "", "Power,,", PSU, CPU, "", "Checked in May,,"],
+        [FAN, "probe (DNP),200,10000", PSU, "jumper - do not fit,n/a,#N/A", CPU],
+    ],
+    ids=range(15),
+)
+def test_rows_that_are_no_parts_are_left_out_by_name(read, rows):
+    problem, notices = read("\n".join([HEAD, *rows]))
+    assert sorted(problem.names) == ["cpu", "fan", "psu"]
+    others = [number for number, row in enumerate(rows, 2) if row and row not in (FAN, PSU, CPU)]
+    assert all(f"row {number} (" in notices for number in others)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Name,Qty,Price,FIT\nfan,4,25,200\npsu,2,120,100\nTray,1,340,1000",
+        "Name,Qty,Price,FIT\nTray,6,145,300\nfan,4,25,200\npsu,2,120,100",
+        "Name,Price,Reliability\nfan,25,0.98\npsu,120,0.99\nTray,145,0.9702",
+        "Name,Price,MTBF,DNP\nfan,25,5e4,\npsu,120,1e5,no\nTray,9,1e4,x",
+        "Name,Price,MTBF,Fitted\nfan,25,5e4,yes\npsu,120,1e5,\nTray,9,1e4,No",
+        "Name,Price,MTBF,Note,Manufacturer\nfan,25,5e4,DNP3 port,DNP\npsu,120,1e5,,\nTray,9,1e4,dnp,",
+        "Name,Price,MTBF,Qty\nfan,25,5e4,1\npsu,120,1e5,1\nTray,9,1e4,DNP",
+        "Name,Price,MTBF,Qty\nfan,25,5e4,1\npsu,120,1e5,1\nTray,ask,,0",
+    ],
+    ids=range(8),
+)
+def test_other_columns_give_such_a_row_away(read, text):
+    problem, notices = read(text)
+    assert problem.names == ("fan", "psu") and "('Tray')" in notices
+
+
+@pytest.mark.parametrize(
+    ("rows", "changes"),
+    [
+        ([FAN, PSU, "disk,145,80000", CPU], {}),
+        ([FAN, "fan B,25,50000", PSU], {}),
+        ([FAN, "Total organic carbon sensor,900,40000", "sum,7,9000", "sump pump,80,9000"], {}),
+        (["a,100,20000", "b,100,20000", "c,200,10000"], {}),
+        (["a,100,10000", "b,200,20000", "c,300,30000"], {}),
+        ([FAN, PSU, f"tray,{BOTH}"], {"structure": "parallel(tray, series(fan, psu))"}),
+        (["#1 pump,25,50000", "DNP3 gateway,9,9000", "1.1,4,9000"], {}),
+    ],
+    ids=range(7),
+)
+def test_parts_that_only_look_like_such_rows_stay(read, rows, changes):
+    assert read("\n".join([HEAD, *rows]), **changes)[0].names == tuple(row.split(",")[0] for row in rows)
+
+
+def test_a_doubtful_total_gets_a_notice(read):
+    assert "row 4 ('x') costs as much as all other" in read(f"{HEAD}\n{FAN}\n{PSU}\nx,145,50000")[1]
+
+
+def test_chance_makes_no_totals_in_a_long_list(read):
+    draw = random.Random(0).randint
+    rows = [f"p{i},{draw(1, 100)},{draw(10, 200) * 1000}" for i in range(2000)]
+    problem, notices = read("\n".join([HEAD, *rows]))
+    assert len(problem.names) == 2000 and not notices
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "#REF!,#REF!,#REF!",
+        "#NV,,",
+        "#N/A,5,9000",
+        "cpu,#DIV/0!,9000",
+        "cpu,5,####",
+        "cpu,,",
+        "cpu,7,",
+        "#2 pump,tbd,tbd",
+    ],
+)
+def test_a_part_without_its_figures_is_refused(read, row):
+    with pytest.raises(rr.InputError, match="row 3"):
+        read("\n".join([HEAD, FAN, row, PSU]))
+
+
+def test_two_lines_with_one_description_are_both_needed(read):
+    problem, notices = read("Description,MPN,Price,MTBF,Qty\nfan,A,25,5e4,12\nfan,B,30,6e4,\n,C,7,1e4,1")
+    assert problem.names == ("fan row 2", "fan row 3", "C")
+    assert [(s.required, s.n_max) for s in problem.subsystems] == [(12, 21), (1, 10), (1, 10)]
+    assert "a column headed part" in notices and "no quantity is given for 'fan row 3'" in notices
+
+
+CATALOGUE = """name,part,part_number,price,mtbf,mttr,n_min,mix,strategy,switch,dormant,common_cause,power
+pump,1,007,0,9000,8,0,yes,,,,,2.5
+pump,2,P-2,1400,18000,4,,,,,,,3
+UPS,A,U-1,3800,150000,2,,no,standby,99%,10%,5%,1
+UPS,B,U-2,3100,90000,2,,,,,,,1.5"""
+PUMP = {"name": "pump", "n_min": 0, "mix": True}
+UPS = {
+    "name": "UPS",
+    "mix": False,
+    "strategy": "standby",
+    "switch": 0.99,
+    "dormant": 0.1,
+    "common_cause": 0.05,
+}
+PARTS = [
+    whole | dict(zip(("part", "part_number", "price", "mtbf", "mttr", "power"), part, strict=True))
+    for whole, part in [
+        (PUMP, ("1", "007", 0, 9000, 8, 2.5)),
+        (PUMP, ("2", "P-2", 1400, 18000, 4, 3)),
+        (UPS, ("A", "U-1", 3800, 150000, 2, 1)),
+        (UPS, ("B", "U-2", 3100, 90000, 2, 1.5)),
+    ]
+]
+
+
+def test_a_catalogue_in_every_form(read, workbook):
+    frame = pd.read_csv(io.StringIO(CATALOGUE))
+    cells = [list(frame), *frame.astype(object).where(frame.notna(), None).to_numpy().tolist()]
+    cells[1][1:3], cells[1][7], cells[3][9] = [1, 7], True, 0.99
+
+    def merge(sheet):
+        sheet["C2"].number_format, sheet["J4"].number_format = "000", "0%"
+        for span in ("A2:A3", "A4:A5", "I4:I5"):
+            sheet.merge_cells(span)
+
+    forms = [
+        CATALOGUE,
+        CATALOGUE.replace("yes", "TRUE").replace(",no,standby", ",FALSE,Standby"),
+        CATALOGUE.replace(",", ";").replace(".", ",").replace("yes", "WAHR"),
+        CATALOGUE.replace("pump,2", ",2").replace("UPS,B", ",B"),
+        CATALOGUE.replace("pump,1", "pump\n,1").replace("pump,2", ",2"),
+        CATALOGUE.replace("name,", "Subsystem,")
+        .replace("%", "")
+        .replace("switch,dormant,common_cause", "Switch %,Dormant (%),CCF [%]"),
+        workbook(cells, merge),
+        frame,
+        frame.set_index("name"),
+        frame.set_index(["name", "part"]),
+    ]
+    for form in forms:
+        assert read(form, limits={"power": 20})[0] == rr.Problem.from_dict(
+            {"name": "parts", "subsystems": PARTS, "limits": {"power": 20}}
+        ), form
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("pump,2,", "pump,1,", "row 3, column 'part'.*repeated"),
+        ("pump,2,", "pump,,", "row 3, column 'name'.*repeated"),
+        ("4,,,", "4,1,,", "row 3, column 'n_min'.*disagrees"),
+        (",no,", ",perhaps,", "row 4, column 'mix'"),
+        ("99%", "120%", "row 4, column 'switch'"),
+        ("UPS,B", "UPS,#N/A", "row 5, column 'part'"),
+    ],
+)
+def test_a_bad_catalogue_is_refused_with_the_row_named(read, old, new, message):
+    with pytest.raises(rr.InputError, match=message):
+        read(CATALOGUE.replace(old, new))
+
+
+def test_a_frame_that_lost_a_row_to_an_error_value_says_so(read):
+    frame = pd.read_csv(io.StringIO(f"{HEAD}\n1.1,25,50000\n#N/A,#N/A,#N/A\n2,120,100000"))
+    problem, notices = read(frame)
+    assert problem.names == ("1.1", "2") and "empty row 1" in notices
