@@ -80,9 +80,8 @@ def leave_out_roll_ups(table: Table, wanted: set[str], hours: float) -> None:
         before = len(parts)
         for row in list(suspects):
             name = str(row.values.get("name", "")).casefold()
-            is_called_total = (
-                bool(re.search(rf"\b({_TOTAL})\b", name)) or name.partition(" ")[0] in first_words
-            )
+            first_word = name.partition(" ")[0]
+            is_called_total = bool(re.search(rf"\b({_TOTAL})\b", name)) or first_word in first_words
             runs = _runs(row, parts, figures, numbers) if row.has("price", *LIVES) else ()
             if any(_adds_up(row, run, figures, is_called_total, len(parts) - 1) for run in runs):
                 parts.remove(row)
