@@ -1,5 +1,6 @@
 """Why a question has no answer, with the nearest values that can be met."""
 
+from collections.abc import Mapping
 from decimal import ROUND_CEILING, Context, Decimal
 
 from rrap_core._plumbing.errors import InfeasibleError
@@ -24,6 +25,15 @@ def limit_too_low(resource: str, limit: float, least: float) -> InfeasibleError:
     return InfeasibleError(f"the {resource} limit of {limit:.12g} cannot be met: {need}")
 
 
+def limits_conflict(limits: Mapping[str, float], needs: Mapping[str, float], proved: bool) -> InfeasibleError:
+    """For limits that can each be met alone. `needs` holds the least of a resource within the other limits."""
+    *others, last = [f"the {resource} limit of {limit:.12g}" for resource, limit in limits.items()]
+    unmet, found = ("cannot be met", "") if proved else ("were not met", " found")
+    ways = [f"the least {resource}{found} is {_amount(least)}" for resource, least in needs.items()]
+    remedy = f"within the other limits, {', or '.join(ways)}" if ways else "more than one of them must rise"
+    return InfeasibleError(f"{', '.join(others)} and {last} {unmet} together: {remedy}")
+
+
 def out_of_reach(
     problem: Problem,
     budget: float,
@@ -43,9 +53,9 @@ def out_of_reach(
     money, goal = min(budget, a.max_cost), max(target, a.min_reliability)
     unmet, found = ("cannot be met", "") if proved else ("was not met", " found")
     cost = f"the {'budget' if budget < a.max_cost else 'cost limit'} of {money:.12g}"
-    aim = f"the {'target' if target > a.min_reliability else 'reliability limit'} of {goal!r}"
+    aim = f"the {'target' if target > a.min_reliability else f'{problem.measure} limit'} of {goal!r}"
     within = f"within {'the limits' if affordable else 'the other limits'}"
-    most = f"the most reliability{found} {within} is {_reliability(*best)}"
+    most = f"the most {problem.measure}{found} {within} is {_reliability(*best)}"
     if needed is None:
         return InfeasibleError(f"{aim} {unmet} at any cost: {most}")
     if affordable and target > a.min_reliability:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from rrap_core._plumbing.checks import amount, chance, whole_number
 from rrap_core.model.algorithm import Effort, Optimiser, Solver
 from rrap_core.model.problem import Problem
+from rrap_core.optimum.fixed_r.questions import Run
 from rrap_core.optimum.free_r import methods
 
 
@@ -16,10 +17,11 @@ class Exact(Optimiser):
     ----------
     gap : float, optional
         Stop once a design is proved within this share of the optimum: by default 1e-6, or 1e-4 past 20
-        subsystems, and never under 1e-8.
+        subsystems if some r is free, and never under 1e-8.
     nodes : int, optional
-        The most work for one design. With neither this nor `seconds`, the limit starts at 20,000 nodes, so
-        that the result does not depend on the machine.
+        The most work for one design. If every r is fixed, it is the most partial designs to keep at a time.
+        With neither this nor `seconds`, a default count applies, so that the result does not depend on the
+        machine.
     seconds : float, optional
         The most time for the proofs of one call.
     """
@@ -44,9 +46,12 @@ class Exact(Optimiser):
         return super().code_key() if self.seconds is None else None
 
     def check(self, problem: Problem, effort: Effort) -> None:
-        methods.check_size(problem)
+        if problem._arrays.free.any():
+            methods.check_size(problem)
 
     def solver(self, problem: Problem, effort: Effort, stream: int) -> Solver:
+        if not problem._arrays.free.any():
+            return Run(problem, effort, "exact", self.gap or 1e-6, self.nodes, self.seconds)
         self.check(problem, effort)
         return methods.exact(problem, effort, self.gap, self.nodes, self.seconds)
 
@@ -54,6 +59,8 @@ class Exact(Optimiser):
 @dataclass(frozen=True, kw_only=True)
 class Hybrid(Optimiser):
     """For systems too large for `Exact`. Its designs carry a bound in a series system, and none on a network.
+
+    If every r is fixed, it is `Exact` with a gap of 0.001 and less work.
 
     Parameters
     ----------
@@ -72,16 +79,19 @@ class Hybrid(Optimiser):
         return self._name_with_options("hybrid")
 
     def solver(self, problem: Problem, effort: Effort, stream: int) -> Solver:
+        if not problem._arrays.free.any():
+            return Run(problem, effort, "hybrid", gap=1e-3, nodes=6000)
         return methods.hybrid(problem, effort, stream, self.kicks)
 
 
 @dataclass(frozen=True)
 class Auto(Optimiser):
-    """`exact` where it is quick, and otherwise `hybrid`. The result's `algorithm` says which it used."""
+    """`exact` if every r is fixed or if it is quick, and otherwise `hybrid`. A result's `algorithm` says which."""
 
     @property
     def name(self) -> str:
         return "auto"
 
     def solver(self, problem: Problem, effort: Effort, stream: int) -> Solver:
-        return (Exact() if methods.is_quick(problem) else Hybrid()).solver(problem, effort, stream)
+        provable = not problem._arrays.free.any() or methods.is_quick(problem)
+        return (Exact() if provable else Hybrid()).solver(problem, effort, stream)

@@ -1,0 +1,143 @@
+"""Lower bounds for modules in series, from Lagrange multipliers.
+
+Losses add up. For any multipliers m >= 0, a design within the limits has
+
+    loss >= loss + m . (use - limits) = sum over modules of (loss_j + m . use_j)  -  m . limits.
+
+Each term is at least its module's minimum, which gives a bound on all designs. What an option adds to that
+minimum is its reduced cost: a design that takes it has a loss of at least the bound plus that. So the search
+need only try the core, the options of low reduced cost. The same sum over the modules that are still open
+bounds a partial design, and it takes the best of many multipliers around the optimal ones.
+"""
+
+import itertools
+import math
+from functools import cache
+
+import numpy as np
+
+from rrap_core._plumbing.arrays import Floats, Ints
+from rrap_core.optimum.fixed_r.tables import HOPELESS, Table, joined, loss_of
+
+
+class Series:
+    """The tables of modules in series, end to end."""
+
+    def __init__(self, tables: list[Table]) -> None:
+        self.tables, self.sizes = tables, np.array([len(table.use) for table in tables])
+        self.starts = self.sizes.cumsum() - self.sizes
+        self.loss = loss_of(*(np.concatenate([table[i] for table in tables]) for i in (0, 1)))
+        use = np.concatenate([table.use for table in tables])
+        least = np.minimum.reduceat(use, self.starts)
+        self.least, self.extra = least.sum(axis=0), (use - least.repeat(self.sizes, axis=0)).T.copy()
+        self._priced: tuple[bytes, Floats, float, Floats] = b"", self.least, 0.0, self.loss
+
+    def relaxed(self, limits: Floats, cutoff: float, width: int) -> "Core":
+        """The core for a search of this width."""
+        slack = limits - self.least
+        if self._priced[0] != limits.tobytes():
+            multipliers = self._multipliers(slack)
+            minima, reduced = self._reduced_costs(multipliers)
+            self._priced = limits.tobytes(), multipliers, minima.sum() - multipliers @ slack, reduced
+        _, multipliers, bound, reduced = self._priced
+        most, excluded = max(0.0, cutoff * (1 + 1e-11) - bound), math.inf
+        count = len(self.tables) + 2 * width
+        if count < len(reduced) and (edge := np.partition(reduced, count)[count]) < most:
+            most, excluded = edge, bound + edge
+        return Core(self, np.flatnonzero(reduced <= most), reduced, multipliers, slack, excluded)
+
+    def _reduced_costs(self, multipliers: Floats) -> tuple[Floats, Floats]:
+        priced = self.loss + multipliers @ self.extra
+        minima = np.minimum.reduceat(priced, self.starts)
+        return minima, priced - minima.repeat(self.sizes)
+
+    def _multipliers(self, slack: Floats) -> Floats:
+        """The multipliers with the highest bound, by the simplex method with column generation.
+
+        They are the dual of the best blend of whole designs that meets the limits. The design to enter the
+        blend is the one with no reduced cost. Any multipliers give a true bound, so rounding does no harm.
+        """
+        count = len(slack)
+        scale = np.where(slack > 0, slack, 1.0)
+        basis, costs = np.eye(count + 1), np.zeros(count + 1)  # each slack, and a design that uses nothing
+        costs[-1] = 2 * HOPELESS * len(self.tables)
+        best, highest = np.zeros(count), -math.inf
+        for _ in range(60 * count + 40):
+            inverse = np.linalg.inv(basis)
+            duals = costs @ inverse
+            if duals[:-1].max() > 1e-12 * np.abs(duals).max():  # a negative multiplier: its slack enters
+                column, cost = np.eye(count + 1)[duals[:-1].argmax()], 0.0
+            else:
+                multipliers = np.maximum(-duals[:-1], 0.0) / scale
+                minima, reduced = self._reduced_costs(multipliers)
+                if (bound := minima.sum() - multipliers @ slack) > highest:
+                    best, highest = multipliers, bound
+                if highest >= duals.sum() * (1 - 1e-9):
+                    break
+                rows = np.flatnonzero(reduced == 0)
+                rows = rows[rows.searchsorted(self.starts)]
+                column, cost = np.append(self.extra[:, rows].sum(axis=1) / scale, 1.0), self.loss[rows].sum()
+            shares, change = inverse.sum(axis=1), inverse @ column
+            falling = np.flatnonzero(change > 1e-9 * np.abs(change).max())
+            if not len(falling):
+                break
+            leaving = falling[(shares[falling] / change[falling]).argmin()]
+            basis[:, leaving], costs[leaving] = column, cost
+            if not abs(np.linalg.det(basis)) > 1e-200:
+                break
+        return best
+
+
+class Core:
+    """The `Relaxation` of some rows of a `Series`. A state is the loss so far."""
+
+    def __init__(
+        self, series: Series, rows: Ints, reduced: Floats, multipliers: Floats, slack: Floats, excluded: float
+    ) -> None:
+        groups = np.split(rows, rows.searchsorted(series.starts[1:]))
+        # The modules that are nearest to a tie go first: then the rest cannot cheaply make up for a misfit.
+        undecided = [i for i, group in enumerate(groups) if len(group) > 1]
+        undecided.sort(key=lambda i: np.partition(reduced[groups[i]], 1)[1])
+        self.tables = [series.tables[i].only(groups[i] - series.starts[i]) for i in undecided]
+        self.losses = [series.loss[groups[i]] for i in undecided]
+        if settled := [i for i, group in enumerate(groups) if len(group) == 1]:
+            tables, only = [series.tables[i] for i in settled], np.concatenate([groups[i] for i in settled])
+            picks = only - series.starts[settled]
+            use = sum(table.use[row : row + 1] for table, row in zip(tables, picks, strict=True))
+            members = np.sort(np.concatenate([table.members for table in tables]))
+            unused = np.zeros(1)
+            self.tables.insert(
+                0, Table(unused, unused, np.asarray(use), joined(tables, picks[None]), members)
+            )
+            self.losses.insert(0, series.loss[only].sum(keepdims=True))
+        typical = (multipliers @ slack) / np.where(slack > 0, slack, math.inf) / len(slack)
+        changes = _changes(len(slack)) * np.maximum(multipliers, typical / 4)
+        self.multipliers = np.maximum(multipliers + changes, 0.0).T
+        minima = [
+            (loss[:, None] + (table.use - table.use.min(axis=0)) @ self.multipliers).min(axis=0)
+            for table, loss in zip(self.tables, self.losses, strict=True)
+        ]
+        self.rest = np.vstack([np.cumsum(minima[::-1], axis=0)[::-1], np.zeros(len(changes))])[1:]
+        self.start, self.sizes, self.excluded = np.zeros((1, 1)), [len(changes)] * len(minima), excluded
+
+    def extend(
+        self, stage: int, states: Floats, old: Ints, new: Ints, spare: Floats
+    ) -> tuple[Floats, Floats]:
+        loss = states[:, 0].take(old) + self.losses[stage].take(new)
+        rest = np.empty(len(loss))
+        for start in range(0, len(loss), 2000):
+            rows = slice(start, start + 2000)
+            rest[rows] = (self.rest[stage][:, None] - self.multipliers.T @ spare[rows].T).max(axis=0)
+        return loss[:, None], loss + np.maximum(rest, 0.0)
+
+    def loss(self, states: Floats) -> Floats:
+        return np.minimum(states[:, 0], HOPELESS)
+
+
+@cache
+def _changes(count: int) -> Floats:
+    """Changes to the multipliers, as shares of them: of several sizes, in at most three resources at once."""
+    pairs = itertools.combinations(range(count), min(count, 3 if count < 5 else 1))
+    signs = np.array(list(itertools.product((-1.0, 0.0, 1.0), repeat=min(count, 3 if count < 5 else 1))))
+    directions = np.vstack([signs @ np.eye(count)[list(chosen)] for chosen in pairs])
+    return np.unique(np.vstack([directions * size for size in (0.01, 0.04, 0.15, 0.5, 1.0)]), axis=0)
