@@ -24,9 +24,23 @@ def is_custom(method: object) -> bool:
 
 @dataclass(frozen=True, init=False)
 class Custom(Algorithm):
-    """A function `method(task) -> (n, r)` or a pymoo algorithm, with a name and perhaps a key.
+    """An algorithm of your own, with a name and perhaps a key.
 
-    Its runs are stored and reused only if it has a `key`. Change the key with its code or settings.
+    Parameters
+    ----------
+    method : callable or pymoo algorithm
+        A function takes a `Task` and returns its final designs as `n, r`.
+    name : str, optional
+        What results call it. By default it is the function's name, or "pymoo-" and the class's.
+    key : str or number, optional
+        Its runs are stored and reused only if it has one. Change the key with its code or settings.
+
+    Examples
+    --------
+    >>> def fewest(task):
+    ...     return task.n_min, task.r_max
+    >>> Custom(fewest, "one of each", key="v1").name
+    'one of each'
     """
 
     method: Any
@@ -59,7 +73,8 @@ class Custom(Algorithm):
         if self.key is None:
             return None
         if _is_pymoo(self.method):
-            return f"{source_digest('rrap_core.adapters.pymoo_bridge')} pymoo {metadata.version('pymoo')}"
+            bridge = source_digest("rrap_core.adapters.pymoo_bridge")
+            return f"{source_digest(__name__)} {bridge} pymoo {metadata.version('pymoo')}"
         return source_digest(__name__)
 
     def search(self, problem: Problem, effort: Effort, stream: int) -> Outcome:
@@ -83,4 +98,4 @@ class Custom(Algorithm):
         n, r = checked_designs(problem, answer[0], answer[1], f"what {self.name} returned")
         if len(n) > task.budget:
             raise InputError(f"{self.name} returned {len(n)} designs, more than its budget of {task.budget}")
-        return Outcome(n, r)
+        return Outcome(n, r, history=task._history.ending_with(n, r))

@@ -1,37 +1,87 @@
 """What a user's own algorithm is given: the bounds, a generator, and an evaluator that counts."""
 
+from contextlib import suppress
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from rrap_core._plumbing.arrays import Floats, Ints
+from rrap_core._plumbing.arrays import Bools, Floats, Ints
 from rrap_core._plumbing.errors import InputError
+from rrap_core.adapters.history import History
 from rrap_core.model.algorithm import Effort
+from rrap_core.model.arrays import COST
+from rrap_core.model.designs import Option, options_of
 from rrap_core.model.problem import Problem
+from rrap_core.model.proposals import checked_numbers
 
 
-class Scores(NamedTuple):
-    """The measures of designs: a value for each row evaluated, or plain numbers for a single design."""
-
+class _Fields(NamedTuple):
     reliability: Floats
     unreliability: Floats
     cost: Floats
     volume: Floats
     weight: Floats
-    feasible: NDArray[np.bool_]
+    feasible: Bools
+
+
+class Scores(_Fields):
+    """The measures of designs: a value for each row evaluated, or plain numbers for a single design.
+
+    Attributes
+    ----------
+    reliability, unreliability, cost, volume, weight, feasible
+        As in `Design`. It unpacks into these six.
+    use : dict
+        Each resource by its name, the problem's named ones too.
+    violation
+        The sum of what a design exceeds each limit by, as a share of that limit. It is 0 if it is feasible.
+    """
+
+    use: dict[str, Floats]
+    _problem: Problem
+
+    @staticmethod
+    def _of(problem: Problem, values: Floats, feasible: Any) -> "Scores":
+        scores = Scores._make([*values.T[:5], feasible])
+        scores._problem, scores.use = problem, dict(zip(problem.resources, values.T[COST:], strict=True))
+        return scores
+
+    def _excess(self) -> Floats:
+        """A column for each limit, which is above 0 where a design breaks it."""
+        limits, least = self._problem._upper_limits, self._problem.min_reliability
+        excess = [self.use[name] / limit - 1 for name, limit in limits.items()]
+        excess += [(self.unreliability - (1.0 - least)) / least] if least else []
+        shares = np.reshape(excess, (len(excess), *np.shape(self.feasible)))
+        return np.where(self.feasible, np.minimum(shares, 0.0), shares).T  # our tolerance at a limit holds
+
+    @property
+    def violation(self) -> Floats:
+        return np.maximum(self._excess(), 0.0).sum(axis=-1)
 
 
 class Task:
-    """What a function gets: the bounds, a seeded generator `rng`, and an `evaluate` that counts."""
+    """What a user's function gets. It returns its final designs as `n, r`, with a row for each.
+
+    Attributes
+    ----------
+    n_min, n_max, r_min, r_max : ndarray
+        The bounds, over subsystems. Where a subsystem has a choice of parts or of strategy, n is the number
+        of one of its `options`, from 1. Where r is not free, it is ignored.
+    rng : numpy.random.Generator
+        Seeded for this run.
+    problem, population, generations, goal
+        What was asked. The goal is "front" or "reliability".
+    """
 
     def __init__(self, problem: Problem, effort: Effort, stream: int) -> None:
         a = problem._arrays
         self.n_min, self.n_max = a.n_min.copy(), a.n_max.copy()
         self.r_min, self.r_max = a.r_min.copy(), a.r_max.copy()
         self.problem, self.population, self.generations = problem, effort.population, effort.generations
-        self.rng = np.random.default_rng(stream)
-        self._effort, self._used = effort, 0
+        self.goal, self.rng = effort.goal, np.random.default_rng(stream)
+        self._effort, self._used, self._history = effort, 0, History(problem, effort)
 
     @property
     def budget(self) -> int:
@@ -40,46 +90,49 @@ class Task:
 
     @property
     def remaining(self) -> int:
+        """The evaluations that are left."""
         return self.budget - self._used
 
-    def evaluate(self, n: ArrayLike, r: ArrayLike) -> Scores:
-        """Measure one design, or a row of n and of r for each of many. Each counts against the budget."""
+    @cached_property
+    def options(self) -> list[list[Option]]:
+        """For each subsystem j, the ways to fill it by rising cost: n picks `options[j][n - n_min[j]]`."""
+        return [options_of(self.problem, j) for j in range(len(self.problem.names))]
+
+    def evaluate(self, n: ArrayLike, r: ArrayLike | None = None) -> Scores:
+        """Measure designs. Each counts against the budget.
+
+        Parameters
+        ----------
+        n, r : array_like
+            One design, or a row for each of many, within the bounds. Leave r out if none is free.
+
+        Returns
+        -------
+        Scores
+        """
         self._effort.checkpoint()
-        units, quality = checked_designs(self.problem, n, r, "evaluate")
-        if len(units) > self.remaining:
+        numbers, quality = checked_designs(self.problem, n, r, "evaluate")
+        if len(numbers) > self.remaining:
             raise InputError(
-                f"evaluate: the budget of {self.budget} evaluations is exceeded, with {len(units)} asked "
+                f"evaluate: the budget of {self.budget} evaluations is exceeded, with {len(numbers)} asked "
                 f"for and {self.remaining} left. Stop when task.remaining runs out"
             )
-        self._used += len(units)
-        values, feasible = self.problem._measure(units, quality)
-        single = np.ndim(n) == 1 and len(units) == 1
-        return Scores._make([*values[0], feasible[0]] if single else [*values.T, feasible])
+        self._used += len(numbers)
+        self._history.add(numbers, quality)
+        values, feasible = self.problem._measure(numbers, quality)
+        if np.ndim(n) == 1 and len(numbers) == 1:
+            return Scores._of(self.problem, values[0], feasible[0])
+        return Scores._of(self.problem, values, feasible)
 
 
 def checked_designs(problem: Problem, n: Any, r: Any, source: str) -> tuple[Ints, Floats]:
-    """n and r as the kernels take them. Those trust their input, so every value is checked here."""
-    a, size = problem._arrays, len(problem.names)
-    try:
-        units, quality = np.array(n, float, ndmin=2), np.array(r, float, ndmin=2)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{source}: n and r must be arrays of numbers ({error})") from error
-    if units.size == quality.size == 0:
-        units = quality = np.empty((0, size))
-    if units.shape != quality.shape or units.shape[1:] != (size,):
-        shapes = f"{np.shape(n)} and {np.shape(r)}"
-        raise InputError(
-            f"{source}: n and r need a row of {size} values for each design, not shapes {shapes}"
-        )
-    for what, values, low, high, whole in (
-        ("n", units, a.n_min, a.n_max, units == np.rint(units)),
-        ("r", quality, a.r_min, a.r_max, True),
-    ):
-        good = (low <= values) & (values <= high) & whole
-        if not good.all():
-            row, j = np.argwhere(~good)[0]
-            raise InputError(
-                f"{source}: {what} of {problem.names[j]!r} must be a {'whole ' * (what == 'n')}number from "
-                f"{low[j]} to {high[j]}, not {values[row, j]} (row {row})"
-            )
-    return units.astype(np.int64), quality
+    """n and r as the kernels take them. An r that is not free may be anything."""
+    a = problem._arrays
+    if r is None and a.free.any():
+        name = problem.names[a.free.argmax()]
+        raise InputError(f"{source}: r is needed, because subsystem {name!r} leaves it to be chosen")
+    with suppress(TypeError, ValueError, OverflowError):  # the check below says what is wrong
+        r = np.zeros(np.shape(n)) if r is None else np.asarray(r, float)
+        if r.shape[-1:] == a.free.shape:
+            r = np.where(a.free, r, a.r_min)
+    return checked_numbers(problem, n, r, source)

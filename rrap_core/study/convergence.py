@@ -10,11 +10,26 @@ from rrap_core.model.front import Front
 from rrap_core.model.problem import Problem
 from rrap_core.study.scores import WORST, score_front
 
+__all__ = ["progress"]
+
 
 def progress(
     problem: Problem, algorithms: Iterable[Algorithm], runs: int, seed: int, population: int, generations: int
 ) -> pd.DataFrame:
-    """The measures of `Results.scores` at about 16 generations of an experiment's first runs."""
+    """Replay an experiment's first runs, and score their fronts along the way.
+
+    Parameters
+    ----------
+    problem : Problem
+    algorithms : iterable of algorithm objects
+    runs, seed, population, generations : int
+        As for `run_experiment`.
+
+    Returns
+    -------
+    DataFrame
+        The measures of `Results.scores` for each run, at about 16 values of `generation` and `evaluations`.
+    """
     moments = frozenset(np.geomspace(1, generations, 16).round().astype(int).tolist())
     effort, rows = Effort(population, generations, record=moments), []
     for algorithm in algorithms:
@@ -29,6 +44,7 @@ def progress(
                     "algorithm": algorithm.name,
                     "run": run,
                     "generation": generation,
+                    "evaluations": population * (generation + 1),
                 }
                 rows.append(keys | score_front(problem, front.cost, front.unreliability))
-    return pd.DataFrame(rows, columns=["problem", "algorithm", "run", "generation", *WORST])
+    return pd.DataFrame(rows, columns=["problem", "algorithm", "run", "generation", "evaluations", *WORST])

@@ -2,18 +2,23 @@
 
 import os
 import re
-import threading
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
-from rrap_core._plumbing.checks import as_folder, whole_number
-from rrap_core._plumbing.errors import InputError
+import numpy as np
+
+from rrap_core._plumbing.checks import as_folder, one_of, whole_number
+from rrap_core._plumbing.errors import InputError, shown_briefly
+from rrap_core._plumbing.progress import bar
+from rrap_core.adapters.custom import Custom
 from rrap_core.files.problem_file import as_problem
 from rrap_core.model.algorithm import Algorithm, Effort
 from rrap_core.model.problem import Problem
 from rrap_core.solving.registry import PAPER_ALGORITHMS, as_algorithm
-from rrap_core.study.results import Results, collect
+from rrap_core.study.collecting import collect
+from rrap_core.study.results import Results
 from rrap_core.study.store import Run, RunStore
 from rrap_core.study.workers import Cell, as_scheduler, run_locally, run_on_dask, usable_cores
 
@@ -76,32 +81,84 @@ def check_experiment(
         )
 
 
+def _recorded(generations: int) -> frozenset[int]:
+    """At most 50 generations, spread so that the evaluations by then suit a log axis."""
+    return frozenset(round(count) - 1 for count in np.geomspace(1, generations + 1, 50).tolist())
+
+
+def _what_is_kept(done: dict[Cell, dict[int, Run]], stored: Container[Cell], runs: int, folder: Any) -> str:
+    if folder is None:
+        return "no run is kept; with a results_dir, the same call would carry on where it stopped"
+    kept = {cell: len(finished) for cell, finished in done.items() if cell in stored}
+    lines = [
+        f"{sum(kept.values()):,} of {runs * len(done):,} runs are kept in {os.fspath(folder)}, "
+        "and the same call carries on from there."
+    ]
+    for problem in dict.fromkeys(cell.problem.name for cell, count in kept.items() if count):
+        counts = [f"{n} of {c.algorithm.name}" for c, n in kept.items() if n and c.problem.name == problem]
+        lines.append(f"  {problem}: {', '.join(counts)}")
+    keyless = {
+        cell.algorithm.name for cell in done if cell not in stored and isinstance(cell.algorithm, Custom)
+    }
+    if keyless:
+        lines.append(f"  No run of {', '.join(sorted(keyless))} is kept: that needs rr.Custom(..., key=...).")
+    return "\n".join(lines)
+
+
 def run_experiment(
     problems: Any,
     algorithms: Any = PAPER_ALGORITHMS,
     runs: int = 50,
     seed: int = 0,
     *,
+    goal: str = "front",
     population: int = 100,
     generations: int = 1000,
     workers: int | None = None,
     results_dir: str | os.PathLike[str] | None = None,
     scheduler: Any = None,
 ) -> Results:
-    """Run every algorithm on every problem, `runs` times. The defaults are the paper's.
+    """Run every algorithm on every problem, many times. The defaults are the paper's.
 
-    `workers` is a number of threads, by default one for each usable core. With `results_dir`, each run is
-    stored as it finishes and never computed twice. `scheduler`, a Dask client or address, moves the work to
-    a cluster. None of these three changes the results.
+    Parameters
+    ----------
+    problems
+        Problems, benchmarks' names or files: one, a list, or text with commas between.
+    algorithms
+        Names, algorithm objects, your own functions or pymoo's algorithms, in the same forms.
+    runs : int
+        Of each algorithm on each problem.
+    seed : int
+        A run's random stream depends on this, the two names and the run's number alone.
+    goal : {"front", "reliability"}
+        The front of reliability against cost, or the most reliable design within the limits. Under the
+        second, a run counts by its best feasible design, and its convergence is recorded.
+    population, generations : int
+        A run may evaluate `population * (generations + 1)` designs.
+    workers : int, optional
+        A number of threads, by default one for each usable core.
+    results_dir : path, optional
+        Each run is stored here as it finishes, and never computed twice.
+    scheduler : Dask client or address, optional
+        Moves the work to a cluster. None of these last three changes the results.
+
+    Returns
+    -------
+    Results
+
+    Examples
+    --------
+    >>> run_experiment("series", "SSO", runs=3, goal="reliability").best()["feasible_runs"].tolist()
+    [3]
     """
-    from tqdm.auto import tqdm
-
     problems, algorithms = as_problems(problems), as_algorithms(algorithms)
     runs, seed = whole_number("runs", runs, 1), whole_number("seed", seed, 0)
     workers = usable_cores() if workers is None else whole_number("workers", workers, 1)
     root = None if results_dir is None else as_folder("results_dir", results_dir).absolute()
     scheduler = None if scheduler is None else as_scheduler(scheduler)
-    effort = Effort(population, generations)
+    effort = Effort(population, generations, goal=one_of("goal", goal, ("front", "reliability")))
+    if effort.goal == "reliability":
+        effort = replace(effort, record=_recorded(effort.generations))
     check_experiment(problems, algorithms, runs, effort)
 
     cells = [Cell(problem, algorithm, effort, seed) for problem in problems for algorithm in algorithms]
@@ -116,21 +173,22 @@ def run_experiment(
     tasks = [(cell, number) for cell in cells for number in range(runs) if number not in done[cell]]
 
     if tasks:
-        total, counting = len(cells) * runs, threading.Lock()
-        quiet = bool(os.environ.get("TQDM_DISABLE"))  # tqdm's notebook bar overlooks its own variable
-        with tqdm(total=total, initial=total - len(tasks), unit="run", leave=False, disable=quiet) as bar:
+        total = len(cells) * runs
+        try:
+            with bar(total, total - len(tasks)) as advance:
 
-            def finish(cell: Cell, number: int, run: Run) -> None:
-                if cell in stores:
-                    stores[cell].put(number, run)
-                with counting:
+                def finish(cell: Cell, number: int, run: Run) -> None:
+                    if cell in stores:
+                        stores[cell].put(number, run)
                     done[cell][number] = run
-                    bar.update()
+                    advance()
 
-            if scheduler is None:
-                run_locally(tasks, finish, workers)
-            else:
-                run_on_dask(tasks, finish, scheduler)
+                if scheduler is None:
+                    run_locally(tasks, finish, workers)
+                else:
+                    run_on_dask(tasks, finish, scheduler)
+        except KeyboardInterrupt:
+            raise shown_briefly(KeyboardInterrupt(_what_is_kept(done, stores, runs, results_dir))) from None
 
     in_order = ([finished[number] for number in range(runs)] for finished in map(done.pop, cells))
     return collect(problems, algorithms, effort, seed, in_order)

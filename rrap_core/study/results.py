@@ -1,44 +1,45 @@
-"""What an experiment found, in memory and saved as Parquet with a JSON manifest."""
+"""What an experiment found, and the questions that can be put to it."""
 
 from __future__ import annotations
 
-import hashlib
-import io
-import json
-import platform
-import re
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from importlib import metadata
+from collections.abc import Sequence
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from rrap_core._plumbing.checks import as_folder, whole_number
+from rrap_core._plumbing.checks import whole_number
 from rrap_core._plumbing.errors import InputError, unknown
-from rrap_core._plumbing.writing import write_whole
 from rrap_core.files.problem_file import PAPER_IDS
-from rrap_core.model.algorithm import Algorithm, Effort
+from rrap_core.model.algorithm import Algorithm
+from rrap_core.model.designs import Designs
 from rrap_core.model.front import Front
-from rrap_core.model.laws import MEASURES
 from rrap_core.model.problem import Problem
-from rrap_core.study.store import Run, digest
+from rrap_core.solving.registry import as_algorithm
+from rrap_core.study import saving
 
 if TYPE_CHECKING:
     import pandas as pd
-
-FORMAT, FORMAT_VERSION, MANIFEST = "rrap-core results", 1, "manifest.json"
-_OUR_FILE = r"[\w-]+-[0-9a-f]{16}\.parquet"
-_PACKAGES = ("rrap-core", "numpy", "numba", "scipy", "pandas", "pyarrow", "moocore", "pymoo")
 
 
 class Results:
     """The final members of every run of an experiment. `run_experiment` and `load_results` make them.
 
-    `problems` maps names to problems, and `algorithms` holds names. Two results are equal if they asked the
-    same and found the same, however long they took.
+    Two results are equal if they asked the same and found the same, however long they took.
+
+    Attributes
+    ----------
+    problems : dict
+        The problems, by name.
+    algorithms : tuple of str
+        Their names.
+    goal, runs, seed, population, generations
+        As `run_experiment` was given them.
+
+    Examples
+    --------
+    >>> import rrap_core as rr
+    >>> results = rr.run_experiment("bridge", ["SSO", "exact"], runs=10, goal="reliability")
+    >>> results.compare("exact")["wins"].tolist()
+    [1.0]
     """
 
     def __init__(
@@ -47,16 +48,19 @@ class Results:
         problems: Sequence[Problem],
         members: Sequence[pd.DataFrame],
         timings: pd.DataFrame,
+        convergence: pd.DataFrame | None = None,
     ) -> None:
         self.problems = {problem.name: problem for problem in problems}
         self.algorithms: tuple[str, ...] = tuple(entry["name"] for entry in record["algorithms"])
+        self.goal: str = record.get("goal", "front")
         self.runs: int = record["runs"]
         self.seed: int = record["seed"]
         self.population: int = record["population"]
         self.generations: int = record["generations"]
-        self._record, self._timings = record, timings
+        self._record, self._timings, self._convergence = record, timings, convergence
         self._members = dict(zip(self.problems, members, strict=True))
         self._summary: pd.DataFrame | None = None
+        self._scores: pd.DataFrame | None = None
 
     def _problem_name(self, problem: Problem | str | int) -> str:
         name = problem.name if isinstance(problem, Problem) else str(problem)
@@ -64,28 +68,60 @@ class Results:
             raise InputError(f"not in these results: their problem named {name!r} differs from this one")
         return _among("problem", name if name in self.problems else PAPER_IDS.get(name, name), self.problems)
 
+    def _algorithm_name(self, algorithm: Any) -> str:
+        name = algorithm if isinstance(algorithm, str) else as_algorithm(algorithm).name
+        return _among("algorithm", name, self.algorithms)
+
     def members(self, problem: Problem | str | int) -> pd.DataFrame:
-        """A row per final member of each run, feasible or not. Runs count from 0."""
+        """The designs that the runs on one problem ended with, feasible or not.
+
+        Parameters
+        ----------
+        problem : Problem or name
+
+        Returns
+        -------
+        DataFrame
+            `algorithm`, `run` (from 0), `feasible`, and the columns of `Front.to_frame`.
+        """
         return self._members[self._problem_name(problem)].copy()
 
     def front(
         self, problem: Problem | str | int, algorithm: Algorithm | str | None = None, run: int | None = None
     ) -> Front:
-        """The pooled front of all algorithms and runs, or of one algorithm, or of one run."""
+        """The pooled front of all algorithms and runs on one problem.
+
+        Parameters
+        ----------
+        problem : Problem or name
+        algorithm, run : optional
+            Pool only this algorithm's runs, or only the run with this number.
+
+        Returns
+        -------
+        Front
+            Its last design is the most reliable.
+        """
         chosen = self.problems[self._problem_name(problem)]
         rows, label = self._members[chosen.name], "all algorithms"
         if algorithm is not None:
-            label = _among("algorithm", str(getattr(algorithm, "name", algorithm)), self.algorithms)
+            label = self._algorithm_name(algorithm)
             rows = rows[rows["algorithm"] == label]
         if run is not None:
             if whole_number("run", run, 0) >= self.runs:
                 raise InputError(f"run must be from 0 to {self.runs - 1}, not {run}")
             rows = rows[rows["run"] == run]
-        n, r = (rows[[f"{letter}_{name}" for name in chosen.names]].to_numpy(copy=True) for letter in "nr")
-        return Front(chosen, n, r, label)
+        return Front._of(Designs.from_columns(chosen, rows), label)
 
     def summary(self) -> pd.DataFrame:
-        """The paper's measures and the mean CPU time of a run: a row per problem and algorithm."""
+        """The paper's measures, which score each algorithm against the pooled front of all.
+
+        Returns
+        -------
+        DataFrame
+            A row per problem and algorithm: `n_lns`, `n_gns`, `n_inf`, `gd`, `gd_table5`, `sp`, and the mean
+            `cpu_seconds` of a run.
+        """
         import pandas as pd
 
         from rrap_core.study.measures import paper_measures
@@ -98,61 +134,139 @@ class Results:
         return self._summary.copy()
 
     def scores(self) -> pd.DataFrame:
-        """A row per run, measured against the true front.
+        """Each run, measured against the true front. It warns of runs that seek one design: see `best`.
 
-        `hypervolume` is a share of the true front's, and `igd_plus` is in units of its span. `excess` is
-        the median design's excess unreliability at equal cost, and `shortfall` the most reliable design's
-        over the optimum. `coverage` is the share of the front's stretches that the run reaches, and `start`
-        is where on the front its cheapest design lies, from 0 to 1. A run with no feasible design gets 0 or
-        infinity, whichever is worst, and no `start`.
+        Returns
+        -------
+        DataFrame
+            A row per run. `hypervolume` is a share of the true front's, and `igd_plus` is in units of its
+            span. `excess` is the median design's excess unreliability at equal cost, and `shortfall` the most
+            reliable design's over the optimum. `coverage` is the share of the front's stretches that the run
+            reaches, and `start` is where on the front its cheapest design lies, from 0 to 1. A run with no
+            feasible design gets 0 or infinity, whichever is worst, and no `start`.
         """
-        from rrap_core.study.scores import score_runs
+        from rrap_core.study.scores import score_runs, warn_of_single_designs
 
+        warn_of_single_designs(self)
         return score_runs(self)
 
+    def best(self, per_run: bool = False) -> pd.DataFrame:
+        """The table of a paper with one objective. A run counts by its best feasible member.
+
+        Parameters
+        ----------
+        per_run : bool
+            Give instead each run's `reliability`, `unreliability`, and `shortfall`: how much more often it
+            fails than the optimum. A run with nothing feasible has only a shortfall, of infinity.
+
+        Returns
+        -------
+        DataFrame
+            A row per problem and algorithm. `best`, `mean`, `worst` and `sd` (the sample's) are of the
+            reliabilities of the `feasible_runs`. `optimum` is empty unless it is proved, and `distance` is
+            `optimum - best`. `mpi` is the share of this row's unreliability that the problem's best row
+            removes. Then come the best design and its slack in each limit. `to_latex()` sets it for a paper.
+        """
+        from rrap_core.study.best import best_of_runs, best_table
+
+        return best_of_runs(self) if per_run else best_table(self)
+
+    def compare(self, algorithm: Any, measure: str | None = None) -> pd.DataFrame:
+        """One algorithm against each of the others, on each problem.
+
+        Parameters
+        ----------
+        algorithm : name, function or algorithm object
+        measure : str, optional
+            "reliability" (of a run's best feasible design), or a measure of `scores`. By default it is
+            "reliability" under that goal, and "hypervolume" for fronts.
+
+        Returns
+        -------
+        DataFrame
+            `wins` is the chance that a run of the algorithm is better than a run of the `rival`, ties
+            counting half, with a 95% interval from `low` to `high`. `p_value` is the two-sided Mann-Whitney
+            test's, corrected for the number of rows, and `real` says whether it is below 0.05.
+        """
+        from rrap_core.study.comparison import duels
+
+        return duels(self, self._algorithm_name(algorithm), measure)
+
+    def ranks(self, measure: str | None = None) -> pd.DataFrame:
+        """Rank the algorithms on each problem by their median run, and test the ranks by Friedman's test.
+
+        Parameters
+        ----------
+        measure : str, optional
+            As for `compare`.
+
+        Returns
+        -------
+        DataFrame
+            A row per algorithm, best first: its `mean_rank`, where 1 is the best, and the number of problems
+            on which none is better (`firsts`). `statistic` and `p_value` are of the one test that all are
+            equally good, which needs two problems and two algorithms.
+        """
+        from rrap_core.study.comparison import friedman_ranks
+
+        return friedman_ranks(self, measure)
+
+    def convergence(self, per_run: bool = False) -> pd.DataFrame:
+        """The best feasible design so far, against evaluations. Only `goal="reliability"` records it.
+
+        Parameters
+        ----------
+        per_run : bool
+            Give instead each run's `unreliability`, which is infinite until it has a feasible design.
+
+        Returns
+        -------
+        DataFrame
+            A row per problem, algorithm and count of `evaluations`: the reliability of the `best`, `median`
+            and `worst` run, empty where that run has nothing feasible yet, and the `optimum`. Solvers such as
+            `exact` count no evaluations, and have no rows.
+        """
+        from rrap_core.study.best import convergence_table
+
+        if self._convergence is None:
+            raise InputError(
+                'convergence is recorded by run_experiment(..., goal="reliability"). '
+                "To see a front grow, use solve(..., history=True)"
+            )
+        return self._convergence.copy() if per_run else convergence_table(self, self._convergence)
+
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write Parquet files and a manifest. An earlier save stays whole until the new one is."""
-        path = as_folder("the folder to save in", folder)
-        written: list[Path] = []
+        """Write Parquet files and a manifest, for `load_results`.
 
-        def write(stem: str, frame: pd.DataFrame) -> str:
-            content = frame.to_parquet(index=False)
-            file = path / f"{re.sub('[^A-Za-z0-9_]+', '-', stem)[:40]}-{_checksum(content)}.parquet"
-            if not file.exists():
-                written.append(file)
-            write_whole({file: content}, sync=True)
-            return file.name
-
-        try:
-            path.mkdir(parents=True, exist_ok=True)
-            earlier = _earlier_files(path / MANIFEST)
-            members = [write(f"members_{name}", frame) for name, frame in self._members.items()]
-            files = {"members": members, "timings": write("timings", self._timings)}
-            manifest = {"format": FORMAT, "format_version": FORMAT_VERSION, **self._record, "files": files}
-            manifest["problems"] = [problem.to_dict() for problem in self.problems.values()]
-            text = json.dumps(manifest | {"checksum": digest(manifest)}, indent=2) + "\n"
-            write_whole({path / MANIFEST: text.encode()}, sync=True)  # this one step switches to the new save
-        except OSError as error:
-            _remove(written)
-            raise InputError(f"cannot save results in {path}: {error.strerror or error}") from error
-        _remove([path / name for name in earlier - {*members, files["timings"]}])
+        Parameters
+        ----------
+        folder : path
+            It is made if need be. An earlier save in it stays whole until the new one is.
+        """
+        problems, members = list(self.problems.values()), list(self._members.values())
+        saving.save(
+            saving.Contents(self._record, problems, members, self._timings, self._convergence), folder
+        )
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Results):
             return NotImplemented
-        asked = ("problems", "algorithms", "runs", "seed", "population", "generations")
-        return all(getattr(self, name) == getattr(other, name) for name in asked) and all(
-            frame.equals(other._members[name]) for name, frame in self._members.items()
+        asked = ("problems", "algorithms", "goal", "runs", "seed", "population", "generations")
+        return (
+            all(getattr(self, name) == getattr(other, name) for name in asked)
+            and all(frame.equals(other._members[name]) for name, frame in self._members.items())
+            and (self._convergence is None or self._convergence.equals(other._convergence))
         )
 
     def __repr__(self) -> str:
         sizes = f"problems: {len(self.problems)}, algorithms: {len(self.algorithms)}, runs: {self.runs}"
-        return f"<Results; {sizes}, population: {self.population}, generations: {self.generations}>"
+        goal = "" if self.goal == "front" else f", goal: {self.goal}"
+        return f"<Results; {sizes}, population: {self.population}, generations: {self.generations}{goal}>"
 
     def _repr_html_(self) -> str:
         from rrap_core.views.publish import results_html
 
-        return results_html(self)
+        return results_html(self) if self.goal == "front" else self.best()._repr_html_()
 
 
 def _among(kind: str, name: str, known: Any) -> str:
@@ -162,106 +276,20 @@ def _among(kind: str, name: str, known: Any) -> str:
     return matches[0]
 
 
-def collect(
-    problems: Sequence[Problem],
-    algorithms: Sequence[Algorithm],
-    effort: Effort,
-    seed: int,
-    cells: Iterator[list[Run]],
-) -> Results:
-    """Results from the runs of each algorithm on the first problem, then on the next, and so on."""
-    import pandas as pd
-
-    names, members, seconds = pd.Index([algorithm.name for algorithm in algorithms]), [], []
-    for problem in problems:
-        runs = [run for _ in algorithms for run in next(cells)]
-        count = len(runs) // len(algorithms)
-        n = np.concatenate([run.n for run in runs], dtype=np.int64)
-        r = np.concatenate([run.r for run in runs], dtype=np.float64)
-        source = np.repeat(np.arange(len(runs), dtype=np.int64), [len(run.n) for run in runs])
-        values, feasible = problem._measure(n, r)
-        columns = {"algorithm": names[source // count], "run": source % count, "feasible": feasible}
-        keys = [*MEASURES, *(f"{letter}_{name}" for letter in "nr" for name in problem.names)]
-        members.append(pd.DataFrame(columns | dict(zip(keys, [*values.T, *n.T, *r.T], strict=True))))
-        seconds += [run.cpu_seconds for run in runs]
-    levels = {"problem": [problem.name for problem in problems], "algorithm": names, "run": range(count)}
-    timings = pd.MultiIndex.from_product(list(levels.values()), names=list(levels)).to_frame(index=False)
-    record = {
-        "runs": count,
-        "seed": seed,
-        "population": effort.population,
-        "generations": effort.generations,
-        "algorithms": [
-            {"name": a.name, "parameters": a.parameters(), "code": a.code_key()} for a in algorithms
-        ],
-        "versions": _versions(),
-    }
-    record = json.loads(json.dumps(record, default=repr))  # a user's subclass may have any parameters
-    return Results(record, problems, members, timings.assign(cpu_seconds=seconds))
-
-
-def _versions() -> dict[str, str]:
-    versions = {"python": platform.python_version()}
-    for package in _PACKAGES:
-        with suppress(metadata.PackageNotFoundError):
-            versions[package] = metadata.version(package)
-    return versions
-
-
-def _checksum(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:16]
-
-
-def _remove(paths: list[Path]) -> None:
-    for path in paths:
-        with suppress(OSError):
-            path.unlink()
-
-
-def _earlier_files(manifest: Path) -> set[str]:
-    """The files that an earlier save wrote, even if its manifest is damaged."""
-    if not manifest.exists():
-        return set()
-    text = manifest.read_text(encoding="utf-8", errors="replace")
-    if f'"{FORMAT}"' not in text:
-        raise InputError(f"{manifest} is not a manifest of saved results: move it, or save in another folder")
-    return set(re.findall(f'"({_OUR_FILE})"', text))
-
-
 def load_results(folder: str | PathLike[str]) -> Results:
-    """Read what `Results.save` wrote. It needs none of the code that made the results."""
-    import pandas as pd
+    """Read what `Results.save` wrote. It needs none of the code that made the results.
 
-    path = as_folder("the folder to load from", folder)
+    Parameters
+    ----------
+    folder : path
 
-    def damaged(reason: str) -> InputError:
-        return InputError(f"the results saved in {path} are damaged: {reason}")
+    Returns
+    -------
+    Results
+        Equal to those that were saved. Damaged files, or a newer format, raise InputError.
 
-    def read(name: str) -> pd.DataFrame:
-        try:
-            content = (path / name).read_bytes()
-        except OSError as error:
-            raise damaged(f"cannot read {name}: {error.strerror}") from error
-        if not name.endswith(f"-{_checksum(content)}.parquet"):
-            raise damaged(f"{name} has changed since it was saved")
-        return pd.read_parquet(io.BytesIO(content))
-
-    try:
-        record = json.loads((path / MANIFEST).read_bytes())
-    except OSError as error:
-        raise InputError(f"no saved results in {path}: cannot read {MANIFEST}: {error.strerror}") from error
-    except ValueError as error:
-        raise damaged(f"{MANIFEST} is not valid JSON") from error
-    if not isinstance(record, dict) or record.get("format") != FORMAT:
-        raise damaged(f"{MANIFEST} is not a manifest of saved results")
-    version = record.get("format_version")
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        raise InputError(
-            f"the results in {path} have format version {version}, which is newer than this rrap-core reads "
-            f"({FORMAT_VERSION}): upgrade it"
-        )
-    if record.pop("checksum", None) != digest(record):
-        raise damaged(f"{MANIFEST} has changed since it was saved")
-    problems, files = [Problem.from_dict(content) for content in record.pop("problems")], record.pop("files")
-    del record["format"], record["format_version"]
-    return Results(record, problems, [read(name) for name in files["members"]], read(files["timings"]))
+    Examples
+    --------
+    >>> load_results("saved/mine").best()  # doctest: +SKIP
+    """
+    return Results(*saving.load(folder))

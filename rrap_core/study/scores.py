@@ -3,15 +3,18 @@
 Hypervolume and IGD+ see cost and unreliability scaled so that the true front spans 0 to 1 in each.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from rrap_core._plumbing.arrays import Floats
+from rrap_core._plumbing.messages import notice
 from rrap_core.model.front import nondominated
 from rrap_core.model.problem import Problem
-from rrap_core.study.reference_front import coverage, excess, position, scaled, true_front
+from rrap_core.solving.registry import PAPER_ALGORITHMS
+from rrap_core.study.reference_front import excess, more_often, position, scaled, stretches, true_front
 from rrap_core.study.results import Results
 
 REFERENCE_POINT = 1.1  # of the hypervolume, in both scaled objectives
@@ -26,30 +29,42 @@ WORST = {
 }
 
 
-def score_front(problem: Problem, cost: Floats, q: Floats) -> dict[str, float]:
-    """The measures of `Results.scores` for one run's nondominated designs."""
+@lru_cache(maxsize=16)
+def _scorer(problem: Problem) -> Callable[[Floats, Floats], dict[str, float]]:
+    """`score_front` for one problem, with what all its runs share worked out once."""
     import moocore
 
-    if not len(cost):
-        return WORST
-    truth = true_front(problem)
-    points, ideal = scaled(cost, q, truth), scaled(truth.cost, truth.unreliability, truth)
-    volume, most = (moocore.hypervolume(p, ref=[REFERENCE_POINT] * 2) for p in (points, ideal))
-    return {
-        "hypervolume": volume / most,
-        "igd_plus": moocore.igd_plus(points, ideal),
-        "excess": float(np.median(excess(problem, cost, q))),
-        "shortfall": q.min() / truth.unreliability[-1] - 1,
-        "coverage": coverage(cost, q, truth),
-        "start": position(cost, q, truth).min(),
-    }
+    truth, corner = true_front(problem), [REFERENCE_POINT] * 2
+    ideal = scaled(truth.cost, truth.unreliability, truth)
+    most, reachable = (
+        moocore.hypervolume(ideal, ref=corner),
+        stretches(truth.cost, truth.unreliability, truth),
+    )
+
+    def score(cost: Floats, q: Floats) -> dict[str, float]:
+        points = scaled(cost, q, truth)
+        return {
+            "hypervolume": moocore.hypervolume(points, ref=corner) / most,
+            "igd_plus": moocore.igd_plus(points, ideal),
+            "excess": float(np.median(excess(problem, cost, q))),
+            "shortfall": float(more_often(q.min(), truth.unreliability[-1])),
+            "coverage": (stretches(cost, q, truth) & reachable).sum() / reachable.sum(),
+            "start": position(cost, q, truth).min(),
+        }
+
+    return score
+
+
+def score_front(problem: Problem, cost: Floats, q: Floats) -> dict[str, float]:
+    """The measures of `Results.scores` for one run's nondominated designs."""
+    return _scorer(problem)(cost, q) if len(cost) else WORST
 
 
 def _run_fronts(
     results: Results, problem: str, algorithms: Iterable[str]
 ) -> Iterator[tuple[str, int, Floats, Floats]]:
-    members = results.members(problem)
-    members = members[members["feasible"]]
+    members = results._members[results._problem_name(problem)]
+    members = members.loc[members["feasible"], ["algorithm", "run", "cost", "reliability", "unreliability"]]
     values = members[["cost", "reliability", "unreliability"]].to_numpy()
     places = members.groupby(["algorithm", "run"]).indices
     for algorithm in algorithms:
@@ -60,11 +75,38 @@ def _run_fronts(
 
 
 def score_runs(results: Results) -> pd.DataFrame:
-    return pd.DataFrame(
-        {"problem": name, "algorithm": algorithm, "run": run, **score_front(problem, cost, q)}
-        for name, problem in results.problems.items()
-        for algorithm, run, cost, q in _run_fronts(results, name, results.algorithms)
-    )
+    """The table of `Results.scores`, which the results then keep."""
+    if results._scores is None:
+        results._scores = pd.DataFrame(
+            {"problem": name, "algorithm": algorithm, "run": run, **score_front(problem, cost, q)}
+            for name, problem in results.problems.items()
+            for algorithm, run, cost, q in _run_fronts(results, name, results.algorithms)
+        )
+    return results._scores.copy()
+
+
+def warn_of_single_designs(results: Results) -> None:
+    """Hypervolume can prefer a cheap design to a reliable one, so it misjudges runs with one objective."""
+    names = results.algorithms if results.goal == "reliability" else _with_one_design(results)
+    if names:
+        notice(
+            f"hypervolume, IGD+ and coverage judge whole fronts and reward unspent budget, but the runs of "
+            f"{', '.join(names)} count by one design: judge them by results.best(), or by "
+            'results.compare(name, measure="reliability")'
+        )
+
+
+def _with_one_design(results: Results) -> tuple[str, ...]:
+    """The algorithms, other than the paper's for fronts, that never ended with two different designs."""
+    others = [name for name in results.algorithms if name.partition("(")[0] not in PAPER_ALGORITHMS]
+    most = dict.fromkeys(others, 0)
+    for name, members in results._members.items():
+        rows = members[members["algorithm"].isin(others)]
+        if rows["feasible"].any() and len(true_front(results.problems[name])) > 1:
+            distinct = rows.drop_duplicates(["algorithm", "run", "cost", "unreliability"])
+            for (algorithm, _), size in distinct.value_counts(["algorithm", "run"]).items():
+                most[algorithm] = max(most[algorithm], size)
+    return tuple(name for name in others if most[name] == 1)
 
 
 def attainment(results: Results, problem: str, algorithm: str, percent: float = 50) -> Floats:

@@ -12,19 +12,43 @@ from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.errors import InputError
 from rrap_core._plumbing.writing import write_whole
 from rrap_core.model.algorithm import Algorithm, Effort
+from rrap_core.model.designs import Designs
 from rrap_core.model.problem import Problem
 
-_LAYOUT = 1  # part of the key, so that a file of another layout is never read
-_HEAD = struct.Struct("<qqd")  # members, subsystems, CPU seconds; n and r follow
+_LAYOUT = 2  # part of the key, so that a file of another layout is never read
+_HEAD = struct.Struct("<qqqd")  # members, columns of n and of r, CPU seconds; n, r and the trace follow
 _CHECKSUM = 32
 
 
 class Run(NamedTuple):
     """The members that one run ended with, and the CPU time it took."""
 
-    n: Ints
+    n: Ints  # as `units_of` gives them
     r: Floats
     cpu_seconds: float
+    trace: Floats  # its least feasible unreliability by each recorded generation
+
+
+def units_of(designs: Designs) -> Ints:
+    """Each design's units of each part, then which subsystems are in standby; or just n, if that says all.
+
+    Option numbers would not do: a solver may have a list of options of its own.
+    """
+    subsystems, a = designs.problem.subsystems, designs._arrays
+    if not a.listed.any():
+        return designs.n
+    counts = [a.counts[rows, : len(s.parts)] for s, rows in zip(subsystems, designs._rows.T, strict=True)]
+    return np.hstack([*counts, a.standby[designs._rows]])
+
+
+def designs_of(problem: Problem, runs: list[Run]) -> Designs:
+    """The members of these runs, measured."""
+    n = np.concatenate([run.n for run in runs], dtype=np.int64)
+    r = np.concatenate([run.r for run in runs], dtype=np.float64)
+    if not problem._arrays.listed.any():
+        return Designs(problem, n, r)
+    *counts, standby = np.hsplit(n, np.cumsum([len(subsystem.parts) for subsystem in problem.subsystems]))
+    return Designs.built(problem, counts, standby > 0, r)
 
 
 def digest(content: object) -> str:
@@ -37,7 +61,7 @@ class RunStore:
 
     def __init__(self, root: Path, problem: Problem, algorithm: Algorithm, effort: Effort, seed: int) -> None:
         method = [algorithm.name, algorithm.parameters(), algorithm.code_key()]
-        scale = [effort.population, effort.generations, effort.points]
+        scale = [effort.population, effort.generations, effort.points, effort.goal, sorted(effort.record)]
         self._key = digest([_LAYOUT, problem.to_dict(), method, scale, seed])
         self._root, self._folder = root, root / "runs" / self._key[:24]
 
@@ -53,14 +77,15 @@ class RunStore:
         body = content[_CHECKSUM:]
         if content[:_CHECKSUM] != self._checksum(run, body):
             return None
-        count, size, seconds = _HEAD.unpack_from(body)
-        n = np.frombuffer(body, "<i8", count * size, _HEAD.size)
-        r = np.frombuffer(body, "<f8", count * size, _HEAD.size + n.nbytes)
-        return Run(n.reshape(count, size), r.reshape(count, size), seconds)
+        count, width, size, seconds = _HEAD.unpack_from(body)
+        n = np.frombuffer(body, "<i8", count * width, _HEAD.size)
+        r, trace = np.split(np.frombuffer(body, "<f8", offset=_HEAD.size + n.nbytes), [count * size])
+        return Run(n.reshape(count, width), r.reshape(count, size), seconds, trace)
 
     def put(self, run: int, result: Run) -> None:
-        head = _HEAD.pack(*result.n.shape, result.cpu_seconds)
-        body = head + np.asarray(result.n, "<i8").tobytes() + np.asarray(result.r, "<f8").tobytes()
+        body = _HEAD.pack(*result.n.shape, result.r.shape[1], result.cpu_seconds)
+        body += np.asarray(result.n, "<i8").tobytes()
+        body += np.append(result.r, result.trace).astype("<f8").tobytes()
         path, content = self._folder / f"{run}.run", self._checksum(run, body) + body
         try:
             try:

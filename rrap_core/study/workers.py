@@ -1,20 +1,26 @@
 """Where runs are done: on threads of this process, or on a Dask cluster."""
 
 import itertools
+import math
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
+from rrap_core._plumbing.arrays import Floats
 from rrap_core._plumbing.compiled import working_seconds
-from rrap_core._plumbing.errors import InputError
+from rrap_core._plumbing.errors import InfeasibleError, InputError
 from rrap_core.adapters.custom import Custom
-from rrap_core.model.algorithm import Algorithm, Effort, random_stream
+from rrap_core.model.algorithm import Algorithm, Effort, Optimiser, Outcome, random_stream
+from rrap_core.model.arrays import UNRELIABILITY
+from rrap_core.model.designs import Designs
 from rrap_core.model.problem import Problem
-from rrap_core.study.store import Run
+from rrap_core.study.store import Run, units_of
 
 _IN_FLIGHT = 4096  # tasks that a Dask scheduler holds for us at a time
 
@@ -33,11 +39,25 @@ class Cell:
         stream = random_stream(self.seed, self.problem.name, self.algorithm.name, number)
         start = working_seconds()
         try:
-            outcome = self.algorithm.search(self.problem, effort, stream)
+            outcome = self._search(effort, stream)
         except Exception as error:
             error.add_note(f"in run {number} of {self.algorithm.name} on {self.problem.name}")
             raise
-        return Run(outcome.n, outcome.r, max(0.0, working_seconds() - start))
+        seconds = max(0.0, working_seconds() - start)
+        designs = Designs(self.problem, outcome.n, outcome.r, outcome.arrays)
+        return Run(units_of(designs), designs.r, seconds, self._trace(outcome))
+
+    def _search(self, effort: Effort, stream: int) -> Outcome:
+        if effort.goal == "reliability" and isinstance(self.algorithm, Optimiser):
+            with suppress(InfeasibleError):  # then its search ends with no member
+                return self.algorithm.solver(self.problem, effort, stream).best_design(math.inf)
+        return self.algorithm.search(self.problem, effort, stream)
+
+    def _trace(self, outcome: Outcome) -> Floats:
+        if not self.effort.record or outcome.history.keys() != self.effort.record:
+            return np.zeros(0)  # a solver counts no evaluations
+        held = (Designs(self.problem, *outcome.history[g], outcome.arrays) for g in sorted(outcome.history))
+        return np.minimum.accumulate([d.values[d.feasible, UNRELIABILITY].min(initial=np.inf) for d in held])
 
 
 Task = tuple[Cell, int]

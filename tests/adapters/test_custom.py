@@ -153,3 +153,57 @@ def test_a_default_rng_imported_during_one_run_serves_the_next():
         return N, kept[0]().uniform(0.5, 0.9, 5)
 
     assert run(importing) == run(importing)
+
+
+def sampler(task):
+    """Evaluates in batches that do not divide a generation, and keeps all that it saw."""
+    sampler.seen = []
+    while task.remaining:
+        n = task.rng.integers(2, 4, (min(23, task.remaining), 5))
+        r = task.rng.uniform(0.7, 0.85, n.shape)
+        task.evaluate(n, r)
+        sampler.seen += zip(n, r, strict=True)
+    return tuple(zip(*sampler.seen, strict=True))
+
+
+@pytest.mark.parametrize("history", [True, [0, 7]])
+def test_a_generation_of_history_is_the_front_of_the_evaluations_so_far(history):
+    problem = rr.benchmark("series")
+    front = rr.solve(problem, sampler, population=10, generations=20, history=history)
+    assert list(front.history) == (list(range(21)) if history is True else history)
+    for generation, found in front.history.items():
+        n, r = zip(*sampler.seen[: 10 * (generation + 1)], strict=True)
+        assert list(found) == list(rr.Front(problem, n, r, "so far"))
+    assert len(front.history[7]) > 1
+
+
+def test_a_run_that_stops_early_has_a_whole_history():
+    front = rr.solve("series", lambda task: (N, R), history=True, **SMALL)
+    assert [list(found) for found in front.history.values()] == [list(front)] * 5
+
+
+def test_options_are_numbered_by_rising_cost_and_r_is_ignored():
+    pumps = [{"name": "pump", "part": "A", "price": 5, "reliability": 0.9, "power": 2, "n_max": 2}]
+    pumps += [{"name": "pump", "part": "B", "price": 3, "reliability": 0.8, "power": 1}]
+    valve = {"name": "valve", "price": 1, "reliability": 0.5, "power": 1, "n_min": 0, "n_max": 2}
+    problem = rr.Problem.from_dict({"subsystems": [*pumps, valve], "mix": True, "limits": {"power": 4}})
+
+    def probe(task):
+        assert [option.parts for option in task.options[0]] == [
+            {"B": 1}, {"A": 1}, {"B": 2}, {"A": 1, "B": 1}, {"A": 2},
+        ]  # fmt: skip
+        assert (list(task.n_min), list(task.n_max)) == ([1, 0], [5, 2])
+        for r in (None, [np.nan, 7]):
+            scores = task.evaluate([4, 2], r)
+            assert (scores.cost, scores.use["power"], scores.feasible, scores.violation) == (
+                10,
+                5,
+                False,
+                0.25,
+            )
+            assert scores.reliability == pytest.approx(0.98 * 0.75)
+        assert list(task.evaluate([[4, 1], [4, 2], [1, 0]]).violation) == [0, 0.25, 0]
+        return [4, 1], None
+
+    design = rr.best_design(problem, algorithm=probe)
+    assert (design.parts, design.n) == (({"A": 1, "B": 1}, {"valve": 1}), (2, 1))

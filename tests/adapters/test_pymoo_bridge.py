@@ -8,6 +8,9 @@ pytest.importorskip("pymoo")
 from pymoo.algorithms.moo.moead import MOEAD
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.nsga3 import NSGA3
+from pymoo.algorithms.soo.nonconvex.de import DE
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.algorithms.soo.nonconvex.pso import PSO
 from pymoo.core.mixed import MixedVariableGA
 from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 from pymoo.optimize import minimize
@@ -72,3 +75,58 @@ def test_the_problem_agrees_with_evaluate(changes, constraints):
     penalised = rr.pymoo_problem(problem, constrained=False).evaluate(x)
     assert np.array_equal(penalised[feasible], f[feasible])
     assert (penalised[~feasible] > f[feasible].max(axis=0)).all()
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("name", ["bridge", "fyffe"])
+@pytest.mark.parametrize("kind", [DE, GA, PSO, MixedVariableGA, NSGA2])
+def test_one_objective_on_the_same_budget(kind, name, monkeypatch):
+    tasks, evaluate = set(), Task.evaluate
+    monkeypatch.setattr(Task, "evaluate", lambda task, n, r: (tasks.add(task), evaluate(task, n, r))[1])
+    problem = rr.benchmark(name).vary(**UNLIMITED | {"max_cost": 400})
+    results = rr.run_experiment(
+        problem, kind(pop_size=12), 1, goal="reliability", population=12, generations=14
+    )
+    assert [0 <= task.remaining <= 12 for task in tasks] == [True]
+    trace = results.convergence(per_run=True)["unreliability"]
+    assert trace.iloc[0] > trace.iloc[-1] == results.members(name).query("feasible").unreliability.min()
+
+
+def test_an_algorithm_keeps_its_own_number_of_objectives():
+    small = {"population": 12, "generations": 20}
+    front = rr.solve("bridge", PSO(pop_size=12), history=True, **small)
+    assert len(front) == 1 and len(front.history) == 21 and front.history[20][-1] == front[0]
+    niches = NSGA3(DIRECTIONS)
+    assert rr.best_design("bridge", algorithm=niches, **small) == rr.solve("bridge", niches, **small)[-1]
+
+
+def test_the_problem_with_one_objective():
+    one, two = rr.pymoo_problem("bridge", goal="reliability"), rr.pymoo_problem("bridge")
+    x = np.random.default_rng(0).uniform(one.xl, one.xu, (5, 10))
+    assert np.array_equal(one.evaluate(x)[0], two.evaluate(x)[0][:, :1])
+    assert np.array_equal(one.evaluate(x)[1], two.evaluate(x)[1])
+    assert rr.pymoo_problem("bridge", constrained=False, goal="reliability").evaluate(x).shape == (5, 1)
+    with pytest.raises(rr.InputError, match="unknown goal"):
+        rr.pymoo_problem("bridge", goal="cost")
+
+
+def test_a_named_resource_is_a_constraint():
+    pump = {"name": "pump", "price": 1, "reliability": 0.5, "power": 2}
+    theirs = rr.pymoo_problem(rr.Problem.from_dict({"subsystems": [pump], "limits": {"power": 4}}))
+    assert theirs.evaluate(np.array([[1, 0.5], [3, 0.5]]))[1].tolist() == [[-0.5], [0.5]]
+
+
+@pytest.mark.parametrize(("place", "value"), [(5, -9e18), (6, 1.0), (7, np.nan), (0, 11), (1, 0)])
+def test_a_value_out_of_bounds_is_an_error(place, value):
+    theirs = rr.pymoo_problem("bridge")
+    assert theirs.decode(theirs.xu + 1e-12)[1].tolist() == theirs.xu[5:].tolist()
+    x = np.where(np.arange(10) == place, value, theirs.xl)
+    with pytest.raises(rr.InputError, match=f"pymoo proposed {list(theirs.vars)[place]} = "):
+        theirs.evaluate(x)
+
+
+def test_integer_operators_on_r_are_refused():
+    from pymoo.operators.sampling.rnd import IntegerRandomSampling
+
+    with pytest.raises(rr.InputError, match="must not round r"):
+        rr.solve("bridge", NSGA2(pop_size=12, sampling=IntegerRandomSampling()), generations=2)

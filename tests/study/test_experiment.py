@@ -90,6 +90,7 @@ def test_without_results_dir_nothing_is_written(tmp_path, monkeypatch):
         ({"runs": True}, "runs must be"),
         ({"seed": -1}, "seed must be"),
         ({"seed": None}, "seed must be"),
+        ({"goal": "reliabilty"}, "did you mean 'reliability'"),
         ({"workers": 0}, "workers must be"),
         ({"generations": 2.5}, "generations must be"),
         ({"population": 10**9}, r"[\d,]+ GB of memory"),
@@ -161,6 +162,7 @@ def test_more_runs_compute_only_the_new_ones(tmp_path, computed):
     "change",
     [
         {"seed": 1},
+        {"goal": "reliability"},
         {"population": 13},
         {"generations": 16},
         {"algorithms": rr.MOSSO("001", cw=0.95)},
@@ -260,7 +262,7 @@ def test_ctrl_c_ends_a_run_that_would_take_hours(tmp_path):
             wait_for((tmp_path / "begun").exists, process)
             time.sleep(1)
             process.send_signal(signal.SIGINT)
-            assert process.communicate(timeout=20)[1].strip().endswith("KeyboardInterrupt")
+            assert process.communicate(timeout=20)[1].count("KeyboardInterrupt: 0 of 50 runs are kept") == 1
         finally:
             process.kill()
 
@@ -288,3 +290,21 @@ def test_a_full_disk_leaves_the_stored_runs_whole(tmp_path, computed):
     assert len([path for path in (tmp_path / "runs").rglob("*") if path.is_file()]) == 3
     assert experiment(results_dir=tmp_path / "runs") == whole
     assert len(computed) == 3
+
+
+def test_an_interrupt_says_which_runs_are_kept(tmp_path):
+    def stops_at_the_third(task):
+        if next(calls) == 5:
+            raise KeyboardInterrupt
+        return task.n_min, task.r_min
+
+    mine = [rr.Custom(stops_at_the_third, "keyless"), rr.Custom(stops_at_the_third, "keyed", key=1)]
+    calls = iter(range(9))
+    with pytest.raises(
+        KeyboardInterrupt, match="(?s)2 of 6 runs are kept.*bridge: 2 of keyed.*No run of keyless"
+    ):
+        experiment(algorithms=mine, results_dir=tmp_path)
+    assert len(stored(tmp_path)) == 2
+    calls = iter(range(9))
+    with pytest.raises(KeyboardInterrupt, match="no run is kept"):
+        experiment(algorithms=mine)

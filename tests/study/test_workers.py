@@ -54,6 +54,15 @@ def test_a_client_or_an_address_gives_the_local_results(cluster, tmp_path, monke
     assert not list(folder.iterdir())
 
 
+def test_one_objective_on_a_catalogue_gives_the_local_results(cluster):
+    def guess(task):
+        n = task.rng.integers(task.n_min, task.n_min + 3, (task.budget, 14))
+        return n[task.evaluate(n).feasible], None
+
+    request = {"problems": "coit", "algorithms": guess, "runs": 2, "generations": 3, "goal": "reliability"}
+    assert rr.run_experiment(**request, scheduler=cluster[0]) == rr.run_experiment(**request)
+
+
 def test_a_workers_error_comes_back(cluster):
     with pytest.raises(rr.InputError, match="pair"):
         rr.run_experiment("series", rr.Custom(lambda task: None, "mute"), runs=4, scheduler=cluster[0])
