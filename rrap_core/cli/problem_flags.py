@@ -1,10 +1,14 @@
 """The arguments that name a problem and change it, for every command that takes one."""
 
 import argparse
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from rrap_core._plumbing.errors import InputError
+from rrap_core._plumbing.notices import collected_notices
 from rrap_core.files.numerals import read_numeral
 from rrap_core.files.problem_file import load_with_sources, problem_path
 from rrap_core.model.problem import Problem
@@ -110,3 +114,14 @@ def problem_from(args: argparse.Namespace) -> tuple[Problem, list[Path]]:
         if pairs:
             changes[f"{flag}s"] = dict(pairs)
     return load_with_sources(problem_path(args.problem), changes)
+
+
+@contextmanager
+def printed_notices() -> Iterator[list[str]]:
+    """Collect the notices, and print each once at the end, even after a mistake."""
+    with collected_notices() as notices:
+        try:
+            yield notices
+        finally:
+            for text in notices:
+                print(f"notice: {text}", file=sys.stderr)
