@@ -15,6 +15,7 @@ import numpy as np
 from rrap_core._plumbing.errors import InputError, unknown
 
 MAX_NAME = 200
+_NUMBERS = (float, int, Real, Decimal)  # the first two only because they are quick to test
 
 
 def shown(value: object) -> str:
@@ -27,7 +28,7 @@ def shown(value: object) -> str:
 def as_float(value: object) -> float:
     """`value` as a float, or NaN if it is no number."""
     try:
-        return float(value) if isinstance(value, Real | Decimal) and not isinstance(value, bool) else math.nan
+        return float(value) if isinstance(value, _NUMBERS) and not isinstance(value, bool) else math.nan
     except OverflowError:
         return math.inf
 

@@ -63,7 +63,7 @@ class Design:
         """How far inside each limit it is: negative where it breaks one, and 0 if only by rounding."""
         slack = {}
         for name, limit in self.problem._upper_limits.items():
-            value = self.use[name]
+            value = self.use[name] if self.use else getattr(self, name)
             slack[name] = max(limit - value, 0.0) if value <= limit * (1 + TOLERANCE) else limit - value
         if least := self.problem.min_reliability:
             spare = (1 - least) - self.unreliability if least > 0.5 else self.reliability - least

@@ -40,7 +40,7 @@ class Designs:
     def built(problem: Problem, counts: Sequence[Ints], standby: Bools, r: Floats) -> Designs:
         """From each subsystem's counts over (design, part), whether or not its list has those options."""
         if not any(subsystem.has_choice for subsystem in problem.subsystems):
-            return Designs(problem, np.hstack(counts), r)
+            return Designs(problem, np.concatenate(counts, axis=1), r)
         lists, places = [], []
         for offer, column, waiting in zip(problem._offers, counts, standby.T, strict=True):
             asked = np.r_[np.c_[column, waiting], np.zeros((1, column.shape[1] + 1), np.int64)]  # never empty

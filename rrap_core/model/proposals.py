@@ -99,24 +99,21 @@ def _counts(offer: Offer, n: Any, bought: Any) -> list[int]:
     )
     if 0 < units < subsystem.required:
         raise InputError(f"n of {name} must be 0, or at least required = {subsystem.required}, not {units}")
-    if not subsystem.mix and np.count_nonzero(counts) > 1:
+    if not subsystem.mix and max(counts) < units:
         raise InputError(f"parts of {name} are of several kinds, which needs mix = true")
     return counts if counts[1:] else [units]
 
 
 def _waits(subsystem: Subsystem, way: Any, counts: list[int]) -> bool:
-    name, allowed = (
-        repr(subsystem.name),
-        STRATEGIES if subsystem.strategy == "choose" else [subsystem.strategy],
-    )
+    name = repr(subsystem.name)
     if way is None and subsystem.strategy == "choose":
         raise InputError(f"strategy is needed, because subsystem {name} leaves it to be chosen")
-    way = one_of("strategy", subsystem.strategy if way is None else way, STRATEGIES)
-    if way not in allowed:
+    way = subsystem.strategy if way is None else one_of("strategy", way, STRATEGIES)
+    if subsystem.strategy not in (way, "choose"):
         raise InputError(
             f"strategy of {name} is {subsystem.strategy!r}, not {way!r}; vary the problem to change it"
         )
-    if way == "standby" and np.count_nonzero(counts) > 1:
+    if way == "standby" and max(counts) < sum(counts):
         raise InputError(f"parts of {name} are of several kinds, but standby units are of one")
     return way == "standby"
 

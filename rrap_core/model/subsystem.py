@@ -103,13 +103,15 @@ CHECKS: dict[str, Callable[[str, Any], Any]] = {
 }
 KEYS = tuple(key for key in Subsystem.__dataclass_fields__ if key in CHECKS)
 INHERITED = ("n_max", "mix", "strategy", "dormant", "switch", "switch_model", "common_cause")  # from the top
+_NESTED = ("inherited", "resources")
 SHARED = ("required", "n_min", *INHERITED)  # by all the parts of a subsystem
 
 
 def own_keys(row: Subsystem | Mapping[str, Any]) -> dict[str, Any]:
     """The keys that a row gives itself, and does not take from the problem."""
     keys = dict(vars(row) if isinstance(row, Subsystem) else row)
-    inherited, resources, _ = (keys.pop(key, None) or {} for key in ("inherited", "resources", "catalogue"))
+    inherited, resources = (keys.pop(key) if isinstance(keys.get(key), dict) else {} for key in _NESTED)
+    keys["catalogue"] = keys.get("catalogue") or None
     return {k: v for k, v in keys.items() if v is not None and (k, v) not in inherited.items()} | resources
 
 
@@ -145,7 +147,8 @@ def read_subsystems(
 
 
 def _checked(row: dict[str, Any], resources: Sequence[str]) -> dict[str, Any]:
-    unused = dict(row.get("unused", {}))
+    row = dict(row)
+    unused = dict(row.pop("unused")) if isinstance(row.get("unused"), dict) else {}
     keys: dict[str, Any] = {"resources": {}, "unused": unused}
     for name in resources:
         columns = [column for column in unused if _letters(column) == _letters(name)]
@@ -154,7 +157,7 @@ def _checked(row: dict[str, Any], resources: Sequence[str]) -> dict[str, Any]:
     for key, value in row.items():
         if key in CHECKS:
             keys[key] = CHECKS[key](key, value)
-        elif key not in (*resources, "unused"):
+        elif key not in resources:
             message = unknown("key", key, (*KEYS, *resources))
             raise InputError(message + "; a resource must be named in [limits]" * ("choose from" in message))
     if "name" not in keys:
