@@ -24,6 +24,7 @@ if TYPE_CHECKING:  # for editors, which do not run `__getattr__`
     from rrap_core.model.problem import Problem
     from rrap_core.optimum.solvers import Exact, Hybrid
     from rrap_core.solving.api import best_design, cheapest_design, solve
+    from rrap_core.solving.check import check
     from rrap_core.solving.for_pymoo import pymoo_problem
     from rrap_core.study.experiment import run_experiment
     from rrap_core.study.results import Results, load_results
@@ -32,8 +33,8 @@ __version__ = "0.2.0"
 
 __all__ = [
     "MOPSO", "MOSSO", "NSGA2", "SSO", "Custom", "Design", "Exact", "Front", "Hybrid", "InfeasibleError",
-    "InputError", "Problem", "Results", "benchmark", "best_design", "cheapest_design", "load_problem",
-    "load_results", "pymoo_problem", "run_experiment", "solve",
+    "InputError", "Problem", "Results", "benchmark", "best_design", "cheapest_design", "check",
+    "load_problem", "load_results", "pymoo_problem", "run_experiment", "solve",
 ]  # fmt: skip
 
 __getattr__, __dir__ = lazy_names(
@@ -51,6 +52,7 @@ __getattr__, __dir__ = lazy_names(
         ".model.problem": "Problem",
         ".optimum.solvers": "Exact Hybrid",
         ".solving.api": "best_design cheapest_design solve",
+        ".solving.check": "check",
         ".solving.for_pymoo": "pymoo_problem",
         ".study.experiment": "run_experiment",
         ".study.results": "Results load_results",

@@ -13,6 +13,7 @@ from rrap_core._plumbing.errors import InputError, is_interrupt
 _COMMANDS = {
     "reproduce": "run the notebooks, and write every table and figure of the paper",
     "solve": "find the front of a problem, or its best design for a budget or a target",
+    "check": "check a printed design: its reliability, its slacks and its distance from the optimum",
     "init": "copy the notebooks and example files, for a class or a new study",
 }
 

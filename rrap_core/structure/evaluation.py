@@ -33,7 +33,7 @@ def flows(outcome: int, nodes: Ints, chances: Floats, slopes: Floats, scratch: F
         scratch[row, 0] = chances[j, 0] * scratch[low, 0] + chances[j, 1] * scratch[high, 0]
         scratch[row, 1] = row == len(nodes) - 1  # the chance of reaching the row
     for j in range(len(slopes)):
-        slopes[j, 0] = slopes[j, 1] = 0.0
+        slopes[j, 0] = slopes[j, 1] = 0  # not 0.0, so that it also runs on Decimals
     for row in range(len(nodes) - 1, 1, -1):
         for side in range(2):
             j, child = nodes[row, 0], nodes[row, 1 + side]
