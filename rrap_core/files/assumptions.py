@@ -55,22 +55,18 @@ def check_one_currency(table: Table) -> None:
                     possible, first = codes & possible or codes, first or sign
 
 
-def check_one_unit(table: Table) -> None:
-    """Weights and other amounts are never converted, so those of a column must share their unit."""
+def find_mixed_units(table: Table) -> None:
+    """Weights and other amounts are never converted, so a cell in a unit of its own is a fault."""
     for key, column in table.columns.items():
-        rows = [
-            row
-            for row in table.rows
-            if key in row.values and (key in ("volume", "weight") or key not in KEYS)
-        ]
-        units = [row.signs.get(key, "").casefold() or column.unit for row in rows]
-        expected = column.unit or next(filter(None, units), "")
-        for row, unit in zip(rows, units, strict=True):
-            is_text = any(isinstance(other.cells[column.index], str) for other in (row, rows[0]))
-            if unit != expected and (unit or is_text):
-                raise table.error(
-                    row, key, f"this is not in {expected}, as others are; give them all in one unit"
-                )
+        if key in KEYS and key not in ("volume", "weight"):
+            continue
+        units = {row: row.signs[key].casefold().removesuffix("s") for row in table.rows if key in row.signs}
+        is_typed = any(unit and isinstance(row.cells[column.index], str) for row, unit in units.items())
+        stated = column.unit.removesuffix("s") if is_typed else ""  # a format may abbreviate the heading's
+        usual = stated or next(filter(None, units.values()), "")
+        for row, unit in units.items():
+            if (unit or stated) != usual and (unit or is_typed):
+                row.faults[key] = f"the amount is not in {usual}, as others are; give them all in one unit"
 
 
 def report_reading(table: Table, hours: Fraction) -> None:
@@ -137,6 +133,11 @@ def report_doubts(table: Table) -> None:
         table.notice(
             f"read {table.named(hashed)} as a part, since it holds numbers; delete it if it is a comment"
         )
+    spellings: dict[str, set[str]] = {}
+    for name in (str(row.values.get("name")) for row in table.rows if row.has("part")):
+        spellings.setdefault("".join(name.casefold().split()), set()).add(" ".join(name.split()))
+    for names in (sorted(names) for names in spellings.values() if len(names) > 1):
+        table.notice(f"{listed(names)} are separate subsystems; spell them alike to make them one")
     _report_blanks(table)
     _report_unseen(table)
 

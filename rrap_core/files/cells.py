@@ -2,7 +2,8 @@
 
 import math
 import re
-from dataclasses import dataclass
+import unicodedata
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -26,8 +27,8 @@ _COUNTS = ("required", "n_min", "n_max")
 
 
 def word(cell: Any) -> str:
-    """A cell to compare with YES and NO."""
-    return str(cell).casefold().removesuffix(".0")
+    """A cell as a keyword, such as one of YES and NO."""
+    return unicodedata.normalize("NFKC", str(cell)).casefold().removesuffix(".0")
 
 
 def read_texts(table: Table) -> None:
@@ -39,8 +40,10 @@ def read_texts(table: Table) -> None:
                 continue
             if is_error(cell) or isinstance(cell, Formula):
                 row.faults[key] = _failed(cell, "text", key)
-            elif key == "mix":
-                row.values[key] = word(cell) in YES if word(cell) in YES + NO else cell
+            elif key == "mix" and word(cell) in YES + NO:
+                row.values[key] = word(cell) in YES
+            elif key in WORDS:
+                row.values[key] = word(cell)
             else:
                 row.values[key] = _as_text(cell, table.sheet.formats.get((row.number, column.index), ""), key)
 
@@ -81,6 +84,7 @@ class Notation:
     price_marks: set[str]
     has_whole_prices: bool
     comma_delimited: bool
+    doubted: set[str] = field(default_factory=set)  # the keys whose point has had its notice
 
 
 def read_numbers(table: Table, hours: Fraction) -> Notation:
@@ -147,10 +151,11 @@ def _number(table: Table, row: Row, key: str, numeral: Numeral | None, notation:
         example = "0.995 or 99.5%" if key in CHANCES else "0.05 or 5%" if key in SHARES else "2 or 1200.50"
         raise InputError(f"{shown(cell)} is not a number for {key}; write one such as {example}")
     number = settled(cell, numeral, notation)
-    if _is_ambiguous(numeral) and not notation.marks and not numeral.sign:
+    if _is_ambiguous(numeral) and not (notation.marks or numeral.sign or key in notation.doubted):
         is_hours = key.startswith("mtbf") and (hours_in(column.unit) or 1) == 1
         if is_hours or (key == "price" and notation.has_whole_prices):
-            advice = f"if {shown(max(numeral.values.values()))} is meant, write it without the point"
+            notation.doubted.add(key)
+            advice = "if the points in its column separate thousands, leave them out"
             table.notice(f"read {shown(cell)} in row {row.number} as {shown(number)}; {advice}")
     return number, numeral.sign
 
@@ -221,6 +226,8 @@ def unused_numbers(table: Table, index: int, notation: Notation) -> dict[Row, fl
     numbers, signs = {}, set()
     for row in table.rows:
         cell = row.cells[index]
+        if (row.number, index) in table.sheet.zero_formulas and not table.sheet.calculated:
+            return {}
         if cell is not None and word(cell) not in BLANKS:
             numeral = read_measure(cell) if isinstance(cell, str) else Numeral({".": as_float(cell)}, "")
             try:

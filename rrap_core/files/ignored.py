@@ -15,17 +15,16 @@ from rrap_core.model.subsystem import CHECKS, Subsystem
 _SWITCHING = ("dormant", "switch", "switch_model")
 _VOTING = "give the units that must work as required, and bound the units with n_min and n_max"
 _STANDBY = "spares run all the time unless a column headed strategy, or --strategy, says standby"
+_WEAR = "failure rates are constant unless a row gives weibull_scale and weibull_shape in place of mtbf"
 _ADVICE = {  # for a heading that looks as if it changes the answer
     r"proof|test interval|pfd|pfh|\bsil\b|sil\d|\bsff\b|coverage|(λ|lambda) ?d[ud]|\bt1\b|\bti\b": (
         "proof-tested safety functions (PFDavg, SIL) are outside the model, so do not use this answer for one"
     ),
-    r"mttr|repair|restor|\bmdt\b|down ?time|availab(ility)": (
+    r"mttr|repair|restor|\bmdt\b|down ?time|availability": (
         "nothing is repaired unless you give a column headed mttr and use --measure availability"
     ),
     r"vot(e|ing)|\b[mk] ?oo ?n\b|\b[mk] (out )?of n\b|architecture|redundan|\bhft\b|fault toleran": _VOTING,
-    r"weibull|shape|\beta\b|η|wear|\b[bl]10d?\b|\blife( ?time)?\b(?! ?cycle)": (
-        "failure rates are constant unless a row gives weibull_scale and weibull_shape in place of mtbf"
-    ),
+    r"weibull|wear ?out": _WEAR,
     r"stand ?by|spare|\b(cold|warm)\b|dorman|switch ?over|change ?over": _STANDBY,
     r"\bccf\b|common (cause|mode)|beta|β": "units fail independently unless a column gives common_cause",
     r"duty|utili[sz]ation": "every unit is taken to run for the whole mission, so scale its MTBF yourself",
@@ -165,6 +164,8 @@ def _advice(table: Table, heading: object, cells: list[object]) -> str | None:
     for lacking, (pattern, effect) in _UNLESS_READ.items():
         if lacking not in table.columns and re.search(pattern, words) and any(map(is_number, cells)):
             return f"{effect}; {choosing(lacking, heading)} reads it as {lacking}"
+    if re.search(r"shape|\beta\b|η|\b[bl]10d?\b|\blife( ?time)?\b", words) and any(map(is_number, cells)):
+        return _WEAR
     for further in FURTHER_KEYS:
         if further not in table.columns and len(further) > 4 and is_slip(spelling, further):
             return f"did you mean {further!r}? {choosing(further, heading)} reads it so"

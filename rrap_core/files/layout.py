@@ -74,8 +74,12 @@ def find_table(sheet: Sheet, choices: Mapping[str, str], resources: Collection[s
     if not sheet.grid:
         needs = "a header such as name, price, mtbf and a row per subsystem"
         raise InputError(f"{sheet.source} is empty; it needs {needs}")
-    start = find_header(sheet.grid, choices)[1]
+    likeness, start = find_header(sheet.grid, choices)
     number, header = sheet.grid[start]
+    likeness_above, first = find_header(sheet.grid[: max(start - 1, 0)], choices)
+    if likeness_above.complete:
+        found = f"ignored the table at row {sheet.grid[first][0]}, and read that at row {number}"
+        notice(f"{sheet.source}: {found}; to read both, put them under one header")
     body = [row for row in sheet.grid[start + 1 :] if row[1] != header and not _is_comment(row[1])]
     width = max(len(cells) for _, cells in [(number, header), *body])
     rows = [Row(number, cells + [None] * (width - len(cells))) for number, cells in body]
@@ -84,7 +88,7 @@ def find_table(sheet: Sheet, choices: Mapping[str, str], resources: Collection[s
         units = rows.pop(0).cells
         headings = [_with_unit(*pair) for pair in zip(headings, units, strict=True)]
     cells = [[row.cells[i] for row in rows if row.cells[i] is not None] for i in range(width)]
-    if not rows and find_header(sheet.grid, choices)[0].complete:
+    if not rows and likeness.complete:
         raise InputError(f"{sheet.source} has no subsystems below its header in row {number}")
     try:
         columns = choose_columns(headings, cells, choices, resources)
@@ -96,7 +100,7 @@ def find_table(sheet: Sheet, choices: Mapping[str, str], resources: Collection[s
 
 
 def _is_comment(cells: list[Any]) -> bool:
-    if not str(cells[0]).startswith("#") or any(map(is_error, cells)):
+    if not str(cells[0]).startswith(("#", "```")) or any(map(is_error, cells)):
         return False
     is_numbered_part = re.match(r"#\d", cells[0]) and len(cells) > 2 and all(cells[1:3])
     return not is_numbered_part and not any(re.match(r"\W?\d", str(cell)) for cell in cells[1:])

@@ -6,19 +6,18 @@ from collections import Counter
 from rrap_core._plumbing.checks import MAX_NAME, as_float
 from rrap_core.files.cells import BLANKS, NO, TEXTS, word
 from rrap_core.files.columns import choosing
-from rrap_core.files.grid import is_error
+from rrap_core.files.grid import Formula, is_error
 from rrap_core.files.headings import letters
 from rrap_core.files.layout import Row, Table
 from rrap_core.files.roll_ups import LIVES
 
-_MARKS = (
-    r"DN[PFI]|(?i:do not (populate|place|fit|install|mount|stuff)|not (fitted|populated)|no[ -]?(fit|pop))"
-)
-_MARKED = re.compile(
-    rf"(?i:{_MARKS})[.!]?|({_MARKS})( ?[:,;(-] ?| (?=[a-z]+ )).*|.*[ (\[/_,]({_MARKS})[)\]]?"
-)
-_MARK_COLUMN = re.compile(rf"({_MARKS})\??|exclude(d| from bom)?", re.IGNORECASE)
-_FITTED_COLUMNS = ("fitted", "populate", "populated", "mounted", "stuffed")
+_PHRASES = r"do not (populate|place|fit|install|mount|stuff)|not (fitted|populated)|no[ -]?(fit|pop)"
+_MARK = rf"(DN[PFI]|(?i:{_PHRASES}))"
+# A mark alone, or set off at either end of a text: "dnp", "DNP: debug only", "10k (DNP)".
+_MARKED = re.compile(rf"(?i:{_MARK})[.!]?|{_MARK} ?[:,;(-].*|DNP (in|on|for|if) .*|.*[ (\[/_,]{_MARK}[)\]]?")
+_MARK_COLUMN = re.compile(rf"{_MARK}\??( \(.*\))?|exclude from bom", re.IGNORECASE)
+_FITTED_COLUMNS = ("fitted", "populate", "populated")
+_DITTOS = ('"', "''", "”", "〃", "ditto")
 _FIRMS_OR_PROTOCOLS = re.compile(r"manuf|mf[rg]|maker|vendor|supplier|brand|protocol", re.IGNORECASE)
 _CHARGES = re.compile(
     r"(estimated |sales )?(shipping|freight|delivery|handling|tax|vat|gst|discount|tariffs?)\b.*"
@@ -29,7 +28,8 @@ def fill_names(table: Table) -> None:
     """In a catalogue, a name left blank is the one above it."""
     filled, above = [], None
     for row in table.rows:
-        if row.has("part") and not row.has("name") and above:
+        is_blank = not row.has("name") or word(row.values.get("name")) in (*_DITTOS, *BLANKS)
+        if row.has("part") and is_blank and above:
             row.values["name"] = above.values["name"]
             filled.append(row)
         is_heading = sum(cell is not None for cell in row.cells) == 1
@@ -50,18 +50,15 @@ def leave_out_unfitted(table: Table) -> bool:
 
     def is_unfitted(row: Row) -> bool:
         for i in marks + fitted:
-            if is_error(row.cells[i]):
+            if is_error(row.cells[i]) or isinstance(row.cells[i], Formula):
                 raise table.error(
-                    row, None, f"{row.cells[i]} under {table.header[i]!r} is an error value; mend it"
+                    row, None, f"{row.cells[i]} under {table.header[i]!r} says neither yes nor no"
                 )
-        texts = [row.cells[i] for i in others if isinstance(row.cells[i], str)]
+        ticks = [word(row.cells[i]) for i in marks if row.cells[i] is not None]
         return (
-            any(
-                row.cells[i] is not None and word(row.cells[i]) not in (*NO, *BLANKS, "fit", "fitted")
-                for i in marks
-            )
+            any(tick not in (*NO, *BLANKS, "fit", *_FITTED_COLUMNS) for tick in ticks)
             or any(word(row.cells[i]) in NO for i in fitted)
-            or any(_MARKED.fullmatch(text) for text in texts)
+            or any(isinstance(row.cells[i], str) and _MARKED.fullmatch(row.cells[i]) for i in others)
             or bool(quantity and quantity.is_alias and as_float(row.values.get("required")) == 0)
         )
 

@@ -11,8 +11,8 @@ from rrap_core._plumbing.errors import InputError
 from rrap_core.files.assumptions import (
     WEIBULL_ADVICE,
     check_one_currency,
-    check_one_unit,
     check_placeholders,
+    find_mixed_units,
     report_doubts,
     report_reading,
 )
@@ -87,6 +87,7 @@ def _read_rows(table: Table, settings: dict[str, Any], hours: Fraction) -> None:
     leave_out_remarks(table)
     if not table.rows:
         raise InputError(f"{table.sheet.source} has no subsystems: no row below its header is a part to fit")
+    find_mixed_units(table)
     drop_second_lives(table)
     drop_namesakes(table, settings)
     for row in table.rows:
@@ -94,7 +95,6 @@ def _read_rows(table: Table, settings: dict[str, Any], hours: Fraction) -> None:
             if key in row.faults:
                 raise table.error(row, key, row.faults[key])
     check_one_currency(table)
-    check_one_unit(table)
     report_reading(table, hours)
     settle_names(table)
     report_doubts(table)

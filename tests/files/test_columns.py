@@ -189,6 +189,8 @@ def test_a_column_that_may_change_the_answer_has_its_own_notice(read, heading, c
         ("weibull_shape", (1.2, 2)),
         ("Qty", ("lots", "few")),
         ("Mass", ("heavy", 3)),
+        ("Mass", ("1 kg", "300 g")),
+        ("Notes", ("do not fit near heat", "DNP3")),
         ("MTTF", ("long", 3)),
     ],
 )

@@ -152,6 +152,7 @@ def test_a_catalogue_in_every_form(read, workbook):
         CATALOGUE.replace("yes", "TRUE").replace(",no,standby", ",FALSE,Standby"),
         CATALOGUE.replace(",", ";").replace(".", ",").replace("yes", "WAHR"),
         CATALOGUE.replace("pump,2", ",2").replace("UPS,B", ",B"),
+        CATALOGUE.replace("pump,2", '"""",2').replace("standby", "ｓｔａｎｄｂｙ"),
         CATALOGUE.replace("pump,1", "pump\n,1").replace("pump,2", ",2"),
         CATALOGUE.replace("name,", "Subsystem,")
         .replace("%", "")
@@ -181,6 +182,11 @@ def test_a_catalogue_in_every_form(read, workbook):
 def test_a_bad_catalogue_is_refused_with_the_row_named(read, old, new, message):
     with pytest.raises(rr.InputError, match=message):
         read(CATALOGUE.replace(old, new))
+
+
+def test_what_splits_a_catalogue_gets_a_notice(read):
+    assert "'Pump', 'pump' are separate subsystems" in read(CATALOGUE.replace("pump,2", "Pump,2"))[1]
+    assert "ignored the table at row 1" in read(f"{HEAD}\n{FAN}\n\n{CATALOGUE.replace('mttr', 'weight')}")[1]
 
 
 def test_a_frame_that_lost_a_row_to_an_error_value_says_so(read):
