@@ -46,7 +46,7 @@ ALIASES = {  # the likelier first
     "weibull_shape": "weibull beta, weibull β, weibull slope",
 }
 _OWN = {key.replace("_", ""): key for key in KEYS}
-_USUAL = {letters: (key, 1) for letters, key in _OWN.items()} | {
+_USUAL: dict[str, tuple[str | None, int]] = {letters: (key, 1) for letters, key in _OWN.items()} | {
     alias.replace(" ", ""): (key, rank)
     for key, aliases in ALIASES.items()
     for rank, alias in enumerate(aliases.split(", "), 2)
