@@ -7,7 +7,7 @@ from collections import Counter
 from contextlib import suppress
 
 from rrap_core._plumbing.errors import InputError, unknown
-from rrap_core.cli.problem_flags import add_problem_arguments, problem_from
+from rrap_core.cli.problem_flags import add_problem_arguments, printed_notices, problem_from
 from rrap_core.model.problem import Problem
 
 _QUOTED = r'"(?:\\.|[^"\\])*"'
@@ -34,7 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from rrap_core.solving.check import check
 
-    problem, _ = problem_from(args)
+    with printed_notices():
+        problem, _ = problem_from(args)
     if args.parts is None and any(subsystem.catalogue for subsystem in problem.subsystems):
         raise InputError(
             'this problem has a choice of parts: give them as --parts "2 x A, 1 x B + 2 x C, ..."'

@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from rrap_core._plumbing.errors import InfeasibleError
+from rrap_core._plumbing.errors import InputError
 from rrap_core.model.design import Design
 from rrap_core.model.problem import Problem
 from rrap_core.solving.api import best_design
@@ -18,7 +18,7 @@ def proved_optimum(problem: Problem) -> Design | None:
 
     try:
         design = best_design(problem)
-    except InfeasibleError:
+    except InputError:  # it has no feasible design, or is beyond the solvers
         return None
     if design.algorithm == "exact" and FINEST_GAP < (design.gap or 0.0) <= WIDEST_GAP:
         finer = best_design(problem, algorithm=Exact(gap=FINEST_GAP))  # papers compare tenth decimals

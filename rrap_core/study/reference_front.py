@@ -13,9 +13,9 @@ from rrap_core.solving.api import solve
 
 STRETCHES = 50  # equal parts of a front, for coverage
 _TINY = np.finfo(float).tiny  # stands for 0 under a logarithm
+KNOWN_FRONTS: dict[Problem, Front] = {}  # the last few that were asked for
 
 
-@lru_cache(maxsize=16)
 def true_front(problem: Problem) -> Front:
     """The front that runs are scored against, by "auto".
 
@@ -35,6 +35,15 @@ def true_front(problem: Problem) -> Front:
     >>> true_front(rr.benchmark("series")).gap < 1e-6
     True
     """
+    front = KNOWN_FRONTS.get(problem)
+    if front is None:
+        front = KNOWN_FRONTS[problem] = computed_front(problem)
+        for old in list(KNOWN_FRONTS)[:-16]:
+            KNOWN_FRONTS.pop(old, None)
+    return front
+
+
+def computed_front(problem: Problem) -> Front:
     size = len(problem.names)
     if size <= 30 and not problem._arrays.free.any():
         return solve(problem, points=10_000)

@@ -35,7 +35,7 @@ def experiment(*algorithms, problems=None, runs=3, goal="reliability"):
 @pytest.fixture(scope="module")
 def results():
     return experiment(
-        scripted("a_1 & $co", [1, 5, 9], [3], [9]), scripted("b", [2]), scripted("c", [7]), "exact"
+        scripted("a_1 & 5%", [1, 5, 9], [3], [9]), scripted("b", [2]), scripted("c", [7]), "exact"
     )
 
 
@@ -55,18 +55,18 @@ def test_the_table_by_hand(results):
 def test_every_display_has_ten_decimals_and_escapes_names(results, tmp_path):
     table = results.best()
     for shown in (table, table[["algorithm", "best"]], table.set_index("algorithm").T):
-        assert "0.96875" in repr(shown) and "a_1 &amp; $co" in shown._repr_html_()
-        assert r"a\_1 \& \$co" in shown.to_latex()
+        assert "0.96875" in repr(shown) and "a_1 &amp; 5%" in shown._repr_html_()
+        assert r"a\_1 \& 5\%" in shown.to_latex()
     for text in (repr(table), results._repr_html_(), table.to_latex(), table.to_latex(index=False)):
         assert "0.968750000000" in text
     table.to_latex(tmp_path / "best.tex")
     assert (tmp_path / "best.tex").read_text(encoding="utf-8") == table.to_latex()
     for other in (results.compare("b"), results.ranks(), results.convergence()):
-        assert r"a\_1 \& \$co" in other.to_latex()
+        assert r"a\_1 \& 5\%" in other.to_latex()
 
 
 def test_convergence_by_hand(results):
-    runs = results.convergence(per_run=True).query("algorithm == 'a_1 & $co'")
+    runs = results.convergence(per_run=True).query("algorithm == 'a_1 & 5%'")
     assert runs["evaluations"].tolist() == [1, 2, 3, 4] * 3
     assert runs["unreliability"].tolist() == [1 / 2, 1 / 32, 1 / 32, 1 / 32] + [1 / 8] * 4 + [np.inf] * 4
     table = results.convergence()
