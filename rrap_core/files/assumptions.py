@@ -46,7 +46,7 @@ def check_one_currency(table: Table) -> None:
             ]
             for place, sign in enumerate(signs):
                 codes = currencies(sign) or (
-                    {sign.casefold()} if place > 1 and len(sign) == 3 and sign.isalpha() else set()
+                    {sign.casefold()} if place and sign.isalpha() and len(sign) <= 3 else set()
                 )
                 if codes and first and not codes & possible:
                     clash = f"a price in {sign.upper()} follows prices in {first.upper()}"
@@ -89,7 +89,7 @@ def report_reading(table: Table, hours: Fraction) -> None:
             how = " of one unit"
         if rows and (how or column.is_alias):
             read.append(f"{column.heading!r} as {key}{how}")
-        understood = key in (*CHANCES, *SHARES, "fit", "name", "part", "part_number") or (
+        understood = key in (*CHANCES, *SHARES, "fit", "name", "part", "part_number", "required") or (
             key in TIMES and hours_in(column.unit)
         )
         if rows and column.unit and not understood:

@@ -23,6 +23,10 @@ NO = ("no", "n", "false", "0", "nein", "falsch", "non", "faux", "falso")
 BLANKS = ("-", "--", "–", "—", "n/a", "n.a.")
 
 _POINT_CURRENCIES = ("$", "us$", "usd", "£", "gbp", "¥", "₹")  # written with a decimal point
+_LOCALES = {
+    **{"409": "usd", "1009": "cad", "C0C": "cad", "C09": "aud", "1409": "nzd", "80A": "mxn"},
+    **{"411": "jpy", "804": "cny", "406": "dkk", "414": "nok", "41D": "sek"},
+}
 _COUNTS = ("required", "n_min", "n_max")
 
 
@@ -73,7 +77,12 @@ def format_sign(table: Table, row: Row, column: Column) -> str:
     """The text that a cell's format puts beside its number, such as `€` or `years`."""
     section = table.sheet.formats.get((row.number, column.index), "").split(";")[0]
     pieces = re.findall(r'[_*].|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|"([^"]*)"|\\(.)|([%$]|[^ -~])', section)
-    return "".join(map("".join, pieces)).strip(" \xa0()")
+    sign = "".join(map("".join, pieces)).strip(" \xa0()")
+    locale = re.search(
+        r"\[\$[^\]-]+-0*(\w+)\]", section
+    )  # tells one country's dollar or crown from another's
+    code = _LOCALES.get(locale[1].upper()) if locale else None
+    return code if code and code in currencies(sign) else sign
 
 
 @dataclass
@@ -125,10 +134,9 @@ def _notation(table: Table, numerals: dict[tuple[Row, str], Numeral]) -> Notatio
         cell = row.cells[table.columns[key].index].strip()
         leads = bool(currencies(numeral.sign)) and not cell[0].isdigit()
         is_money = leads and (comma_delimited or numeral.sign.casefold() in _POINT_CURRENCIES)
-        # Nobody prices in thousandths as $1,400, or quotes a life in thousandths as "18,000".
-        if ("," in cell and is_money) or (
-            comma_delimited and key.startswith("mtbf") and cell.endswith(",000")
-        ):
+        is_hours = key.startswith("mtbf") and (hours_in(numeral.sign or table.columns[key].unit) or 1) == 1
+        is_life = comma_delimited and is_hours and re.match(r"\d\d+,|\d,000", cell)
+        if "," in cell and (is_money or is_life):  # $1,400 and "18,500" hours are not in thousandths
             marks = {"."}
     whole = any(len(numeral.values) == 2 and not _is_ambiguous(numeral) for numeral in prices)
     return Notation(marks, decimal_marks(prices), whole, comma_delimited)
@@ -144,7 +152,10 @@ def _number(table: Table, row: Row, key: str, numeral: Numeral | None, notation:
     cell = row.cells[column.index]
     if numeral is None:
         sign = format_sign(table, row, column)
-        return cell, sign if _suits(sign, key) else ""
+        is_currency = re.search(
+            r'\[\$[^\]-]|"[A-Z]{3} ?"', table.sheet.formats.get((row.number, column.index), "")
+        )
+        return cell, sign if _suits(sign, key) or (key in PRICES and is_currency) else ""
     if is_error(cell) or isinstance(cell, Formula):
         raise InputError(_failed(cell, "a number", key))
     if not numeral.values or not _suits(numeral.sign, key):

@@ -93,6 +93,8 @@ def _read_heading(cell: str) -> Heading:
 
 def _is_rate(unit: str, key: str) -> bool:
     """`Reliability (FIT)` is a failure rate, but `Reliability (per year)` is a chance."""
+    if re.search(r"\bfits?\b", unit):
+        return True
     period = re.fullmatch(r"(?:per|/)(.*)", unit)
     return bool(fits_in(unit)) and not (
         key == "reliability" and period and (hours_in(period[1]) or 0) < 10**6

@@ -20,9 +20,6 @@ _ADVICE = {  # for a heading that looks as if it changes the answer
     r"proof|test interval|pfd|pfh|\bsil\b|sil\d|\bsff\b|coverage|(λ|lambda) ?d[ud]|\bt1\b|\bti\b": (
         "proof-tested safety functions (PFDavg, SIL) are outside the model, so do not use this answer for one"
     ),
-    r"mttr|repair|restor|\bmdt\b|down ?time|availability": (
-        "nothing is repaired unless you give a column headed mttr and use --measure availability"
-    ),
     r"vot(e|ing)|\b[mk] ?oo ?n\b|\b[mk] (out )?of n\b|architecture|redundan|\bhft\b|fault toleran": _VOTING,
     r"weibull|wear ?out": _WEAR,
     r"stand ?by|spare|\b(cold|warm)\b|dorman|switch ?over|change ?over": _STANDBY,
@@ -158,6 +155,10 @@ def _advice(table: Table, heading: object, cells: list[object]) -> str | None:
     if key in table.columns and key not in ("name", "part_number"):
         return f"{table.columns[key].heading!r} gives {key}; {choosing(key, heading)} reads this one instead"
     words = re.sub(r"[\s_.-]+", " ", str(heading).casefold())
+    if re.search(r"mttr|repair|restor|\bmdt\b|down ?time|availability", words):
+        if "mttr" in table.columns:
+            return "a failed unit is down only for its mttr, so add any delay to that"
+        return "nothing is repaired unless you give a column headed mttr and use --measure availability"
     for pattern, advice in _ADVICE.items() if key != "name" else ():
         if re.search(pattern, words):
             return advice

@@ -15,6 +15,7 @@ _TOTAL = (
     r"(zwischen|gesamt|end)?summe|gesamt|insgesamt|razem|celkem|yhteensä|toplam|összesen|i alt|итого|всего|"
     r"[合小総总]計|[合小总]计|합계|소계"
 )
+_LONG = 100  # rows: more have so many runs that some nearly add up by chance
 _OWN_SETTINGS = ("part", "n_min", "n_max", "price_2", "alpha", "strategy")  # no total has these
 
 
@@ -54,11 +55,11 @@ def _figures(row: Row, hours: float) -> _Figures:
     price, weight, mtbf, fit, r = (
         as_float(row.values.get(key)) for key in ("price", "weight", "mtbf", "fit", "reliability")
     )
-    if mtbf > 0:
+    if 0 < mtbf < math.inf:
         return _Figures(price, 1 / mtbf, weight)
     if 0 < r < 1:
         return _Figures(price, -math.log(r), weight)
-    return _Figures(price, fit * hours / 1e9 if fit > 0 else math.nan, weight)
+    return _Figures(price, fit * hours / 1e9 if fit > 1e-200 else math.nan, weight)
 
 
 def _suspects(table: Table, wanted: set[str]) -> list[Row]:
@@ -124,7 +125,9 @@ def _adds_up(row: Row, run: _Run, figures: dict[Row, _Figures], is_called_total:
     prices_add = any(_is_price(own.price, total.price) for total in run.sums)
     if row.has("price") and not prices_add:
         return False
-    rates_add = any(_is_rounded(row, total.rate / own.rate, run.is_block) for total in run.sums)
+    is_round = float(f"{own.price:.2g}") == own.price  # as in 100, 200 and 300, which often add up by chance
+    is_strict = not is_called_total and (is_round or (others > _LONG and not run.is_block))
+    rates_add = any(_is_rounded(row, total.rate / own.rate, is_strict) for total in run.sums)
     is_group = len(run.rows) > 1
     if not (row.has("price") and row.has(*LIVES)):  # so it could not be a part
         return (prices_add or rates_add) and (is_called_total or (is_group and run.is_block))
@@ -134,7 +137,7 @@ def _adds_up(row: Row, run: _Run, figures: dict[Row, _Figures], is_called_total:
         return False
     if rates_add and is_group and not _in_proportion(run.rows, figures):
         return True
-    return len(run.rows) == others > 2 and _lives_are_summed(row, run.rows)
+    return len(run.rows) == others > 1 + is_round and _lives_are_summed(row, run.rows)
 
 
 def _is_price(written: float, exact: float) -> bool:
@@ -142,15 +145,15 @@ def _is_price(written: float, exact: float) -> bool:
     return abs(written - exact) <= min(0.5 if written.is_integer() else 0.011, exact / 200)
 
 
-def _is_rounded(row: Row, ratio: float, is_block: bool) -> bool:
-    """Whether the row's life is a sum's, as far as its digits go. In mid-table they must go further."""
+def _is_rounded(row: Row, ratio: float, is_strict: bool) -> bool:
+    """Whether the row's life is a sum's, as far as its digits go."""
     key = next((key for key in ("mtbf", "fit", "reliability") if as_float(row.values.get(key)) > 0), None)
     if key is None or not abs(ratio - 1) < 0.02:
         return False
     written = as_float(row.values[key])
     exact = written / ratio if key == "mtbf" else written * ratio if key == "fit" else written**ratio
     digits = len(f"{written:.5e}".partition("e")[0].replace(".", "").rstrip("0"))
-    last_digit = 10 ** (math.floor(math.log10(written)) + 1 - max(digits, 2 if is_block else 4))
+    last_digit = 10 ** (math.floor(math.log10(written)) + 1 - max(digits, 4 if is_strict else 2))
     return abs(exact - written) < last_digit * (0.51 if digits < 4 else 1.01) or abs(ratio - 1) < 1e-5
 
 
@@ -168,13 +171,24 @@ def _lives_are_summed(row: Row, run: list[Row]) -> bool:
     )
 
 
-def report_doubtful_totals(table: Table, wanted: set[str]) -> None:
-    """A price that is the sum of all the others may be chance, so its row stays."""
-    ends = (table.rows[0], table.rows[-1]) if len(table.rows) > 2 else ()
-    for row in [row for row in _suspects(table, wanted) if row in ends]:
-        others = [other.values for other in table.rows if other is not row]
-        prices = [as_float(values.get("price")) for values in others]
-        costs = [as_float(values.get("price")) * as_float(values.get("required", 1)) for values in others]
-        if any(_is_price(as_float(row.values.get("price")), sum(amounts)) for amounts in (prices, costs)):
-            advice = "it is read as a part, so delete it if it is a total"
-            table.notice(f"{table.named([row])} costs as much as all other rows together; {advice}")
+def report_doubtful_totals(table: Table, wanted: set[str], hours: float) -> None:
+    """Where the sums may be chance, the row stays."""
+    figures = {row: _figures(row, hours) for row in table.rows}
+
+    def is_doubtful(row: Row, run: _Run) -> bool:
+        sums = [total for total in run.sums if _is_price(figures[row].price, total.price)]
+        units = sum(as_float(other.values.get("required", 1)) for other in run.rows) if sums else 0
+        rates_add = any(
+            _is_rounded(row, total.rate / figures[row].rate, len(figures) > _LONG) for total in sums
+        )
+        is_twin = len(run.rows) == 1 and run.sums[0] in sums
+        return units > 1 and not is_twin and (rates_add or len(run.rows) == len(table.rows) - 1 > 1)
+
+    suspects = _suspects(table, wanted)
+    if rows := [
+        row
+        for row in suspects
+        if any(is_doubtful(row, run) for run in _runs(row, table.rows, figures, set()))
+    ]:
+        advice = "it is read as a part, so delete it if it is a total"
+        table.notice(f"{table.named(rows)} costs as much as the rows next to it together; {advice}")

@@ -98,7 +98,7 @@ def _read_rows(table: Table, settings: dict[str, Any], hours: Fraction) -> None:
     report_reading(table, hours)
     settle_names(table)
     report_doubts(table)
-    report_doubtful_totals(table, wanted)
+    report_doubtful_totals(table, wanted, float(hours))
     report_ignored(table)
     _keep_unused(table, notation)
 

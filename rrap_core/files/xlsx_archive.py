@@ -4,7 +4,7 @@ import io
 import posixpath
 import re
 import zipfile
-from xml.etree.ElementTree import Element, fromstring
+from xml.etree.ElementTree import Element, fromstring, tostring
 
 from rrap_core._plumbing.errors import InputError
 from rrap_core.files.units import LEVEL, RAISED
@@ -19,10 +19,10 @@ _STRICT = {  # Strict Open XML is the same format under other namespaces
         b"schemas.openxmlformats.org/officeDocument/2006/relationships"
     ),
 }
-_RAISED_RUN = re.compile(  # text that ends in a digit, then a run of text in superscript
-    r"(\d</(?:\w+:)?t>\s*</(?:\w+:)?r>\s*<(?:\w+:)?r>\s*<(?:\w+:)?rPr>(?:\s*<[^<>]*/>){0,20}?\s*"
-    r"<[^<>]*superscript[^<>]*/>(?:\s*<[^<>]*/>){0,20}\s*</(?:\w+:)?rPr>\s*<(?:\w+:)?t\b[^<>]*>)([^<]*)"
-)
+_SHIFTS = {
+    "superscript": str.maketrans(LEVEL + "−–", RAISED + "⁻⁻"),
+    "subscript": str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"),
+}
 
 
 def unpacked(data: bytes, source: str) -> bytes:
@@ -49,10 +49,20 @@ def unpacked(data: bytes, source: str) -> bytes:
 def _readable(xml: bytes) -> bytes:
     for strict, usual in _STRICT.items():
         xml = xml.replace(strict, usual)
-    if b"superscript" not in xml:
-        return xml
-    raise_digits = str.maketrans(LEVEL + "−–", RAISED + "⁻⁻")  # or else 10 with a raised 5 is read as 105
-    return _RAISED_RUN.sub(lambda run: run[1] + run[2].translate(raise_digits), xml.decode()).encode()
+    return _with_shifted_digits(xml) if b"vertAlign" in xml and re.search(rb"[<:]rPr>", xml) else xml
+
+
+def _with_shifted_digits(xml: bytes) -> bytes:
+    """Spell out the digits that are raised or lowered beside others, or 10 with a raised 5 is read as 105."""
+    root = fromstring(xml)
+    for string in [*root.iterfind(".//{*}si"), *root.iterfind(".//{*}is")]:
+        runs = string.findall("{*}r")
+        texts = ["", *(run.findtext("{*}t", "") for run in runs), ""]
+        for run, before, after in zip(runs, texts, texts[2:], strict=False):
+            shift, text = run.find("{*}rPr/{*}vertAlign"), run.find("{*}t")
+            if shift is not None and text is not None and (before[-1:].isdigit() or after[:1].isdigit()):
+                text.text = (text.text or "").translate(_SHIFTS.get(shift.get("val", ""), {}))
+    return tostring(root)
 
 
 def is_set(element: Element, attribute: str) -> bool:

@@ -38,7 +38,7 @@ def test_raised_digits(text, value):
     [
         ('a,"$1,400",9000', 1400, 9000),
         ('a,"€1,400",9000', 1400, 9000),
-        ('a,"1,400","18,000"', 1400, 18000),
+        ('a,"1,400","18,500"', 1400, 18500),
         ("a,$1.265,9000\nb,$3,9000", 1.265, 9000),
         ("a,1.265 €,9000\nb,0.5 €,9000", 1.265, 9000),
         ('a,1.265 €,9000\nb,"7,50 €",9000', 1265, 9000),
@@ -92,6 +92,8 @@ def test_a_raised_run_in_a_cell(read, workbook):
     assert (problem.names, problem.subsystems[0].mtbf) == (("I2C bus",), 1e5)
     with pytest.raises(rr.InputError, match="row 2, column 'Price': '25¹'"):
         read(workbook([CELLS[0], ["fan", raised("25", "1"), 9000]]))
+    with pytest.raises(rr.InputError, match="row 2, column 'Price': '¹25'"):
+        read(workbook([CELLS[0], ["fan", raised("", "1", "25"), 9000]]))
 
 
 def test_a_strict_workbook(read, workbook):
@@ -132,13 +134,15 @@ def formatted(**formats):
     return edit
 
 
-@pytest.mark.parametrize("other", ["[$€-407]#,##0.00", '#,##0.00\\ "€"', "£#,##0", '"CHF" 0', "0\\ [$PLN]"])
+@pytest.mark.parametrize(
+    "other", ["[$€-407]#,##0.00", '#,##0.00\\ "€"', "£#,##0", '"CHF" 0', "0\\ [$lei-418]", "[$$-1009]0"]
+)
 def test_currencies_in_formats(read, workbook, other):
-    dollars = '_("$"* #,##0.00_);_("$"* \\(#,##0.00\\)'
+    dollars = "_([$$-409]* #,##0.00_);_([$$-409]* \\(#,##0.00\\)"
     with pytest.raises(rr.InputError, match="row 3, column 'Price'.*one currency"):
         read(workbook(CELLS, formatted(B2=dollars, B3=other)))
     assert read(workbook(CELLS, formatted(B2=other, B3=other)))[0] == read(workbook(CELLS))[0]
-    assert read(workbook(CELLS, formatted(B2=dollars, B3="[$USD] 0")))[0] == read(workbook(CELLS))[0]
+    assert read(workbook(CELLS, formatted(B2=dollars, B3='"$"0')))[0] == read(workbook(CELLS))[0]
 
 
 def test_units_and_names_in_formats(read, workbook):

@@ -18,6 +18,7 @@ BOTH, ALL = "145,33333", "445,28571"
         [FAN, PSU, CPU, f"Kokku,{ALL}"],
         [f"Rack,{ALL}", FAN, PSU, CPU],
         [FAN, PSU, f"Tray,{BOTH}", CPU],
+        [FAN, PSU, "Tray,145,33300", "Kokku,145,33333", CPU],
         [CPU, f"Tray,{BOTH}", FAN, PSU],
         [f"Rack,{ALL}", f"Tray,{BOTH}", FAN, PSU, CPU],
         [FAN, PSU, f"Vahesumma A,{BOTH}", CPU, "Vahesumma B,300,200000", f"Kokku,{ALL}"],
@@ -31,7 +32,7 @@ BOTH, ALL = "145,33333", "445,28571"
         ["Cooling,,", FAN, "", "Power,,", PSU, CPU, "", "Checked in May,,"],
         [FAN, "probe (DNP),200,10000", PSU, "jumper - do not fit,n/a,#N/A", CPU],
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_rows_that_are_no_parts_are_left_out_by_name(read, rows):
     problem, notices = read("\n".join([HEAD, *rows]))
@@ -77,7 +78,9 @@ def test_parts_that_only_look_like_such_rows_stay(read, rows, changes):
 
 
 def test_a_doubtful_total_gets_a_notice(read):
-    assert "row 4 ('x') costs as much as all other" in read(f"{HEAD}\n{FAN}\n{PSU}\nx,145,50000")[1]
+    assert "row 4 ('x') costs as much" in read(f"{HEAD}\n{FAN}\n{PSU}\nx,145,50000")[1]
+    assert "row 3 ('x') costs as much" in read(f"{HEAD},Qty\n{FAN},4\nx,100,12500,1\n{PSU},1")[1]
+    assert not read(f"{HEAD}\n{FAN}\nfan B,25,50000\n{PSU}")[1]
 
 
 def test_chance_makes_no_totals_in_a_long_list(read):
