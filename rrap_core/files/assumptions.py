@@ -14,6 +14,7 @@ WEIBULL_ADVICE = (
     "alpha and beta are the cost law, price = alpha * (-mission_time / ln r) ** beta; if they are Weibull "
     "parameters, head them weibull_scale and weibull_shape, and give a price"
 )
+_CURRENCY_COLUMNS = ("currency", "curr", "ccy", "währung", "devise")
 _UNIT_NAMES = {1: "hours", 24: "days", 168: "weeks", 730: "months", 8760: "years", Fraction(1, 60): "minutes"}
 
 
@@ -31,11 +32,7 @@ def check_placeholders(table: Table) -> None:
 
 def check_one_currency(table: Table) -> None:
     """Whether in a heading, a cell, its format or a column of their own, currencies must agree."""
-    named = [
-        i
-        for i, heading in enumerate(table.header)
-        if letters(heading) in ("currency", "curr", "ccy", "währung", "devise")
-    ]
+    named = [i for i, heading in enumerate(table.header) if letters(heading) in _CURRENCY_COLUMNS]
     possible, first = set[str](), ""
     for row in table.rows:
         for key in filter(row.has, PRICES):

@@ -25,7 +25,7 @@ _ADVICE = {  # for a heading that looks as if it changes the answer
     r"stand ?by|spare|\b(cold|warm)\b|dorman|switch ?over|change ?over": _STANDBY,
     r"\bccf\b|common (cause|mode)|beta|β": "units fail independently unless a column gives common_cause",
     r"duty|utili[sz]ation": "every unit is taken to run for the whole mission, so scale its MTBF yourself",
-    r"mission": "one mission time holds for all rows; set it with --mission-time",
+    r"\bmission": "one mission time holds for all rows; set it with --mission-time",
     r"(price|cost) (unit|per|basis)|^per$|pack (size|qty)": "each price is taken to be for one unit",
 }
 _UNLESS_READ = {  # the same, unless the table has that key
@@ -53,9 +53,8 @@ def drop_second_lives(table: Table) -> None:
     for row in table.rows:
         winner = next((key for key in order if key in row.values), None)
         for key in (*LIVES, "weibull_shape", *["price"] * (winner == "alpha")):
-            compared = (key, winner) == ("fit", "mtbf") and not _fault(
-                row, key
-            )  # by the model, with a notice
+            # The model compares a fit with its mtbf, and refuses two basic keys together.
+            compared = (key, winner) == ("fit", "mtbf") and not _fault(row, key)
             clashes = key in BASIC_KEYS and key in table.columns and not table.columns[key].is_alias
             if winner and key != winner and row.has(key) and not compared and not clashes:
                 losers.setdefault((key, winner), []).append(row)
@@ -78,42 +77,37 @@ def _fault(row: Row, key: str) -> str | None:
 
 
 def drop_namesakes(table: Table, settings: dict[str, object]) -> None:
-    """Ignore a column that has a key's heading and cannot be that key. A bad cell among good ones stays."""
+    """Ignore a column that cannot be the key that heads it. Among good cells, a bad one is an error."""
     waits = settings.get("strategy") not in (None, "active") or any(
         str(row.values.get("strategy")).lower() in ("standby", "choose") for row in table.rows
     )
     names = [str(row.values.get("name")) for row in table.rows]
     has_alternatives = len(set(names)) < len(names) and "part" in table.columns
     is_repaired = str(settings.get("measure")).lower() == "availability"
-    needed = {
-        "part": has_alternatives,
-        "mttr": is_repaired,
-        "name": True,
-        "price": True,
-        "mtbf": True,
-        "fit": True,
-    }
-    idle = dict.fromkeys(_SWITCHING, not waits) | {"mttr": True, "part": True, "part_number": True}
-    idle |= {"mix": not has_alternatives, "weight": True}
+    needed = {"name", "price", "weibull_shape", *LIVES}
+    needed.update(
+        ["part"] * has_alternatives, ["mttr"] * is_repaired, ["weight"] * bool(settings.get("max_weight"))
+    )
+    idle = {"mttr", "part", "part_number", "weight"}  # unless needed, they cannot change the answer
+    idle.update(() if waits else _SWITCHING, () if has_alternatives else ["mix"])
     for key, column in list(table.columns.items()):
         rows = [row for row in table.rows if row.has(key)]
         is_sure = column.is_chosen or key not in KEYS or (key in BASIC_KEYS and not column.is_alias)
-        if is_sure or not rows or needed.get(key) or key.startswith("weibull"):
+        if is_sure or not rows or key in needed:
             continue
         faults = [(row, fault) for row in rows if (fault := _fault(row, key))]
         if key == "part_number" and len(faults) < len(rows):
             for row, fault in faults:
                 table.notice(f"ignored {column.heading!r} in row {row.number}: {fault}")
                 row.forget(key)
-        elif faults and (idle.get(key) or not any(_is_meant(row, key, column.index) for row in rows)):
-            if not (key == "weight" and settings.get("max_weight")):
-                table.ignore(key, f"it cannot be {key}, since in row {faults[0][0].number} {faults[0][1]}")
-        elif key == "mix" and idle[key] and any(row.values[key] for row in rows):
+        elif faults and (key in idle or not any(_is_meant(row, key, column.index) for row in rows)):
+            table.ignore(key, f"it cannot be {key}, since in row {faults[0][0].number} {faults[0][1]}")
+        elif key == "mix" and key in idle and any(row.values[key] for row in rows):
             table.ignore(key, "there is nothing to mix until rows share a name and differ in part")
         elif key == "mttr":
             advice = "repair counts only with --measure availability"
             table.notice(f"the repair times (mttr) in {column.heading!r} do not change this answer; {advice}")
-        elif key in _SWITCHING and idle[key]:
+        elif key in _SWITCHING and key in idle:
             table.notice(f"{column.heading!r} does not change this answer; {_STANDBY}")
 
 
@@ -128,9 +122,8 @@ def _is_meant(row: Row, key: str, index: int) -> bool:
         return True
     if key == "strategy" and ("standby" in str(cell).lower() or is_slip(str(cell).lower(), "standby")):
         return True
-    return not _fault(row, key) and CHECKS[key](key, row.values[key]) != (
-        getattr(Subsystem, key) or key == "erlang_stages"
-    )
+    default = 1 if key == "erlang_stages" else getattr(Subsystem, key)
+    return not _fault(row, key) and row.values[key] != default
 
 
 def report_ignored(table: Table) -> None:
