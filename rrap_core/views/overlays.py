@@ -78,9 +78,14 @@ def fronts(lines: Sequence[Mapping[str, Front]], dots: Sequence[Sequence[Front]]
             )
             steps = "steps-post" if finite else "default"
             ax.plot(front.cost, y, style, color=INK, linewidth=1, drawstyle=steps, label=plain_label(label))
-        for front, marker in zip(dots[place] if dots else (), cycle("os^")):
+        for layer, front in enumerate(dots[place] if dots else ()):
             y, name = height(ax, front.reliability, front.unreliability), front.algorithm
-            ax.plot(front.cost, y, marker, markersize=3, color=colour(name), label=plain_label(name))
+            size = 3 + 2 * max(
+                0, min(len(dots[place]), 2) - 1 - layer
+            )  # so that the next hides only its middle
+            ax.plot(
+                front.cost, y, "os^"[layer % 3], markersize=size, color=colour(name), label=plain_label(name)
+            )
         title(ax, drawn[0].problem.name)
     legend_below(figure, 4)
     return figure
