@@ -10,16 +10,16 @@ import numpy as np
 from rrap_core._plumbing.arithmetic import hazard
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.compiled import inline, kernel, lean
-from rrap_core.optimum.free_r.upgrades import Space, subsystem_law, subsystem_loss, upgraded_cost
+from rrap_core.optimum.free_r.instance import Instance, subsystem_law, subsystem_loss, upgraded_cost
 from rrap_core.structure.evaluation import FAILED, WORKING, flows
 
-# A state has a row per subsystem. WEIGHT is the system's loss per unit of the subsystem's own, RETURN the log
-# of the loss saved per unit of money, and DECAY how fast that falls with t if WEIGHT is held.
-UPGRADE, SPEND, LOSS, WEIGHT, RETURN, DECAY = range(6)
+# A state has a row per subsystem. IMPORTANCE is the system's loss per unit of the subsystem's own, RETURN the log
+# of the loss saved per unit of money, and DECAY how fast that falls with t if IMPORTANCE is held.
+UPGRADE, SPEND, LOSS, IMPORTANCE, RETURN, DECAY = range(6)
 
 
 @lean
-def terms(s: Space, j: int, n: int, t: float) -> tuple[float, float, float, float, float]:
+def terms(s: Instance, j: int, n: int, t: float) -> tuple[float, float, float, float, float]:
     """A subsystem's q, its reliability, its cost, the fall of its loss with t, and DECAY."""
     x, k = s.hazard[j] * math.exp(-t), s.required[j]
     q, p, slope = subsystem_law(x, n, k)
@@ -29,29 +29,31 @@ def terms(s: Space, j: int, n: int, t: float) -> tuple[float, float, float, floa
 
 
 @lean
-def _assess(s: Space, n: Ints, state: Floats, chances: Floats, slopes: Floats, scratch: Floats) -> float:
+def _assess(s: Instance, n: Ints, state: Floats, chances: Floats, slopes: Floats, scratch: Floats) -> float:
     """Fill in a state from its upgrades, and give the system's loss."""
     loss = 0.0
     for j in range(len(n)):
         q, p, state[j, SPEND], state[j, RETURN], state[j, DECAY] = terms(s, j, n[j], state[j, UPGRADE])
         chances[j, 0], chances[j, 1] = q, p
-        state[j, LOSS], state[j, WEIGHT] = subsystem_loss(q, p), s.matters[j]
+        state[j, LOSS], state[j, IMPORTANCE] = subsystem_loss(q, p), s.matters[j]
         loss += state[j, LOSS] * s.matters[j]
     if not s.series:
         q = flows(FAILED, s.nodes, chances, slopes, scratch)
         p = 1.0 - q if q < 0.5 else max(flows(WORKING, s.nodes, chances, slopes, scratch), 1e-300)
         loss = subsystem_loss(q, p)
         for j in range(len(n)):
-            state[j, WEIGHT] = abs(slopes[j, 0] - slopes[j, 1]) * chances[j, 1] / p
+            state[j, IMPORTANCE] = abs(slopes[j, 0] - slopes[j, 1]) * chances[j, 1] / p
     for j in range(len(n)):
-        gain = state[j, WEIGHT] * state[j, RETURN] / (s.beta[j] * state[j, SPEND]) if s.span[j] > 0 else 1.0
+        gain = (
+            state[j, IMPORTANCE] * state[j, RETURN] / (s.beta[j] * state[j, SPEND]) if s.span[j] > 0 else 1.0
+        )
         state[j, RETURN] = math.log(max(gain, 1e-320))
     return loss
 
 
 @inline
 def _step(
-    s: Space, n: Ints, state: Floats, trial: Floats, stride: float, budget: float, level: float
+    s: Instance, n: Ints, state: Floats, trial: Floats, stride: float, budget: float, level: float
 ) -> float:
     """Move each upgrade toward the common `level` of return that spends the budget. Gives that level."""
     low, high = math.inf, -math.inf
@@ -79,10 +81,10 @@ def _step(
 
 
 @kernel
-def split(
-    s: Space, n: Ints, start: Floats, budget: float, precision: float
+def equalise_returns(
+    s: Instance, n: Ints, start: Floats, budget: float, precision: float
 ) -> tuple[float, float, Floats, Floats]:
-    """From the upgrades `start`: the loss, the price of money, the state and the unit reliabilities."""
+    """From the upgrades `start`: the loss, the multiplier of money, the state and the unit reliabilities."""
     size = len(n)
     state, trial, r = np.zeros((size, 6)), np.zeros((size, 6)), np.empty(size)
     chances, slopes, scratch = np.empty((size, 2)), np.empty((size, 2)), np.zeros((len(s.nodes), 2))

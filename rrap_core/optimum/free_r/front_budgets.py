@@ -7,7 +7,7 @@ import numpy as np
 from rrap_core._plumbing.arrays import Floats
 from rrap_core._plumbing.spacing import evenly, log_axes, plotted
 from rrap_core.model.front import nondominated
-from rrap_core.optimum.free_r.upgrades import CLOSE, Point
+from rrap_core.optimum.free_r.instance import CLOSE, Solution
 
 JUST_UNDER = 1 - 1e-8  # a budget this far under a design's cost asks for the next cheaper design
 SKETCH = 24  # designs that outline the curve before the even ones are placed
@@ -17,13 +17,15 @@ STEEPEST = 50  # a stretch that is steeper than this is a jump, with no designs 
 class _Curve:
     """The nondominated designs found so far, by rising cost."""
 
-    def __init__(self, best: Callable[[float, list[Point]], Point], ends: list[Point]) -> None:
+    def __init__(self, best: Callable[[float, list[Solution]], Solution], ends: list[Solution]) -> None:
         self.best = best
-        self.points: list[Point] = []
-        self.barren: dict[float, float] = {}  # a design's cost -> the highest budget known to buy no better
+        self.points: list[Solution] = []
+        self.searched_to: dict[
+            float, float
+        ] = {}  # a design's cost -> the highest budget known to buy no better
         self.add(ends)
 
-    def add(self, found: list[Point]) -> None:
+    def add(self, found: list[Solution]) -> None:
         points = self.points + found
         cost, loss = np.array([(point.cost, point.loss) for point in points]).T
         rows = nondominated(cost, np.exp(-loss), -np.expm1(-loss))
@@ -36,18 +38,18 @@ class _Curve:
 
     def open_lengths(self) -> Floats:
         """The length of each stretch between neighbours, less what is known to hold no design."""
-        barren = np.array([self.barren.get(cost, cost) for cost in self.cost[:-1]])
+        searched_to = np.array([self.searched_to.get(cost, cost) for cost in self.cost[:-1]])
         lengths = np.minimum(np.hypot(np.diff(self.x), np.diff(self.y)), STEEPEST * np.diff(self.x))
-        return lengths * (barren < self.cost[1:] * JUST_UNDER)
+        return lengths * (searched_to < self.cost[1:] * JUST_UNDER)
 
-    def probe(self, stretch: int, budget: float, previous: list[Point]) -> Point | None:
+    def probe(self, stretch: int, budget: float, previous: list[Solution]) -> Solution | None:
         """The best design for a budget within a stretch, if it is a new one."""
         below, above = self.points[stretch : stretch + 2]
         point = self.best(budget, [above, *(previous or [below])])
         if point.loss < below.loss * (1 - CLOSE / 100):
-            self.barren[point.cost] = max(budget, self.barren.get(point.cost, 0.0))
+            self.searched_to[point.cost] = max(budget, self.searched_to.get(point.cost, 0.0))
             return point
-        self.barren[below.cost] = max(budget, self.barren.get(below.cost, 0.0))
+        self.searched_to[below.cost] = max(budget, self.searched_to.get(below.cost, 0.0))
         return None
 
     def refine(self, count: int) -> None:
@@ -60,17 +62,19 @@ class _Curve:
             found = []
             for stretch in longest[lengths[longest] >= lengths.max() / 2]:
                 cost, under = self.cost[stretch], self.cost[stretch + 1] * JUST_UNDER
-                point = self.probe(stretch, self.between(self.barren.get(cost, cost), under, 0.5), [])
+                point = self.probe(stretch, self.between(self.searched_to.get(cost, cost), under, 0.5), [])
                 found.append(point or self.probe(stretch, under, []))
             self.add([point for point in found if point])
 
 
-def spread(best: Callable[[float, list[Point]], Point], bottom: Point, top: Point, count: int) -> list[Point]:
+def even_front(
+    best: Callable[[float, list[Solution]], Solution], bottom: Solution, top: Solution, count: int
+) -> list[Solution]:
     """`count` designs from `bottom` to `top`, or all there are. `best` takes a budget and starts."""
     curve = _Curve(best, [top, bottom])
     curve.refine(SKETCH if count > 2 else 2)
     along = np.concatenate([[0.0], curve.open_lengths().cumsum()])
-    found: list[Point] = []
+    found: list[Solution] = []
     for place in np.linspace(0, along[-1], count)[1:-1] if along[-1] else []:
         stretch = int(np.searchsorted(along, place)) - 1
         share = (place - along[stretch]) / (along[stretch + 1] - along[stretch])

@@ -6,42 +6,42 @@ from itertools import islice
 import numpy as np
 
 from rrap_core._plumbing.arrays import Ints
-from rrap_core.optimum.free_r.incumbent import Search
+from rrap_core.optimum.free_r.incumbent import Incumbent
+from rrap_core.optimum.free_r.instance import CLOSE, PERFECT, Instance, Solution
 from rrap_core.optimum.free_r.knapsack import Knapsack
-from rrap_core.optimum.free_r.upgrades import CLOSE, PERFECT, Point, Space
 from rrap_core.structure.evaluation import WORKING
 
 TRIES = 6  # proposals per step
 NEIGHBOURHOOD = 8  # subsystems that one kick can touch
 
 
-def _step(search: Search, point: Point, fewest: Ints, most: Ints, seen: set[bytes]) -> Point:
+def _step(incumbent: Incumbent, point: Solution, fewest: Ints, most: Ints, seen: set[bytes]) -> Solution:
     """A better design, or the same. Near it the network acts as a series system with weighted losses."""
-    worst = float(point.weights @ point.losses)
-    knapsack = Knapsack(search.space, point.weights, fewest, most, search.limits, worst)
+    worst = float(point.importance @ point.losses)
+    knapsack = Knapsack(incumbent.instance, point.importance, fewest, most, incumbent.limits, worst)
     for n, t in islice(knapsack.proposals(lambda: worst, 50, 20_000), TRIES):
-        if n.tobytes() not in seen and search.fits(n):
+        if n.tobytes() not in seen and incumbent.fits(n):
             seen.add(n.tobytes())
-            if (other := search.offer(n, t)).loss < point.loss * (1 - CLOSE):
+            if (other := incumbent.offer(n, t)).loss < point.loss * (1 - CLOSE):
                 return other
     return point
 
 
-def descend(search: Search, point: Point, generator: random.Random, seen: set[bytes]) -> None:
+def descend(incumbent: Incumbent, point: Solution, generator: random.Random, seen: set[bytes]) -> None:
     """Change n by one unit at a time, in fewer subsystems whenever changing all of them overshoots."""
-    s, share = search.space, 1.0
+    s, share = incumbent.instance, 1.0
     while point.loss > PERFECT:
         seen.add(point.n.tobytes())
         free = np.array([generator.random() < share for _ in point.n])
         fewest, most = np.maximum(point.n - free, s.n_min), np.minimum(point.n + free, s.n_max)
-        before, point = point, _step(search, point, fewest, most, seen)
+        before, point = point, _step(incumbent, point, fewest, most, seen)
         if point.loss > before.loss * (1 - 1e-4):
             if share * len(free) <= NEIGHBOURHOOD * 3:
                 break
             share /= 3
 
 
-def _random_path(s: Space, generator: random.Random) -> set[int]:
+def _random_path(s: Instance, generator: random.Random) -> set[int]:
     """Subsystems that keep the system working by themselves."""
     path, row = set(), len(s.nodes) - 1
     while row > WORKING:
@@ -51,9 +51,9 @@ def _random_path(s: Space, generator: random.Random) -> set[int]:
     return path
 
 
-def kick(search: Search, generator: random.Random, seen: set[bytes]) -> None:
+def kick(incumbent: Incumbent, generator: random.Random, seen: set[bytes]) -> None:
     """Take units from a few neighbours, often all that lie off one path, spend them elsewhere and descend."""
-    s, n, t = search.space, search.best.n.copy(), search.best.t.copy()
+    s, n, t = incumbent.instance, incumbent.best.n.copy(), incumbent.best.t.copy()
     order = list(dict.fromkeys(s.nodes[2:, 0].tolist()))
     start = int(generator.random() * len(order))
     near = (order + order)[start : start + min(len(order), 1 + int(generator.random() * NEIGHBOURHOOD))]
@@ -63,15 +63,15 @@ def kick(search: Search, generator: random.Random, seen: set[bytes]) -> None:
     else:
         cut = near[:1]
         n[cut] = np.maximum(n[cut] - 1, s.n_min[cut])
-    point = search.offer(n, t)
+    point = incumbent.offer(n, t)
     fewest, most = np.maximum(n - 1, s.n_min), np.minimum(n + 1, s.n_max)
     most[near] = np.minimum(n[near] + 3, s.n_max[near])
     most[cut] = n[cut]
-    descend(search, _step(search, point, fewest, most, seen), generator, seen)
+    descend(incumbent, _step(incumbent, point, fewest, most, seen), generator, seen)
 
 
-def explore(search: Search, generator: random.Random, kicks: int) -> None:
+def explore(incumbent: Incumbent, generator: random.Random, kicks: int) -> None:
     seen: set[bytes] = set()
-    descend(search, search.best, generator, seen)
+    descend(incumbent, incumbent.best, generator, seen)
     for _ in range(kicks):
-        kick(search, generator, seen)
+        kick(incumbent, generator, seen)

@@ -8,10 +8,10 @@ from rrap_core._plumbing.errors import InputError
 from rrap_core.model.algorithm import Effort
 from rrap_core.model.problem import Problem
 from rrap_core.optimum.free_r.branch_and_bound import branch_and_bound
-from rrap_core.optimum.free_r.incumbent import VECTORS, Search
+from rrap_core.optimum.free_r.incumbent import VECTORS, Incumbent
+from rrap_core.optimum.free_r.instance import MARGIN, MOST_IN_NETWORK, MOST_IN_SERIES
 from rrap_core.optimum.free_r.local_search import descend, explore
-from rrap_core.optimum.free_r.questions import Run
-from rrap_core.optimum.free_r.upgrades import MARGIN, MOST_IN_NETWORK, MOST_IN_SERIES
+from rrap_core.optimum.free_r.questions import FreeRSolver
 from rrap_core.structure.evaluation import in_series
 
 QUICK_NETWORK = 12  # subsystems
@@ -38,7 +38,7 @@ def check_size(problem: Problem) -> None:
 
 def exact(
     problem: Problem, effort: Effort, gap: float | None, nodes: int | None, seconds: float | None
-) -> Run:
+) -> FreeRSolver:
     wanted = (gap or (1e-6 if len(problem.names) <= 20 else 1e-4)) - 2 * MARGIN
     deadline = math.inf if seconds is None else time.monotonic() + seconds
     allowed = nodes or (NODES if seconds is None else 10**12)
@@ -47,29 +47,31 @@ def exact(
     def late() -> bool:
         return time.monotonic() > deadline
 
-    def improve(search: Search) -> float:
+    def improve(incumbent: Incumbent) -> float:
         nonlocal allowed
-        if search.space.series:
-            return search.solve_series(wanted, allowed // VECTORS, late)
-        if not search.warm or search.best.loss > 5:  # near R = 0 a bound on Q tells designs apart poorly
-            descend(search, search.best, generator, set())
-        bound, finished = branch_and_bound(search, wanted, allowed, late)
+        if incumbent.instance.series:
+            return incumbent.solve_series(wanted, allowed // VECTORS, late)
+        if (
+            not incumbent.warm or incumbent.best.loss > 5
+        ):  # near R = 0 a bound on Q tells designs apart poorly
+            descend(incumbent, incumbent.best, generator, set())
+        bound, finished = branch_and_bound(incumbent, wanted, allowed, late)
         if not finished:
-            explore(search, generator, 0 if late() else 20)
+            explore(incumbent, generator, 0 if late() else 20)
             allowed = nodes or max(allowed // 2, NODES // 20)
         return bound
 
-    return Run(problem, effort, "exact", improve)
+    return FreeRSolver(problem, effort, "exact", improve)
 
 
-def hybrid(problem: Problem, effort: Effort, stream: int, kicks: int) -> Run:
+def hybrid(problem: Problem, effort: Effort, stream: int, kicks: int) -> FreeRSolver:
     generator = random.Random(stream)
 
-    def improve(search: Search) -> float | None:
-        if search.space.series:
-            return search.solve_series(gap=1e-3, divisions=20)
-        restarts = kicks * min(1.0, 30 / len(problem.names)) / (50 if search.warm else 1)
-        explore(search, generator, round(restarts))
+    def improve(incumbent: Incumbent) -> float | None:
+        if incumbent.instance.series:
+            return incumbent.solve_series(gap=1e-3, divisions=20)
+        restarts = kicks * min(1.0, 30 / len(problem.names)) / (50 if incumbent.warm else 1)
+        explore(incumbent, generator, round(restarts))
         return None
 
-    return Run(problem, effort, "hybrid", improve)
+    return FreeRSolver(problem, effort, "hybrid", improve)

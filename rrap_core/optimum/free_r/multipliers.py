@@ -1,6 +1,6 @@
 """Prices on money, volume and weight, which leave each subsystem of a series system a choice of its own.
 
-Any prices give a valid floor under a weighted sum of subsystem losses. These nearly give the highest.
+Any multipliers give a valid lower bound under a weighted sum of subsystem losses. These nearly give the highest.
 """
 
 import math
@@ -11,22 +11,22 @@ import numpy as np
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.compiled import kernel, lean
 from rrap_core.optimum.free_r.allocation import terms
-from rrap_core.optimum.free_r.upgrades import Space, subsystem_loss, upgrade_for, upgraded_cost
+from rrap_core.optimum.free_r.instance import Instance, subsystem_loss, upgrade_for, upgraded_cost
 
 # The columns of a table of options, after the shares of the room in the three limits.
-LOSS, BEND, UPGRADE, CEILING, DEAREST, VALUE = range(3, 9)
+LOSS, CURVATURE, UPGRADE, CEILING, DEAREST, VALUE = range(3, 9)
 
 
 @lean
-def respond(s: Space, j: int, n: int, weight: float, price: float, t: float, ceiling: float) -> tuple:
-    """Minimise weight * loss + price * cost, which is convex in t.
+def respond(s: Instance, j: int, n: int, weight: float, multiplier: float, t: float, ceiling: float) -> tuple:
+    """Minimise weight * loss + multiplier * cost, which is convex in t.
 
-    Gives t, the cost, the weighted loss less any error, and the fall of cost with the log of the price.
+    Gives t, the cost, the weighted loss less any error, and the fall of cost with the log of the multiplier.
     """
     low, high = -1e-9, ceiling + 1e-9
     for _ in range(100):
         q, p, cost, fall, decay = terms(s, j, n, t)
-        gain, outlay = weight * fall, price * s.beta[j] * cost
+        gain, outlay = weight * fall, multiplier * s.beta[j] * cost
         pinned = t >= ceiling if gain >= outlay else t <= 0
         if pinned:
             break
@@ -41,12 +41,12 @@ def respond(s: Space, j: int, n: int, weight: float, price: float, t: float, cei
 
 
 @kernel
-def series_bound(s: Space, n: Ints, t: Floats, price: float, budget: float) -> float:
-    """A floor under the loss of one vector of a series system."""
-    total = -price * budget if price else 0.0
+def series_bound(s: Instance, n: Ints, t: Floats, multiplier: float, budget: float) -> float:
+    """A lower bound under the loss of one vector of a series system."""
+    total = -multiplier * budget if multiplier else 0.0
     for j in range(len(n)):
-        _, cost, loss, _ = respond(s, j, n[j], s.matters[j], price, t[j], s.span[j])
-        total += loss + price * cost
+        _, cost, loss, _ = respond(s, j, n[j], s.matters[j], multiplier, t[j], s.span[j])
+        total += loss + multiplier * cost
     return total
 
 
@@ -60,7 +60,7 @@ class Options(NamedTuple):
     room: Floats  # what each limit leaves above the least vector
 
 
-def new_options(s: Space, fewest: Ints, most: Ints, limits: Floats) -> Options:
+def new_options(s: Instance, fewest: Ints, most: Ints, limits: Floats) -> Options:
     least = s.use[np.arange(len(most)), fewest]
     room = np.maximum(limits - least.sum(axis=0), 1e-300)
     extra, units = s.use - least[:, None], np.arange(s.use.shape[1])
@@ -71,45 +71,49 @@ def new_options(s: Space, fewest: Ints, most: Ints, limits: Floats) -> Options:
 
 
 @lean
-def _smooth_dual(s: Space, o: Options, weights: Floats, prices: Floats, blur: float, out: Floats) -> float:
-    """The dual with each minimum over n softened by `blur`, plus a barrier that keeps the prices positive.
+def _smooth_dual(
+    s: Instance, o: Options, importance: Floats, multipliers: Floats, smoothing: float, out: Floats
+) -> float:
+    """The dual with each minimum over n softened by `smoothing`, plus a barrier that keeps the multipliers positive.
 
     out[0, :3] gets its gradient and out[0, 3] the loss, out[1:4] minus its Hessian, both by the log of the
-    prices.
+    multipliers.
     """
     table, total = o.table, 0.0
     out[:] = 0.0
     for i in range(3):
-        total += blur * math.log(prices[i]) - prices[i]
-        out[0, i], out[1 + i, i] = 1 - prices[i] / blur, 1.0
-    for j in range(len(weights)):
+        total += smoothing * math.log(multipliers[i]) - multipliers[i]
+        out[0, i], out[1 + i, i] = 1 - multipliers[i] / smoothing, 1.0
+    for j in range(len(importance)):
         best, least = math.inf, s.use[j, o.n[o.first[j]], 0]
         for row in range(o.first[j], o.first[j + 1]):
             if table[row, CEILING] > 0 or table[row, LOSS] == 0:  # a fixed part's loss is found once
                 t, ceiling = table[row, UPGRADE], table[row, CEILING]
-                t, cost, loss, bend = respond(s, j, o.n[row], weights[j], prices[0] / o.room[0], t, ceiling)
-                table[row, UPGRADE], table[row, LOSS], table[row, BEND] = t, loss, bend / o.room[0]
+                t, cost, loss, curvature = respond(
+                    s, j, o.n[row], importance[j], multipliers[0] / o.room[0], t, ceiling
+                )
+                table[row, UPGRADE], table[row, LOSS], table[row, CURVATURE] = t, loss, curvature / o.room[0]
                 table[row, 0] = (cost - least) / o.room[0]
             table[row, VALUE] = table[row, LOSS]
             for i in range(3):
-                table[row, VALUE] += prices[i] * table[row, i]
+                table[row, VALUE] += multipliers[i] * table[row, i]
             best = min(best, table[row, VALUE])
         mass = 0.0
         for row in range(o.first[j], o.first[j + 1]):
-            if table[row, VALUE] - best < 40 * blur:
-                mass += math.exp((best - table[row, VALUE]) / blur)
-        total += best - blur * math.log(mass)
+            if table[row, VALUE] - best < 40 * smoothing:
+                mass += math.exp((best - table[row, VALUE]) / smoothing)
+        total += best - smoothing * math.log(mass)
         out[4] = 0.0
         for row in range(o.first[j], o.first[j + 1]):
-            if table[row, VALUE] - best < 40 * blur:
-                share = math.exp((best - table[row, VALUE]) / blur) / mass
+            if table[row, VALUE] - best < 40 * smoothing:
+                share = math.exp((best - table[row, VALUE]) / smoothing) / mass
                 out[0, 3] += share * table[row, LOSS]
-                out[1, 0] += share * table[row, BEND] * prices[0] / blur
+                out[1, 0] += share * table[row, CURVATURE] * multipliers[0] / smoothing
                 for i in range(3):
-                    outlay = share * table[row, i] * prices[i] / blur
+                    outlay = share * table[row, i] * multipliers[i] / smoothing
                     out[4, i] += outlay
                     for k in range(3):
-                        out[1 + i, k] += outlay * table[row, k] * prices[k] / blur
+                        out[1 + i, k] += outlay * table[row, k] * multipliers[k] / smoothing
         for i in range(3):
             out[0, i] += out[4, i]
             for k in range(3):
@@ -118,8 +122,8 @@ def _smooth_dual(s: Space, o: Options, weights: Floats, prices: Floats, blur: fl
 
 
 @kernel
-def set_prices(s: Space, o: Options, weights: Floats, scale: float) -> tuple[Floats, float]:
-    """Prices that nearly maximise the dual, by Newton's method as the blur falls, and the last blur."""
+def best_multipliers(s: Instance, o: Options, importance: Floats, scale: float) -> tuple[Floats, float]:
+    """Prices that nearly maximise the dual, by Newton's method as the smoothing falls, and the last smoothing."""
     table = o.table
     for row in range(len(table)):
         j, base = o.subsystem[row], s.use[o.subsystem[row], o.n[row], 0]
@@ -128,18 +132,18 @@ def set_prices(s: Space, o: Options, weights: Floats, scale: float) -> tuple[Flo
             min(max(upgrade_for(base, s.beta[j], spend), 0.0), s.span[j]) if s.span[j] else 0.0
         )
         table[row, DEAREST] = upgraded_cost(base, s.beta[j], table[row, CEILING])
-    prices, trial, step, out = np.full(3, scale), np.full(3, scale), np.zeros(3), np.zeros((5, 4))
-    blur, value, stride, promise = scale / len(weights), -math.inf, 0.0, 0.0
+    multipliers, trial, step, out = np.full(3, scale), np.full(3, scale), np.zeros(3), np.zeros((5, 4))
+    smoothing, value, stride, promise = scale / len(importance), -math.inf, 0.0, 0.0
     for _ in range(3000):
         for i in range(3):
-            trial[i] = prices[i] * (1 + stride * step[i])
-        reached = _smooth_dual(s, o, weights, trial, blur, out)
-        if reached < value + 0.1 * stride * promise * blur and stride > 1e-6:
+            trial[i] = multipliers[i] * (1 + stride * step[i])
+        reached = _smooth_dual(s, o, importance, trial, smoothing, out)
+        if reached < value + 0.1 * stride * promise * smoothing and stride > 1e-6:
             stride /= 3
             continue
         stuck, value, promise = 0 < stride <= 1e-6, reached, 0.0
         for i in range(3):  # Gauss-Jordan elimination
-            prices[i], step[i] = trial[i], out[0, i]
+            multipliers[i], step[i] = trial[i], out[0, i]
         for i in range(3):
             for k in range(3):
                 factor = out[1 + k, i] / out[1 + i, i] * (k != i)
@@ -152,8 +156,8 @@ def set_prices(s: Space, o: Options, weights: Floats, scale: float) -> tuple[Flo
             promise += step[i] * out[0, i]
             stride = min(stride, (-0.9 if step[i] < 0 else 9.0) / step[i]) if step[i] else stride
         if stuck or not promise > 0.5:
-            if blur <= max(1e-3 * out[0, 3] / len(weights), 1e-290):
+            if smoothing <= max(1e-3 * out[0, 3] / len(importance), 1e-290):
                 break
-            blur, value, stride = blur / 5, -math.inf, 0.0
+            smoothing, value, stride = smoothing / 5, -math.inf, 0.0
             step[:] = 0.0
-    return trial, blur
+    return trial, smoothing

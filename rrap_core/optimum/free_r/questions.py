@@ -8,42 +8,49 @@ import numpy as np
 from rrap_core.model.algorithm import Effort, Outcome
 from rrap_core.model.laws import TOLERANCE
 from rrap_core.model.problem import Problem
-from rrap_core.optimum.free_r.front_budgets import JUST_UNDER, spread
-from rrap_core.optimum.free_r.incumbent import Search, settle
-from rrap_core.optimum.free_r.upgrades import MARGIN, PERFECT, TIE, Point, new_space, usage
+from rrap_core.optimum.free_r.front_budgets import JUST_UNDER, even_front
+from rrap_core.optimum.free_r.incumbent import Incumbent, allocate
+from rrap_core.optimum.free_r.instance import MARGIN, PERFECT, TIE, Solution, new_instance, usage
 from rrap_core.optimum.refusals import limit_too_low, out_of_reach
 
-Improve = Callable[[Search], float | None]  # improves a search's best design; gives a floor under the loss
+Improve = Callable[
+    [Incumbent], float | None
+]  # improves a search's best design; gives a lower bound under the loss
 
 
-class Run:
+class FreeRSolver:
     """One call of an optimiser. What cannot be met raises InfeasibleError."""
 
     def __init__(self, problem: Problem, effort: Effort, method: str, improve: Improve) -> None:
         self.problem, self.arrays, self.effort = problem, problem._arrays, effort
-        self.space = s = new_space(self.arrays)
+        self.instance = s = new_instance(self.arrays)
         self.method, self.improve = method, improve
         self.least = usage(s, s.n_min)[0]
-        self.most = settle(s, s.n_max, s.span, math.inf).cost * (1 + MARGIN)
+        self.most = allocate(s, s.n_max, s.span, math.inf).cost * (1 + MARGIN)
 
-    def best(self, budget: float, starts: list[Point]) -> Point:
-        search = Search(self.arrays, self.space, min(budget, self.most), starts, self.effort.checkpoint)
-        bound = self.improve(search)
-        return search.best._replace(bound=bound)
+    def best(self, budget: float, starts: list[Solution]) -> Solution:
+        incumbent = Incumbent(
+            self.arrays, self.instance, min(budget, self.most), starts, self.effort.checkpoint
+        )
+        bound = self.improve(incumbent)
+        return incumbent.best._replace(bound=bound)
 
-    def _without_waste(self, point: Point, target: float) -> Point:
+    def _without_waste(self, point: Solution, target: float) -> Solution:
         """The best design for a budget, less any money spent on gains too small to count."""
         same = max(point.loss, min(target, max(point.loss * (1 + TIE), PERFECT)))
-        if point.price * point.cost < 1e-6 * same and 0.999 * point.cost > self.least:
+        if point.multiplier * point.cost < 1e-6 * same and 0.999 * point.cost > self.least:
             cheaper = self.best(0.999 * point.cost, [point])
             if cheaper.loss <= same:
                 return self.cheapest(same, cheaper)._replace(bound=point.bound)
         return point
 
-    def cheapest(self, target: float, enough: Point) -> Point:
+    def cheapest(self, target: float, enough: Solution) -> Solution:
         """The cheapest design whose loss is at most `target`, given one whose loss is."""
         low = self.least
-        enough, below = self._trim(enough, target), settle(self.space, self.space.n_min, 0 * enough.t, low)
+        enough, below = (
+            self._trim(enough, target),
+            allocate(self.instance, self.instance.n_min, 0 * enough.t, low),
+        )
         if _meets(below, target):
             enough = below
         while enough.cost * JUST_UNDER > low:
@@ -64,29 +71,29 @@ class Run:
         better = point.loss <= enough.loss or (point.beats(enough) and point.loss <= target * (1 - TOLERANCE))
         return point if better else enough._replace(bound=point.bound)
 
-    def _trim(self, enough: Point, target: float) -> Point:
+    def _trim(self, enough: Solution, target: float) -> Solution:
         """Lower the spend on one vector until it just meets the target, by Newton's method in a bracket."""
-        low, aim = usage(self.space, enough.n)[0], target * (1 - TOLERANCE)
-        point = settle(self.space, enough.n, enough.t, low)
+        low, aim = usage(self.instance, enough.n)[0], target * (1 - TOLERANCE)
+        point = allocate(self.instance, enough.n, enough.t, low)
         if _meets(point, target):
             return point
         point = enough
         while enough.loss <= aim and enough.cost > low * (1 + MARGIN):
-            elasticity = point.price * point.cost / point.loss if point.loss > 0 else 0.0
+            elasticity = point.multiplier * point.cost / point.loss if point.loss > 0 else 0.0
             step = math.log(point.loss / aim) / elasticity if elasticity > 0 else -math.inf
             if point is enough and step > -MARGIN:
                 break
             budget = point.cost * math.exp(min(step, 50.0) + MARGIN / 4)
             if not low * (1 + MARGIN / 8) < budget < enough.cost * (1 - MARGIN / 8):
                 budget = math.sqrt(low) * math.sqrt(enough.cost)
-            point = settle(self.space, enough.n, enough.t, budget)
+            point = allocate(self.instance, enough.n, enough.t, budget)
             low, enough = (low, point) if point.loss <= aim else (budget, enough)
         return enough
 
-    def reachable(self, budget: float = math.inf, reliability: float = 0.0) -> tuple[Point, float]:
+    def reachable(self, budget: float = math.inf, reliability: float = 0.0) -> tuple[Solution, float]:
         """The best design within the budget and the limits, and the most loss that a design may have."""
         a = self.arrays
-        _, volume, weight = usage(self.space, self.space.n_min)
+        _, volume, weight = usage(self.instance, self.instance.n_min)
         for name, need, limit in ("volume", volume, a.max_volume), ("weight", weight, a.max_weight):
             if need > limit * (1 + TOLERANCE):
                 raise limit_too_low(name, limit, need)
@@ -122,10 +129,10 @@ class Run:
         top = self._without_waste(top, target)
         if self.effort.points == 1:
             return self.outcome([top])
-        return self.outcome(spread(self.best, self.cheapest(target, top), top, self.effort.points))
+        return self.outcome(even_front(self.best, self.cheapest(target, top), top, self.effort.points))
 
-    def outcome(self, points: list[Point]) -> Outcome:
-        shape = len(points), len(self.space.span)
+    def outcome(self, points: list[Solution]) -> Outcome:
+        shape = len(points), len(self.instance.span)
         n = np.array([point.n for point in points], np.int64).reshape(shape)
         r = np.array([point.r for point in points], float).reshape(shape)
         if any(point.bound is None for point in points):
@@ -134,8 +141,8 @@ class Run:
         return Outcome(n, r, self.method, -np.expm1(-np.where(loss > PERFECT, loss, 0.0)) * (1 - MARGIN))
 
 
-def _meets(point: Point, target: float) -> bool:
+def _meets(point: Solution, target: float) -> bool:
     """As the evaluator holds a limit on reliability."""
     return point.loss <= target + 0.9 * TOLERANCE * min(target, 1.0) + 1e-16 * (
-        target > 1e-16 and not point.price
+        target > 1e-16 and not point.multiplier
     )

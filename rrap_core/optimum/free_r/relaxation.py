@@ -1,9 +1,9 @@
-"""A floor under a network's log unreliability on a box of designs, and the part of the box that it leaves.
+"""A lower bound under a network's log unreliability on a box of designs, and the part of the box that it leaves.
 
 The log of a sum over the diagram's failing paths is convex in the logs of the subsystems' q and 1 - q, so it
-lies above each of its tangent planes. With prices on the three limits, a plane leaves each subsystem a choice
+lies above each of its tangent planes. With multipliers on the three limits, a plane leaves each subsystem a choice
 of its own. Both logs are concave in t, so a few columns along t, joined by chords, bound that choice from
-below. Any plane and any prices give a valid floor: the iteration only looks for good ones.
+below. Any plane and any multipliers give a valid lower_bound: the iteration only looks for good ones.
 """
 
 import math
@@ -12,18 +12,18 @@ import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.compiled import kernel, lean
-from rrap_core.optimum.free_r.upgrades import Space, subsystem_law, upgrade_for, upgraded_cost
+from rrap_core.optimum.free_r.instance import Instance, subsystem_law, upgrade_for, upgraded_cost
 from rrap_core.structure.evaluation import FAILED, flows
 
 # A column holds five features (ln q, ln(1 - q) and its shares of the room in the three limits), and then
 # these.
-UNITS, UPGRADE, MIX, HEIGHT, SAG = range(5, 10)
+UNITS, UPGRADE, MIX, HEIGHT, CHORD_ERROR = range(5, 10)
 CELLS = 10  # chords along each range of t
 SWEEPS = 60
 
 
 @kernel
-def _columns(s: Space, box: Floats, limits: Floats) -> tuple[Floats, Ints, Floats]:
+def _columns(s: Instance, box: Floats, limits: Floats) -> tuple[Floats, Ints, Floats]:
     """The columns, where each subsystem's begin, and the room. No columns if nothing in the box fits."""
     size, width = box.shape[:2]
     least, room, first = np.full((size, 3), math.inf), limits.copy(), np.zeros(size + 1, np.int64)
@@ -64,7 +64,7 @@ def _columns(s: Space, box: Floats, limits: Floats) -> tuple[Floats, Ints, Float
                     use = s.use[j, n, i] if i else cost * shrink
                     columns[row, 2 + i] = (use - least[j, i]) / max(room[i], 1e-300)
                 columns[row, UNITS], columns[row, UPGRADE] = n, t
-                columns[row, SAG] = cost * (1 - shrink) / max(room[0], 1e-300)
+                columns[row, CHORD_ERROR] = cost * (1 - shrink) / max(room[0], 1e-300)
                 row += 1
         first[j + 1] = row
         if row == first[j]:
@@ -89,11 +89,13 @@ def _cheapest(columns: Floats, start: int, stop: int, plane: Floats) -> tuple[in
 
 
 @kernel
-def relax(s: Space, box: Floats, limits: Floats, centre: Floats, prices: Floats, cutoff: float) -> tuple:
-    """The floor, the share of the box that could still lie under `cutoff`, and the subsystem to branch on.
+def relax(
+    s: Instance, box: Floats, limits: Floats, centre: Floats, multipliers: Floats, cutoff: float
+) -> tuple:
+    """The lower bound, the share of the box that could still lie under `cutoff`, and the subsystem to branch on.
 
     `box` holds a range of t for each (subsystem, n), and is cut down to that share. `centre` (n and t of each
-    subsystem) and `prices` give a start, and receive the relaxed solution.
+    subsystem) and `multipliers` give a start, and receive the relaxed solution.
     """
     size = len(box)
     columns, first, room = _columns(s, box, limits)
@@ -123,12 +125,12 @@ def relax(s: Space, box: Floats, limits: Floats, centre: Floats, prices: Floats,
             excess[i] += mean[j, 2 + i]
         chances[j, 0], chances[j, 1] = math.exp(mean[j, 0]), math.exp(mean[j, 1])
     for i in range(3):
-        held[i] = prices[i] * room[i] if room[i] < math.inf else 0.0
+        held[i] = multipliers[i] * room[i] if room[i] < math.inf else 0.0
 
     # Pairwise Frank-Wolfe steps, a subsystem at a time, on an augmented Lagrangian.
-    floor = -math.inf
+    lower_bound = -math.inf
     for sweep in range(SWEEPS):
-        stiffness = 0.5 * (held[0] + held[1] + held[2]) + min(1.0, cutoff - floor)
+        stiffness = 0.5 * (held[0] + held[1] + held[2]) + min(1.0, cutoff - lower_bound)
         for j in range(size + 1):
             q = max(flows(FAILED, s.nodes, chances, slopes, scratch), 1e-300)
             for k in range(j % size, min(j + 1, size)):
@@ -142,12 +144,14 @@ def relax(s: Space, box: Floats, limits: Floats, centre: Floats, prices: Floats,
             if best != worst:
                 dq, dp = columns[best, 0] - columns[worst, 0], columns[best, 1] - columns[worst, 1]
                 a, b = planes[j, 0], planes[j, 1]
-                bend = max(a * dq * dq + b * dp * dp - (a * dq + b * dp) ** 2, 1e-300)
+                curvature = max(a * dq * dq + b * dp * dp - (a * dq + b * dp) ** 2, 1e-300)
                 for i in range(2, 5):
                     change = columns[best, i] - columns[worst, i]
-                    bend += stiffness * change * change * (planes[j, i] > 0 or excess[i - 2] + change > 0)
+                    curvature += (
+                        stiffness * change * change * (planes[j, i] > 0 or excess[i - 2] + change > 0)
+                    )
                 gain = columns[worst, HEIGHT] - columns[best, HEIGHT]
-                step = min(gain / bend, columns[worst, MIX], 2 / max(dq, 1.0))
+                step = min(gain / curvature, columns[worst, MIX], 2 / max(dq, 1.0))
                 columns[best, MIX] += step
                 columns[worst, MIX] -= step
                 for i in range(5):
@@ -166,20 +170,20 @@ def relax(s: Space, box: Floats, limits: Floats, centre: Floats, prices: Floats,
         for j in range(size):
             best, _ = _cheapest(columns, first[j], first[j + 1], planes[j])
             height += columns[best, HEIGHT] - planes[j, 0] * mean[j, 0] - planes[j, 1] * mean[j, 1]
-        if height > floor or sweep == 0:
-            floor = height
+        if height > lower_bound or sweep == 0:
+            lower_bound = height
             for j in range(size):
                 for i in range(5):
                     kept[j, i] = planes[j, i]
-        if floor >= cutoff:
-            return floor, 0.0, 0
-        if sweep > 1 and relaxed + 2 * doubt - floor < 0.2 * (cutoff - floor):
+        if lower_bound >= cutoff:
+            return lower_bound, 0.0, 0
+        if sweep > 1 and relaxed + 2 * doubt - lower_bound < 0.2 * (cutoff - lower_bound):
             break
 
     for i in range(3):
-        prices[i] = kept[0, 2 + i] / max(room[i], 1e-300)
-    share, branch = _narrow(box, columns, first, kept, mean, centre, cutoff - floor)
-    return max(floor, corner), share, branch
+        multipliers[i] = kept[0, 2 + i] / max(room[i], 1e-300)
+    share, branch = _narrow(box, columns, first, kept, mean, centre, cutoff - lower_bound)
+    return max(lower_bound, corner), share, branch
 
 
 @lean
@@ -194,7 +198,7 @@ def _narrow(
     branch = 0
     for j in range(len(box)):
         best, _ = _cheapest(columns, first[j], first[j + 1], planes[j])
-        ceiling, spread = columns[best, HEIGHT] + allowance, 0.0
+        ceiling, looseness = columns[best, HEIGHT] + allowance, 0.0
         idle = 0.03 / (first[j + 1] - first[j])  # so that a wide range outside the mix has its turn
         for n in range(box.shape[1]):
             box[j, n, 0], box[j, n, 1] = math.inf, -math.inf
@@ -205,9 +209,9 @@ def _narrow(
             while row < first[j + 1] and columns[row, UNITS] == n:
                 t, over, mix = columns[row, UPGRADE], columns[row, HEIGHT] - ceiling, columns[row, MIX]
                 centre[j, 0], centre[j, 1] = centre[j, 0] + mix * n, centre[j, 1] + mix * t
-                spread += mix * planes[j, 2] * columns[row, SAG]
+                looseness += mix * planes[j, 2] * columns[row, CHORD_ERROR]
                 for i in range(5):
-                    spread += (mix + idle) * (planes[j, i] + 1e-9) * abs(columns[row, i] - mean[j, i])
+                    looseness += (mix + idle) * (planes[j, i] + 1e-9) * abs(columns[row, i] - mean[j, i])
                 if over <= 0:
                     box[j, n, 0], box[j, n, 1] = min(box[j, n, 0], t), t
                 if row > start and (over <= 0) != (columns[row - 1, HEIGHT] <= ceiling):
@@ -219,6 +223,6 @@ def _narrow(
             before += 1 + CELLS * (width > 0)
             if box[j, n, 0] <= box[j, n, 1]:
                 after += 1 + (CELLS * (box[j, n, 1] - box[j, n, 0]) / width if width > 0 else 0.0)
-        if spread >= widest and first[j + 1] - first[j] > 1:
-            branch, widest = j, spread
+        if looseness >= widest and first[j + 1] - first[j] > 1:
+            branch, widest = j, looseness
     return after / before, branch

@@ -25,7 +25,7 @@ PERFECT = 1e-280  # a loss too near underflow to be worth lowering
 MOST_IN_SERIES, MOST_IN_NETWORK = 100, 20  # subsystems, for `exact`
 
 
-class Space(NamedTuple):
+class Instance(NamedTuple):
     hazard: Floats  # at t = 0
     span: Floats  # the largest t
     r_min: Floats
@@ -41,7 +41,7 @@ class Space(NamedTuple):
     series: bool
 
 
-class Point(NamedTuple):
+class Solution(NamedTuple):
     """A design within the limits on volume and weight."""
 
     loss: float
@@ -50,11 +50,11 @@ class Point(NamedTuple):
     t: Floats
     r: Floats
     losses: Floats  # each subsystem's own
-    weights: Floats  # the system's loss per unit of those
-    price: float  # the loss that one more unit of money would save; 0 if there was nothing to split
+    importance: Floats  # the system's loss per unit of those
+    multiplier: float  # the loss that one more unit of money would save; 0 if there was nothing to split
     bound: float | None = None  # on the loss of any design that costs no more
 
-    def beats(self, other: "Point") -> bool:
+    def beats(self, other: "Solution") -> bool:
         """Ties go to the cheaper design, and then to the one whose n sorts first, on every machine."""
         for mine, theirs in (self.loss, other.loss), (self.cost, other.cost):
             if abs(mine - theirs) > TIE * theirs:
@@ -64,27 +64,30 @@ class Point(NamedTuple):
 
 @kernel
 def _unit_terms(a: Arrays, r: Floats) -> tuple[Floats, Floats]:
-    hazards, prices = np.empty(len(r)), np.empty(len(r))
+    hazards, multipliers = np.empty(len(r)), np.empty(len(r))
     for j in range(len(r)):
-        hazards[j], prices[j] = max(hazard(r[j]), 1e-300), unit_cost(r[j], a.alpha[j], a.beta[j], a.life[j])
-    return hazards, prices
+        hazards[j], multipliers[j] = (
+            max(hazard(r[j]), 1e-300),
+            unit_cost(r[j], a.alpha[j], a.beta[j], a.life[j]),
+        )
+    return hazards, multipliers
 
 
-def new_space(a: Arrays) -> Space:
+def new_instance(a: Arrays) -> Instance:
     if a.listed.any() or not a.only_active.all() or len(a.limits) > 3 or not a.n_min.all():
         raise InputError("exact and hybrid do not take this problem's keys yet")
     matters = np.isin(np.arange(len(a.alpha)), a.nodes[2:, 0])
     r_min = np.where(a.beta == 0, a.r_max, a.r_min)  # where the best r comes free
     r_max, n_max = np.where(matters, a.r_max, r_min), np.where(matters, a.n_max, a.n_min)
-    hazards, prices = _unit_terms(a, r_min)
+    hazards, multipliers = _unit_terms(a, r_min)
     span = np.log(hazards / _unit_terms(a, r_max)[0])
     use = a.use[a.first[:, None] + np.clip(np.arange(a.n_max.max() + 1), a.n_min[:, None], a.n_max[:, None])]
-    use[:, :, 0] *= np.where(a.free, prices, 1.0)[:, None]
+    use[:, :, 0] *= np.where(a.free, multipliers, 1.0)[:, None]
     traits = np.column_stack(
         [matters, hazards, span, a.beta, a.required, a.n_min, n_max, *np.moveaxis(use, 2, 0)]
     )
     laws = a.beta, a.required, use, matters.astype(float), _families(traits, a.nodes)
-    return Space(hazards, span, r_min, r_max, a.n_min, n_max, *laws, a.nodes, in_series(a.nodes))
+    return Instance(hazards, span, r_min, r_max, a.n_min, n_max, *laws, a.nodes, in_series(a.nodes))
 
 
 def _families(traits: Floats, nodes: Ints) -> Ints:
@@ -114,7 +117,7 @@ def _swappable(nodes: Ints, j: int, k: int) -> bool:
     return results[0] == results[1]
 
 
-def usage(s: Space, n: Ints) -> Floats:
+def usage(s: Instance, n: Ints) -> Floats:
     """The least cost, the volume and the weight of a redundancy vector."""
     return s.use[np.arange(len(n)), n].sum(axis=0)
 
