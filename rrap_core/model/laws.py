@@ -18,6 +18,7 @@ MEASURES = ("reliability", "unreliability", "cost", "volume", "weight")  # then 
 RELIABILITY, UNRELIABILITY, COST, VOLUME, WEIGHT = range(5)
 
 Chances = tuple[float, float]  # of failing, and of working
+Sloped = tuple[float, float, float]  # the same, and the derivative of the first by ln x
 
 
 class Law(NamedTuple):
@@ -52,26 +53,34 @@ def growth_table(growth: str, most: int, resources: int) -> Floats:
     return table
 
 
-@portable
+@portable_inline
 def subsystem_chances(law: Law, r: float, f: float, n: int, standby: bool) -> Chances:
+    return subsystem_law(law, r, f, n, standby)[:2]
+
+
+@portable
+def subsystem_law(law: Law, r: float, f: float, n: int, standby: bool) -> Sloped:
     """The law of n units of one part. A common cause takes its share of the hazard, and all units at once."""
     if n < law.required or r == 0:
-        return 1.0, 0.0
+        return 1.0, 0.0, 0.0
     x, shared = hazard(r) if f > 1e-3 else -math.log1p(-f), 0.0
     if law.rate_factor != 1 or law.common_cause > 0:
         x, shared = x * law.rate_factor * (1 - law.common_cause), x * law.rate_factor * law.common_cause
         r, f = math.exp(-x), -math.expm1(-x)
     if not standby or n == law.required or r == 0:
         fails, works = active(r, f, n, law.required)
+        slope = active_slope(x, r, f, n, law.required)
     elif law.repaired:
-        fails, works = _repaired_standby(law, f / r, n)
+        (fails, works), slope = _repaired_standby(law, f / r, n), math.nan  # r is never free under repair
     elif law.stages == 1:
-        fails, works = _standby(law, x, power(r, law.required), n)
+        fails, works, slope = _standby(law, x, power(r, law.required), n)
     else:
-        events = _erlang_events(x, law.stages)
-        fails, works = _standby(law, events, math.exp(-events), n)
+        events, elasticity = erlang_events(x, law.stages)
+        fails, works, slope = _standby(law, events, math.exp(-events), n)
+        slope *= elasticity
     spared = math.exp(-shared)
-    return min(-math.expm1(-shared) + spared * fails, 1.0), min(spared * works, 1.0)
+    fails, works = min(-math.expm1(-shared) + spared * fails, 1.0), min(spared * works, 1.0)
+    return fails, works, shared * works + spared * slope
 
 
 @portable_inline
@@ -79,6 +88,15 @@ def active(r: float, f: float, n: int, required: int) -> Chances:
     """All units run, and fail independently."""
     fails = power(f, n) if required == 1 else _binomial_head(r, f, n, required)
     return fails, 1.0 - fails if fails < 0.5 else _binomial_head(f, r, n, n - required + 1)
+
+
+@portable_inline
+def active_slope(x: float, r: float, f: float, n: int, required: int) -> float:
+    """Just k units work, and one of them fails."""
+    ways = float(n)
+    for k in range(1, required):
+        ways *= (n - k) / k
+    return x * ways * power(r, required) * power(f, n - required)
 
 
 @portable_inline
@@ -110,7 +128,7 @@ def mixed(r: Floats, f: Floats, counts: Ints, required: int) -> Floats:
 
 
 @portable
-def _standby(law: Law, x: float, none_fail: float, n: int) -> Chances:
+def _standby(law: Law, x: float, none_fail: float, n: int) -> Sloped:
     """k units run and the others wait.
 
     With spares for ever, the number of failures is Poisson if they wait cold, and negative binomial if warm.
@@ -119,41 +137,43 @@ def _standby(law: Law, x: float, none_fail: float, n: int) -> Chances:
     """
     k, dormant, enough = law.required, law.dormant, (n - law.required + 1) * law.stages
     exposure = -math.expm1(-dormant * x) / dormant if dormant > 0 else x
-    term, saved, lost, fails, works = none_fail, 1.0, 0.0, 0.0, 0.0
+    term, saved, lost, fails, works, slope = none_fail, 1.0, 0.0, 0.0, 0.0, 0.0
     for i in range(enough):
         fails, works = fails + term * lost, works + term * saved
-        term *= (k + i * dormant) * exposure / (i + 1)
         if (i + 1) % law.stages == 0:
             tested = 1.0 * (i < law.stages) if law.once else k / (k + i * dormant)
             risk = (1 - law.switch) * tested
+            slope += term * saved * (k + i * dormant) * x * (risk if i + 1 < enough else 1.0)
             saved, lost = saved * (1 - risk), lost + saved * risk
+        term *= (k + i * dormant) * exposure / (i + 1)
     if fails + works < 0.5:
-        return 1.0 - works, works
+        return 1.0 - works, works, slope
     too_many, i = 0.0, enough
     while term > 1e-18 * too_many:
         too_many, term, i = too_many + term, term * (k + i * dormant) * exposure / (i + 1), i + 1
-    return fails + too_many, works
+    return fails + too_many, works, slope
 
 
 @portable
 def erlang(events: float, stages: int) -> Chances:
     """One unit whose life is so many exponential stages, of which a mission brings `events` on average."""
-    return _standby(Law(1, 0.0, 1.0, False, 1, 0.0, 1.0, False), events, math.exp(-events), stages)
+    return _standby(Law(1, 0.0, 1.0, False, 1, 0.0, 1.0, False), events, math.exp(-events), stages)[:2]
 
 
 @portable
-def _erlang_events(x: float, stages: int) -> float:
-    """The `events` that give a unit the hazard x, by Newton's method on the logs of both, from below."""
-    events = max(x, math.exp((math.log(x) + math.lgamma(stages + 1.0)) / stages))
+def erlang_events(x: float, stages: int) -> tuple[float, float]:
+    """The `events` that give a unit the hazard x, and d ln events / d ln x, by Newton's method from below."""
+    events, elasticity = max(x, math.exp((math.log(x) + math.lgamma(stages + 1.0)) / stages)), 1.0
     for _ in range(50):
         fails, works = erlang(events, stages)
         reached = -math.log1p(-fails) if fails < 0.5 else -math.log(works)
         rise = math.exp(stages * math.log(events) - events - math.lgamma(1.0 * stages)) / works
-        step = math.log(x / reached) * reached / rise
+        elasticity = reached / rise
+        step = math.log(x / reached) * elasticity
         events *= math.exp(step)
         if abs(step) < 1e-10:
             break
-    return events
+    return events, elasticity
 
 
 @portable

@@ -1,4 +1,4 @@
-"""The optimum over every redundancy vector, with a lower bound to show for it."""
+"""The optimum on any structure and under any law, with a lower bound to show for it."""
 
 import heapq
 import itertools
@@ -8,71 +8,78 @@ from collections.abc import Callable
 import numpy as np
 
 from rrap_core._plumbing.arrays import Floats
+from rrap_core.optimum.free_r.columns import HIGH, LOW, ROW, UPGRADE, new_columns
 from rrap_core.optimum.free_r.incumbent import Incumbent
-from rrap_core.optimum.free_r.instance import CLOSE, MARGIN, PERFECT
+from rrap_core.optimum.free_r.instance import CLOSE, MARGIN, PERFECT, Instance, most_cost
 from rrap_core.optimum.free_r.relaxation import relax
 
 
-def _halves(box: Floats, j: int, n: float) -> list[Floats]:
-    """Divide subsystem j's choices of n at the given one, or if it has only one, its range of t."""
+def _branches(inst: Instance, box: Floats, j: int, middle: float) -> list[Floats]:
+    """Divide subsystem j's options at the row `middle`, or if it has only one, its range of t."""
+    start, stop = box[:, ROW].searchsorted(inst.first[j : j + 2])
+    if stop - start > 1:
+        cut = min(max(box[:, ROW].searchsorted(middle, "right"), start + 1), stop - 1)
+        return [np.concatenate([box[:cut], box[stop:]]), np.concatenate([box[:start], box[cut:]])]
     left, right = box.copy(), box.copy()
-    units = np.flatnonzero(box[j, :, 0] <= box[j, :, 1])
-    if len(units) > 1:
-        first = min(max(math.floor(n), units[0]), units[-1] - 1) + 1
-        left[j, first:] = right[j, :first] = math.inf, -math.inf
-    else:
-        left[j, units[0], 1] = right[j, units[0], 0] = box[j, units[0]].mean()
+    left[start, HIGH] = right[start, LOW] = (box[start, LOW] + box[start, HIGH]) / 2
     return [left, right]
 
 
-def _order_twins(box: Floats, twins: list[tuple[int, int]]) -> None:
-    """Of two subsystems that can swap places, the first need never have more units than the second."""
-    units = np.arange(box.shape[1])
+def _order_twins(inst: Instance, box: Floats, twins: list[tuple[int, int]]) -> Floats:
+    """Of two subsystems that can swap places, the first need never have a later option than the second."""
     for j, k in twins + twins[::-1]:
-        first, second = (units[box[i, :, 0] <= box[i, :, 1]] for i in (j, k))
-        box[j, second.max(initial=0) + 1 :] = box[k, : first.min(initial=len(units))] = math.inf, -math.inf
+        rows = box[:, ROW].astype(np.int64)
+        subsystem = inst.subsystem[rows]
+        option, in_j, in_k = rows - inst.first[subsystem], subsystem == j, subsystem == k
+        too_late = in_j & (option > option[in_k].max(initial=-1))
+        too_early = in_k & (option < option[in_j].min(initial=len(inst.units)))
+        box = box[~(too_late | too_early)]
+    return box
 
 
 def branch_and_bound(
     incumbent: Incumbent, gap: float, nodes: float, late: Callable[[], bool]
 ) -> tuple[float, bool]:
-    """Search a network's boxes, lowest lower bound first. Gives a lower bound under the loss, and whether it finished.
+    """Search the boxes, lowest bound first. Gives a lower bound on the loss, and whether it finished.
 
-    A box with one vector closes within `gap`, after a local search from it. One with several must be within
+    A box with one vector closes within `gap`, after an allocation from it. One with several must be within
     CLOSE.
     """
-    s, best = incumbent.instance, incumbent.best
-    units = np.arange(s.use.shape[1])
-    box = np.full((*s.use.shape[:2], 2), (math.inf, -math.inf))
-    j, n = np.nonzero((s.n_min[:, None] <= units) & (units <= s.n_max[:, None]))
-    box[j, n, 0], box[j, n, 1] = s.span[j] * incumbent.ample, s.span[j]
-    multipliers = np.array([best.multiplier / max(math.expm1(min(best.loss, 700)), PERFECT), 0.0, 0.0])
-    heap = [(-math.inf, 0, False, box, np.column_stack([best.n, best.t]), multipliers)]
-    places = np.argsort(s.family, kind="stable").tolist()
-    twins = [(j, k) for j, k in itertools.pairwise(places) if s.family[j] == s.family[k]]
+    inst, best = incumbent.instance, incumbent.best
+    ample = most_cost(inst) <= incumbent.budget  # then every r is at its best
+    box = np.column_stack([np.arange(len(inst.span)), inst.span * ample, inst.span])
+    multipliers = np.zeros(len(incumbent.limits))
+    multipliers[0] = best.multiplier / max(math.expm1(min(best.loss, 700)), PERFECT)
+    heap = [(-math.inf, 0, box, np.column_stack([best.n, best.t]), multipliers)]
+    places = np.argsort(inst.family, kind="stable").tolist()
+    twins = [(j, k) for j, k in itertools.pairwise(places) if inst.family[j] == inst.family[k]]
     order, closed, work, tried = itertools.count(1), math.inf, 0, {best.n.tobytes(): best.t}
     while heap and incumbent.best.loss > PERFECT and (work == 0 or (work < nodes and not late())):
         incumbent.checkpoint()
-        lower_bound, _, single, box, centre, multipliers = heapq.heappop(heap)
+        bound, _, box, centre, multipliers = heapq.heappop(heap)
         level = math.log(-math.expm1(-incumbent.best.loss))
         scale = max(math.exp(-incumbent.best.loss), 1e-3)  # near Q = 1, the tolerance is a share of R instead
-        if lower_bound >= level - scale * (gap if single else min(gap, CLOSE)):
-            closed = min(closed, lower_bound)
+        if bound >= level - scale * (gap if len(box) == len(centre) else min(gap, CLOSE)):
+            closed = min(closed, bound)
             continue
         work, cutoff = work + 1, level + scale * MARGIN
-        _order_twins(box, twins)
-        raised, share, j = relax(s, box, incumbent.limits, centre, multipliers, cutoff)
+        columns, first, room = new_columns(inst, _order_twins(inst, box, twins), incumbent.limits)
+        if not len(columns):
+            continue
+        raised, box, share, j = relax(inst.nodes, columns, first, room, centre, multipliers, cutoff)
         if raised >= cutoff:
             continue
-        vector, t = np.rint(centre[:, 0]).astype(np.int64), centre[:, 1].copy()
-        single = np.count_nonzero(box[:, :, 0] <= box[:, :, 1]) == len(box)
-        known, (low, high) = tried.get(key := vector.tobytes()), box[range(len(t)), vector].T
-        if known is None or (single and ((known < low) | (known > high)).any()):
-            tried[key] = incumbent.offer(vector, t).t if incumbent.fits(vector) else t
-        lower_bound = max(lower_bound, raised)
-        for part in [box] if share < 0.7 else _halves(box, j, centre[j, 0]):
-            heapq.heappush(heap, (lower_bound, next(order), single, part, centre.copy(), multipliers.copy()))
-    lower_bound = min(closed, heap[0][0] if heap else math.inf) - 1e-12
-    return min(
-        incumbent.best.loss, -math.log1p(-math.exp(lower_bound)) if lower_bound < 0 else math.inf
-    ), not heap
+        _try_centre(incumbent, box, centre, tried)
+        for part in [box.copy()] if share < 0.7 else _branches(inst, box, j, centre[j, ROW]):
+            heapq.heappush(heap, (max(bound, raised), next(order), part, centre.copy(), multipliers.copy()))
+    bound = min(closed, heap[0][0] if heap else math.inf) - 1e-12
+    return min(incumbent.best.loss, -math.log1p(-math.exp(bound)) if bound < 0 else math.inf), not heap
+
+
+def _try_centre(incumbent: Incumbent, box: Floats, centre: Floats, tried: dict[bytes, Floats]) -> None:
+    """Allocate from the relaxed solution, if its vector is new or its known optimum is outside the box."""
+    single = len(box) == len(centre)
+    vector, t = np.rint((box if single else centre)[:, ROW]).astype(np.int64), centre[:, UPGRADE].copy()
+    known = tried.get(key := vector.tobytes())
+    if known is None or (single and ((known < box[:, LOW]) | (known > box[:, HIGH])).any()):
+        tried[key] = incumbent.offer(vector, t).t if incumbent.fits(vector) else t

@@ -1,31 +1,48 @@
 """Choosing the budgets of a front, so that its designs lie evenly along the plotted curve."""
 
 from collections.abc import Callable
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
 from rrap_core._plumbing.arrays import Floats
 from rrap_core._plumbing.spacing import evenly, log_axes, plotted
 from rrap_core.model.front import nondominated
-from rrap_core.optimum.free_r.instance import CLOSE, Solution
+from rrap_core.optimum.free_r.instance import CLOSE
 
 JUST_UNDER = 1 - 1e-8  # a budget this far under a design's cost asks for the next cheaper design
 SKETCH = 24  # designs that outline the curve before the even ones are placed
 STEEPEST = 50  # a stretch that is steeper than this is a jump, with no designs on it
 
 
-class _Curve:
+class Solved(Protocol):
+    """A design that was the best found for some budget."""
+
+    @property
+    def cost(self) -> float: ...
+    @property
+    def loss(self) -> float: ...
+    @property
+    def n(self) -> Any: ...
+    @property
+    def bound(self) -> float | None: ...
+
+
+Point = TypeVar("Point", bound=Solved)
+
+
+class _Curve(Generic[Point]):
     """The nondominated designs found so far, by rising cost."""
 
-    def __init__(self, best: Callable[[float, list[Solution]], Solution], ends: list[Solution]) -> None:
+    def __init__(self, best: Callable[[float, list[Point]], Point], ends: list[Point]) -> None:
         self.best = best
-        self.points: list[Solution] = []
+        self.points: list[Point] = []
         self.searched_to: dict[
             float, float
         ] = {}  # a design's cost -> the highest budget known to buy no better
         self.add(ends)
 
-    def add(self, found: list[Solution]) -> None:
+    def add(self, found: list[Point]) -> None:
         points = self.points + found
         cost, loss = np.array([(point.cost, point.loss) for point in points]).T
         rows = nondominated(cost, np.exp(-loss), -np.expm1(-loss))
@@ -42,7 +59,7 @@ class _Curve:
         lengths = np.minimum(np.hypot(np.diff(self.x), np.diff(self.y)), STEEPEST * np.diff(self.x))
         return lengths * (searched_to < self.cost[1:] * JUST_UNDER)
 
-    def probe(self, stretch: int, budget: float, previous: list[Solution]) -> Solution | None:
+    def probe(self, stretch: int, budget: float, previous: list[Point]) -> Point | None:
         """The best design for a budget within a stretch, if it is a new one."""
         below, above = self.points[stretch : stretch + 2]
         point = self.best(budget, [above, *(previous or [below])])
@@ -68,13 +85,13 @@ class _Curve:
 
 
 def even_front(
-    best: Callable[[float, list[Solution]], Solution], bottom: Solution, top: Solution, count: int
-) -> list[Solution]:
+    best: Callable[[float, list[Point]], Point], bottom: Point, top: Point, count: int
+) -> list[Point]:
     """`count` designs from `bottom` to `top`, or all there are. `best` takes a budget and starts."""
     curve = _Curve(best, [top, bottom])
     curve.refine(SKETCH if count > 2 else 2)
     along = np.concatenate([[0.0], curve.open_lengths().cumsum()])
-    found: list[Solution] = []
+    found: list[Point] = []
     for place in np.linspace(0, along[-1], count)[1:-1] if along[-1] else []:
         stretch = int(np.searchsorted(along, place)) - 1
         share = (place - along[stretch]) / (along[stretch + 1] - along[stretch])
@@ -88,3 +105,6 @@ def even_front(
     curve.refine(count)
     chosen = np.isin(curve.cost, [curve.cost[0], curve.cost[-1], *(point.cost for point in found)])
     return [curve.points[row] for row in evenly(curve.x, curve.y, count, np.flatnonzero(chosen))]
+
+
+spread = even_front

@@ -1,24 +1,37 @@
-"""A search over redundancy vectors that gives each one its best split of the budget."""
+"""A search over vectors that gives each one its best allocation of the budget. It proves nothing."""
 
 import random
 from itertools import islice
 
 import numpy as np
 
-from rrap_core._plumbing.arrays import Ints
+from rrap_core._plumbing.arrays import Bools, Ints
 from rrap_core.optimum.free_r.incumbent import Incumbent
 from rrap_core.optimum.free_r.instance import CLOSE, PERFECT, Instance, Solution
 from rrap_core.optimum.free_r.knapsack import Knapsack
+from rrap_core.optimum.free_r.multipliers import new_choices
 from rrap_core.structure.evaluation import WORKING
 
 TRIES = 6  # proposals per step
 NEIGHBOURHOOD = 8  # subsystems that one kick can touch
 
 
-def _step(incumbent: Incumbent, point: Solution, fewest: Ints, most: Ints, seen: set[bytes]) -> Solution:
+def _nearby(inst: Instance, n: Ints, fewer: Ints | Bools, more: Ints | Bools) -> tuple[Ints, Ints]:
+    """For each subsystem, the range of rows that holds those with up to so many units fewer or more."""
+    j, rows, starts = inst.subsystem, np.arange(len(inst.units)), inst.first[:-1]
+    rank = np.maximum(inst.units, inst.laws[j, 0] - 1)  # to leave a subsystem out is one step down
+    change = rank - rank[n][j]
+    near = (-1 * fewer[j] <= change) & (change <= more[j]) & (fewer + more > 0)[j]
+    rows = np.where(near, rows, n[j])
+    return np.minimum.reduceat(rows, starts), np.maximum.reduceat(rows, starts)
+
+
+def _step(incumbent: Incumbent, point: Solution, lowest: Ints, highest: Ints, seen: set[bytes]) -> Solution:
     """A better design, or the same. Near it the network acts as a series system with weighted losses."""
     worst = float(point.importance @ point.losses)
-    knapsack = Knapsack(incumbent.instance, point.importance, fewest, most, incumbent.limits, worst)
+    if (choices := new_choices(incumbent.instance, lowest, highest, incumbent.limits)) is None:
+        return point
+    knapsack = Knapsack(incumbent.instance, choices, point.importance, worst)
     for n, t in islice(knapsack.proposals(lambda: worst, 50, 20_000), TRIES):
         if n.tobytes() not in seen and incumbent.fits(n):
             seen.add(n.tobytes())
@@ -28,50 +41,55 @@ def _step(incumbent: Incumbent, point: Solution, fewest: Ints, most: Ints, seen:
 
 
 def descend(incumbent: Incumbent, point: Solution, generator: random.Random, seen: set[bytes]) -> None:
-    """Change n by one unit at a time, in fewer subsystems whenever changing all of them overshoots."""
-    s, share = incumbent.instance, 1.0
+    """Change by one unit at a time, in fewer subsystems whenever changing all of them overshoots."""
+    share = 1.0
     while point.loss > PERFECT:
         seen.add(point.n.tobytes())
         free = np.array([generator.random() < share for _ in point.n])
-        fewest, most = np.maximum(point.n - free, s.n_min), np.minimum(point.n + free, s.n_max)
-        before, point = point, _step(incumbent, point, fewest, most, seen)
+        before, point = (
+            point,
+            _step(incumbent, point, *_nearby(incumbent.instance, point.n, free, free), seen),
+        )
         if point.loss > before.loss * (1 - 1e-4):
             if share * len(free) <= NEIGHBOURHOOD * 3:
                 break
             share /= 3
 
 
-def _random_path(s: Instance, generator: random.Random) -> set[int]:
+def _random_path(inst: Instance, generator: random.Random) -> set[int]:
     """Subsystems that keep the system working by themselves."""
-    path, row = set(), len(s.nodes) - 1
+    path, row = set(), len(inst.nodes) - 1
     while row > WORKING:
-        j, low, high = s.nodes[row].tolist()
+        j, low, high = inst.nodes[row].tolist()
         row = low if low >= WORKING and generator.random() < 0.5 else high
         path |= {j} if row == high else set()
     return path
 
 
-def kick(incumbent: Incumbent, generator: random.Random, seen: set[bytes]) -> None:
+def _kick(incumbent: Incumbent, generator: random.Random, seen: set[bytes]) -> None:
     """Take units from a few neighbours, often all that lie off one path, spend them elsewhere and descend."""
-    s, n, t = incumbent.instance, incumbent.best.n.copy(), incumbent.best.t.copy()
-    order = list(dict.fromkeys(s.nodes[2:, 0].tolist()))
+    inst, n, t = incumbent.instance, incumbent.best.n.copy(), incumbent.best.t.copy()
+    order = list(dict.fromkeys(inst.nodes[2:, 0].tolist()))
     start = int(generator.random() * len(order))
     near = (order + order)[start : start + min(len(order), 1 + int(generator.random() * NEIGHBOURHOOD))]
     if generator.random() < 0.5:
-        cut = sorted(set(near) - _random_path(s, generator))
-        n[cut], t[cut] = s.n_min[cut], 0.0
+        path = _random_path(inst, generator)
+        cut, absent = sorted(set(near) - path), [j for j in sorted(path) if inst.units[n[j]] == 0]
+        n[cut], t[cut] = inst.first[cut], 0.0
+        n[absent] = np.minimum(n[absent] + 1, inst.first[1:][absent] - 1)  # no step would bring these back
     else:
         cut = near[:1]
-        n[cut] = np.maximum(n[cut] - 1, s.n_min[cut])
-    point = incumbent.offer(n, t)
-    fewest, most = np.maximum(n - 1, s.n_min), np.minimum(n + 1, s.n_max)
-    most[near] = np.minimum(n[near] + 3, s.n_max[near])
-    most[cut] = n[cut]
-    descend(incumbent, _step(incumbent, point, fewest, most, seen), generator, seen)
+        n[cut] = np.maximum(n[cut] - 1, inst.first[cut])
+    fewer, more = np.ones_like(n), np.ones_like(n)
+    more[near] = 3
+    more[cut] = 0
+    if incumbent.fits(n):
+        point = _step(incumbent, incumbent.offer(n, t), *_nearby(inst, n, fewer, more), seen)
+        descend(incumbent, point, generator, seen)
 
 
 def explore(incumbent: Incumbent, generator: random.Random, kicks: int) -> None:
     seen: set[bytes] = set()
     descend(incumbent, incumbent.best, generator, seen)
     for _ in range(kicks):
-        kick(incumbent, generator, seen)
+        _kick(incumbent, generator, seen)

@@ -8,12 +8,15 @@ from rrap_core._plumbing.errors import InputError
 from rrap_core.model.algorithm import Effort
 from rrap_core.model.problem import Problem
 from rrap_core.optimum.free_r.branch_and_bound import branch_and_bound
-from rrap_core.optimum.free_r.incumbent import VECTORS, Incumbent
-from rrap_core.optimum.free_r.instance import MARGIN, MOST_IN_NETWORK, MOST_IN_SERIES
+from rrap_core.optimum.free_r.curves import convex_in_cost
+from rrap_core.optimum.free_r.incumbent import Incumbent
+from rrap_core.optimum.free_r.instance import MARGIN, new_instance
 from rrap_core.optimum.free_r.local_search import descend, explore
 from rrap_core.optimum.free_r.questions import FreeRSolver
+from rrap_core.optimum.free_r.series import VECTORS, solve_series
 from rrap_core.structure.evaluation import in_series
 
+MOST_IN_SERIES, MOST_IN_NETWORK = 100, 20  # subsystems, for `exact`
 QUICK_NETWORK = 12  # subsystems
 MOST_ROWS = 2000  # of the decision diagram
 NODES = 20_000  # for one design; halved each time that it is not enough, down to a twentieth
@@ -43,17 +46,19 @@ def exact(
     deadline = math.inf if seconds is None else time.monotonic() + seconds
     allowed = nodes or (NODES if seconds is None else 10**12)
     generator = random.Random(0)  # exact ignores the seed
+    inst = new_instance(problem._arrays)
+    convex = convex_in_cost(inst)
 
     def late() -> bool:
         return time.monotonic() > deadline
 
     def improve(incumbent: Incumbent) -> float:
         nonlocal allowed
-        if incumbent.instance.series:
-            return incumbent.solve_series(wanted, allowed // VECTORS, late)
-        if (
-            not incumbent.warm or incumbent.best.loss > 5
-        ):  # near R = 0 a bound on Q tells designs apart poorly
+        if inst.series and convex:
+            return solve_series(incumbent, wanted, allowed // VECTORS, late)
+        if inst.series:
+            solve_series(incumbent, gap=1e-3, branchings=20)  # only for a start: its bound does not hold
+        elif not incumbent.warm or incumbent.best.loss > 5:  # near R = 0, Q tells designs apart poorly
             descend(incumbent, incumbent.best, generator, set())
         bound, finished = branch_and_bound(incumbent, wanted, allowed, late)
         if not finished:
@@ -61,17 +66,19 @@ def exact(
             allowed = nodes or max(allowed // 2, NODES // 20)
         return bound
 
-    return FreeRSolver(problem, effort, "exact", improve)
+    return FreeRSolver(problem, inst, effort, "exact", improve)
 
 
 def hybrid(problem: Problem, effort: Effort, stream: int, kicks: int) -> FreeRSolver:
-    generator = random.Random(stream)
+    generator, inst = random.Random(stream), new_instance(problem._arrays)
+    convex = convex_in_cost(inst)
 
     def improve(incumbent: Incumbent) -> float | None:
-        if incumbent.instance.series:
-            return incumbent.solve_series(gap=1e-3, divisions=20)
+        if inst.series:
+            bound = solve_series(incumbent, gap=1e-3, branchings=20)
+            return bound if convex else None
         restarts = kicks * min(1.0, 30 / len(problem.names)) / (50 if incumbent.warm else 1)
         explore(incumbent, generator, round(restarts))
         return None
 
-    return FreeRSolver(problem, effort, "hybrid", improve)
+    return FreeRSolver(problem, inst, effort, "hybrid", improve)

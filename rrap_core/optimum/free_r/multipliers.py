@@ -1,6 +1,8 @@
-"""Prices on money, volume and weight, which leave each subsystem of a series system a choice of its own.
+"""Lagrange multipliers on the limits, which leave each subsystem of a series system a choice of its own.
 
-Any multipliers give a valid lower bound under a weighted sum of subsystem losses. These nearly give the highest.
+For multipliers m >= 0 and a design within the limits, loss >= loss + m . (use - limits). The right side is a
+sum over subsystems, so its least value, the dual, is found one subsystem at a time, and is a lower bound.
+Any multipliers give a valid one. Those found here nearly give the highest.
 """
 
 import math
@@ -9,155 +11,204 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
-from rrap_core._plumbing.compiled import kernel, lean
-from rrap_core.optimum.free_r.allocation import terms
-from rrap_core.optimum.free_r.instance import Instance, subsystem_loss, upgrade_for, upgraded_cost
+from rrap_core._plumbing.compiled import inline, kernel, lean
+from rrap_core.optimum.free_r.curves import cost_at, loss_of, terms, upgrade_for
+from rrap_core.optimum.free_r.instance import Instance
 
-# The columns of a table of options, after the shares of the room in the three limits.
-LOSS, CURVATURE, UPGRADE, CEILING, DEAREST, VALUE = range(3, 9)
+# An option's response to the multipliers. HIGHEST is the most t that it can afford. BASE and DEAREST are its
+# shares of the money at t = 0 and at that t.
+LOSS, CURVATURE, UPGRADE, HIGHEST, BASE, DEAREST, VALUE = range(7)
+
+
+class Choices(NamedTuple):
+    """The options that fit by themselves. Subsystem j's start at first[j]."""
+
+    lowest: Ints  # the ranges of rows that they were taken from
+    highest: Ints
+    first: Ints
+    subsystem: Ints
+    row: Ints  # in the instance
+    shares: Floats  # of the room, in each resource
+    response: Floats
+    room: Floats  # what each limit leaves above every subsystem's least use
+
+
+def new_choices(inst: Instance, lowest: Ints, highest: Ints, limits: Floats) -> Choices | None:
+    """Each subsystem's rows from `lowest` to `highest`, or None if plainly no vector of them fits."""
+    sizes = highest - lowest + 1
+    starts, j = sizes.cumsum() - sizes, np.repeat(np.arange(len(sizes)), sizes)
+    rows = np.arange(len(j)) + (lowest - starts)[j]
+    use = inst.use[rows]
+    least = np.minimum.reduceat(use, starts)
+    room, extra = limits - least.sum(axis=0), use - least[j]
+    fit = np.flatnonzero((extra <= room).all(axis=1))
+    first = np.searchsorted(j[fit], np.arange(len(sizes) + 1))
+    if (first[1:] == first[:-1]).any():
+        return None
+    room = np.maximum(room, 1e-200)
+    return Choices(
+        lowest, highest, first, j[fit], rows[fit], extra[fit] / room, np.zeros((len(fit), 7)), room
+    )
 
 
 @lean
-def respond(s: Instance, j: int, n: int, weight: float, multiplier: float, t: float, ceiling: float) -> tuple:
-    """Minimise weight * loss + multiplier * cost, which is convex in t.
+def _respond(
+    inst: Instance, row: int, importance: float, multiplier: float, t: float, highest: float
+) -> tuple[float, float, float, float]:
+    """Minimise importance * loss + multiplier * cost, from t, by Newton's method in a bracket.
 
-    Gives t, the cost, the weighted loss less any error, and the fall of cost with the log of the multiplier.
+    Gives t, the cost, the weighted loss, and the fall of the cost with the log of the multiplier. If the loss
+    is convex in the cost, the sum lies above its tangent, so the most that this can fall is taken off.
     """
-    low, high = -1e-9, ceiling + 1e-9
-    for _ in range(100):
-        q, p, cost, fall, decay = terms(s, j, n, t)
-        gain, outlay = weight * fall, multiplier * s.beta[j] * cost
-        pinned = t >= ceiling if gain >= outlay else t <= 0
+    low, high, beta = -1e-9, highest + 1e-9, inst.beta[row]
+    for attempt in range(100):
+        q, p, cost, fall, decay = terms(inst, row, t)
+        gain, outlay = importance * fall, multiplier * beta * cost
+        pinned = t >= highest if gain >= outlay else t <= 0
         if pinned:
-            break
+            return t, cost, importance * loss_of(q, p), 0.0
         step = math.log(gain / outlay) / decay
-        if abs(step) < 1e-11:
+        if abs(step) < 1e-11 or attempt == 99:
             break
         low, high = (t, high) if step > 0 else (low, t)
-        aim = min(max(t + step, 0.0), ceiling)
+        aim = min(max(t + step, 0.0), highest)
         t = aim if low < aim < high else (low + high) / 2
-    error = (gain - outlay) * (ceiling - t if gain > outlay else -t)  # by the tangent at t
-    return t, cost, weight * subsystem_loss(q, p) - error, 0.0 if pinned else s.beta[j] * cost / decay
+    if gain > outlay:  # spending more than the weighted loss cannot pay
+        most = math.expm1(beta * (highest - t)) * cost
+        error = (gain / (beta * cost) - multiplier) * min(most, importance * loss_of(q, p) / multiplier)
+    else:
+        error = (gain - outlay) * math.expm1(-beta * t) / beta
+    return t, cost, importance * loss_of(q, p) - error, beta * cost / decay
 
 
 @kernel
-def series_bound(s: Instance, n: Ints, t: Floats, multiplier: float, budget: float) -> float:
-    """A lower bound under the loss of one vector of a series system."""
-    total = -multiplier * budget if multiplier else 0.0
+def vector_bound(inst: Instance, n: Ints, t: Floats, multiplier: float, budget: float) -> float:
+    """A lower bound on the loss of one vector of a series system."""
+    total = -multiplier * budget
     for j in range(len(n)):
-        _, cost, loss, _ = respond(s, j, n[j], s.matters[j], multiplier, t[j], s.span[j])
+        _, cost, loss, _ = _respond(inst, n[j], inst.matters[j], multiplier, t[j], inst.span[n[j]])
         total += loss + multiplier * cost
     return total
 
 
-class Options(NamedTuple):
-    """A row for each n of each subsystem that fits by itself. Subsystem j's rows start at first[j]."""
-
-    first: Ints
-    subsystem: Ints
-    n: Ints
-    table: Floats
-    room: Floats  # what each limit leaves above the least vector
-
-
-def new_options(s: Instance, fewest: Ints, most: Ints, limits: Floats) -> Options:
-    least = s.use[np.arange(len(most)), fewest]
-    room = np.maximum(limits - least.sum(axis=0), 1e-300)
-    extra, units = s.use - least[:, None], np.arange(s.use.shape[1])
-    j, n = np.nonzero((fewest[:, None] <= units) & (units <= most[:, None]) & (extra <= room).all(axis=2))
-    table = np.zeros((len(j), 9))
-    table[:, :3] = extra[j, n] / room
-    return Options(np.searchsorted(j, np.arange(len(most) + 1)), j.copy(), n.copy(), table, room)
+@inline
+def _respond_all(inst: Instance, c: Choices, j: int, importance: float, multipliers: Floats) -> float:
+    """Bring subsystem j's responses up to date, and give their least value."""
+    response, shares, best = c.response, c.shares, math.inf
+    for i in range(c.first[j], c.first[j + 1]):
+        if response[i, HIGHEST] > 0 or response[i, LOSS] == 0:  # a fixed part's loss is found once
+            row, per_unit = c.row[i], multipliers[0] / c.room[0]
+            t, cost, loss, curvature = _respond(
+                inst, row, importance, per_unit, response[i, UPGRADE], response[i, HIGHEST]
+            )
+            response[i, UPGRADE], response[i, LOSS], response[i, CURVATURE] = t, loss, curvature / c.room[0]
+            shares[i, 0] = response[i, BASE] + (cost - inst.use[row, 0]) / c.room[0]
+        response[i, VALUE] = response[i, LOSS]
+        for k in range(len(multipliers)):
+            response[i, VALUE] += multipliers[k] * shares[i, k]
+        best = min(best, response[i, VALUE])
+    return best
 
 
 @lean
 def _smooth_dual(
-    s: Instance, o: Options, importance: Floats, multipliers: Floats, smoothing: float, out: Floats
-) -> float:
-    """The dual with each minimum over n softened by `smoothing`, plus a barrier that keeps the multipliers positive.
+    inst: Instance, c: Choices, importance: Floats, multipliers: Floats, smoothing: float, newton: Floats
+) -> tuple[float, float]:
+    """The dual with each minimum softened into a log-sum-exp, and the loss that goes with it.
 
-    out[0, :3] gets its gradient and out[0, 3] the loss, out[1:4] minus its Hessian, both by the log of the
-    multipliers.
+    Each option takes a part of its subsystem, which falls exponentially with its value. The gradient is then
+    the mean use less the room, and minus the Hessian is the covariance of the use. `newton` receives that,
+    and the gradient as its last column, by the logs of the multipliers and in units of `smoothing`, with a
+    logarithmic barrier that keeps the multipliers positive. Its last row is scratch.
     """
-    table, total = o.table, 0.0
-    out[:] = 0.0
-    for i in range(3):
-        total += smoothing * math.log(multipliers[i]) - multipliers[i]
-        out[0, i], out[1 + i, i] = 1 - multipliers[i] / smoothing, 1.0
+    response, size, dual, loss = c.response, len(multipliers), 0.0, 0.0
+    for k in range(size):
+        dual -= multipliers[k]
+        for m in range(size):
+            newton[k, m] = k == m
+        newton[k, size] = 1 - multipliers[k] / smoothing
     for j in range(len(importance)):
-        best, least = math.inf, s.use[j, o.n[o.first[j]], 0]
-        for row in range(o.first[j], o.first[j + 1]):
-            if table[row, CEILING] > 0 or table[row, LOSS] == 0:  # a fixed part's loss is found once
-                t, ceiling = table[row, UPGRADE], table[row, CEILING]
-                t, cost, loss, curvature = respond(
-                    s, j, o.n[row], importance[j], multipliers[0] / o.room[0], t, ceiling
-                )
-                table[row, UPGRADE], table[row, LOSS], table[row, CURVATURE] = t, loss, curvature / o.room[0]
-                table[row, 0] = (cost - least) / o.room[0]
-            table[row, VALUE] = table[row, LOSS]
-            for i in range(3):
-                table[row, VALUE] += multipliers[i] * table[row, i]
-            best = min(best, table[row, VALUE])
-        mass = 0.0
-        for row in range(o.first[j], o.first[j + 1]):
-            if table[row, VALUE] - best < 40 * smoothing:
-                mass += math.exp((best - table[row, VALUE]) / smoothing)
-        total += best - smoothing * math.log(mass)
-        out[4] = 0.0
-        for row in range(o.first[j], o.first[j + 1]):
-            if table[row, VALUE] - best < 40 * smoothing:
-                share = math.exp((best - table[row, VALUE]) / smoothing) / mass
-                out[0, 3] += share * table[row, LOSS]
-                out[1, 0] += share * table[row, CURVATURE] * multipliers[0] / smoothing
-                for i in range(3):
-                    outlay = share * table[row, i] * multipliers[i] / smoothing
-                    out[4, i] += outlay
-                    for k in range(3):
-                        out[1 + i, k] += outlay * table[row, k] * multipliers[k] / smoothing
-        for i in range(3):
-            out[0, i] += out[4, i]
-            for k in range(3):
-                out[1 + i, k] -= out[4, i] * out[4, k]
-    return total
+        best, mass = _respond_all(inst, c, j, importance[j], multipliers), 0.0
+        for i in range(c.first[j], c.first[j + 1]):
+            if response[i, VALUE] - best < 40 * smoothing:
+                mass += math.exp((best - response[i, VALUE]) / smoothing)
+        dual += best - smoothing * math.log(mass)
+        for k in range(size):
+            newton[size, k] = 0.0  # the subsystem's mean outlay on each resource
+        for i in range(c.first[j], c.first[j + 1]):
+            if response[i, VALUE] - best < 40 * smoothing:
+                part = math.exp((best - response[i, VALUE]) / smoothing) / mass
+                loss += part * response[i, LOSS]
+                newton[0, 0] += part * response[i, CURVATURE] * multipliers[0] / smoothing
+                for k in range(size):
+                    outlay = part * c.shares[i, k] * multipliers[k] / smoothing
+                    newton[size, k] += outlay
+                    for m in range(size):
+                        newton[k, m] += outlay * c.shares[i, m] * multipliers[m] / smoothing
+        for k in range(size):
+            newton[k, size] += newton[size, k]
+            for m in range(size):
+                newton[k, m] -= newton[size, k] * newton[size, m]
+    return dual, loss
+
+
+@inline
+def _newton_step(newton: Floats, step: Floats) -> float:
+    """Solve for the step by Gauss-Jordan elimination, and give the rise that the gradient promises for it."""
+    size, promise = len(step), 0.0
+    for k in range(size):
+        newton[size, k] = newton[k, size]
+    for k in range(size):
+        for m in range(size):
+            factor = newton[m, k] / newton[k, k] * (m != k)
+            for column in range(size + 1):
+                newton[m, column] -= factor * newton[k, column]
+    for k in range(size):
+        step[k] = newton[k, size] / newton[k, k]
+        promise += step[k] * newton[size, k]
+    return promise
 
 
 @kernel
-def best_multipliers(s: Instance, o: Options, importance: Floats, scale: float) -> tuple[Floats, float]:
-    """Prices that nearly maximise the dual, by Newton's method as the smoothing falls, and the last smoothing."""
-    table = o.table
-    for row in range(len(table)):
-        j, base = o.subsystem[row], s.use[o.subsystem[row], o.n[row], 0]
-        spend = s.use[j, o.n[o.first[j]], 0] + o.room[0]
-        table[row, CEILING] = (
-            min(max(upgrade_for(base, s.beta[j], spend), 0.0), s.span[j]) if s.span[j] else 0.0
+def best_multipliers(inst: Instance, c: Choices, importance: Floats, scale: float) -> tuple[Floats, float]:
+    """Multipliers on the shares, by Newton's method as the smoothing falls, and the last smoothing.
+
+    `scale` is the loss to beat. The dual has no maximum if nothing fits, so the search ends well past that.
+    """
+    response, size = c.response, len(c.room)
+    for i in range(len(response)):
+        row, base = c.row[i], c.shares[i, 0]
+        if inst.span[row] > 0:
+            affordable = upgrade_for(inst, row, inst.use[row, 0] + (1 - base) * c.room[0])
+            response[i, HIGHEST] = min(max(affordable, 0.0), inst.span[row])
+        response[i, BASE] = base
+        response[i, DEAREST] = (
+            base + (cost_at(inst, row, response[i, HIGHEST]) - inst.use[row, 0]) / c.room[0]
         )
-        table[row, DEAREST] = upgraded_cost(base, s.beta[j], table[row, CEILING])
-    multipliers, trial, step, out = np.full(3, scale), np.full(3, scale), np.zeros(3), np.zeros((5, 4))
+    multipliers, trial = np.full(size, scale), np.full(size, scale)
+    step, newton = np.zeros(size), np.zeros((size + 1, size + 1))
     smoothing, value, stride, promise = scale / len(importance), -math.inf, 0.0, 0.0
     for _ in range(3000):
-        for i in range(3):
-            trial[i] = multipliers[i] * (1 + stride * step[i])
-        reached = _smooth_dual(s, o, importance, trial, smoothing, out)
-        if reached < value + 0.1 * stride * promise * smoothing and stride > 1e-6:
+        barrier = 0.0
+        for k in range(size):
+            trial[k] = multipliers[k] * (1 + stride * step[k])
+            barrier += smoothing * math.log(trial[k])
+        dual, loss = _smooth_dual(inst, c, importance, trial, smoothing, newton)
+        if dual > 2 * scale:
+            break
+        if dual + barrier < value + 0.1 * stride * promise * smoothing and stride > 1e-6:
             stride /= 3
             continue
-        stuck, value, promise = 0 < stride <= 1e-6, reached, 0.0
-        for i in range(3):  # Gauss-Jordan elimination
-            multipliers[i], step[i] = trial[i], out[0, i]
-        for i in range(3):
-            for k in range(3):
-                factor = out[1 + k, i] / out[1 + i, i] * (k != i)
-                step[k] -= factor * step[i]
-                for column in range(3):
-                    out[1 + k, column] -= factor * out[1 + i, column]
-        stride = 1.0
-        for i in range(3):
-            step[i] /= out[1 + i, i]
-            promise += step[i] * out[0, i]
-            stride = min(stride, (-0.9 if step[i] < 0 else 9.0) / step[i]) if step[i] else stride
+        stuck, value = 0 < stride <= 1e-6, dual + barrier
+        promise, stride = _newton_step(newton, step), 1.0
+        for k in range(size):
+            multipliers[k] = trial[k]
+            if step[k]:  # no multiplier changes more than tenfold
+                stride = min(stride, (-0.9 if step[k] < 0 else 9.0) / step[k])
         if stuck or not promise > 0.5:
-            if smoothing <= max(1e-3 * out[0, 3] / len(importance), 1e-290):
+            if smoothing <= max(1e-3 * loss / len(importance), 1e-290):
                 break
             smoothing, value, stride = smoothing / 5, -math.inf, 0.0
-            step[:] = 0.0
+            for k in range(size):
+                step[k] = 0.0
     return trial, smoothing

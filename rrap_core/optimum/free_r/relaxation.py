@@ -1,9 +1,9 @@
-"""A lower bound under a network's log unreliability on a box of designs, and the part of the box that it leaves.
+"""A lower bound on ln Q, the log unreliability, over a box of designs, and the part of the box that it leaves.
 
-The log of a sum over the diagram's failing paths is convex in the logs of the subsystems' q and 1 - q, so it
-lies above each of its tangent planes. With multipliers on the three limits, a plane leaves each subsystem a choice
-of its own. Both logs are concave in t, so a few columns along t, joined by chords, bound that choice from
-below. Any plane and any multipliers give a valid lower_bound: the iteration only looks for good ones.
+Q is a sum over the decision diagram's failing paths, each a product of some subsystems' q and p. So ln Q is a
+log-sum-exp: convex and rising in the ln q and ln p, and above each of its tangent planes. With multipliers
+on the limits, a plane is a sum over subsystems, and each one's term is least at one of its columns. Any plane
+and any multipliers give a valid bound: the iteration only looks for good ones.
 """
 
 import math
@@ -11,218 +11,188 @@ import math
 import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
-from rrap_core._plumbing.compiled import kernel, lean
-from rrap_core.optimum.free_r.instance import Instance, subsystem_law, upgrade_for, upgraded_cost
+from rrap_core._plumbing.compiled import inline, kernel, lean
+from rrap_core.optimum.free_r.columns import CELLS, ERRORS, FEATURES, HEIGHT, HIGH, LOW, MIX, ROW, UPGRADE
+from rrap_core.optimum.free_r.instance import TINY
 from rrap_core.structure.evaluation import FAILED, flows
 
-# A column holds five features (ln q, ln(1 - q) and its shares of the room in the three limits), and then
-# these.
-UNITS, UPGRADE, MIX, HEIGHT, CHORD_ERROR = range(5, 10)
-CELLS = 10  # chords along each range of t
 SWEEPS = 60
 
 
-@kernel
-def _columns(s: Instance, box: Floats, limits: Floats) -> tuple[Floats, Ints, Floats]:
-    """The columns, where each subsystem's begin, and the room. No columns if nothing in the box fits."""
-    size, width = box.shape[:2]
-    least, room, first = np.full((size, 3), math.inf), limits.copy(), np.zeros(size + 1, np.int64)
-    count = 0
-    for j in range(size):
-        for n in range(width):
-            if box[j, n, 0] <= box[j, n, 1]:
-                count += CELLS + 1
-                for i in range(3):
-                    cost = upgraded_cost(s.use[j, n, i], s.beta[j], box[j, n, 0] * (i == 0))
-                    least[j, i] = min(least[j, i], cost)
-        for i in range(3):
-            room[i] -= least[j, i]
-    columns, row = np.zeros((count, 10)), 0
-    for j in range(size):
-        for n in range(width):
-            low, high = box[j, n, 0], box[j, n, 1]
-            if low > high:
-                continue
-            fits = upgraded_cost(s.use[j, n, 0], s.beta[j], low) - least[j, 0] <= room[0]
-            if not (
-                fits and s.use[j, n, 1] - least[j, 1] <= room[1] and s.use[j, n, 2] - least[j, 2] <= room[2]
-            ):
-                continue
-            cells, shrink = 0, 1.0
-            if high > low:
-                high = max(low, min(high, upgrade_for(s.use[j, n, 0], s.beta[j], least[j, 0] + room[0])))
-                rise = max(s.beta[j] * (high - low) / CELLS, 1e-100)
-                ratio = rise / math.expm1(rise)
-                cells, shrink = CELLS, ratio * math.exp(1 - ratio)  # this keeps the chords under the cost
-            for k in range(cells + 1):
-                t = low + (high - low) * k / CELLS
-                x, cost = s.hazard[j] * math.exp(-t), upgraded_cost(s.use[j, n, 0], s.beta[j], t)
-                q, p, _ = subsystem_law(x, n, s.required[j])
-                columns[row, 0] = math.log(q) if q > 1e-300 else n * math.log(-math.expm1(-x))
-                columns[row, 1] = math.log(p) if p > 1e-300 else -n * x
-                for i in range(3):
-                    use = s.use[j, n, i] if i else cost * shrink
-                    columns[row, 2 + i] = (use - least[j, i]) / max(room[i], 1e-300)
-                columns[row, UNITS], columns[row, UPGRADE] = n, t
-                columns[row, CHORD_ERROR] = cost * (1 - shrink) / max(room[0], 1e-300)
-                row += 1
-        first[j + 1] = row
-        if row == first[j]:
-            return columns[:0], first, room
-    return columns[:row], first, room
-
-
 @lean
-def _cheapest(columns: Floats, start: int, stop: int, plane: Floats) -> tuple[int, int]:
+def _extremes(columns: Floats, start: int, stop: int, plane: Floats) -> tuple[int, int]:
     """Put each column's height on the plane in HEIGHT. Give the lowest, and the highest in the mix."""
     best, worst, lowest, highest = start, start, math.inf, -math.inf
-    for row in range(start, stop):
+    for i in range(start, stop):
         height = 0.0
-        for i in range(5):
-            height += plane[i] * columns[row, i]
-        columns[row, HEIGHT] = height
+        for k in range(5):  # a loop of fixed length is much the faster, and there are always this many
+            height += plane[k] * columns[i, FEATURES + k]
+        for k in range(5, len(plane)):
+            height += plane[k] * columns[i, FEATURES + k]
+        columns[i, HEIGHT] = height
         if height < lowest:
-            best, lowest = row, height
-        if columns[row, MIX] > 0 and height > highest:
-            worst, highest = row, height
+            best, lowest = i, height
+        if columns[i, MIX] > 0 and height > highest:
+            worst, highest = i, height
     return best, worst
+
+
+@inline
+def _shift_mix(
+    columns: Floats, best: int, worst: int, plane: Floats, mean: Floats, excess: Floats, stiffness: float
+) -> None:
+    """A pairwise Frank-Wolfe step: move some of a subsystem's mix from its worst column to its best."""
+    dq = columns[best, FEATURES] - columns[worst, FEATURES]
+    dp = columns[best, FEATURES + 1] - columns[worst, FEATURES + 1]
+    curvature = max(plane[0] * dq * dq + plane[1] * dp * dp - (plane[0] * dq + plane[1] * dp) ** 2, TINY)
+    for k in range(2, len(plane)):
+        change = columns[best, FEATURES + k] - columns[worst, FEATURES + k]
+        if plane[k] > 0 or excess[k - 2] + change > 0:
+            curvature += stiffness * change * change
+    gain = columns[worst, HEIGHT] - columns[best, HEIGHT]
+    step = min(gain / curvature, columns[worst, MIX], 2 / max(dq, 1.0))
+    columns[best, MIX] += step
+    columns[worst, MIX] -= step
+    for k in range(len(plane)):
+        change = step * (columns[best, FEATURES + k] - columns[worst, FEATURES + k])
+        mean[k] += change
+        if k >= 2:
+            excess[k - 2] += change
 
 
 @kernel
 def relax(
-    s: Instance, box: Floats, limits: Floats, centre: Floats, multipliers: Floats, cutoff: float
-) -> tuple:
-    """The lower bound, the share of the box that could still lie under `cutoff`, and the subsystem to branch on.
+    nodes: Ints,
+    columns: Floats,
+    first: Ints,
+    room: Floats,
+    centre: Floats,
+    multipliers: Floats,
+    cutoff: float,
+) -> tuple[float, Floats, float, int]:
+    """The bound; the box that could still lie under `cutoff`, and its share; and the subsystem to branch on.
 
-    `box` holds a range of t for each (subsystem, n), and is cut down to that share. `centre` (n and t of each
-    subsystem) and `multipliers` give a start, and receive the relaxed solution.
+    `centre` (each subsystem's row and t) and `multipliers` give a start, and receive the relaxed solution. It
+    mixes each subsystem's columns, and is found by steps on an augmented Lagrangian.
     """
-    size = len(box)
-    columns, first, room = _columns(s, box, limits)
-    if not len(columns):
-        return math.inf, 0.0, 0
-    mean, planes, kept = np.zeros((size, 5)), np.zeros((size, 5)), np.zeros((size, 5))
-    chances, slopes, scratch = np.empty((size, 2)), np.empty((size, 2)), np.zeros((len(s.nodes), 2))
-    excess, held, stiffness = np.full(3, -1.0), np.zeros(3), 1.0
+    size, resources = len(centre), len(room)
+    shape = size, 2 + resources
+    mean, planes, kept = np.zeros(shape), np.zeros(shape), np.zeros(shape)
+    chances, slopes, scratch = np.empty((size, 2)), np.empty((size, 2)), np.zeros((len(nodes), 2))
+    excess, held, box = np.full(resources, -1.0), np.zeros(resources), np.empty((len(columns), 3))
     for j in range(size):  # no design beats the one that has every subsystem at its best
         lowest = 0.0
-        for row in range(first[j], first[j + 1]):
-            lowest = min(lowest, columns[row, 0])
+        for i in range(first[j], first[j + 1]):
+            lowest = min(lowest, columns[i, FEATURES])
         chances[j, 0], chances[j, 1] = math.exp(lowest), -math.expm1(lowest)
-    corner = math.log(flows(FAILED, s.nodes, chances, slopes, scratch))
+    corner = math.log(flows(FAILED, nodes, chances, slopes, scratch))
     if corner >= cutoff:
-        return corner, 0.0, 0
+        return corner, box, 0.0, 0
     for j in range(size):
         nearest, distance = first[j], math.inf
-        for row in range(first[j], first[j + 1]):
-            apart = abs(columns[row, UPGRADE] - centre[j, 1]) + 100 * abs(columns[row, UNITS] - centre[j, 0])
+        for i in range(first[j], first[j + 1]):
+            apart = abs(columns[i, UPGRADE] - centre[j, UPGRADE]) + 100 * abs(
+                columns[i, ROW] - centre[j, ROW]
+            )
             if apart < distance:
-                nearest, distance = row, apart
+                nearest, distance = i, apart
         columns[nearest, MIX] = 1.0
-        for i in range(5):
-            mean[j, i] = columns[nearest, i]
-        for i in range(3):
-            excess[i] += mean[j, 2 + i]
+        for k in range(2 + resources):
+            mean[j, k] = columns[nearest, FEATURES + k]
+        for k in range(resources):
+            excess[k] += mean[j, 2 + k]
         chances[j, 0], chances[j, 1] = math.exp(mean[j, 0]), math.exp(mean[j, 1])
-    for i in range(3):
-        held[i] = multipliers[i] * room[i] if room[i] < math.inf else 0.0
+    for k in range(resources):
+        held[k] = multipliers[k] * room[k] if room[k] < math.inf else 0.0
 
-    # Pairwise Frank-Wolfe steps, a subsystem at a time, on an augmented Lagrangian.
-    lower_bound = -math.inf
+    bound = -math.inf
     for sweep in range(SWEEPS):
-        stiffness = 0.5 * (held[0] + held[1] + held[2]) + min(1.0, cutoff - lower_bound)
-        for j in range(size + 1):
-            q = max(flows(FAILED, s.nodes, chances, slopes, scratch), 1e-300)
-            for k in range(j % size, min(j + 1, size)):
-                for i in range(2):
-                    planes[k, i] = slopes[k, i] * chances[k, i] / q
-                for i in range(3):
-                    planes[k, 2 + i] = max(0.0, held[i] + stiffness * excess[i])
-            if j == size:
-                break
-            best, worst = _cheapest(columns, first[j], first[j + 1], planes[j])
-            if best != worst:
-                dq, dp = columns[best, 0] - columns[worst, 0], columns[best, 1] - columns[worst, 1]
-                a, b = planes[j, 0], planes[j, 1]
-                curvature = max(a * dq * dq + b * dp * dp - (a * dq + b * dp) ** 2, 1e-300)
-                for i in range(2, 5):
-                    change = columns[best, i] - columns[worst, i]
-                    curvature += (
-                        stiffness * change * change * (planes[j, i] > 0 or excess[i - 2] + change > 0)
-                    )
-                gain = columns[worst, HEIGHT] - columns[best, HEIGHT]
-                step = min(gain / curvature, columns[worst, MIX], 2 / max(dq, 1.0))
-                columns[best, MIX] += step
-                columns[worst, MIX] -= step
-                for i in range(5):
-                    change = step * (columns[best, i] - columns[worst, i])
-                    mean[j, i] += change
-                    if i < 2:
-                        chances[j, i] = math.exp(mean[j, i])
-                    else:
-                        excess[i - 2] += change
-        height, doubt = math.log(q) if q > 1e-300 else -math.inf, 0.0
-        relaxed = height
-        for i in range(3):
-            held[i] = planes[0, 2 + i]
-            height -= held[i]
-            doubt += held[i] * max(excess[i], 0.0)
+        stiffness = min(1.0, cutoff - bound)
+        for k in range(resources):
+            stiffness += held[k] / 2
         for j in range(size):
-            best, _ = _cheapest(columns, first[j], first[j + 1], planes[j])
+            q = flows(FAILED, nodes, chances, slopes, scratch)
+            _tangent(planes[j], slopes[j], chances[j], q, held, excess, stiffness)
+            best, worst = _extremes(columns, first[j], first[j + 1], planes[j])
+            if best != worst:
+                _shift_mix(columns, best, worst, planes[j], mean[j], excess, stiffness)
+                chances[j, 0], chances[j, 1] = math.exp(mean[j, 0]), math.exp(mean[j, 1])
+        q = flows(FAILED, nodes, chances, slopes, scratch)
+        height = relaxed = math.log(q) if q > TINY else -math.inf
+        for j in range(size):  # one plane for all subsystems, at its lowest
+            _tangent(planes[j], slopes[j], chances[j], q, held, excess, stiffness)
+            best, _ = _extremes(columns, first[j], first[j + 1], planes[j])
             height += columns[best, HEIGHT] - planes[j, 0] * mean[j, 0] - planes[j, 1] * mean[j, 1]
-        if height > lower_bound or sweep == 0:
-            lower_bound = height
-            for j in range(size):
-                for i in range(5):
-                    kept[j, i] = planes[j, i]
-        if lower_bound >= cutoff:
-            return lower_bound, 0.0, 0
-        if sweep > 1 and relaxed + 2 * doubt - lower_bound < 0.2 * (cutoff - lower_bound):
+        for k in range(resources):
+            held[k] = planes[0, 2 + k]
+            height -= held[k]
+            relaxed += 2 * held[k] * max(excess[k], 0.0)
+        if height > bound or sweep == 0:
+            bound = height
+            planes, kept = kept, planes
+        if bound >= cutoff:
+            return bound, box, 0.0, 0
+        if sweep > 1 and relaxed - bound < 0.2 * (cutoff - bound):  # more sweeps would gain little
             break
 
-    for i in range(3):
-        multipliers[i] = kept[0, 2 + i] / max(room[i], 1e-300)
-    share, branch = _narrow(box, columns, first, kept, mean, centre, cutoff - lower_bound)
-    return max(lower_bound, corner), share, branch
+    for k in range(resources):
+        multipliers[k] = kept[0, 2 + k] / max(room[k], 1e-200)
+    lines, share = _narrow(box, columns, first, kept, cutoff - bound)
+    return max(bound, corner), box[:lines], share, _loosest(columns, first, kept, mean, centre)
 
 
-@lean
-def _narrow(
-    box: Floats, columns: Floats, first: Ints, planes: Floats, mean: Floats, centre: Floats, allowance: float
-) -> tuple[float, int]:
-    """Keep what lies within `allowance` of each subsystem's lowest column.
+@inline
+def _tangent(
+    plane: Floats, slopes: Floats, chances: Floats, q: float, held: Floats, excess: Floats, stiffness: float
+) -> None:
+    """A subsystem's part of the plane: the slopes of ln Q by its ln q and ln p, then the multipliers."""
+    for k in range(2):
+        plane[k] = slopes[k] * chances[k] / max(q, TINY)
+    for k in range(len(held)):
+        plane[2 + k] = max(0.0, held[k] + stiffness * excess[k])
 
-    Gives the share kept, and the subsystem whose mix of columns is furthest from being one design.
-    """
-    before = after = widest = 0.0
-    branch = 0
-    for j in range(len(box)):
-        best, _ = _cheapest(columns, first[j], first[j + 1], planes[j])
-        ceiling, looseness = columns[best, HEIGHT] + allowance, 0.0
-        idle = 0.03 / (first[j + 1] - first[j])  # so that a wide range outside the mix has its turn
-        for n in range(box.shape[1]):
-            box[j, n, 0], box[j, n, 1] = math.inf, -math.inf
-        centre[j, 0] = centre[j, 1] = 0.0
-        row = first[j]
-        while row < first[j + 1]:
-            n, start = int(columns[row, UNITS]), row
-            while row < first[j + 1] and columns[row, UNITS] == n:
-                t, over, mix = columns[row, UPGRADE], columns[row, HEIGHT] - ceiling, columns[row, MIX]
-                centre[j, 0], centre[j, 1] = centre[j, 0] + mix * n, centre[j, 1] + mix * t
-                looseness += mix * planes[j, 2] * columns[row, CHORD_ERROR]
-                for i in range(5):
-                    looseness += (mix + idle) * (planes[j, i] + 1e-9) * abs(columns[row, i] - mean[j, i])
+
+@inline
+def _narrow(box: Floats, columns: Floats, first: Ints, planes: Floats, allowance: float) -> tuple[int, float]:
+    """Box what lies within `allowance` of each subsystem's lowest column. Gives the lines and the share."""
+    lines, before, after = 0, 0.0, 0.0
+    for j in range(len(planes)):
+        best, _ = _extremes(columns, first[j], first[j + 1], planes[j])
+        most, i = columns[best, HEIGHT] + allowance, first[j]
+        while i < first[j + 1]:
+            start, low, high = i, math.inf, -math.inf
+            while i < first[j + 1] and columns[i, ROW] == columns[start, ROW]:
+                t, over = columns[i, UPGRADE], columns[i, HEIGHT] - most
                 if over <= 0:
-                    box[j, n, 0], box[j, n, 1] = min(box[j, n, 0], t), t
-                if row > start and (over <= 0) != (columns[row - 1, HEIGHT] <= ceiling):
-                    rise = columns[row, HEIGHT] - columns[row - 1, HEIGHT]
-                    crossing = t - (t - columns[row - 1, UPGRADE]) * over / rise
-                    box[j, n, 0], box[j, n, 1] = min(box[j, n, 0], crossing), max(box[j, n, 1], crossing)
-                row += 1
-            width = columns[row - 1, UPGRADE] - columns[start, UPGRADE]
+                    low, high = min(low, t), t
+                if i > start and (over <= 0) != (columns[i - 1, HEIGHT] <= most):
+                    rise = columns[i, HEIGHT] - columns[i - 1, HEIGHT]
+                    crossing = t - (t - columns[i - 1, UPGRADE]) * over / rise
+                    low, high = min(low, crossing), max(high, crossing)
+                i += 1
+            width = columns[i - 1, UPGRADE] - columns[start, UPGRADE]
             before += 1 + CELLS * (width > 0)
-            if box[j, n, 0] <= box[j, n, 1]:
-                after += 1 + (CELLS * (box[j, n, 1] - box[j, n, 0]) / width if width > 0 else 0.0)
-        if looseness >= widest and first[j + 1] - first[j] > 1:
-            branch, widest = j, looseness
-    return after / before, branch
+            if low <= high:
+                box[lines, ROW], box[lines, LOW], box[lines, HIGH] = columns[start, ROW], low, high
+                lines, after = lines + 1, after + 1 + (CELLS * (high - low) / width if width > 0 else 0.0)
+    return lines, after / before
+
+
+@inline
+def _loosest(columns: Floats, first: Ints, planes: Floats, mean: Floats, centre: Floats) -> int:
+    """Write the mix's centre, and give the subsystem whose mix is furthest from being one design."""
+    loosest, most = 0, 0.0
+    for j in range(len(planes)):
+        idle = 0.03 / (first[j + 1] - first[j])  # so that a wide range outside the mix has its turn
+        centre[j, ROW] = centre[j, UPGRADE] = looseness = 0.0
+        for i in range(first[j], first[j + 1]):
+            mix = columns[i, MIX]
+            centre[j, ROW] += mix * columns[i, ROW]
+            centre[j, UPGRADE] += mix * columns[i, UPGRADE]
+            for k in range(3):
+                looseness += mix * planes[j, k] * columns[i, ERRORS + k]
+            for k in range(planes.shape[1]):
+                looseness += (mix + idle) * (planes[j, k] + 1e-9) * abs(columns[i, FEATURES + k] - mean[j, k])
+        if looseness >= most and first[j + 1] - first[j] > 1:
+            loosest, most = j, looseness
+    return loosest

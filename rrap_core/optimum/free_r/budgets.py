@@ -1,0 +1,92 @@
+"""From the best design for a budget to the least budget for a target."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from rrap_core._plumbing.arrays import Floats, Ints
+from rrap_core.model.laws import TOLERANCE
+from rrap_core.optimum.free_r.allocation import allocate
+from rrap_core.optimum.free_r.front_budgets import JUST_UNDER
+from rrap_core.optimum.free_r.incumbent import Incumbent, beats
+from rrap_core.optimum.free_r.instance import MARGIN, PERFECT, TIE, Instance, Solution, most_cost, usage
+
+Improve = Callable[[Incumbent], float | None]  # improves the incumbent, and gives a lower bound on the loss
+
+
+def meets(point: Solution, target: float) -> bool:
+    """Whether a design's loss is within a target, as the evaluator holds a limit on reliability."""
+    last_bit = 1e-16 if target > 1e-16 and not point.multiplier else 0.0  # where no more money would help
+    return point.loss <= target + 0.9 * TOLERANCE * min(target, 1.0) + last_bit
+
+
+class Budgets:
+    """Solves an instance for one budget after another. `cheapest` is the vector of least cost that fits."""
+
+    def __init__(
+        self, inst: Instance, limits: Floats, cheapest: Ints, improve: Improve, checkpoint: Callable[[], None]
+    ) -> None:
+        self.instance, self.limits, self.improve, self.checkpoint = inst, limits, improve, checkpoint
+        self.least, self.most = usage(inst, cheapest)[0], most_cost(inst) * (1 + MARGIN)
+        self.bottom = allocate(inst, cheapest, np.zeros(len(cheapest)), self.least)
+
+    def best(self, budget: float, starts: list[Solution]) -> Solution:
+        limits = self.limits.copy()
+        limits[0] = min(budget, self.most)
+        incumbent = Incumbent(self.instance, limits, starts, self.bottom, self.checkpoint)
+        bound = self.improve(incumbent)
+        return incumbent.best._replace(bound=bound)
+
+    def without_waste(self, point: Solution, target: float) -> Solution:
+        """The best design for a budget, less any money spent on gains too small to count."""
+        same = max(point.loss, min(target, max(point.loss * (1 + TIE), PERFECT)))
+        if point.multiplier * point.cost < 1e-6 * same and 0.999 * point.cost > self.least:
+            cheaper = self.best(0.999 * point.cost, [point])
+            if cheaper.loss <= same:
+                return self.cheapest(same, cheaper)._replace(bound=point.bound)
+        return point
+
+    def cheapest(self, target: float, enough: Solution) -> Solution:
+        """The cheapest design whose loss is at most `target`, given one whose loss is."""
+        low, below = self.least, self.bottom
+        if low == 0:  # halving on a log scale must start from the least that anything costs
+            costs = self.instance.use[:, 0]
+            low, below = costs[costs > 0].min(initial=self.most), self.best(0.0, [])
+        enough = below if meets(below, target) else self._trim(enough, target)
+        while enough.cost * JUST_UNDER > low:
+            budget = math.sqrt(low) * math.sqrt(enough.cost)
+            point = self.best(budget, [below, enough])
+            if meets(point, target):
+                enough = self._trim(point, target)
+            else:
+                low, below = budget, point
+            if enough.cost * JUST_UNDER <= low:
+                break
+            point = self.best(enough.cost * JUST_UNDER, [below, enough])
+            same = (point.n == enough.n).all() and point.loss > target * (1 - MARGIN)
+            if same or not meets(point, target):
+                break
+            enough = self._trim(point, target)
+        point = self.best(enough.cost, [enough])
+        preferred = beats(self.instance, point, enough) and point.loss <= target * (1 - TOLERANCE)
+        return point if preferred or point.loss <= enough.loss else enough._replace(bound=point.bound)
+
+    def _trim(self, enough: Solution, target: float) -> Solution:
+        """Lower the spend on one vector until it just meets the target, by Newton's method in a bracket."""
+        low, aim = usage(self.instance, enough.n)[0], target * (1 - TOLERANCE)
+        point = allocate(self.instance, enough.n, enough.t, low)
+        if meets(point, target):
+            return point
+        point = enough
+        while enough.loss <= aim and enough.cost > low * (1 + MARGIN):
+            elasticity = point.multiplier * point.cost / point.loss if point.loss > 0 else 0.0
+            step = math.log(point.loss / aim) / elasticity if elasticity > 0 else -math.inf
+            if point is enough and step > -MARGIN:
+                break
+            budget = point.cost * math.exp(min(step, 50.0) + MARGIN / 4)
+            if not low * (1 + MARGIN / 8) < budget < enough.cost * (1 - MARGIN / 8):
+                budget = math.sqrt(low) * math.sqrt(enough.cost)
+            point = allocate(self.instance, enough.n, enough.t, budget)
+            low, enough = (low, point) if point.loss <= aim else (budget, enough)
+        return enough
