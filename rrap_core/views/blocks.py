@@ -2,12 +2,11 @@
 
 import textwrap
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise, permutations
 from typing import Any
 
-import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
@@ -17,6 +16,8 @@ from matplotlib.patches import Circle, Rectangle
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
+from rrap_core._plumbing.errors import InputError
+from rrap_core.model.design import Design
 from rrap_core.model.problem import Problem
 from rrap_core.structure.edges import SINK, SOURCE, Arrow, simplified
 from rrap_core.structure.expression import Gate, Tree, leaves, parse
@@ -24,7 +25,7 @@ from rrap_core.structure.paths import tree_of_paths
 from rrap_core.views.style import BLUE, INK, ORANGE, drawable, families
 
 MOST_BLOCKS, MOST_ARROWS, MOST_INCHES = 100, 100, 18.0  # past these a screen shows only a smear
-MOST_SQUARES = 10
+MOST_SQUARES, MOST_PARTS = 10, 3  # in one block
 ROW, GAP, LINE, POINTS = 9.5, 0.16, 0.15, 9  # where a series wraps; between blocks; a line of text; its size
 
 
@@ -273,15 +274,24 @@ class _Label(Text):
 class Blocks:
     """A problem's diagram on `figure`. With `units`, `show` changes the design in `captions` alone."""
 
-    def __init__(self, problem: Problem, units: bool, ax: Axes | None = None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        units: bool,
+        ax: Axes | None = None,
+        part_lines: int = 0,
+        new_figure: Callable[..., Figure] = Figure,
+    ) -> None:
         self.problem, self.captions = problem, list[tuple[Text, int]]()
         labels = _labels(problem.names[:MOST_BLOCKS])
         lines = [line for label in labels.values() for line in label]
+        offered = [_bought(s.n_max, part.part) for s in problem.subsystems for part in s.parts if part.part]
+        lines, self.part_lines = lines + offered * (part_lines > 0), part_lines
         family = families("".join(lines))
         font = font_manager.FontProperties(family=family, size=POINTS)
         widest = max(text_to_path.get_text_width_height_descent(line, font, False)[0] for line in lines) / 72
         required = {subsystem.name: subsystem.required for subsystem in problem.subsystems}
-        below = 2 if units else int(max(required.values()) > 1)  # lines under a name
+        below = 2 + part_lines if units else int(max(required.values()) > 1)  # lines under a name
         above = max(map(len, labels.values()))
         size = complex(max(1.05 * widest + GAP, 1.1 if below else 0.6), (above + below) * LINE + GAP)
 
@@ -291,14 +301,19 @@ class Blocks:
             notes.append(f"This system of {len(problem.names):,} subsystems is too large to draw.")
         copies = Counter(text for _, kind, text in whole.marks if kind == "block")
         if units and copies:
-            notes.append("■ a unit that is needed     □ a spare unit, also running")
+            ways = {subsystem.strategy for subsystem in problem.subsystems}
+            notes.append(
+                "■ a unit that is needed"
+                + "     □ a spare unit, also running" * (ways != {"standby"})
+                + "     ◇ a spare that waits" * (ways != {"active"})
+            )
         if max(copies.values(), default=0) > 1:
             notes.append("Dashed blocks of the same name are one subsystem.")
         if any(kind == "vote" for _, kind, _ in whole.marks):
             notes.append("k/n: at least k of the n branches must work.")
-        middle, half = whole.end.real / 2, max(whole.end.real / 2 + GAP, 1.8 if notes else 0)
+        middle, half = whole.end.real / 2, max([whole.end.real / 2 + GAP, *(0.035 * len(n) for n in notes)])
         bottom, top = whole.bottom - GAP - 1.2 * LINE * len(notes), whole.top + GAP
-        ax = ax or plt.figure(figsize=(2 * half, top - bottom)).add_axes((0, 0, 1, 1))
+        ax = ax or new_figure(figsize=(2 * half, top - bottom)).add_axes((0, 0, 1, 1))
         ax.set(xlim=(middle - half, middle + half), ylim=(bottom, top), aspect="equal")
         ax.set_axis_off()
         self.figure: Any = ax.figure
@@ -327,25 +342,78 @@ class Blocks:
                 _Label(ax, place + 0.5j * LINE * raised, "\n".join(labels[text]), POINTS, family=family)
                 if raised:
                     needed = f"{required[text]} units needed"
-                    caption = _Label(ax, place - 0.5j * LINE * above, needed, 7.5, color=BLUE)
+                    caption = _Label(ax, place - 0.5j * LINE * above, needed, 7.5, color=BLUE, family=family)
                     self.captions.append((caption, problem.names.index(text)))
 
-    def show(self, n: Sequence[int]) -> None:
+    def show(self, design: Design) -> None:
         for caption, j in self.captions:
-            required = self.problem.subsystems[j].required
-            squares = "■" * required + "□" * (n[j] - required)
+            subsystem, n = self.problem.subsystems[j], design.n[j]
+            squares = "■" * subsystem.required + "□◇"[design.strategy[j] == "standby"] * (
+                n - subsystem.required
+            )
             if len(squares) > MOST_SQUARES:
                 squares = f"{squares[:3]} … {squares[-3:]}"
-            caption.set_text(f"{squares}\n{required} of {n[j]} needed")
+            parts = [_bought(count, label) for label, count in design.parts[j].items()]
+            if len(parts) > MOST_PARTS:
+                parts[MOST_PARTS - 1 :] = [f"and {len(parts) - MOST_PARTS + 1} more parts"]
+            lines = [squares, f"{subsystem.required} of {n} needed"] if n else ["left out"]
+            parts = (parts if subsystem.parts[0].part else []) + [" "] * self.part_lines
+            caption.set_text("\n".join(lines + parts[: self.part_lines]))
 
 
-def draw_blocks(problem: Problem, n: Iterable[int] | None = None, ax: Axes | None = None) -> Figure:
+def _bought(count: int, label: str) -> str:
+    return f"{count} × {drawable(label if len(label) <= 16 else f'{label[:9]}…{label[-6:]}')}"
+
+
+def part_lines(designs: Iterable[Design]) -> int:
+    """The lines that a block needs to name the parts of any of these designs."""
+    kinds = (
+        len(parts)
+        for design in designs
+        for subsystem, parts in zip(design.problem.subsystems, design.parts, strict=True)
+        if subsystem.parts[0].part
+    )
+    return min(max(kinds, default=0), MOST_PARTS)
+
+
+def _with_units(problem: Problem, n: Iterable[int]) -> Design:
+    """Some design with these units, to check them. Which parts it has is not shown."""
+    counts = [n[name] for name in problem.names if name in n] if isinstance(n, Mapping) else list(n)
+    if len(counts) != len(problem.names):
+        raise InputError(f"n must have one value for each of the {len(problem.names)} subsystems")
+    parts = [{s.parts[0].label: count} for s, count in zip(problem.subsystems, counts, strict=True)]
+    if any(subsystem.strategy == "choose" for subsystem in problem.subsystems):
+        raise InputError("n does not say which spares wait; pass the design itself")
+    return problem.evaluate(r=[offer.units[0].r_min for offer in problem._offers], parts=parts)
+
+
+def draw_blocks(problem: Problem, n: Design | Iterable[int] | None = None, ax: Axes | None = None) -> Figure:
     """The block diagram: the system works while a route of working blocks leads from one end to the other.
 
-    With `n`, each block shows its units, and how many of them must work.
+    Parameters
+    ----------
+    problem : Problem
+    n : Design or sequence of int, optional
+        With a design, each block shows its parts, how many units must work, and whether the spares run or
+        wait. The number of units in each subsystem will do in its place, and then no parts are named.
+    ax : Axes, optional
+        Where to draw. By default, a new figure of the diagram's own size.
+
+    Returns
+    -------
+    Figure
+
+    Examples
+    --------
+    >>> draw_blocks(problem, best_design(problem))
     """
-    units = None if n is None else problem.evaluate(n, problem._arrays.r_min).n
-    blocks = Blocks(problem, units is not None, ax)
-    if units:
-        blocks.show(units)
+    import matplotlib.pyplot as plt
+
+    design = n if n is None or isinstance(n, Design) else _with_units(problem, n)
+    if design and design.problem.names != problem.names:
+        raise InputError(f"this design is for {design.problem.name!r}, which has other subsystems")
+    lines = part_lines([n]) if isinstance(n, Design) else 0
+    blocks = Blocks(problem, design is not None, ax, lines, plt.figure)
+    if design:
+        blocks.show(design)
     return blocks.figure

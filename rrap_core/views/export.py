@@ -4,6 +4,7 @@ import io
 import math
 import os
 import re
+import tempfile
 from collections.abc import Collection, Iterable, Mapping
 from numbers import Real
 from pathlib import Path
@@ -15,11 +16,14 @@ import pandas as pd
 from rrap_core._plumbing.errors import InputError
 from rrap_core._plumbing.writing import write_whole
 from rrap_core.model.design import Design
+from rrap_core.model.designs import Designs
 from rrap_core.model.front import Front
+from rrap_core.views.rendering import csv_bytes
 
 TABLE_FORMATS = (".csv", ".xlsx")
 PLOT_FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
-ILLEGAL_CHARACTERS = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f]")  # in XML
+ILLEGAL_CHARACTERS = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")  # in XML
+WIDEST = 110  # letters in a workbook's column; longer text wraps
 
 
 def check_output(path: Path, formats: Collection[str], inputs: Iterable[Path]) -> None:
@@ -32,11 +36,15 @@ def check_output(path: Path, formats: Collection[str], inputs: Iterable[Path]) -
         raise InputError(f"cannot write {path}: the problem is read from it; choose another name")
     if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
         raise InputError(f"cannot write {path}: it is {'read-only' if path.is_file() else 'not a file'}")
+    try:
+        tempfile.TemporaryFile(dir=os.path.dirname(os.path.realpath(path))).close()
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
 def design_frame(design: Design) -> pd.DataFrame:
-    """A feasible design as one row of a front's table."""
-    return Front(design.problem, np.array([design.n]), np.array([design.r]), "").to_frame()
+    """A design as one row of a front's table."""
+    return pd.DataFrame(Designs.of([design]).columns())
 
 
 def _fill(cell: Any, value: Any) -> None:
@@ -49,10 +57,28 @@ def _fill(cell: Any, value: Any) -> None:
 
 
 def table_bytes(sheets: Mapping[str, pd.DataFrame], suffix: str) -> bytes:
-    """A workbook of all the sheets, or a CSV file of the first, at full precision."""
+    """Tables as the content of a file, at full precision and without their indexes.
+
+    Parameters
+    ----------
+    sheets : mapping of str to DataFrame
+        Text stays text, a missing value is an empty cell, and infinity is the text "inf".
+    suffix : str
+        ".xlsx" for a workbook of all the sheets, or ".csv" for the first alone.
+
+    Returns
+    -------
+    bytes
+
+    Examples
+    --------
+    >>> Path("front.xlsx").write_bytes(table_bytes({"front": front.to_frame()}, ".xlsx"))
+    """
     if suffix.lower() == ".csv":
-        return next(iter(sheets.values())).to_csv(index=False, lineterminator="\n").encode("utf-8")
+        first = next(iter(sheets.values()))
+        return csv_bytes([first.columns, *first.itertuples(index=False)]).replace(b"\r\n", b"\n")
     from openpyxl import Workbook
+    from openpyxl.styles import Alignment, Font
 
     workbook, file = Workbook(), io.BytesIO()
     workbook.remove(workbook.worksheets[0])
@@ -62,22 +88,22 @@ def table_bytes(sheets: Mapping[str, pd.DataFrame], suffix: str) -> bytes:
         for i, row in enumerate([frame.columns, *frame.itertuples(index=False)], 1):
             for j, value in enumerate(row, 1):
                 _fill(sheet.cell(i, j), value)
-        for cell in sheet[1]:
-            sheet.column_dimensions[cell.column_letter].width = max(14, len(str(cell.value)) + 2)
+        for column in sheet.iter_cols():
+            column[0].font = Font(bold=True)
+            longest = max((len(cell.value) for cell in column if cell.data_type == "s"), default=0)
+            sheet.column_dimensions[column[0].column_letter].width = min(max(14, longest + 2), WIDEST)
+            for cell in column if longest > WIDEST else ():
+                cell.alignment = Alignment(wrap_text=True, vertical="top")
     workbook.save(file)
     return file.getvalue()
 
 
 def plot_bytes(front: Front, design: Design | None, suffix: str) -> bytes:
     """The front as a picture, with the design marked if there is one. It needs no display."""
-    from matplotlib.figure import Figure
+    from rrap_core.views.fronts import front_figure
 
-    from rrap_core.views.fronts import plot_choice, plot_front
-
-    figure, file = Figure(figsize=(6.4, 4.3), layout="constrained"), io.BytesIO()
-    ax = plot_choice(front, design, figure.subplots()) if design else plot_front(front, figure.subplots())
-    ax.grid(alpha=0.3)
-    figure.savefig(file, format=suffix[1:].lower(), dpi=150)
+    file = io.BytesIO()
+    front_figure(front, design, (6.4, 4.3)).savefig(file, format=suffix[1:].lower(), dpi=150)
     return file.getvalue()
 
 

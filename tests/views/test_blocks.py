@@ -165,3 +165,17 @@ def test_a_system_too_large_gets_a_note(size, gate):
 
 def test_deep_nesting():
     assert texts(check(system("a", structure="series(" * 499 + "a" + ")" * 499))) == ["a"]
+
+
+def test_a_design_shows_its_parts_its_waiting_spares_and_what_is_left_out():
+    unit = {"price": 1, "mtbf": 9000}
+    rows = [{"name": "pump", "part": part} | unit for part in ("$A$", "B")]
+    rows += [{"name": "fan", "strategy": "standby"} | unit, {"name": "lamp", "n_min": 0} | unit]
+    problem = rr.Problem("p", rows, mix=True)
+    design = problem.evaluate(parts=[{"$A$": 2, "B": 1}, {"fan": 3}, {}])
+    shown = {text.strip() for text in texts(draw_blocks(problem, design))}
+    assert {"■□□\n1 of 3 needed\n2 × $A$\n1 × B", "■◇◇\n1 of 3 needed", "left out"} < shown
+    assert any("◇ a spare that waits" in text for text in shown)
+    assert "■□□\n1 of 3 needed" in texts(draw_blocks(problem, design.n))
+    with pytest.raises(rr.InputError, match="other subsystems"):
+        draw_blocks(system("ab"), design)

@@ -5,8 +5,9 @@ from xml.etree import ElementTree
 import pytest
 
 import rrap_core as rr
+from rrap_core.views.numbers import downtime, money, rise
 from rrap_core.views.rendering import as_text
-from rrap_core.views.summaries import figure, probability, proof
+from rrap_core.views.summaries import design_report, figure, probability, problem_report, proof
 
 
 def test_names_stay_text():
@@ -42,3 +43,47 @@ def test_digits_survive_a_last_bit():
 
 def test_wide_letters_keep_columns_aligned():
     assert as_text(["t", [["name", "n"], ["泵", "10"]]]) == "t\n\n  name   n\n  泵    10"
+
+
+def test_a_nine_that_is_just_missed_is_not_shown_as_reached():
+    assert (probability(0.9899999), probability(0.99), probability(1 - 1.0001e-5)) == (
+        "0.9899999",
+        "0.99",
+        "0.999989999",
+    )
+
+
+def test_prices_downtime_and_rises():
+    prices = [money(x) for x in (12499.99, 3 * 89.95, 1400, 1700.67891234, 1.265, 0.0035, 0)]
+    assert prices == ["12499.99", "269.85", "1400.00", "1700.68", "1.265", "0.0035", "0.00"]
+    assert [downtime(q) for q in (1e-2, 1e-3, 1e-5)] == ["3.65 days", "8.76 hours", "5.26 minutes"]
+    assert [rise(x) for x in (1, 1.1299, 2.5, 34.9, math.inf)] == ["0%", "12%", "150%", "34-fold", "any"]
+
+
+def test_an_infeasible_design_says_why():
+    rows = [{"name": "a", "price": 87.5002, "reliability": 0.9, "power": 2}]
+    design = rr.Problem("p", rows, max_cost=175, limits={"power": 3}).evaluate([2])
+    assert "cost is 0.0004 over its limit; power is 1 over its limit" in design._repr_html_()
+
+
+def test_only_a_part_between_two_quotes_is_called_interpolated():
+    quotes = {"price": 10, "reliability": 0.9, "price_2": 20, "reliability_2": 0.99}
+    problem = rr.Problem("p", [{"name": name} | quotes for name in ("low", "middle", "high")])
+    note = design_report(problem.evaluate([1, 1, 1], [0.9, 0.95, 0.99]))[-1]
+    assert note.startswith("Interpolated") and ": middle. " in note and "`part`" in note
+
+
+def test_a_catalogue_shows_its_parts_and_what_is_left_out():
+    rows = [
+        {"name": "pump", "part": "old", "price": 0, "weibull_scale": 9000, "weibull_shape": 2, "n_min": 0},
+        {"name": "pump", "part": "new", "price": 5, "mtbf": 9000},
+    ]
+    problem = rr.Problem("p", rows)
+    summary, _, (headings, old, new) = problem_report(problem)
+    assert "2 parts to choose from, 1 optional (n_min 0), 1 part at price 0, weibull_shape 2" in summary
+    assert (headings[:3], old[:3], new[:3]) == (
+        ["subsystem", "part", "price"],
+        ["pump", "old", "0"],
+        ["pump", "new", "5"],
+    )
+    assert "left out" in problem.evaluate(parts=[{}])._repr_html_()
