@@ -135,4 +135,9 @@ def checked_designs(problem: Problem, n: Any, r: Any, source: str) -> tuple[Ints
         r = np.zeros(np.shape(n)) if r is None else np.asarray(r, float)
         if r.shape[-1:] == a.free.shape:
             r = np.where(a.free, r, a.r_min)
+            numbers = np.asarray(n, float)
+            if numbers.shape == r.shape and r.ndim <= 2:  # the usual case, in half the time
+                good = (np.rint(numbers) == numbers) & (a.n_min <= numbers) & (numbers <= a.n_max)
+                if (good & (a.r_min <= r) & (r <= a.r_max)).all():
+                    return np.array(numbers, np.int64, ndmin=2), r.reshape(-1, len(a.free))
     return checked_numbers(problem, n, r, source)

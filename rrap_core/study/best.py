@@ -94,9 +94,10 @@ def best_table(results: Results) -> pd.DataFrame:
             }
             rows.append(row | (_design_columns(problem, runs[:1]) if len(runs) else {"n": None, "r": None}))
     frame = pd.DataFrame(rows)
+    slacks = [name for name in frame if name.startswith("slack_")]
     formats = dict.fromkeys(["best", "mean", "worst", "optimum"], _decimals(pd.Series(smallest)))
-    formats |= {name: ".6g" for name in frame if name.startswith("slack_")}
-    return as_table(frame, formats | {"sd": ".2e", "distance": ".2e", "mpi": ".4%"})
+    formats |= dict.fromkeys(slacks, ".6g") | {"sd": ".2e", "distance": ".2e", "mpi": ".4%"}
+    return as_table(frame[[*frame.columns.drop(slacks), *slacks]], formats, ["optimum", "n", *slacks[:1]])
 
 
 def convergence_table(results: Results, traces: pd.DataFrame) -> pd.DataFrame:

@@ -59,6 +59,7 @@ def test_every_display_has_ten_decimals_and_escapes_names(results, tmp_path):
         assert r"a\_1 \& 5\%" in shown.to_latex()
     for text in (repr(table), results._repr_html_(), table.to_latex(), table.to_latex(index=False)):
         assert "0.968750000000" in text
+    assert [t.to_latex().count(r"\begin{table}") for t in (table, table.iloc[:, :10])] == [4, 1]
     table.to_latex(tmp_path / "best.tex")
     assert (tmp_path / "best.tex").read_text(encoding="utf-8") == table.to_latex()
     for other in (results.compare("b"), results.ranks(), results.convergence()):
