@@ -50,7 +50,7 @@ def curves(frame: pd.DataFrame, ylabel: str, log: bool = False, levels: Sequence
             ax.axhline(level, color=shade, linestyle="--", linewidth=1)
     ax.set(xlabel=frame.index.name, ylabel=ylabel, yscale="log" if log else "linear")
     if frame.index.dtype.kind == "i":
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     legend_below(figure, 4)
     return figure
 
