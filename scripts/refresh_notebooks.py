@@ -23,17 +23,6 @@ METADATA = {
 README_FIGURE = "<table_05_beside_paper>"
 
 
-def joined_streams(outputs):
-    """Where a stream breaks into pieces depends on timing, so join them."""
-    joined = []
-    for output in outputs:
-        if joined and output.output_type == "stream" and joined[-1].get("name") == output.name:
-            joined[-1].text += output.text
-        else:
-            joined.append(output)
-    return joined
-
-
 def refresh(path, folder):
     notebook = execute(path, folder / path.name, {}, folder)
     make_static(notebook)
@@ -43,8 +32,6 @@ def refresh(path, folder):
     ]
     for number, cell in enumerate(notebook.cells, 1):
         tags = cell.metadata.get("tags", [])
-        if cell.cell_type == "code":
-            cell.outputs = joined_streams(cell.outputs)
         for output in cell.get("outputs", []):
             text = output.get("text") or output.get("data", {}).get("text/plain", "")
             if output.get("name") == "stderr":

@@ -1,7 +1,10 @@
 """Run a notebook through papermill, with this interpreter as its kernel."""
 
 import os
+import re
 import sys
+import threading
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +17,7 @@ from nbclient.exceptions import DeadKernelError
 from rrap_core._plumbing.shipped import NOTEBOOKS, PACKAGE
 
 WIDGET_NOTE = "An interactive view appears here when you run this notebook in JupyterLab."
+_ASLEEP = 'class="rrap-asleep"'  # marks an explorer's note on how to wake it
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -25,8 +29,18 @@ class NotebookFailed(Exception):
         self.users_mistake = users_mistake
 
 
-def execute(source: Path, target: Path, parameters: dict[str, Any], folder: Path, **variables: str) -> Any:
-    """Run `source` in `folder`, with more environment variables. `target` gets it as far as it ran."""
+def execute(
+    source: Path,
+    target: Path,
+    parameters: dict[str, Any],
+    folder: Path,
+    stop: threading.Event | None = None,
+    **variables: str,
+) -> Any:
+    """Run `source` in `folder`, with more environment variables. `target` gets it as far as it ran.
+
+    Another thread ends the kernel by setting `stop`.
+    """
     environment = os.environ | {"TQDM_DISABLE": "1", "PYDEVD_DISABLE_FILE_VALIDATION": "1"} | variables
     environment.pop("MPLBACKEND", None)  # another backend would keep figures out of the notebook
     if not NOTEBOOKS.is_relative_to(PACKAGE):  # a checkout, which need not be installed
@@ -48,6 +62,11 @@ def execute(source: Path, target: Path, parameters: dict[str, Any], folder: Path
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             await super().start_kernel(**options | {"env": environment, "cwd": str(folder)})
+
+        async def is_alive(self) -> bool:  # type: ignore[override]
+            if stop and stop.is_set() and self.provisioner and self.has_kernel:  # it is asked every second
+                await self.provisioner.kill()
+            return await super().is_alive()
 
     try:
         notebook = papermill.execute_notebook(
@@ -77,17 +96,39 @@ def execute(source: Path, target: Path, parameters: dict[str, Any], folder: Path
 
 
 def make_static(notebook: Any) -> None:
-    """Drop what belongs to one live kernel: widgets, progress bars and the notice of compiling."""
+    """Drop what belongs to one live kernel: widgets, progress, and where a stream happened to break."""
     notebook.metadata.pop("widgets", None)
     for cell in notebook.cells:
-        for output in list(cell.get("outputs", [])):
-            if output.get("name") == "stderr":
-                lines = output.text.splitlines(keepends=True)
-                output.text = "".join(line for line in lines if not line.startswith("Compiling kernels"))
-                if not output.text.strip():
-                    cell.outputs.remove(output)
-            elif _WIDGET in output.get("data", {}):
-                if "%|" in output.data.get("text/plain", ""):
-                    cell.outputs.remove(output)
-                else:
+        kept: list[Any] = []
+        for output in cell.get("outputs", []):
+            data = output.get("data", {})
+            if output.output_type == "stream":
+                output.text = re.sub(r"(?m)^Compiling kernels.*\n?", "", output.text)
+                if kept and kept[-1].get("name") == output.name:
+                    kept[-1].text += output.text
+                elif output.text.strip():
+                    kept.append(output)
+            elif _WIDGET in data:
+                if "%|" not in data.get("text/plain", ""):  # a reader's own progress bar
                     output.data = {"text/plain": WIDGET_NOTE}
+                    kept.append(output)
+            elif output.output_type == "error" or (data and _ASLEEP not in data.get("text/html", "")):
+                kept.append(output)
+        if cell.cell_type == "code":
+            cell.outputs = kept
+
+
+def without_folders(content: Any, folders: Iterable[Path]) -> Any:
+    """JSON values in whose text each path within one of these folders is relative to it."""
+    plain = {f"{place}{os.sep}" for folder in folders for place in (folder, folder.resolve()) if place.name}
+    forms = sorted({*plain, *(form.replace("\\", "\\\\") for form in plain)}, key=len, reverse=True)
+    pattern = re.compile(rf"(?<![\w./])(?:{'|'.join(map(re.escape, forms))})")
+
+    def clean(item: Any) -> Any:
+        if isinstance(item, dict):
+            return {key: value if key == "image/png" else clean(value) for key, value in item.items()}
+        if isinstance(item, list):
+            return list(map(clean, item))
+        return pattern.sub("", item) if isinstance(item, str) else item
+
+    return clean(content)

@@ -6,18 +6,24 @@ import os
 import re
 import sys
 import tempfile
+import threading
 import time
+from collections.abc import Generator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from rrap_core._plumbing.checks import as_folder
 from rrap_core._plumbing.errors import InputError, unknown
-from rrap_core._plumbing.shipped import DATA, NOTEBOOKS
+from rrap_core._plumbing.shipped import DATA, NOTEBOOKS, PACKAGE
 from rrap_core._plumbing.writing import write_whole
 from rrap_core.files.problem_file import problem_path
 from rrap_core.study.experiment import listed
 from rrap_core.study.parameters import PARAMETERS, assigned_names, settings
-from rrap_core.study.workers import connected
+from rrap_core.study.workers import connected, usable_cores
+
+MOST_AT_ONCE = 4  # notebooks, each of which may hold a gigabyte
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -86,7 +92,7 @@ def _earlier_notebooks(out: Path) -> dict[str, Any]:
     """What earlier reproductions left in `out`. Files of the same names from elsewhere are refused."""
     import nbformat
 
-    from rrap_core.cli.pages import GENERATOR
+    from rrap_core.cli.front_page import GENERATOR
 
     found, foreign = {}, []
     for source in choose_notebooks(None):
@@ -108,66 +114,128 @@ def _earlier_notebooks(out: Path) -> dict[str, Any]:
     return found
 
 
-def _reproduce(source: Path, out: Path, values: dict[str, Any], earlier: Any) -> Any:
-    """Run one notebook. What it wrote last time is replaced only if it succeeds."""
+def _replace(files: dict[Path, bytes]) -> None:
+    try:
+        for folder in {path.parent for path in files}:
+            folder.mkdir(exist_ok=True)
+        write_whole(files)
+    except OSError as error:
+        advice = "If another program has it open, close it. " * isinstance(error, PermissionError)
+        raise InputError(
+            f"cannot write {error.filename}: {error.strerror}. {advice}The runs so far are stored."
+        ) from None
+
+
+def _private_folders(out: Path, values: dict[str, Any]) -> list[Path]:
+    """The folders whose names say more of the author's machine than of the study."""
+    given = [item for value in values.values() for item in (value if isinstance(value, list) else [value])]
+    paths = [Path(item) for item in given if isinstance(item, str) and os.path.isabs(item)]
+    return [out, Path.cwd(), Path.home(), PACKAGE.parent, Path(sys.prefix), *(path.parent for path in paths)]
+
+
+def _reproduce(source: Path, out: Path, values: dict[str, Any], stop: threading.Event) -> Any:
+    """Run one notebook. The files that it wrote last time are replaced only if it succeeds, and all together."""
     import nbformat
 
-    from rrap_core.cli.execute import NotebookFailed, execute, make_static
-    from rrap_core.views.publish import OUTPUT_VARIABLE
+    from rrap_core.cli.execute import NotebookFailed, execute, make_static, without_folders
+    from rrap_core.views.publish import CONTENTS, OUTPUT_VARIABLE
 
     declared, failed = _declared(source), out / "notebooks" / f"{source.stem}.failed.ipynb"
-    parameters = {"results_dir": str(out / "results")} | values
-    parameters = {name: value for name, value in parameters.items() if name in declared}
+    given = {name: value for name, value in values.items() if name in declared}
+    parameters = ({"results_dir": str(out / "results")} if "results_dir" in declared else {}) | given
     with tempfile.TemporaryDirectory(prefix=".running-", dir=out, ignore_cleanup_errors=True) as folder:
-        draft = Path(folder, source.name)
+        draft, listing = Path(folder, source.name), Path(folder, CONTENTS)
         try:
-            notebook = execute(source, draft, parameters, out, **{OUTPUT_VARIABLE: folder})
+            notebook = execute(source, draft, parameters, out, stop, **{OUTPUT_VARIABLE: folder})
         except NotebookFailed as failure:
             if not draft.exists():
                 raise
-            os.replace(draft, failed)
+            _replace({failed: draft.read_bytes()})
             raise NotebookFailed(f"{failure}\nSee {failed}", failure.users_mistake) from None
-        files = sorted(path.relative_to(folder).as_posix() for path in Path(folder).glob("*/*"))
-        for file in files:
-            (out / file).parent.mkdir(exist_ok=True)
-            os.replace(Path(folder, file), out / file)
-    for stale in set(earlier.metadata.rrap.files if earlier else []) - set(files):
-        if re.fullmatch(r"(tables|figures)/[\w-]+\.\w+", stale):
-            (out / stale).unlink(missing_ok=True)
-    failed.unlink(missing_ok=True)
+        files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in Path(folder).glob("*/*")}
+        contents = list(map(json.loads, listing.read_bytes().splitlines())) if listing.exists() else []
     make_static(notebook)
-    notebook.metadata.rrap = nbformat.from_dict(
-        {"files": files, "parameters": {name: values[name] for name in values if name in declared}}
-    )
-    write_whole({out / "notebooks" / source.name: nbformat.writes(notebook).encode()})
+    notebook.metadata.rrap = {"files": sorted(files), "parameters": given, "contents": contents}
+    notebook = nbformat.from_dict(without_folders(notebook, [Path(folder), *_private_folders(out, values)]))
+    files[f"notebooks/{source.name}"] = nbformat.writes(notebook).encode()
+    _replace({out / name: content for name, content in files.items()})
+    failed.unlink(missing_ok=True)
     return notebook
 
 
+def _side_by_side(
+    sources: list[Path], out: Path, values: dict[str, Any]
+) -> Generator[tuple[str, Any], None, None]:
+    """Each notebook's name and result, as it finishes. After a failure, those under way finish; none starts.
+
+    Of the notebooks that share stored runs, the first starts at once and the rest wait for it.
+    """
+    sharing = [source for source in sources if "results_dir" in _declared(source)]
+    waiting = [*sharing[:1], *(source for source in sources if source not in sharing), *sharing[1:]]
+    lanes = min(values.get("workers") or usable_cores(), MOST_AT_ONCE)
+    running: dict[Future, tuple[Path, float]] = {}
+    stop, failures = threading.Event(), []
+    with ThreadPoolExecutor(lanes) as pool:
+        try:
+            while running or (waiting and not failures):
+                held = sharing if any(source in sharing[:1] for source, _ in running.values()) else []
+                ready = [source for source in waiting if source not in held]
+                if ready and len(running) < lanes and not failures:
+                    waiting.remove(source := ready[0])
+                    print(f"[{len(sources) - len(waiting)}/{len(sources)}] {source.stem}", flush=True)
+                    running[pool.submit(_reproduce, source, out, values, stop)] = source, time.monotonic()
+                    continue
+                for future in wait(running, 0.5, FIRST_COMPLETED).done:  # Windows sees Ctrl-C between waits
+                    source, start = running.pop(future)
+                    if failure := future.exception():
+                        failures.append(failure)
+                    else:
+                        print(f"      {source.stem} done in {time.monotonic() - start:.0f} s", flush=True)
+                        yield source.stem, future.result()
+        finally:
+            stop.set()
+    if failures:
+        raise failures[0]
+
+
+def _remove_stale(earlier: Any, executed: dict[str, Any], out: Path) -> None:
+    current = {file for notebook in executed.values() for file in notebook.metadata.rrap.files}
+    for stale in set(earlier.metadata.rrap.files) - current:
+        if re.fullmatch(r"(tables|figures)/[\w-]+\.\w+", stale):
+            (out / stale).unlink(missing_ok=True)
+
+
+def _write_pages(executed: dict[str, Any], out: Path) -> None:
+    from rrap_core.cli.front_page import front_page
+    from rrap_core.cli.pages import page, title
+
+    executed = dict(sorted(executed.items()))
+    titles = {name: title(name, notebook) for name, notebook in executed.items()}
+    pages = {name: page(name, notebook, titles) for name, notebook in executed.items()}
+    pages["index"] = front_page(executed, out)
+    _replace({out / f"{name}.html": html.encode() for name, html in pages.items()})
+
+
 def run(args: argparse.Namespace) -> int:
-    notebooks, values = choose_notebooks(args.only), _checked(args.parameters)
+    sources, values = choose_notebooks(args.only), _checked(args.parameters)
     out = as_folder("--out", args.out).absolute()
     executed = _earlier_notebooks(out)
-    from rrap_core.cli import pages
     from rrap_core.cli.execute import NotebookFailed
 
     for name in values:
-        if not any(name in _declared(source) for source in notebooks):
-            print(f"Note: {name} has no effect on {', '.join(source.stem for source in notebooks)}.")
+        if not any(name in _declared(source) for source in sources):
+            print(f"Note: {name} has no effect on {', '.join(source.stem for source in sources)}.")
     (out / "notebooks").mkdir(parents=True, exist_ok=True)
-    for count, source in enumerate(notebooks, 1):
-        name, start = source.stem, time.monotonic()
-        print(f"[{count}/{len(notebooks)}] {name}", flush=True)
-        try:
-            executed[name] = _reproduce(source, out, values, executed.get(name))
-        except NotebookFailed as failure:
-            print(f"rrap reproduce: {failure}", file=sys.stderr)
-            return 2 if failure.users_mistake else 1
-        # Links lead to every page that exists by the end, so the last notebook also renews the earlier pages.
-        linked = {*executed, *(notebook.stem for notebook in notebooks)}
-        renewed = executed.keys() - {path.stem for path in notebooks} if count == len(notebooks) else set()
-        for stem in (name, *renewed):
-            write_whole({out / f"{stem}.html": pages.page(stem, executed[stem], linked).encode()})
-        write_whole({out / "index.html": pages.index(dict(sorted(executed.items()))).encode()})
-        print(f"      done in {time.monotonic() - start:.0f} s", flush=True)
+    try:
+        with closing(_side_by_side(sources, out, values)) as finished:
+            for name, notebook in finished:
+                earlier, executed[name] = executed.get(name, notebook), notebook
+                _remove_stale(earlier, executed, out)
+    except NotebookFailed as failure:
+        print(f"rrap reproduce: {failure}", file=sys.stderr)
+        return 2 if failure.users_mistake else 1
+    finally:
+        if executed:  # the pages tell of the files that are there, however the run ended
+            _write_pages(executed, out)
     print(f"Open {out / 'index.html'}")
     return 0

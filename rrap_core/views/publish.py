@@ -107,9 +107,11 @@ def figure(fig: Figure, name: str, caption: str | None = None, alt: str | None =
     if caption:
         display({"text/html": caption_html(caption), "text/plain": caption}, raw=True)
     if path := _file("figures", name, ".png"):
-        fig.savefig(path, dpi=200, bbox_inches="tight")
+        fig.set_layout_engine(None)  # it has been laid out once, which takes longer than to draw it
+        frame = fig.get_tightbbox().padded(0.1)
+        fig.savefig(path, dpi=200, bbox_inches=frame)
         with plt.rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
-            fig.savefig(path.with_suffix(".pdf"), bbox_inches="tight", metadata={"CreationDate": None})
+            fig.savefig(path.with_suffix(".pdf"), bbox_inches=frame, metadata={"CreationDate": None})
         _add_to_contents("figures", path.stem, caption=caption, alt=alt)
     plt.close(fig)
 
