@@ -1,5 +1,6 @@
 """Run a notebook through papermill, with this interpreter as its kernel."""
 
+import logging
 import os
 import re
 import sys
@@ -29,6 +30,11 @@ class NotebookFailed(Exception):
         self.users_mistake = users_mistake
 
 
+def _kill_when(stop: threading.Event, process: Any) -> None:
+    stop.wait()
+    process.kill()  # nothing, if it has ended
+
+
 def execute(
     source: Path,
     target: Path,
@@ -47,6 +53,8 @@ def execute(
         paths = [str(PACKAGE.parent), environment.get("PYTHONPATH")]
         environment["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
 
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)  # we say what went wrong ourselves
+
     class ThisPython(AsyncKernelManager):
         @property
         def kernel_spec(self) -> KernelSpec:
@@ -62,11 +70,9 @@ def execute(
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             await super().start_kernel(**options | {"env": environment, "cwd": str(folder)})
-
-        async def is_alive(self) -> bool:  # type: ignore[override]
-            if stop and stop.is_set() and self.provisioner and self.has_kernel:  # it is asked every second
-                await self.provisioner.kill()
-            return await super().is_alive()
+            if stop:
+                process = getattr(self.provisioner, "process", None)
+                threading.Thread(target=_kill_when, args=(stop, process), daemon=True).start()
 
     try:
         notebook = papermill.execute_notebook(

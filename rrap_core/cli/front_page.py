@@ -1,4 +1,4 @@
-"""`index.html` of a reproduction: the study, the verdicts, the paper's table and figures, and the downloads."""
+"""`index.html` of a reproduction: the study, the verdicts, the paper's table and figures, and downloads."""
 
 import re
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 from rrap_core import __version__
 from rrap_core.cli.pages import STYLE, picture, title
-from rrap_core.views.rendering import caption_html, html_page
+from rrap_core.views.rendering import as_html, caption_html, html_page
 
 GENERATOR = '<meta name="generator" content="rrap reproduce">'
 TITLE = "A replication of MOSSO for the reliability-redundancy allocation problem"
@@ -19,11 +19,22 @@ SECTIONS = [
     ("Table 5", "03", "table_05|table_05_beside_paper"),
     ("Figures 1 to 4", "04", r"figure_[1-4](_.*)?"),
 ]
-_FORMATS = {".csv": "CSV", ".tex": "LaTeX", ".png": "PNG", ".pdf": "PDF"}
+_FORMATS = {
+    ".csv": "CSV",
+    ".tex": "LaTeX",
+    ".png": "PNG",
+    ".pdf": "PDF",
+    ".html": "page",
+    ".xlsx": "workbook",
+}
 
 
 def _link(path: str, text: str) -> str:
     return f'<a href="{quote(path)}">{escape(text)}</a>'
+
+
+def _paragraphs(text: str) -> str:
+    return as_html([*text.split("\n\n")])
 
 
 def _contents(notebook: Any) -> list[Any]:
@@ -44,7 +55,7 @@ def _formats(stem: str, files: list[str]) -> str:
 
 def _entry(entry: Any, files: list[str], out: Path) -> str:
     if entry.kind == "sentences":
-        return f"<p>{escape(entry.text)}</p>"
+        return _paragraphs(entry.text)
     caption = caption_html(entry.caption or entry.name.replace("_", " ").capitalize())
     links = f"<nav><span>Download: {_formats(f'{entry.kind}/{entry.name}', files)}</span></nav>"
     if entry.kind == "tables":
@@ -95,12 +106,12 @@ def front_page(notebooks: Mapping[str, Any], out: Path) -> str:
     study = max(filter(None, studies), key=studies.count, default="")
     parts = [
         f"<h1>{TITLE}</h1>",
-        "<p>An independent replication of Wei-Chang Yeh's paper on multi-objective simplified swarm optimisation "
-        "(MOSSO). Tables and figures have the numbers that they have in the paper. All were computed by "
+        "<p>An independent replication of Wei-Chang Yeh's paper on multi-objective simplified swarm "
+        "optimisation (MOSSO). Tables and figures are numbered as in the paper. All were computed by "
         f"<code>rrap reproduce</code>, version {__version__}.</p>",
     ]
     if study:
-        parts += ["<h2>The study</h2>", f"<p>{escape(study)}</p>"]
+        parts += ["<h2>The study</h2>", _paragraphs(study)]
     for heading, number, names in SECTIONS:
         parts += [f"<h2>{heading}</h2>", *_section(number, names, notebooks, study, out)]
     parts.append("<h2>Pages and downloads</h2>")

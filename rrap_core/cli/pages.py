@@ -129,18 +129,14 @@ def _navigation(name: str, pages: Mapping[str, str]) -> str:
 
 
 def page(name: str, notebook: Any, pages: Mapping[str, str]) -> str:
-    """A notebook as HTML. `pages` has the title of each page, in order; a link to another leads to the index."""
-    parts = []
+    """A notebook as HTML. `pages` has each page's title, in order; a link to any other leads to the index."""
+    parts, used = [], notebook.metadata.rrap.get("used", notebook.metadata.rrap.parameters)
     for cell in notebook.cells:
         tags = cell.metadata.get("tags", [])
         if cell.cell_type == "markdown":
             parts.append(_prose(cell.source, pages))
         elif cell.cell_type == "code" and "injected-parameters" not in tags:
-            source = (
-                _as_run(cell.source, notebook.metadata.rrap.parameters)
-                if "parameters" in tags
-                else cell.source
-            )
+            source = _as_run(cell.source, used) if "parameters" in tags else cell.source
             code = highlight(source, PythonLexer(), _CODE)
             is_folded = cell.metadata.get("jupyter", {}).get("source_hidden")
             parts.append(f"<details><summary>Code</summary>{code}</details>" if is_folded else code)

@@ -8,7 +8,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import closing
 from pathlib import Path
@@ -18,11 +18,14 @@ from rrap_core._plumbing.checks import as_folder
 from rrap_core._plumbing.errors import InputError, unknown
 from rrap_core._plumbing.shipped import DATA, NOTEBOOKS, PACKAGE
 from rrap_core._plumbing.writing import write_whole
+from rrap_core.cli.problem_flags import printed_notices
 from rrap_core.files.problem_file import problem_path
 from rrap_core.study.experiment import listed
-from rrap_core.study.parameters import PARAMETERS, assigned_names, settings
+from rrap_core.study.parameters import CHANGES, PARAMETERS, assigned_names, settings
+from rrap_core.study.study_file import STUDY_FILE
 from rrap_core.study.workers import connected, usable_cores
 
+ANSWER = "answer/design"  # within --out, for a notebook that has the parameter `out`
 MOST_AT_ONCE = 4  # notebooks, each of which may hold a gigabyte
 
 
@@ -63,19 +66,24 @@ def _declared(notebook: Path) -> list[str]:
     return assigned_names("\n".join(sources))
 
 
-def _checked(pairs: list[list[str]]) -> dict[str, Any]:
-    """The -p values as literals that mean the same in any working folder."""
+def _checked(pairs: list[list[str]], takes_study_file: bool) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The -p values as literals that mean the same in any working folder, and what the study file adds."""
     given: dict[str, Any] = {}
     for name, value in pairs:
         if name not in PARAMETERS:
             raise InputError(unknown("parameter", name, PARAMETERS))
         if given.setdefault(name, value) != value:
             raise InputError(f"parameter {name!r} is given twice: as {given[name]!r} and as {value!r}")
-    study = settings(given)
+    if takes_study_file and os.path.exists(STUDY_FILE):
+        given.setdefault("study_file", STUDY_FILE)
+    changes = {name: CHANGES[name](name, given[name]) for name in given if name in CHANGES}
+    # Changes are for the problem that a notebook brings, unless one is given.
+    study = settings({name: given[name] for name in given if name not in changes or "problems" in given})
     if study.scheduler is not None:
         with connected(study.scheduler):
             pass
-    values = {name: getattr(study, name) for name in given}
+    values = {name: getattr(study, name) for name in given} | changes
+    values |= {name: str(value.absolute()) for name, value in values.items() if isinstance(value, Path)}
     if "problems" in given:
         files = {item: problem_path(item) for item in listed(given["problems"])}
         values["problems"] = [
@@ -83,9 +91,11 @@ def _checked(pairs: list[list[str]]) -> dict[str, Any]:
         ]
     if "algorithms" in given:
         values["algorithms"] = listed(given["algorithms"])
-    if study.results_dir is not None:
-        values["results_dir"] = str(study.results_dir.absolute())
-    return values
+    from_file = {
+        name: getattr(study, name) for name in study.from_file if name not in (*given, "results_dir")
+    }
+    lists = from_file.keys() & {"problems", "algorithms"}
+    return values, from_file | {name: [item.name for item in from_file[name]] for name in lists}
 
 
 def _earlier_notebooks(out: Path) -> dict[str, Any]:
@@ -133,8 +143,10 @@ def _private_folders(out: Path, values: dict[str, Any]) -> list[Path]:
     return [out, Path.cwd(), Path.home(), PACKAGE.parent, Path(sys.prefix), *(path.parent for path in paths)]
 
 
-def _reproduce(source: Path, out: Path, values: dict[str, Any], stop: threading.Event) -> Any:
-    """Run one notebook. The files that it wrote last time are replaced only if it succeeds, and all together."""
+def _reproduce(
+    source: Path, out: Path, values: dict[str, Any], from_file: dict[str, Any], stop: threading.Event
+) -> Any:
+    """Run one notebook. What it wrote last time is replaced only if it succeeds, and all together."""
     import nbformat
 
     from rrap_core.cli.execute import NotebookFailed, execute, make_static, without_folders
@@ -142,9 +154,10 @@ def _reproduce(source: Path, out: Path, values: dict[str, Any], stop: threading.
 
     declared, failed = _declared(source), out / "notebooks" / f"{source.stem}.failed.ipynb"
     given = {name: value for name, value in values.items() if name in declared}
-    parameters = ({"results_dir": str(out / "results")} if "results_dir" in declared else {}) | given
     with tempfile.TemporaryDirectory(prefix=".running-", dir=out, ignore_cleanup_errors=True) as folder:
         draft, listing = Path(folder, source.name), Path(folder, CONTENTS)
+        places = {"results_dir": str(out / "results"), "out": str(Path(folder, ANSWER))}
+        parameters = {name: place for name, place in places.items() if name in declared} | given
         try:
             notebook = execute(source, draft, parameters, out, stop, **{OUTPUT_VARIABLE: folder})
         except NotebookFailed as failure:
@@ -155,7 +168,13 @@ def _reproduce(source: Path, out: Path, values: dict[str, Any], stop: threading.
         files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in Path(folder).glob("*/*")}
         contents = list(map(json.loads, listing.read_bytes().splitlines())) if listing.exists() else []
     make_static(notebook)
-    notebook.metadata.rrap = {"files": sorted(files), "parameters": given, "contents": contents}
+    chosen = given | (from_file if "study_file" in declared else {})
+    notebook.metadata.rrap = {
+        "files": sorted(files),
+        "parameters": chosen,
+        "used": parameters | chosen,
+        "contents": contents,
+    }
     notebook = nbformat.from_dict(without_folders(notebook, [Path(folder), *_private_folders(out, values)]))
     files[f"notebooks/{source.name}"] = nbformat.writes(notebook).encode()
     _replace({out / name: content for name, content in files.items()})
@@ -164,15 +183,14 @@ def _reproduce(source: Path, out: Path, values: dict[str, Any], stop: threading.
 
 
 def _side_by_side(
-    sources: list[Path], out: Path, values: dict[str, Any]
+    sources: list[Path], reproduce: Callable[[Path, threading.Event], Any], lanes: int
 ) -> Generator[tuple[str, Any], None, None]:
     """Each notebook's name and result, as it finishes. After a failure, those under way finish; none starts.
 
-    Of the notebooks that share stored runs, the first starts at once and the rest wait for it.
+    Of the notebooks that share one study, and so its stored runs, the first starts at once and the rest wait for it.
     """
-    sharing = [source for source in sources if "results_dir" in _declared(source)]
+    sharing = [source for source in sources if "study_file" in _declared(source)]
     waiting = [*sharing[:1], *(source for source in sources if source not in sharing), *sharing[1:]]
-    lanes = min(values.get("workers") or usable_cores(), MOST_AT_ONCE)
     running: dict[Future, tuple[Path, float]] = {}
     stop, failures = threading.Event(), []
     with ThreadPoolExecutor(lanes) as pool:
@@ -183,7 +201,7 @@ def _side_by_side(
                 if ready and len(running) < lanes and not failures:
                     waiting.remove(source := ready[0])
                     print(f"[{len(sources) - len(waiting)}/{len(sources)}] {source.stem}", flush=True)
-                    running[pool.submit(_reproduce, source, out, values, stop)] = source, time.monotonic()
+                    running[pool.submit(reproduce, source, stop)] = source, time.monotonic()
                     continue
                 for future in wait(running, 0.5, FIRST_COMPLETED).done:  # Windows sees Ctrl-C between waits
                     source, start = running.pop(future)
@@ -201,7 +219,7 @@ def _side_by_side(
 def _remove_stale(earlier: Any, executed: dict[str, Any], out: Path) -> None:
     current = {file for notebook in executed.values() for file in notebook.metadata.rrap.files}
     for stale in set(earlier.metadata.rrap.files) - current:
-        if re.fullmatch(r"(tables|figures)/[\w-]+\.\w+", stale):
+        if re.fullmatch(r"(tables|figures|answer)/[\w-]+\.\w+", stale):
             (out / stale).unlink(missing_ok=True)
 
 
@@ -217,18 +235,27 @@ def _write_pages(executed: dict[str, Any], out: Path) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    sources, values = choose_notebooks(args.only), _checked(args.parameters)
+    sources = choose_notebooks(args.only)
+    declared = {name for source in sources for name in _declared(source)}
+    with printed_notices():
+        values, from_file = _checked(args.parameters, "study_file" in declared)
     out = as_folder("--out", args.out).absolute()
     executed = _earlier_notebooks(out)
     from rrap_core.cli.execute import NotebookFailed
 
     for name in values:
-        if not any(name in _declared(source) for source in sources):
+        if name not in declared:
             print(f"Note: {name} has no effect on {', '.join(source.stem for source in sources)}.")
+    if values.get("study_file") and "study_file" in declared:
+        print(f"Using the study in {values['study_file']}")
     (out / "notebooks").mkdir(parents=True, exist_ok=True)
+    lanes = min((from_file | values).get("workers") or usable_cores(), MOST_AT_ONCE)
+    work = _side_by_side(
+        sources, lambda source, stop: _reproduce(source, out, values, from_file, stop), lanes
+    )
     try:
-        with closing(_side_by_side(sources, out, values)) as finished:
-            for name, notebook in finished:
+        with closing(work):
+            for name, notebook in work:
                 earlier, executed[name] = executed.get(name, notebook), notebook
                 _remove_stale(earlier, executed, out)
     except NotebookFailed as failure:

@@ -54,7 +54,7 @@ def test_a_reproduction_and_then_part_of_it_again(write_notebook, tmp_path, monk
     assert len(list((out / "results").rglob("*.run"))) == 6
     index = (out / "index.html").read_text(encoding="utf-8")
     links = re.findall('href="([^"]+)"', index)
-    assert len(links) == 9 and all((out / link).exists() for link in links)
+    assert len(links) == 10 and all((out / link).exists() for link in links)
     assert "Fronts &amp; gaps" in index and "runs = 3" in index
     assert 'href="02_second.html#top"' in (out / "01_first.html").read_text(encoding="utf-8")
     assert "An interactive view" in (out / "02_second.html").read_text(encoding="utf-8")

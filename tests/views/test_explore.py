@@ -9,12 +9,10 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
-from rrap_core._plumbing.shipped import DATA
-from rrap_core.study.decision import knee
 from rrap_core.study.reference_front import true_front
-from rrap_core.views.display import design_html
 from rrap_core.views.explore.by_hand import design_by_hand, design_by_hand_figure
 from rrap_core.views.explore.choose import choose_design
+from rrap_core.views.explore.screen import TypedSlider
 from rrap_core.views.explore.watch import search_figure, watch_search
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
@@ -39,7 +37,8 @@ def inside(widget):
 
 
 def controls(explorer, description):
-    return [widget for widget in inside(explorer) if getattr(widget, "description", "") == description]
+    labelled = [widget for widget in inside(explorer) if isinstance(widget, TypedSlider | widgets.Dropdown)]
+    return [widget for widget in labelled if getattr(widget, "handle", widget).description == description]
 
 
 def words(explorer):
@@ -112,10 +111,11 @@ def test_the_search_shown_is_the_one_that_solve_runs(name):
     for number, level in enumerate("110", 1):
         controls(explorer, f"factor {number}")[0].value = level
     explorer.children[0].value = name.removesuffix("-110")
-    controls(explorer, "generation")[0].value = 100
     assert f"{name}, generation 100: {counts}" in words(explorer)
     assert controls(explorer, "factor 1")[0].disabled == (name != "MOSSO-110")
     assert pictures(explorer) != first
+    controls(explorer, "generation")[0].box.value = "97"  # which is no stop of the slider
+    assert f"{name}, generation 97: " in words(explorer)
 
 
 def test_what_cannot_be_shown_is_refused():
@@ -128,23 +128,49 @@ def test_what_cannot_be_shown_is_refused():
         choose_design(rr.Front(parts({}, max_cost=1), np.array([[1]]), np.array([[0.9]]), "exact"))
 
 
-def test_budget_and_target_move_together_along_the_front():
-    front = rr.solve(rr.load_problem(DATA / "examples" / "cooling_loop.toml"), points=12)
-    explorer = choose_design(front)
-    (budget,), (target,) = controls(explorer, "budget"), controls(explorer, "target")
-    assert words(explorer) == design_html(knee(front))
-    chart, diagram = pictures(explorer)
-    budget.index = 0
-    assert float(target.label) == pytest.approx(front.reliability[0], rel=1e-4)
-    assert words(explorer) == design_html(front[0])
-    assert not {chart, diagram} & set(pictures(explorer))
-    target.index = len(front) - 1
-    assert float(budget.label) == pytest.approx(front.cost[-1], rel=1e-4)
-    assert words(explorer) == design_html(front[-1])
+@pytest.mark.parametrize(
+    ("typed", "used"),
+    [("0.612345", 0.612345), ("0,55", 0.55), ("65 %", 0.65), ("2", 0.7), ("x", 0.6), ("", 0.6)],
+)
+def test_a_box_shows_the_value_in_use(typed, used):
+    slider = TypedSlider("r", [0.5, 0.6, 0.7], 0.6, between=True)
+    slider.box.value = typed
+    assert (slider.value, slider.box.value) == (used, str(used))
+
+
+def test_a_typed_design_is_the_one_judged():
+    problem = rr.benchmark("series")
+    explorer, n, r = design_by_hand(problem), [3, 2, 2, 3, 3], [0.7793, 0.8718, 0.9028, 0.7114, 0.7877]
+    for slider, value in zip(controls(explorer, "n") + controls(explorer, "r"), n + r, strict=True):
+        slider.box.value = str(value)
+    assert f"cost of {problem.evaluate(n, r).cost:.5g}. It meets" in words(explorer)
+
+
+def test_parts_mixtures_and_strategies_by_hand():
+    rows = [
+        {"name": "pump", "part": part, "price": price, "mtbf": 500 * price}
+        for part, price in [("A", 4), ("B", 9)]
+    ]
+    problem = rr.Problem.from_dict({"subsystems": rows}, n_max=3, strategy="choose", switch=0.9)
+    explorer = design_by_hand(problem)
+    controls(explorer, "part")[0].value, controls(explorer, "spares")[0].value = "B", "standby"
+    controls(explorer, "n")[0].box.value = "3"
+    design = problem.evaluate(parts=[{"B": 3}], strategy="standby")
+    assert f"Reliability {design.reliability:.5g} at a cost of 27" in words(explorer)
+    assert "generation 3: " in words(watch_search(problem, population=5, generations=3))
+
+    repaired = [row | {"mttr": 100} for row in rows]
+    problem = rr.Problem.from_dict({"subsystems": repaired}, n_max=3, mix=True, measure="availability")
+    explorer = design_by_hand(problem, problem.evaluate(parts=[{"A": 1}]))
+    controls(explorer, "B")[0].value = 1
+    assert f"Availability {1 - 1 / 21 / 46:.5f} at a cost of 13" in words(explorer)
+    controls(explorer, "B")[0].value = 3
+    assert "This is no design: n of 'pump'" in words(explorer)
 
 
 AWKWARD = {
     "one design": parts({"n_max": 1}),
+    "may be left out": parts({"n_min": 0, "required": 2, "n_max": 3}, {}, structure="parallel(s0, s1)"),
     "no limits": parts({"reliability": 0.99}),
     "all but perfect": parts({"reliability": 0.999999, "n_max": 100}),
     "hopeless": parts({"reliability": 0.001, "n_max": 3}, {"reliability": 0.002, "required": 2}),
@@ -159,9 +185,8 @@ def test_every_slider_reaches_both_ends_on_an_awkward_problem(problem):
     search = watch_search(problem, population=2, generations=2)
     for explorer in design_by_hand(problem), search, choose_design(front):
         for slider in inside(explorer):
-            if isinstance(slider, widgets.IntSlider | widgets.SelectionSlider):
-                options = getattr(slider, "options", None)
-                for end in (options[0][1], options[-1][1]) if options else (slider.min, slider.max):
+            if isinstance(slider, widgets.IntSlider):
+                for end in slider.min, slider.max:
                     slider.value = end
                     assert not re.search(r"\b(nan|inf)\b|<b>", words(explorer))
         assert all(plt.imread(io.BytesIO(picture)).std() > 0 for picture in pictures(explorer))

@@ -1,20 +1,41 @@
-"""The explorer that sets each n and r by hand."""
+"""The explorer that builds a design by hand."""
 
 import html
-from functools import cache, partial
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
 from matplotlib.figure import Figure
 
+from rrap_core._plumbing.errors import InputError
 from rrap_core.model.design import Design
+from rrap_core.model.designs import STRATEGIES, Designs
 from rrap_core.model.problem import Problem
 from rrap_core.study.decision import slack
 from rrap_core.study.reference_front import excess, least_unreliability
-from rrap_core.views import summaries
-from rrap_core.views.explore.screen import Screen, backdrop, follow, in_frame, more_often, stepped_slider
-from rrap_core.views.style import BLUE, INK, RED, height, legend_below, panels
+from rrap_core.views import numbers
+from rrap_core.views.explore.screen import (
+    Explorer,
+    Screen,
+    TypedSlider,
+    backdrop,
+    follow,
+    in_frame,
+    more_often,
+)
+from rrap_core.views.style import (
+    BLUE,
+    INK,
+    RED,
+    drawable,
+    families,
+    height,
+    legend_below,
+    panels,
+    plain_label,
+)
 
 PAGE = 10  # subsystems whose sliders show at once
 
@@ -24,7 +45,7 @@ class _Hand:
 
     def __init__(self, design: Design) -> None:
         self.limits = list(slack(design).index)
-        self.figure, (self.ax, *others) = panels(2 if self.limits else 1, size=(4.4, 2.9))
+        self.figure, (self.ax, *others) = panels(2 if self.limits else 1, size=(3.7, 2.9))
         backdrop(self.ax, design.problem, design)
         (self.gap,) = self.ax.plot([], [], ":", color=INK, label="distance at equal cost")
         (self.star,) = self.ax.plot(
@@ -43,17 +64,19 @@ class _Hand:
 
     def show(self, design: Design) -> str:
         """Move to this design, and say in words where it stands."""
-        broken, table = [], slack(design)
+        broken, table, measure = [], slack(design), design.problem.measure
         for bar, label, limit, (bound, value, spare) in zip(
             self.bars, self.labels, self.limits, table.to_numpy(), strict=True
         ):
             if limit == "reliability":
                 bound, value = 1 - bound, design.unreliability
             past = spare < 0 and not design.feasible
-            broken += [limit] * bool(past)
-            bar.set(width=min(value / bound, 2), color=RED if past else BLUE)
-            name = limit.replace("reliability", "unreliability")
-            label.set_text(f"{name} {summaries.figure(value, 4)} of {summaries.figure(bound, 4)}")
+            broken += [measure if limit == "reliability" else limit] * bool(past)
+            bar.set(width=min(value / bound, 2) if bound else 2 * past, color=RED if past else BLUE)
+            name = f"un{measure}" if limit == "reliability" else plain_label(drawable(limit))
+            label.set(
+                text=f"{name} {numbers.figure(value, 4)} of {numbers.figure(bound, 4)}", family=families(name)
+            )
 
         cost, y = design.cost, height(self.ax, design.reliability, design.unreliability)
         x_shown, y_shown = in_frame(self.ax, cost, y)
@@ -70,15 +93,29 @@ class _Hand:
         if design.feasible:
             share = excess(design.problem, np.array([cost]), np.array([design.unreliability]))[0]
             verdict = f"It meets the limits, and fails {more_often(share)} the front's design of equal cost."
-        reliability = summaries.probability(design.reliability, design.unreliability)
-        where = f"at a cost of {summaries.figure(cost)}" + ", off the chart" * outside
-        return f"Reliability {reliability} {where}.\n{verdict}"
+        reliability = numbers.probability(design.reliability, design.unreliability)
+        where = f"at a cost of {numbers.figure(cost)}" + ", off the chart" * outside
+        return f"{measure.capitalize()} {reliability} {where}.\n{verdict}"
 
 
 def design_by_hand_figure(design: Design) -> Figure:
-    """What `design_by_hand` shows for one design."""
+    """What `design_by_hand` shows for one design.
+
+    Parameters
+    ----------
+    design : Design
+
+    Returns
+    -------
+    Figure
+
+    Examples
+    --------
+    >>> design_by_hand_figure(benchmark("bridge").evaluate([2] * 5, [0.75] * 5))
+    """
     view = _Hand(design)
-    view.figure.suptitle(view.show(design), fontsize=10)
+    words = view.show(design)
+    view.figure.suptitle(plain_label(drawable(words)), fontsize=10, family=families(words))
     return view.figure
 
 
@@ -90,41 +127,104 @@ def _round_reliabilities(low: float, high: float, start: float) -> list[float]:
     return sorted({low, high, start} | {r for r in even + nines if low < r < high})
 
 
-def design_by_hand(problem: Problem, start: Design | None = None) -> widgets.Widget:
-    """Set each subsystem's n and r, and see the reliability, the limits and the distance from the true front.
+def _typeable(r: float) -> str:
+    return f"{r:.10g}" if r < 1 - 1e-8 else repr(r)
 
-    Without a `start`, each subsystem begins with one spare unit, and r as near 0.8 as it may be.
+
+def _with_a_spare(problem: Problem) -> Design:
+    """Each subsystem's first option that has a spare unit, or else its last, with r as near 0.8 as it may be."""
+    a, options = problem._arrays, []
+    for j, required in enumerate(a.required):
+        offered = np.arange(a.n_min[j], a.n_max[j] + 1)
+        options.append(next(iter(offered[a.units[a.first[j] + offered] > required]), offered[-1]))
+    return Designs(problem, np.array([options]), np.clip([[0.8]], a.r_min, a.r_max))[0]
+
+
+class _Row(widgets.HBox):
+    """The controls of one subsystem. `choice` gives its parts, r and strategy, as `evaluate` takes them."""
+
+    def __init__(self, start: Design, j: int, update: Callable[[], None]) -> None:
+        subsystem, a = start.problem.subsystems[j], start.problem._arrays
+        labels, bought = [part.label for part in subsystem.parts], start.parts[j]
+        narrow = {
+            "style": {"description_width": "initial"},
+            "layout": {"width": "auto", "max_width": "220px"},
+        }
+        self.part = widgets.Dropdown(
+            options=labels, value=next(iter(bought), labels[0]), description="part", **narrow
+        )
+        self.strategy = widgets.Dropdown(
+            options=STRATEGIES, value=start.strategy[j], description="spares", **narrow
+        )
+        counts = [n for n in range(subsystem.n_min, subsystem.n_max + 1) if not 0 < n < subsystem.required]
+        self.units = TypedSlider("n", counts, start.n[j])
+        self.mixture = {
+            label: TypedSlider(label, range(subsystem.n_max + 1), bought.get(label, 0))
+            for label in labels
+            if subsystem.mixes
+        }
+        low, high = float(a.r_min[j]), float(a.r_max[j])
+        r = float(np.clip(np.nan_to_num(start.r[j], nan=0.8), low, high))
+        self.quality = TypedSlider("r", _round_reliabilities(low, high, r), r, _typeable, between=True)
+
+        controls: list[widgets.Widget] = [*self.mixture.values()] or [self.units]
+        if not subsystem.mixes:
+            controls.append(self.part if subsystem.catalogue else self.quality)
+        if subsystem.strategy == "choose":
+            controls.append(self.strategy)
+        for control in controls:
+            control.observe(lambda _: update(), "value")
+        name = widgets.HTML(html.escape(subsystem.name), layout={"flex": "0 0 80px", "overflow": "hidden"})
+        wrapping = {"flex": "1 1 0", "flex_flow": "row wrap"}
+        super().__init__([name, widgets.HBox(controls, layout=wrapping)])
+
+    def choice(self) -> tuple[dict[str, int], float, str]:
+        mixed = {label: slider.value for label, slider in self.mixture.items()}
+        return mixed or {self.part.value: self.units.value}, self.quality.value, self.strategy.value
+
+
+def design_by_hand(problem: Problem, start: Design | None = None) -> widgets.Widget:
+    """Drag or type each subsystem's n and r, and see the limits and the distance from the true front.
+
+    Parameters
+    ----------
+    problem : Problem
+        Where it leaves a choice of parts or of strategy, that has a control too.
+    start : Design, optional
+        By default each subsystem has one spare unit, and r as near 0.8 as it may be.
+
+    Returns
+    -------
+    Widget
+
+    Examples
+    --------
+    >>> design_by_hand(benchmark("bridge"))
     """
-    a = problem._arrays
-    n, r = (
-        (start.n, start.r)
-        if start
-        else (np.clip(a.required + 1, a.n_min, a.n_max), np.clip(0.8, a.r_min, a.r_max))
-    )
-    start = problem.evaluate(n, r)
-    chosen: dict[str, list] = {"n": list(start.n), "r": list(start.r)}
-    view, status, rows = _Hand(start), widgets.HTML(), widgets.VBox()
+    if start is None:
+        first = _with_a_spare(problem)
+    elif start.problem.names == problem.names:
+        first = problem.evaluate(r=start.r, parts=start.parts, strategy=start.strategy)
+    else:
+        first = problem.evaluate(start.n, start.r)
+    choices = list(zip(first.parts, first.r, first.strategy, strict=True))
+    view, status, rows = _Hand(first), widgets.HTML(), widgets.VBox()
     screen = Screen(view.figure, [view.gap, view.star, *view.bars, *view.labels, *view.ends])
 
     def update() -> None:
-        status.value = view.show(problem.evaluate(**chosen)).replace("\n", " ")
+        for j in page.value:
+            choices[j] = row(j).choice()
+        parts, r, strategy = zip(*choices, strict=True)
+        try:
+            words = view.show(problem.evaluate(r=r, parts=parts, strategy=strategy))
+        except InputError as error:  # such as a mixture of too many units
+            words = f"This is no design: {error}. The chart shows the last one."
+        status.value = html.escape(words.replace("\n", " "), quote=False)
         screen.refresh()
 
-    def move(key: str, j: int, change: dict) -> None:
-        chosen[key][j] = change["new"]
-        update()
-
     @cache
-    def row(j: int) -> widgets.Widget:
-        style = {"description_width": "initial"}
-        units = widgets.IntSlider(start.n[j], a.n_min[j], a.n_max[j], description="n", style=style)
-        values = _round_reliabilities(float(a.r_min[j]), float(a.r_max[j]), start.r[j])
-        quality = stepped_slider("r", ((summaries.probability(r), r) for r in values), start.r[j])
-        units.disabled, quality.disabled = units.min == units.max, len(values) == 1
-        for slider in units, quality:
-            slider.observe(partial(move, slider.description, j), "value")
-        name = widgets.HTML(html.escape(problem.names[j]), layout={"width": "140px", "overflow": "hidden"})
-        return widgets.HBox([name, units, quality])
+    def row(j: int) -> _Row:
+        return _Row(first, j, update)
 
     def turn() -> None:
         rows.children = [row(j) for j in page.value]
@@ -135,4 +235,4 @@ def design_by_hand(problem: Problem, start: Design | None = None) -> widgets.Wid
     )
     follow([page], turn)
     update()
-    return widgets.VBox([*[page] * (len(pages) > 1), rows, status, screen.image])
+    return Explorer([*[page] * (len(pages) > 1), rows, status, screen.image])

@@ -19,10 +19,18 @@ from matplotlib.image import imsave
 from rrap_core.model.design import Design
 from rrap_core.model.problem import Problem
 from rrap_core.study.reference_front import true_front
-from rrap_core.views import summaries
+from rrap_core.views import numbers
 from rrap_core.views.style import GREY, front_axes, height
 
-ASLEEP = "An interactive view appears here when you run this notebook in JupyterLab."
+# The note shows only if no explorer is alive in its cell, and then in place of JupyterLab's "model not found".
+_WAKE = "An explorer needs a running kernel. If you see no sliders here, wake it with Run All Cells."
+_ASLEEP = (
+    f'<div class="rrap-asleep"><p>{_WAKE}</p>'
+    + """<style>
+.jp-OutputArea:has(.rrap-explorer) .rrap-asleep,
+.jp-OutputArea:has(.rrap-asleep) .jp-OutputArea-child > [data-mime-type*="widget-view"]:not(:has(.lm-Widget))
+{ display: none }</style></div>"""
+)
 
 
 class Screen:
@@ -31,7 +39,8 @@ class Screen:
     def __init__(self, figure: Figure, moving: Iterable[Artist]) -> None:
         plt.close(figure)  # or the notebook would show it a second time
         self.canvas, self.moving = FigureCanvasAgg(figure), list(moving)
-        self.image = widgets.Image(format="png", layout={"object_fit": "contain", "align_self": "flex-start"})
+        layout = {"object_fit": "contain", "align_self": "flex-start", "max_width": "100%", "margin": "0"}
+        self.image = widgets.Image(format="png", layout=layout)
         for artist in self.moving:
             artist.set_animated(True)
         self.canvas.draw()
@@ -79,14 +88,14 @@ class TypedSlider(widgets.HBox):
         between: bool = False,
     ) -> None:
         self.stops, self.show, self.between = list(stops), show, between
-        fixed, wide = len(self.stops) == 1, {"flex": "1 1 auto", "width": "auto", "min_width": "110px"}
+        fixed, wide = len(self.stops) == 1, {"flex": "1 1 auto", "width": "auto", "min_width": "70px"}
         self.handle = widgets.IntSlider(
             max=len(self.stops) - 1, readout=False, description=description, disabled=fixed, layout=wide
         )
         self.handle.style.description_width = "initial" if len(description) == 1 else "80px"
-        narrow = {"flex": "none", "width": "125px" if between else "65px"}
+        narrow = {"flex": "none", "width": "105px" if between else "50px"}
         self.box = widgets.Text(continuous_update=False, disabled=fixed, tooltip=description, layout=narrow)
-        super().__init__([self.handle, self.box], layout={"flex": "1 1 auto", "max_width": "620px"})
+        super().__init__([self.handle, self.box], layout={"flex": "1 1 200px", "max_width": "620px"})
         self.value = value
         self.handle.observe(self._dragged, "value")
         self.box.observe(self._typed, "value")
@@ -116,23 +125,14 @@ class Explorer(widgets.VBox):
     def _ipython_display_(self) -> None:
         from IPython.display import display
 
-        display(self._repr_mimebundle_() | {"text/plain": ASLEEP}, raw=True)
-
-
-def stepped_slider(
-    description: str, options: Iterable[tuple[str, Any]], value: Any
-) -> widgets.SelectionSlider:
-    style = {"description_width": "initial" if len(description) == 1 else "80px"}
-    layout = {"width": "380px" if len(description) == 1 else "560px"}
-    return widgets.SelectionSlider(
-        options=list(options), value=value, description=description, style=style, layout=layout
-    )
+        display(self.add_class("rrap-explorer")._repr_mimebundle_() | {"text/plain": "<explorer>"}, raw=True)
+        display({"text/html": _ASLEEP, "text/plain": _WAKE}, raw=True)
 
 
 def backdrop(ax: Axes, problem: Problem, *designs: Design) -> None:
     """The true front, in a frame that holds it and these designs with room to spare, and then stays put."""
     front = true_front(problem)
-    front_axes(ax, front.cost, front.unreliability)
+    front_axes(ax, front.cost, front.unreliability, problem.measure)
     y = height(ax, front.reliability, front.unreliability)
     label = "true front" if front.gap is not None and front.gap < 0.01 else "best front found"
     ax.plot(front.cost, y, "o", markersize=1.5 if len(front) > 150 else 3, color=GREY, label=label)
@@ -153,5 +153,5 @@ def more_often(share: float) -> str:
     return (
         f"{100 * share:.2g}% more often than"
         if share < 0.995
-        else f"{summaries.figure(1 + share, 2)} times as often as"
+        else f"{numbers.figure(1 + share, 2)} times as often as"
     )

@@ -1,5 +1,6 @@
 """The explorer that plays a search, generation by generation."""
 
+from dataclasses import replace
 from functools import cache
 
 import ipywidgets as widgets
@@ -13,7 +14,15 @@ from rrap_core.model.algorithm import Algorithm, Effort, random_stream
 from rrap_core.model.problem import Problem
 from rrap_core.solving.registry import as_algorithm
 from rrap_core.study.reference_front import excess, true_front
-from rrap_core.views.explore.screen import Screen, backdrop, follow, in_frame, more_often, stepped_slider
+from rrap_core.views.explore.screen import (
+    Explorer,
+    Screen,
+    TypedSlider,
+    backdrop,
+    follow,
+    in_frame,
+    more_often,
+)
 from rrap_core.views.style import INK, colour, height, legend_below, panels
 
 FRAMES = 60  # generations of a search that can be played, at most
@@ -66,7 +75,22 @@ def search_figure(
     population: int = 100,
     generations: int = 1000,
 ) -> Figure:
-    """Four of the generations that `watch_search` plays."""
+    """Four of the generations that `watch_search` plays.
+
+    Parameters
+    ----------
+    problem : Problem
+    algorithm, seed, population, generations
+        As for `solve`, whose run this is.
+
+    Returns
+    -------
+    Figure
+
+    Examples
+    --------
+    >>> search_figure(benchmark("bridge"), "NSGA-II")
+    """
     algorithm = as_algorithm(algorithm)
     history = _history(problem, algorithm, seed, _recording(population, generations, 4))
     true_front(problem)  # if it fails, no figure is left open
@@ -81,19 +105,40 @@ def search_figure(
 def watch_search(
     problem: Problem, seed: int = 0, population: int = 100, generations: int = 1000
 ) -> widgets.Widget:
-    """Choose MOSSO's three factors or a rival, and play its generations over the true front."""
+    """Choose MOSSO's three factors or a rival, and play its generations over the true front.
+
+    Parameters
+    ----------
+    problem : Problem
+    seed, population, generations : int
+        As for `solve`, whose run this is.
+
+    Returns
+    -------
+    Widget
+        It opens on the last generation, since a random start mostly lies off the chart.
+
+    Examples
+    --------
+    >>> watch_search(benchmark("bridge"), generations=200)
+    """
     effort = _recording(population, generations, FRAMES, 0)
-    history = cache(lambda name: _history(problem, as_algorithm(name), seed, effort))
-    family = widgets.ToggleButtons(options=["MOSSO", "MOPSO", "NSGA-II"])
+
+    @cache
+    def history(name: str, record: frozenset[int]) -> dict[int, tuple]:
+        return _history(problem, as_algorithm(name), seed, replace(effort, record=record))
+
+    family = widgets.ToggleButtons(options=["MOSSO", "MOPSO", "NSGA-II"], style={"button_width": "100px"})
     factors = [
         widgets.Dropdown(
             options=list(zip(levels, "01", strict=True)), value=level, description=f"factor {number}"
         )
         for (number, levels), level in zip(FACTORS.items(), "001", strict=True)
     ]
-    generation = stepped_slider("generation", ((str(g), g) for g in sorted(effort.record)), 0)
-    play = widgets.Play(max=len(effort.record) - 1, interval=200)
-    widgets.jslink((play, "value"), (generation, "index"))
+    generation = TypedSlider("generation", sorted(effort.record), effort.generations, "{:.0f}".format, True)
+    last = generation.handle.max
+    play = widgets.Play(last, max=last, interval=200, layout={"flex": "none"})
+    widgets.jslink((generation.handle, "value"), (play, "value"))
     figure, (ax,) = panels(size=(7.5, 3.7))
     view, status = _Members(ax, problem), widgets.HTML()
     legend_below(figure)
@@ -104,11 +149,12 @@ def watch_search(
         for factor in factors:
             factor.disabled = rival
         name = family.value if rival else f"MOSSO-{''.join(factor.value for factor in factors)}"
-        counts, distance = view.show(name, *history(name)[generation.value])
-        status.value = f"{name}, generation {generation.value}: {counts}.<br>{distance}&nbsp;"
+        number = round(generation.value)
+        record = effort.record if number in effort.record else frozenset([number])  # a typed one runs anew
+        counts, distance = view.show(name, *history(name, record)[number])
+        status.value = f"{name}, generation {number}: {counts}.<br>{distance}&nbsp;"
         screen.refresh()
 
     follow([family, *factors, generation], update)
-    return widgets.VBox(
-        [family, widgets.HBox(factors), widgets.HBox([generation, play]), status, screen.image]
-    )
+    choices = widgets.HBox(factors, layout={"flex_flow": "row wrap"})
+    return Explorer([family, choices, widgets.HBox([generation, play]), status, screen.image])
