@@ -185,7 +185,7 @@ def _reproduce(
 def _side_by_side(
     sources: list[Path], reproduce: Callable[[Path, threading.Event], Any], lanes: int
 ) -> Generator[tuple[str, Any], None, None]:
-    """Each notebook's name and result, as it finishes. After a failure, those under way finish; none starts.
+    """Each notebook's name and result, as it finishes. After a failure, no more start.
 
     Of the notebooks that share one study, and so its stored runs, the first starts at once and the rest wait for it.
     """

@@ -132,7 +132,7 @@ def _typeable(r: float) -> str:
 
 
 def _with_a_spare(problem: Problem) -> Design:
-    """Each subsystem's first option that has a spare unit, or else its last, with r as near 0.8 as it may be."""
+    """Each subsystem's first option that has a spare unit, or else its last, with r near 0.8."""
     a, options = problem._arrays, []
     for j, required in enumerate(a.required):
         offered = np.arange(a.n_min[j], a.n_max[j] + 1)

@@ -22,7 +22,7 @@ from rrap_core.study.reference_front import true_front
 from rrap_core.views import numbers
 from rrap_core.views.style import GREY, front_axes, height
 
-# The note shows only if no explorer is alive in its cell, and then in place of JupyterLab's "model not found".
+# The note shows only if no explorer is alive in its cell, in place of JupyterLab's "model not found".
 _WAKE = "An explorer needs a running kernel. If you see no sliders here, wake it with Run All Cells."
 _ASLEEP = (
     f'<div class="rrap-asleep"><p>{_WAKE}</p>'
