@@ -187,7 +187,7 @@ def _side_by_side(
 ) -> Generator[tuple[str, Any], None, None]:
     """Each notebook's name and result, as it finishes. After a failure, no more start.
 
-    Of the notebooks that share one study, and so its stored runs, the first starts at once and the rest wait for it.
+    Of those that share one study, and so its stored runs, the first starts at once and the rest wait for it.
     """
     sharing = [source for source in sources if "study_file" in _declared(source)]
     waiting = [*sharing[:1], *(source for source in sources if source not in sharing), *sharing[1:]]

@@ -132,7 +132,7 @@ class Explorer(widgets.VBox):
 def backdrop(ax: Axes, problem: Problem, *designs: Design) -> None:
     """The true front, in a frame that holds it and these designs with room to spare, and then stays put."""
     front = true_front(problem)
-    front_axes(ax, front.cost, front.unreliability, problem.measure)
+    front_axes(ax, front.cost, front.unreliability)
     y = height(ax, front.reliability, front.unreliability)
     label = "true front" if front.gap is not None and front.gap < 0.01 else "best front found"
     ax.plot(front.cost, y, "o", markersize=1.5 if len(front) > 150 else 3, color=GREY, label=label)
