@@ -1,5 +1,6 @@
 """Random systems of any size, listed in shuffled order, with limits that bind."""
 
+import math
 import random
 
 import rrap_core as rr
@@ -65,3 +66,71 @@ def bridge_chain(size: int, seed: int) -> rr.Problem:
         edges += [[end, name] for end in ends]
         ends = [name]
     return _problem("bridge_chain", names, draw, edges=draw.sample(edges, len(edges)))
+
+
+def parts_list(size: int, seed: int) -> dict:
+    """A series-parallel system of parts with fixed prices and reliabilities, and no limits."""
+    draw, system = random.Random(seed), series_parallel(size, seed)
+    rows = [
+        {
+            "name": name,
+            "reliability": round(draw.uniform(0.7, 0.97), 3),
+            "price": round(draw.uniform(20, 500), 2),
+        }
+        for name in system.names
+    ]
+    return {"subsystems": rows, "structure": system.structure}
+
+
+def long_catalogue(size: int, seed: int, whole: bool) -> dict:
+    """Subsystems in series with three parts each, mixed, under three limits. `whole` amounts are integers."""
+    draw = random.Random(seed)
+    rows = [
+        {"name": f"s{j}", "part": part, "reliability": round(draw.uniform(0.7, 0.97), 3)}
+        | {key: round(draw.uniform(1, 10), 0 if whole else 2) for key in ("price", "volume", "weight")}
+        for j in range(size)
+        for part in "ABC"
+    ]
+    limits = {"cost": 15 * size, "volume": 16 * size, "weight": 14 * size}
+    return {"subsystems": rows, "limits": limits, "mix": True, "n_max": 8, "growth": "linear"}
+
+
+# Each letter is a subsystem, and joins two junctions. The system must connect junction 0 to junction 9.
+NETWORKS = {
+    "bridge": "0a1 0b2 1c2 1d9 2e9",
+    "double bridge": "0a1 0b2 1c2 1d3 2e3 1f9 3g9",
+    "ladder": "0a1 0b2 1c2 1d3 2e4 3f4 3g9 4h9",
+    "wheel": "0a1 0b2 0c3 1d2 2e3 1f4 2g4 3h4 3i9 4j9",
+    "grid": "0a1 1b2 3c4 4d5 6e7 7f9 0g3 1h4 2i5 3j6 4k7 5l9",
+}
+
+
+def mixed_network(name: str, kinds: int, seed: int) -> dict:
+    """A network whose parts may be mixed, with limits on cost and weight that allow about two units each."""
+    draw, links = random.Random(f"{name} {kinds} {seed}"), NETWORKS[name].split()
+    ends = {link[1]: {link[0], link[2]} for link in links} | {"source": {"0"}, "sink": {"9"}}
+    edges = [
+        [a, b]
+        for a in ends
+        for b in ends
+        if a not in (b, "sink")
+        and b != "source"
+        and (ends[a] & ends[b]) - ({"0", "9"} if len(a + b) == 2 else set())
+    ]
+    rows = []
+    for link in links:
+        for part in range(kinds):
+            r = draw.uniform(0.6, 0.8)  # a better part tends to take more of both
+            use = {
+                key: round(-2.5 * math.log(1 - r) * draw.uniform(0.6, 1.4), 2) for key in ("price", "weight")
+            }
+            rows.append({"name": link[1], "part": f"p{part}", "reliability": round(r, 2)} | use)
+    limits = {key: round(len(links) * draw.uniform(3.5, 5.5)) for key in ("cost", "weight")}
+    return {
+        "subsystems": rows,
+        "edges": edges,
+        "limits": limits,
+        "mix": True,
+        "n_max": 30,
+        "growth": "linear",
+    }

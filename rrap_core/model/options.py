@@ -37,7 +37,7 @@ def undominated(points: Floats) -> Bools:
     """The rows that no other row matches or betters in every column. Of equal rows, the first stays."""
     import moocore
 
-    varying = points[:, (points != points[0]).any(axis=0)]
+    varying = points.compress((points != points[0]).any(axis=0), axis=1)
     return moocore.is_nondominated(varying if varying.shape[1] > 1 else np.c_[varying, points[:, [0, 0]]])
 
 
@@ -60,9 +60,10 @@ class Offer:
 
     def use(self, counts: Ints, unit_use: Floats | None = None) -> Floats:
         """What each row of counts takes of each resource, at r_min."""
-        growth = growth_table(self.growth, counts.max(), self.unit_use.shape[1])
-        each = self.unit_use if unit_use is None else unit_use
-        return sum((growth[counts[:, part]] * each[part] for part in range(len(each))), np.zeros(1))
+        each = (self.unit_use if unit_use is None else unit_use).T[:, :, None]
+        if self.growth == "linear":
+            return (each * counts.T.astype(float, order="C")).sum(axis=1).T.copy()
+        return (each * growth_table(self.growth, counts.max(), len(each)).T[:, counts.T]).sum(axis=1).T.copy()
 
     def least_use(self) -> Floats:
         """No option takes less of any resource."""
@@ -71,11 +72,11 @@ class Offer:
 
     def options(self, counts: Ints, standby: Bools) -> Options:
         """The options with these counts, by the laws."""
-        subsystem, units, first_part = self.subsystem, counts.sum(axis=1), counts.argmax(axis=1)
+        subsystem, units, first_part = self.subsystem, np.einsum("ij->i", counts), counts.argmax(axis=1)
         chances, alike = np.empty((len(counts), 2)), standby | (not subsystem.mixes)
-        if not alike.all():
-            working = mixed(self.works, self.fails, counts[~alike], subsystem.required)
-            chances[~alike, 0], chances[~alike, 1] = working[:, :-1].sum(axis=1), working[:, -1]
+        if subsystem.mixes and not alike.all():
+            working = mixed(self.works, self.fails, counts, subsystem.required)
+            chances[:, 0], chances[:, 1] = working[:, :-1].sum(axis=1), working[:, -1]
         for part in set(first_part[alike].tolist()):
             unit, rows = self.units[part], alike & (first_part == part)
             steps = 10 * (units[rows] * unit.law.stages * standby[rows] // 10 + subsystem.required).sum()
@@ -83,7 +84,9 @@ class Offer:
             chances[rows] = _chances_of.suited_to(steps)(
                 law, unit.works, unit.fails, units[rows], standby[rows]
             )
-        r = np.where(np.count_nonzero(counts, axis=1) == 1, self.r[first_part], np.nan)
+        r = np.where(
+            (counts[np.arange(len(units)), first_part] == units) & (units > 0), self.r[first_part], np.nan
+        )
         use = self.use(counts, np.c_[1.0, self.unit_use[:, 1:]] if self.free else None)
         return Options(counts, standby, r, chances[:, 0].clip(max=1), chances[:, 1].clip(max=1), use)
 
@@ -100,41 +103,44 @@ class Offer:
         """
         subsystem, kinds = self.subsystem, np.eye(len(self.units), dtype=np.int64)
         n = np.arange(self.least, subsystem.n_max + 1)
-        counts = (n[:, None, None] * kinds).reshape(-1, len(kinds))
-        fits = np.asarray((self.use(counts) <= room).all(axis=1))
-        fits[: len(kinds)] = True  # so that there is always an option, to say what is in the way
-        counts = counts[fits] if subsystem.n_min else np.r_[0 * kinds[:1], counts[fits]]
-        mixes, complete = self._mixes(room, matters, allowance) if subsystem.mixes else (counts[:0], True)
-        running = counts[:0] if subsystem.strategy == "standby" else np.r_[counts, mixes]
-        waiting = counts[:0] if subsystem.strategy == "active" else counts
-        counts = np.r_[running, waiting]
-        order = np.argsort(counts.sum(axis=1), kind="stable")  # of equals, the fewest units, running
-        found = self.options(counts[order], order >= len(running))
-        with np.errstate(divide="ignore", over="ignore"):
-            odds = np.minimum(found.fails / found.works, 1e308)  # keeps its digits at both ends
+        fits = (growth_table(self.growth, n[-1], len(room))[n, None] * self.unit_use <= room).all(axis=2)
+        fits[0] = True  # so that there is always an option, to say what is in the way
+        size, part = fits.nonzero()
+        alike = np.concatenate([0 * kinds[: subsystem.n_min == 0], n[size, None] * kinds[part]])
+        mixes, complete = self._mixes(room, matters, allowance) if subsystem.mixes else (alike[:0], True)
+        running = alike[:0] if subsystem.strategy == "standby" else np.concatenate([alike, mixes])
+        counts = running if subsystem.strategy == "active" else np.concatenate([running, alike])
+        order = counts.sum(axis=1).argsort(kind="stable")  # of equals, the fewest units, running
+        found = self.options(counts.take(order, axis=0), order >= len(running))
+        odds = found.fails / np.maximum(found.works, 1e-308)  # keeps its digits at both ends
         rows = np.arange(len(odds))
         if not self.free:  # a curve that is the worse at one r may be the better at another
-            rows = rows[undominated(np.c_[odds, found.use[:, matters]])]
+            rows = rows[undominated(np.column_stack([odds, found.use.compress(matters, axis=1)]))]
         rows = rows[np.lexsort((odds[rows], found.use[rows, 0]))]
-        return Options._make(column[rows] for column in found), complete
+        return Options._make(column.take(rows, axis=0) for column in found), complete
 
     def _mixes(self, room: Floats, matters: Bools, allowance: int) -> tuple[Ints, bool]:
         """Add one part at a time. A partial mix is dropped if another does as well, whatever is added."""
-        counts, complete = np.zeros((1, len(self.units)), np.int64), True
-        for part, unit_use in enumerate(self.unit_use):
-            units, use = counts.sum(axis=1), self.use(counts)
-            rows = np.arange(len(counts))
-            if len(counts) > FEW_MIXES:
-                at_most = mixed(self.works, self.fails, counts, self.subsystem.required)[:, :-1].cumsum(
-                    axis=1
-                )
-                rows = rows[
-                    undominated(np.c_[at_most, use[:, matters], units, -np.minimum(units, self.least)])
-                ]
-            affordable = ((room - use[rows])[:, unit_use > 0] / unit_use[unit_use > 0]).min(1, initial=np.inf)
-            ways = np.clip(affordable, 0, self.subsystem.n_max - units[rows]).astype(np.int64) + 1
+        required, kinds, complete = self.subsystem.required, len(self.units), True
+        allowance = max(1000, allowance * 10 // max(10, kinds + 2 * required))  # wide rows take more memory
+        counts, units, left = np.zeros((1, kinds), np.int64), np.zeros(1, np.int64), room[:, None]
+        for part, unit_use in enumerate(self.unit_use[:, :, None]):
+            rows, used = np.arange(len(counts)), unit_use[:, 0] > 0
+            if len(counts) > FEW_MIXES and required <= 20:
+                at_most = mixed(self.works, self.fails, counts, required)[:, :-1].cumsum(axis=1)
+                use = self.use(counts)[:, matters]
+                rows = rows[undominated(np.c_[at_most, use, units, -np.minimum(units, self.least)])]
+            affordable = (left[used] / unit_use[used]).min(axis=0, initial=np.inf)
+            ways = (
+                np.maximum(np.minimum(affordable, self.subsystem.n_max - units), 0)[rows].astype(np.int64) + 1
+            )
             step = -(-ways.sum() // allowance)
-            rows, ways, complete = rows[::step], ways[::step], complete and step == 1
-            counts = counts[np.repeat(rows, ways)]
-            counts[:, part] = np.arange(len(counts)) - np.repeat(ways.cumsum() - ways, ways)
-        return counts[(counts.sum(axis=1) >= self.least) & (np.count_nonzero(counts, axis=1) > 1)], complete
+            rows, ways, complete = rows[::step].repeat(ways[::step]), ways[::step], complete and step == 1
+            added = np.arange(len(rows)) - (ways.cumsum() - ways).repeat(ways)
+            counts, units, left = (
+                counts.take(rows, axis=0),
+                units[rows] + added,
+                left[:, rows] - unit_use * added,
+            )
+            counts[:, part] = added
+        return counts[(units >= self.least) & (counts.T.copy().max(axis=0) < units)], complete

@@ -26,7 +26,7 @@ def limit_too_low(resource: str, limit: float, least: float) -> InfeasibleError:
 
 
 def limits_conflict(limits: Mapping[str, float], needs: Mapping[str, float], proved: bool) -> InfeasibleError:
-    """For limits that can each be met alone. `needs` holds the least of a resource within the other limits."""
+    """For limits that can each be met alone. `needs` is each resource's least within the other limits."""
     *others, last = [f"the {resource} limit of {limit:.12g}" for resource, limit in limits.items()]
     unmet, found = ("cannot be met", "") if proved else ("were not met", " found")
     ways = [f"the least {resource}{found} is {_amount(least)}" for resource, least in needs.items()]

@@ -80,13 +80,13 @@ class Hybrid(Optimiser):
 
     def solver(self, problem: Problem, effort: Effort, stream: int) -> Solver:
         if not problem._arrays.free.any():
-            return Run(problem, effort, "hybrid", gap=1e-3, nodes=6000)
+            return Run(problem, effort, "hybrid", gap=1e-3)
         return methods.hybrid(problem, effort, stream, self.kicks)
 
 
 @dataclass(frozen=True)
 class Auto(Optimiser):
-    """`exact` if every r is fixed or if it is quick, and otherwise `hybrid`. A result's `algorithm` says which."""
+    """`exact` if every r is fixed or if it is quick, and otherwise `hybrid`. A result says which."""
 
     @property
     def name(self) -> str:

@@ -6,7 +6,7 @@ They are read off the decision diagram, so it does not matter how the structure 
 import random
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from rrap_core.structure.decision_diagram import Call, run
 from rrap_core.structure.evaluation import FAILED, WORKING
@@ -61,31 +61,31 @@ def restricted(rows: Rows, states: Mapping[int, int]) -> Rows:
 
 
 def reordered(rows: Rows, order: Sequence[int], most: int) -> Rows:
-    """The diagram that tests its subsystems in another order, or the same one if that takes over `most` rows."""
-    nodes = list(rows)
-    number = {node: row for row, node in enumerate(rows)}
+    """The diagram that tests its subsystems in another order, unless that takes more than `most` rows."""
+    nodes, number = list(rows), {node: row for row, node in enumerate(rows)}
     level = {j: i for i, j in enumerate(members(rows))}
+
+    def node(k: int, low: int, high: int) -> int:
+        if low != high and number.setdefault((k, low, high), len(nodes)) == len(nodes):
+            nodes.append((k, low, high))
+        return low if low == high else number[k, low, high]
+
+    @cache
+    def split(row: int, j: int) -> tuple[int, int]:
+        """What is left of a row if j fails, and if it works."""
+        k, low, high = nodes[row]
+        if row <= WORKING or level[k] > level[j]:
+            return row, row
+        if k == j:
+            return low, high
+        (a, b), (c, d) = split(low, j), split(high, j)
+        return node(k, a, c), node(k, b, d)
+
     cut, steps = [len(rows) - 1], []
-    for j in order:  # each row of a cut stands for what is left of the structure
-        halves = {}
-
-        def split(row: int, j: int = j, halves: dict[int, tuple[int, int]] = halves) -> tuple[int, int]:
-            k, low, high = nodes[row]
-            if row <= WORKING or level[k] > level[j]:
-                return row, row
-            if k != j and row not in halves:
-                (a, b), (c, d) = split(low), split(high)
-                halves[row] = node(k, a, c), node(k, b, d)
-            return (low, high) if k == j else halves[row]
-
-        def node(k: int, low: int, high: int) -> int:
-            if low != high and number.setdefault((k, low, high), len(nodes)) == len(nodes):
-                nodes.append((k, low, high))
-            return low if low == high else number[k, low, high]
-
-        steps.append({row: split(row) for row in cut})
+    for j in order:
+        steps.append({row: split(row, j) for row in cut})
         cut = sorted({half for pair in steps[-1].values() for half in pair} - {FAILED, WORKING})
-        if sum(map(len, steps)) > most:
+        if sum(map(len, steps)) > most or len(nodes) > 20 * most:
             return rows
     result: list[tuple[int, int, int]] = list(_ENDS)
     new = {FAILED: FAILED, WORKING: WORKING}
@@ -186,7 +186,8 @@ def _scattered(rows: Rows) -> tuple[Rows, list[Rows]] | None:
             else:
                 waiting.extend(part for part in alike.values() if len(part) > 1)
         if groups:
-            inner, others = [], {}
+            inner: list[Rows] = []
+            others: dict[int, int] = {}
             for group in groups:
                 states = deciding(rows, group[0])
                 others |= {j: states.pop(j) for j in group[1:]}

@@ -20,7 +20,7 @@ RESOURCES = ("cost", "weight", "power")
 
 
 def random_problem(seed):
-    """A few subsystems on random paths. Some problems are full of ties, some nearly perfect, some hopeless."""
+    """A few subsystems on random paths. Some are full of ties, some nearly perfect, and some hopeless."""
     draw = random.Random(seed)
     size, kind = draw.randint(1, 6), draw.choice(["plain", "plain", "ties", "perfect", "hopeless"])
     names, rows, most = [f"s{j}" for j in range(size)], [], 40_000 ** (1 / size)

@@ -11,7 +11,7 @@ from rrap_core._plumbing.spacing import evenly, plotted
 from rrap_core.model.algorithm import ALL
 from rrap_core.optimum.fixed_r.answers import JUST_UNDER, MERGING, Point, Prover, tying
 from rrap_core.optimum.fixed_r.tables import PERFECT, TIE, loss_of, snapped, undominated
-from rrap_core.optimum.free_r.front_budgets import spread
+from rrap_core.optimum.free_r.front_budgets import even_front
 
 MOST_SEARCHED = 3000  # designs of a whole front that must be found one by one
 
@@ -32,7 +32,7 @@ def front(prover: Prover, target: float, count: int) -> list[Point]:
         ]
     if count == ALL and system.minimised > 1:
         raise _too_many()
-    top = prover.best(math.inf)
+    top = prover.best()
     bottom = prover.cheapest(target) if top else None
     if top is None or bottom is None:
         return []
@@ -40,9 +40,13 @@ def front(prover: Prover, target: float, count: int) -> list[Point]:
 
     def best(budget: float, _: object = None) -> Point:
         point = prover.best(budget)
-        return _untied(prover, point, target) if point and point.loss <= target else bottom
+        point = _untied(prover, point, target) if point and point.loss <= target else bottom
+        # Designs that tie get the very same loss, so that `even_front` counts only the cheaper.
+        losses.append(next((loss for loss in losses if abs(loss - point.loss) <= TIE * loss), point.loss))
+        return point._replace(loss=losses[-1])
 
     points = [top if count == 1 else _untied(prover, top, target)]
+    losses = [points[0].loss]
     if system.minimised > 1:
         points += [bottom, *_sampled(prover, top, target, count)]
     elif count == ALL:
@@ -51,8 +55,7 @@ def front(prover: Prover, target: float, count: int) -> list[Point]:
                 raise _too_many()
             points.append(best(points[-1].cost * JUST_UNDER))
     elif count > 1:
-        loose: Any = spread  # it needs only the cost, loss, n and bound of a design
-        points = loose(best, bottom, points[0], count)
+        points = even_front(best, bottom, points[0], count)
     loss, use, n = (np.array([point[i] for point in points]) for i in range(3))
     return [points[row] for row in _chosen(loss, use[:, : system.minimised], n, count)]
 
@@ -63,7 +66,9 @@ def _too_many() -> InputError:
 
 def _untied(prover: Prover, point: Point, target: float) -> Point:
     """The cheapest design that ties with the best may in turn tie with a cheaper one."""
-    while point.bound < point.loss <= point.bound * (1 + 100 * TIE) and point.cost > 0:
+    for _ in range(10):
+        if not (prover.easy and point.bound < point.loss and point.cost > 0):
+            break
         cheaper = prover.best(point.cost * JUST_UNDER)
         if (
             cheaper is None
@@ -83,7 +88,7 @@ def _sampled(prover: Prover, top: Point, target: float, count: int) -> list[Poin
     found: dict[bytes, Point] = {}
     for i in range(1, min(3 * count, MOST_SEARCHED)):
         limits = least + (top.use[:size] - least) * (i * turns % 1)
-        point = prover.best(limits[0], limits[1:])
+        point = prover.best(*limits)
         if point and point.loss <= target:
             found[point.n.tobytes()] = point
         if len(found) >= count:

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
-from rrap_core.optimum.fixed_r.tables import Table, joined, undominated
+from rrap_core.optimum.fixed_r.tables import Table, fitting, joined, undominated
 from rrap_core.optimum.fixed_r.work import BATCH, MOST_NUMBERS, Work
 from rrap_core.structure.modules import Rows, layers
 
@@ -35,12 +35,15 @@ def merged(
     state = Table(
         nothing, nothing, np.zeros((1, len(slack))), nothing.astype(np.int32), np.zeros(0, np.int64)
     )
-    for j, low, high, _ in reversed(layers(module)):
+    steps = layers(module)
+    # Filtering is quick in two columns, and slows with each one more.
+    effort = [len(tables[j].use) * (len(low) + len(slack) - 3) ** 3 for j, low, _, _ in steps]
+    for j, low, high, _ in reversed(steps):
         table, size = tables[j], len(low) - 2
         members = np.sort(np.concatenate([state.members, table.members]))
         room = slack + least[members].sum(axis=0)
-        # Filtering is quick in two columns, and slows with each one more.
-        if not work.allows(len(state.use) * len(table.use) * (size + len(slack) - 1) ** 3):
+        hopeless = len(state.use) * sum(effort) > work.steps  # since partial designs seldom grow fewer
+        if hopeless or not work.allows(len(state.use) * effort.pop()):
             return None
         ends = np.tile([1.0, 0.0], (len(state.use), 1))
         fails, works = np.hstack([ends, state.fails]), np.hstack([1 - ends, state.works])
@@ -54,20 +57,12 @@ def merged(
             if sum(len(part[0]) for part in found) * (len(members) // 4 + 4 * size) > MOST_NUMBERS:
                 return None
         if len(found) > 1:
-            found = [best_of(*(np.concatenate([part[i] for part in found]) for i in (0, 1)))]
+            found = [best_of(*np.hstack([part[:2] for part in found]))]
         old, new, (fails, works), use = found[0]
         if not len(old):
             return None  # the search will prove that no design meets the limits
         state = Table(fails, works, use, joined([state, table], np.column_stack([old, new])), members)
     return state._replace(fails=state.fails[:, 0], works=state.works[:, 0])
-
-
-def fitting(room: Floats, use: Floats) -> tuple[Ints, Ints]:
-    """The pairs of a row of `room` and a row of `use` that fits in it."""
-    fits = use[:, 0] <= room[:, :1]
-    for resource in range(1, use.shape[1]):
-        fits &= use[:, resource] <= room[:, resource, None]
-    return np.divmod(np.flatnonzero(fits), len(use))
 
 
 def _undominated(

@@ -12,16 +12,17 @@ surrogate), counted in whole cells with each option's use rounded down. Both ste
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
-from rrap_core.optimum.fixed_r.tables import HOPELESS, ROUNDING, Table, loss_of
+from rrap_core.optimum.fixed_r.tables import HOPELESS, ROUNDING, Table, loss_of, sum_of_later
 from rrap_core.optimum.fixed_r.work import BATCH, MOST_NUMBERS
 from rrap_core.structure.evaluation import FAILED, WORKING, flows
 from rrap_core.structure.modules import Rows, layers, members, reordered
 
+CELLS = 12  # of the surrogate, for each stage: each may lose one to rounding
 MOST_REORDERED = 30  # subsystems
 UNLIKELY = 3.0  # past this loss the bounds are on the chance of working, which then has the digits
 
@@ -36,26 +37,24 @@ class Network:
         self.tables = [tables[j] for j in members(rows)]
         least = [table.use.min(axis=0) for table in self.tables]
         self.extra = [table.use - use for table, use in zip(self.tables, least, strict=True)]
-        self.least = np.sum(least, axis=0)
+        self.least, self.reserved = np.sum(least, axis=0), sum_of_later(least)
+        self.most = np.sum([extra.max(axis=0) for extra in self.extra], axis=0)
         self._known: dict[tuple, WaitAndSee] = {}
+
+    def weights(self, slack: Floats) -> Floats:
+        """Equal shares for the limits that can bind."""
+        return 1 / np.where((slack > 0) & (slack < self.most), slack, math.inf)
 
     def relaxed(self, limits: Floats, cutoff: float, width: int) -> "WaitAndSee":
         """The bounds for a search of this width. A wide one is worth a look for better weights."""
         slack = limits - self.least
-        most = np.sum([extra.max(axis=0) for extra in self.extra], axis=0)
-        binding = np.flatnonzero((0 < slack) & (slack < most))
-        outcome, thorough = (
-            WORKING if UNLIKELY < cutoff < math.inf else FAILED,
-            width > 1000 and len(binding) > 1,
-        )
+        weights, outcome = self.weights(slack), WORKING if UNLIKELY < cutoff < math.inf else FAILED
+        thorough = width > 5000 and np.count_nonzero(weights) > 1
         key = limits.tobytes(), outcome, thorough
         if key not in self._known:
-            weights = np.zeros(len(slack))
-            weights[binding] = 1 / slack[binding]
             best = WaitAndSee(self, slack, weights, outcome)
             for factor in (8.0, 3.0) if thorough else ():
-                trials = [best.weights * np.where(np.arange(len(slack)) == i, factor, 1.0) for i in binding]
-                for trial in trials:
+                for trial in best.weights * (1 + (factor - 1) * np.eye(len(slack))[weights > 0]):
                     best = max(best, WaitAndSee(self, slack, trial, outcome), key=lambda bounds: bounds.root)
             self._known = {key: best}
         return self._known[key]
@@ -75,51 +74,75 @@ def _by_importance(rows: Rows, tables: Mapping[int, Table]) -> list[int]:
 
 
 class WaitAndSee:
-    """The `Relaxation` of a `Network`. A state is the chance of reaching each row of the cut."""
+    """The `Relaxation` of a `Network`. A state is the chance of reaching each row of the cut.
 
-    def __init__(self, network: Network, slack: Floats, weights: Floats, outcome: int) -> None:
+    Given a design as its `guide`, the buyer may not wait, and the values are no bounds: see `local_search`.
+    """
+
+    def __init__(
+        self, network: Network, slack: Floats, weights: Floats, outcome: int, guide: Sequence[int] = ()
+    ) -> None:
         self.layers, self.tables, self.outcome = network.layers, network.tables, outcome
         self.sizes = [2 * size for *_, size in self.layers]
-        self.start, self.excluded = np.array([[0.0, 0.0, 1.0]]), math.inf
-        cells = max(1, min(8 * len(self.layers) + 32, MOST_NUMBERS // 2 // sum(self.sizes)))
-        self.weights = weights * cells / (weights @ slack or 1.0)
+        self.start, self.reserved, self.excluded = np.array([[0.0, 0.0, 1.0]]), network.reserved, math.inf
+        cells = max(1, min(CELLS * len(self.layers), MOST_NUMBERS // 2 // sum(self.sizes)))
+        self.weights, self.steps = weights * cells / (weights @ slack or 1.0), 0.0
+        reach = [self.start]
+        for stage, pick in enumerate(guide):
+            reach.append(self._onward(stage, reach[-1], np.zeros(1, np.int64), np.array([pick])))
         # The chance of working is counted as negative, so that less is always better.
-        values = np.tile([1.0, 0.0] if outcome == FAILED else [0.0, -1.0], (cells + 1, 1))
-        self.values = [values]
-        for (_, low, high, _), table, extra in zip(
-            self.layers[::-1], self.tables[::-1], network.extra[::-1], strict=True
-        ):
-            spent = np.minimum(extra @ self.weights, cells + 1).astype(np.int64)
-            order = np.lexsort((-table.works, table.fails, spent))
-            order = order[spent[order] <= cells]
-            loss = table.fails[order] if outcome == FAILED else -table.works[order]
-            order = order[loss < np.minimum.accumulate(np.concatenate([[math.inf], loss[:-1]]))]
-            onward, values = (values[:, low], values[:, high]), np.full((cells + 1, len(low)), 2.0)
-            step = max(1, BATCH // values.size)
-            for start in range(0, len(order), step):
-                rows = order[start : start + step]
-                left = np.arange(cells + 1) - spent[rows, None]
-                value = table.fails[rows, None, None] * onward[0].take(left, axis=0, mode="clip")
-                value += table.works[rows, None, None] * onward[1].take(left, axis=0, mode="clip")
-                value[left < 0] = 2.0  # worse than any chance: the option does not fit
-                values = np.minimum(values, value.min(axis=0))
-            self.values.insert(0, values)
-        self.root = values[-1, 2]
+        self.values = [np.tile([1.0, 0.0] if outcome == FAILED else [0.0, -1.0], (cells + 1, 1))]
+        for stage in reversed(range(len(self.layers))):
+            spent = np.minimum(network.extra[stage] @ self.weights + 0.5 * bool(guide), cells + 1).astype(
+                np.int64
+            )
+            self.values.insert(0, self._earlier(stage, spent, reach[stage][0] if guide else None))
+        self.root = self.values[0][-1, 2]
 
-    def extend(
-        self, stage: int, states: Floats, old: Ints, new: Ints, spare: Floats
-    ) -> tuple[Floats, Floats]:
-        (_, low, high, size), table, values = self.layers[stage], self.tables[stage], self.values[stage + 1]
+    def _earlier(self, stage: int, spent: Ints, reach: Floats | None) -> Floats:
+        """One step of the recursion: Q over (b, row) before this stage, from Q after it."""
+        (_, low, high, _), table, later = self.layers[stage], self.tables[stage], self.values[0]
+        badness = table.fails if self.outcome == FAILED else -table.works
+        order = np.lexsort((badness, spent))  # an option counts only if it beats all that take less
+        lowest = np.minimum.accumulate(badness[order])
+        order = order[np.concatenate([[True], lowest[1:] < lowest[:-1]])]
+        self.steps += len(order) * len(later) * len(low) / 5
+        cells, down, up = np.arange(len(later)), later.take(low, axis=1), later.take(high, axis=1)
+        step, best = max(1, BATCH // down.size), down
+        for start in range(0, len(order), step):
+            rows = order[start : start + step, None]
+            left = cells - spent[rows]
+            value = down.take(left, axis=0, mode="clip") * table.fails[rows, None]
+            value += up.take(left, axis=0, mode="clip") * table.works[rows, None]
+            value[left < 0] = 2.0  # worse than any chance: the option does not fit
+            value = np.concatenate([value, [best]]) if start else value
+            if reach is None:
+                best = value.min(axis=0)
+            else:
+                best = value[(value * reach).sum(axis=2).argmin(axis=0), cells]
+        return best
+
+    def _onward(self, stage: int, states: Floats, old: Ints, new: Ints) -> Floats:
+        (_, low, high, size), table = self.layers[stage], self.tables[stage]
         places, weights = np.arange(0, len(states) * size, size)[:, None], states.ravel()
         down = np.bincount((places + low).ravel(), weights, len(states) * size).reshape(-1, size)
         up = np.bincount((places + high).ravel(), weights, len(states) * size).reshape(-1, size)
         reach = down.take(old, axis=0) * table.fails.take(new)[:, None]
         reach += up.take(old, axis=0) * table.works.take(new)[:, None]
+        return reach
+
+    def extend(
+        self, stage: int, states: Floats, old: Ints, new: Ints, spare: Floats, cutoff: float
+    ) -> tuple[Ints, Floats, Floats]:
+        reach, values = self._onward(stage, states, old, new), self.values[stage + 1]
         cells = (spare @ self.weights + 1e-6).astype(np.int64)
         value = np.einsum("ij,ij->i", reach, values.take(cells, axis=0, mode="clip"))
         if self.outcome == WORKING:
-            return reach, np.minimum(-np.log(np.maximum(-value * (1 + ROUNDING), 5e-324)), HOPELESS)
-        return reach, -np.log1p(-np.minimum(value, 1.0) * (1 - ROUNDING))
+            bound = np.minimum(-np.log(np.maximum(-value * (1 + ROUNDING), 5e-324)), HOPELESS)
+        else:
+            bound = -np.log1p(np.minimum(value, 1.0) * (ROUNDING - 1))
+        rows = np.flatnonzero(bound <= cutoff)
+        return rows, reach.take(rows, axis=0), bound[rows]
 
     def loss(self, states: Floats) -> Floats:
         return loss_of(states[:, FAILED], states[:, WORKING])

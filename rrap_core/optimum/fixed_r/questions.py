@@ -43,7 +43,7 @@ class Run:
 
     def best_design(self, budget: float) -> Outcome:
         prover, target = self._prover(["cost"], budget), self._target()
-        point = prover.best(math.inf)
+        point = prover.best()
         if (
             point and point.bound <= target < point.loss
         ):  # the cheaper of two that tie may just miss the limit
@@ -60,6 +60,7 @@ class Run:
     def _prover(self, minimise: Sequence[str], budget: float = math.inf) -> Prover:
         system = System(self.arrays, [self.problem.resources.index(name) for name in minimise], budget)
         steps = STEPS if self.nodes is None and self.seconds is None else math.inf
+        steps = STEPS / 10 if self.method == "hybrid" else steps
         return Prover(system, self.gap - 2 * MARGIN, self.nodes, steps, self.effort.checkpoint, self.deadline)
 
     def _target(self, reliability: float = 0.0) -> float:
@@ -94,12 +95,12 @@ class Run:
             if least[i] > a.limits[i] * WITHIN:
                 raise limit_too_low(names[i], a.limits[i], least[i])
         within = self._prover(["cost"], budget)
-        top, target = within.best(math.inf), self._target(reliability)
+        top, target = within.best(), self._target(reliability)
         if top and top.loss <= target:
             return top
         rich = self._without("cost", "cost")
         prover = rich._prover(["cost"])
-        best = top if top and min(budget, a.max_cost) == math.inf else prover.best(math.inf)
+        best = top if top and min(budget, a.max_cost) == math.inf else prover.best()
         needed = prover.cheapest(target) if best and best.bound <= target else None
         proved &= within.proved and prover.proved and a.complete and rich.arrays.complete
         if best := top or best:

@@ -2,32 +2,32 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
-from rrap_core.optimum.fixed_r.merging import fitting
-from rrap_core.optimum.fixed_r.tables import Table, joined, undominated
+from rrap_core.optimum.fixed_r.tables import Table, fitting, joined, undominated
 from rrap_core.optimum.fixed_r.work import BATCH, MOST_NUMBERS, Work
 
-NARROW = 24  # partial designs at a stage, in a search that only looks for a good design
+NARROW = 48  # partial designs at a stage, in a search that only looks for a good design
 
 
 class Relaxation(Protocol):
-    """What the search must know of a structure. A state is a row that sums up a partial design."""
+    """What the search must know of a structure. A state is a row of numbers that sums up a partial design."""
 
     tables: list[Table]  # one for each stage
+    reserved: Floats  # over (stage, resource): the least that the later stages need
     start: Floats  # the state before the first stage
     sizes: list[int]  # about how many numbers go into one bound, at each stage
     excluded: float  # a lower bound for the designs that the tables leave out
 
     def extend(
-        self, stage: int, states: Floats, old: Ints, new: Ints, spare: Floats
-    ) -> tuple[Floats, Floats]:
-        """The states after states[old] take the options `new`, and a lower bound on the loss from each.
+        self, stage: int, states: Floats, old: Ints, new: Ints, spare: Floats, cutoff: float
+    ) -> tuple[Ints, Floats, Floats]:
+        """Let states[old] take the options `new`, which leaves `spare` beyond what is reserved.
 
-        `spare` is what is then left of each resource, beyond the least that later stages need.
+        Returns the pairs whose lower bound on the loss is within the cutoff, their states and their bounds.
         """
 
     def loss(self, states: Floats) -> Floats:
@@ -43,59 +43,96 @@ class Found(NamedTuple):
     bound: float
 
 
-def search(
-    relaxation: Relaxation, limits: Floats, cutoff: float, width: int, deciding: int, work: Work
-) -> Found:
-    """The designs with a loss of at most `cutoff`.
+class _Branches(NamedTuple):
+    """Partial designs, each made of one from the stage before (`old`) and an option (`new`)."""
+
+    bound: Floats
+    state: Floats
+    use: Floats
+    old: Ints
+    new: Ints
+
+
+class Search:
+    """Looks for the designs within the limits that have a loss of at most `cutoff`.
 
     Of the partial designs that could lead to one, the `width` with the lowest bounds go on to the next stage,
     or only a few once the work is spent. The lowest bound of those dropped then limits what is proved.
     """
-    tables, dropped = relaxation.tables, relaxation.excluded
-    least = np.array([table.use.min(axis=0) for table in tables])
-    rooms = limits - np.vstack([least[:0:-1].cumsum(axis=0)[::-1], np.zeros(len(limits))])
-    states, use, picks = relaxation.start, np.zeros((1, len(limits))), np.zeros((1, 0), np.int32)
-    bounds = np.zeros(1)
-    for stage, (table, room, size) in enumerate(zip(tables, rooms, relaxation.sizes, strict=True)):
 
-        def best_of(parts: list[tuple], table: Table = table, stage: int = stage) -> tuple:
-            nonlocal dropped
-            part = parts[0] if len(parts) == 1 else tuple(map(np.concatenate, zip(*parts, strict=True)))
-            bound, state, used, old, new = part
-            rows = np.arange(len(bound))
-            if state.shape[1] == 1 and len(rows) > NARROW:  # in series a state is a loss, and less is better
-                if len(rows) > 8 * kept:
-                    order = bound.argsort(kind="stable")
-                    rows, dropped = order[: 8 * kept], min(dropped, bound[order[8 * kept]])
+    def __init__(self, relaxation: Relaxation, width: int, deciding: int, work: Work) -> None:
+        self.relaxation, self.width, self.deciding, self.work = relaxation, width, deciding, work
+        self.dropped = relaxation.excluded
+        self.picks: Ints = np.zeros((1, 0), np.int64)  # over (partial design, stage): the row that it took
+        self.filter_from = 0  # the next stage at which to look for dominated designs
 
-                def choices_of(tied: Ints) -> Ints:
-                    return joined(tables[: stage + 1], np.c_[picks[old[rows[tied]]], new[rows[tied]]])
+    def run(self, limits: Floats, cutoff: float) -> Found:
+        relaxation, none = self.relaxation, np.zeros(1, np.int64)
+        branches = _Branches(np.zeros(1), relaxation.start, np.zeros((1, len(limits))), none, none)
+        for stage, room in enumerate(limits - relaxation.reserved):
+            branches = self._branch(stage, branches, room, min(cutoff * (1 + 1e-11), 1e300))
+            if not len(branches.old):
+                return Found(branches.bound, branches.use, lambda rows: rows, self.dropped)
+            self.picks = self._picks(branches.old, branches.new)
+        loss = relaxation.loss(branches.state)
+        rows = np.flatnonzero(loss <= cutoff)
+        return Found(
+            loss[rows],
+            branches.use[rows],
+            lambda i: joined(relaxation.tables, self.picks[rows[i]]),
+            self.dropped,
+        )
 
-                rows = rows[undominated(state[rows], used[rows], choices_of, deciding)]
-            if len(rows) > NARROW:
-                rows = rows[bound[rows].argsort(kind="stable")]
-                dropped = min(dropped, bound[rows[kept:]].min(initial=math.inf))
-            return tuple(column[rows[:kept]] for column in part) if len(bound) > NARROW else part
+    def _picks(self, old: Ints, new: Ints) -> Ints:
+        small: Any = np.int32
+        return np.concatenate([self.picks.take(old, axis=0), new[:, None]], axis=1, dtype=small)
 
-        kept = max(NARROW, min(width, MOST_NUMBERS // (4 * states.shape[1] + 4 * len(limits) + stage + 20)))
-        parts, step = [], max(1, BATCH // (len(table.use) * min(size, states.shape[1] + 4)))
-        for start in range(0, len(states), step):
-            old, new = fitting(room - use[start : start + step], table.use)
-            if not work.allows(len(old) * (2 + size / 8)):
-                kept = width = NARROW
-                if start and any(len(part[0]) for part in parts) or start >= NARROW:
-                    dropped = min(dropped, bounds[start:].min())
+    def _branch(self, stage: int, parents: _Branches, room: Floats, cutoff: float) -> _Branches:
+        """Give the partial designs each option that fits, a batch at a time."""
+        table, size = self.relaxation.tables[stage], self.relaxation.sizes[stage]
+        numbers = 4 * parents.state.shape[1] + 4 * len(room)
+        self.width = min(self.width, max(NARROW, MOST_NUMBERS // (numbers + stage)))
+        found: list[_Branches] = []
+        step = max(1, 4 * BATCH // (len(table.use) * numbers))
+        for start in range(0, len(parents.use), step):
+            use, states = parents.use[start : start + step], parents.state[start : start + step]
+            old, new = fitting(room - use, table.use)
+            if not self.work.allows(len(old) * (2 + size / 8)):
+                self.width = NARROW
+                if start >= NARROW:
+                    self.dropped = min(self.dropped, parents.bound[start:].min())
                     break
-            used = use.take(old + start, axis=0) + table.use.take(new, axis=0)
-            state, bound = relaxation.extend(stage, states[start : start + step], old, new, room - used)
-            rows = np.flatnonzero(bound <= min(cutoff * (1 + 1e-11), 1e300))
-            parts.append((bound[rows], state[rows], used[rows], old[rows] + start, new[rows]))
-            if sum(len(part[0]) for part in parts) > 2 * kept + 5000:
-                parts = [best_of(parts)]
-        bounds, states, use, old, new = best_of(parts)
-        if not len(old):
-            return Found(bounds, use, lambda rows: rows, dropped)
-        picks = np.concatenate([picks[old], new[:, None]], axis=1, dtype=np.int32)
-    loss = relaxation.loss(states)
-    rows = np.flatnonzero(loss <= cutoff)
-    return Found(loss[rows], use[rows], lambda chosen: joined(tables, picks[rows[chosen]]), dropped)
+            use = use.take(old, axis=0) + table.use.take(new, axis=0)
+            rows, states, bound = self.relaxation.extend(stage, states, old, new, room - use, cutoff)
+            found.append(_Branches(bound, states, use.take(rows, axis=0), old[rows] + start, new[rows]))
+            if sum(len(part.old) for part in found) > 4 * self.width + 5000:
+                found = [self._most_promising(stage, found)]
+        return self._most_promising(stage, found)
+
+    def _most_promising(self, stage: int, found: list[_Branches]) -> _Branches:
+        branches = found[0] if len(found) == 1 else _Branches(*map(np.concatenate, zip(*found, strict=True)))
+        if len(branches.old) <= NARROW:
+            return branches
+        rows = np.arange(len(branches.old))
+        if branches.state.shape[1] == 1 and stage >= self.filter_from:  # in series a state is the loss so far
+            tried = self._lowest(branches.bound, rows, 8 * self.width)
+
+            def choices_of(tied: Ints) -> Ints:
+                picks = self._picks(branches.old[tried[tied]], branches.new[tried[tied]])
+                return joined(self.relaxation.tables[: stage + 1], picks)
+
+            rows = tried[undominated(branches.state[tried], branches.use[tried], choices_of, self.deciding)]
+            if len(rows) > 0.8 * len(tried) and branches.use.shape[1] > 1:  # it did not repay its time
+                self.filter_from = stage + 5
+        rows = self._lowest(branches.bound, rows, self.width)
+        return _Branches._make(column.take(rows, axis=0) for column in branches)
+
+    def _lowest(self, bound: Floats, rows: Ints, count: int) -> Ints:
+        """Keep the rows with the lowest bounds. They are ranked to seven digits, which all machines share."""
+        if len(rows) <= count:
+            return rows
+        bound = bound[rows]
+        rank = (np.maximum(bound, 0.0).view(np.int64) >> 24 << 24) + np.arange(len(rows))
+        kept = rank < np.partition(rank, count)[count]
+        self.dropped = min(self.dropped, bound.min(where=~kept, initial=math.inf))
+        return rows[kept]

@@ -17,7 +17,7 @@ from functools import cache
 import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
-from rrap_core.optimum.fixed_r.tables import HOPELESS, Table, joined, loss_of
+from rrap_core.optimum.fixed_r.tables import HOPELESS, Table, joined, loss_of, sum_of_later
 
 
 class Series:
@@ -26,7 +26,7 @@ class Series:
     def __init__(self, tables: list[Table]) -> None:
         self.tables, self.sizes = tables, np.array([len(table.use) for table in tables])
         self.starts = self.sizes.cumsum() - self.sizes
-        self.loss = loss_of(*(np.concatenate([table[i] for table in tables]) for i in (0, 1)))
+        self.loss = loss_of(*np.hstack([(table.fails, table.works) for table in tables]))
         use = np.concatenate([table.use for table in tables])
         least = np.minimum.reduceat(use, self.starts)
         self.least, self.extra = least.sum(axis=0), (use - least.repeat(self.sizes, axis=0)).T.copy()
@@ -112,23 +112,29 @@ class Core:
             self.losses.insert(0, series.loss[only].sum(keepdims=True))
         typical = (multipliers @ slack) / np.where(slack > 0, slack, math.inf) / len(slack)
         changes = _changes(len(slack)) * np.maximum(multipliers, typical / 4)
-        self.multipliers = np.maximum(multipliers + changes, 0.0).T
+        self.multipliers = np.maximum(multipliers + changes, 0.0)
+        least = [table.use.min(axis=0) for table in self.tables]
         minima = [
-            (loss[:, None] + (table.use - table.use.min(axis=0)) @ self.multipliers).min(axis=0)
-            for table, loss in zip(self.tables, self.losses, strict=True)
+            (loss[:, None] + (table.use - use) @ self.multipliers.T).min(axis=0)
+            for table, loss, use in zip(self.tables, self.losses, least, strict=True)
         ]
-        self.rest = np.vstack([np.cumsum(minima[::-1], axis=0)[::-1], np.zeros(len(changes))])[1:]
+        self.rest, self.reserved = sum_of_later(minima), sum_of_later(least)
         self.start, self.sizes, self.excluded = np.zeros((1, 1)), [len(changes)] * len(minima), excluded
 
     def extend(
-        self, stage: int, states: Floats, old: Ints, new: Ints, spare: Floats
-    ) -> tuple[Floats, Floats]:
-        loss = states[:, 0].take(old) + self.losses[stage].take(new)
-        rest = np.empty(len(loss))
-        for start in range(0, len(loss), 2000):
-            rows = slice(start, start + 2000)
-            rest[rows] = (self.rest[stage][:, None] - self.multipliers.T @ spare[rows].T).max(axis=0)
-        return loss[:, None], loss + np.maximum(rest, 0.0)
+        self, stage: int, states: Floats, old: Ints, new: Ints, spare: Floats, cutoff: float
+    ) -> tuple[Ints, Floats, Floats]:
+        loss, rest = states[:, 0].take(old) + self.losses[stage].take(new), self.rest[stage]
+        rows = np.flatnonzero(loss + rest[0] - spare @ self.multipliers[0] <= cutoff)  # a first sift
+        loss, spare = loss[rows], spare.take(rows, axis=0).T
+        bound = loss.copy()
+        for start in range(0, len(rows), 500):
+            bounds = self.multipliers @ spare[:, start : start + 500]
+            bound[start : start + 500] += np.subtract(rest[:, None], bounds, out=bounds).max(
+                axis=0, initial=0.0
+            )
+        within = bound <= cutoff
+        return rows[within], loss[within, None], bound[within]
 
     def loss(self, states: Floats) -> Floats:
         return np.minimum(states[:, 0], HOPELESS)
@@ -136,8 +142,7 @@ class Core:
 
 @cache
 def _changes(count: int) -> Floats:
-    """Changes to the multipliers, as shares of them: of several sizes, in at most three resources at once."""
-    pairs = itertools.combinations(range(count), min(count, 3 if count < 5 else 1))
-    signs = np.array(list(itertools.product((-1.0, 0.0, 1.0), repeat=min(count, 3 if count < 5 else 1))))
-    directions = np.vstack([signs @ np.eye(count)[list(chosen)] for chosen in pairs])
-    return np.unique(np.vstack([directions * size for size in (0.01, 0.04, 0.15, 0.5, 1.0)]), axis=0)
+    """Changes to the multipliers, as shares of them: none, and then many directions at several sizes."""
+    signs = itertools.product((0.0, -1.0, 1.0), repeat=count)
+    directions = np.array(list(signs)[1:] if count <= 4 else [*np.eye(count), *-np.eye(count)])
+    return np.vstack([np.zeros(count), *(directions * size for size in (0.01, 0.04, 0.15, 0.5, 1.0))])

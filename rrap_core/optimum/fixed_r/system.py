@@ -2,20 +2,22 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from rrap_core._plumbing.arrays import Floats
 from rrap_core.model.arrays import Arrays
 from rrap_core.model.laws import TOLERANCE
+from rrap_core.optimum.fixed_r.local_search import LocalSearch
 from rrap_core.optimum.fixed_r.merging import merged
 from rrap_core.optimum.fixed_r.network import Network
-from rrap_core.optimum.fixed_r.search import Found, search
+from rrap_core.optimum.fixed_r.search import Found, Search
 from rrap_core.optimum.fixed_r.series import Series
 from rrap_core.optimum.fixed_r.tables import PERFECT, ROUNDING, Table
 from rrap_core.optimum.fixed_r.work import Work
 from rrap_core.structure.evaluation import FAILED, chance_of
-from rrap_core.structure.modules import deciding, members, modules, restricted
+from rrap_core.structure.modules import Rows, deciding, members, modules, restricted
 
 WITHIN = 1 + 0.9 * TOLERANCE  # a limit is met up to this factor: a little less than the evaluator allows
 
@@ -53,9 +55,8 @@ class System:
         order = np.lexsort((a.units, subsystem))
         order = order[fits[order]]
         self.numbers = order - a.first[subsystem[order]]  # the option number of each choice
-        whole = Table(
-            fails[order], works[order], use[order], np.arange(len(order), dtype=np.int32)[:, None], order
-        )
+        choices: Any = np.arange(len(order), dtype=np.int32)[:, None]  # half the memory of the usual kind
+        whole = Table(fails[order], works[order], use[order], choices, order)
         ends = subsystem[order].searchsorted(np.arange(size + 1)).tolist()
         self.tables = {
             j: whole.only(slice(ends[j], ends[j + 1]))._replace(members=np.array([j])) for j in range(size)
@@ -65,10 +66,13 @@ class System:
         lowest = chance_of(FAILED, a.nodes, *best, np.empty(len(a.nodes)))
         self.negligible = max(lowest * ROUNDING, PERFECT * ROUNDING) / size
         self._top: Series | Network | None = None
+        self._local: LocalSearch | None = None
 
     def merge(self, work: Work, whole: bool = False) -> None:
         """Merge the modules that the work allows, from the inside out: the system itself only if `whole`."""
-        left, unmerged, states = [], set(), {}
+        left: list[Rows] = []
+        unmerged: set[int] = set()
+        states: dict[int, int] = {}
         for module in self.waiting if self.possible else ():
             names, table = members(module), None
             if unmerged.isdisjoint(names) and (whole or module is not self.waiting[-1]):
@@ -86,16 +90,25 @@ class System:
         if states:
             self.waiting, self.rows, self._top = left, restricted(self.rows, states), None
 
-    def search(
-        self, budget: float, cutoff: float, width: int, work: Work, others: Floats | None = None
-    ) -> Found:
-        """The designs with a loss of at most `cutoff`, that use at most `budget` of the first resource."""
-        limits = self.limits.copy()
-        wanted = [budget] if others is None else [budget, *others]
-        limits[: len(wanted)] = np.minimum(limits[: len(wanted)], np.multiply(wanted, WITHIN))
+    def search(self, budgets: Sequence[float], cutoff: float, width: int, work: Work) -> Found:
+        """The designs with a loss of at most `cutoff`, within `budgets` for the first resources."""
+        limits = self._within(budgets)
         if self._top is None and self.possible:
             in_series = all(low == FAILED for _, low, _ in self.rows[2:])
             self._top = Series(list(self.tables.values())) if in_series else Network(self.rows, self.tables)
+            self._local = LocalSearch(self._top, self.deciding) if isinstance(self._top, Network) else None
         if self._top is None or (limits < self._top.least).any():
             return Found(np.zeros(0), np.zeros((0, len(limits))), lambda rows: rows, math.inf)
-        return search(self._top.relaxed(limits, cutoff, width), limits, cutoff, width, self.deciding, work)
+        return Search(self._top.relaxed(limits, cutoff, width), width, self.deciding, work).run(
+            limits, cutoff
+        )
+
+    def search_locally(self, budgets: Sequence[float], work: Work) -> Found | None:
+        """Good designs, if the last search was on a network."""
+        return self._local.run(self._within(budgets), work) if self._local else None
+
+    def _within(self, budgets: Sequence[float]) -> Floats:
+        return np.minimum(
+            self.limits,
+            [budget * WITHIN for budget in budgets] + [math.inf] * (len(self.limits) - len(budgets)),
+        )

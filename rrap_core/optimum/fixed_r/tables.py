@@ -38,6 +38,19 @@ def joined(tables: Sequence[Table], picks: Ints) -> Ints:
     return choices[:, np.concatenate([table.members for table in tables]).argsort()]
 
 
+def fitting(room: Floats, use: Floats) -> tuple[Ints, Ints]:
+    """The pairs of a row of `room` and a row of `use` that fits in it."""
+    fits = use[:, 0] <= room[:, :1]
+    for resource in range(1, use.shape[1]):
+        fits &= use[:, resource] <= room[:, resource, None]
+    return np.divmod(np.flatnonzero(fits), len(use))
+
+
+def sum_of_later(rows: Sequence[Floats]) -> Floats:
+    """For each row, the sum of those after it."""
+    return np.cumsum([0 * rows[0], *rows[:0:-1]], axis=0)[::-1]
+
+
 def snapped(values: Floats, share: float = ROUNDING) -> Floats:
     """The values, none of them negative, with those that differ by less than a share made equal."""
     order = values.argsort()
