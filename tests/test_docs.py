@@ -63,3 +63,12 @@ def test_the_readme_shows_what_notebook_03_found():
     (errors,) = [data["text/plain"] for data in outputs if "over 32 rows" in data["text/plain"]]
     n_lns, _, _, gd, _, sp, _, _, _, worst_gd, _, _ = re.findall(r"[\d.]+%", errors)
     assert f"{gd} in GD ({worst_gd} at worst), {sp} in SP and {n_lns} in N_lns" in " ".join(readme.split())
+
+
+def test_the_readme_shows_its_catalogues_answer(tmp_path):
+    (tmp_path / "parts.csv").write_text(blocks(PAGES[0], "csv")[0], encoding="utf-8")
+    design = rr.cheapest_design(rr.load_problem(tmp_path / "parts.csv", mission_time="1y"), 0.999)
+    readme = PAGES[0].read_text(encoding="utf-8")
+    for name, ((part, count),) in zip(design.problem.names, map(dict.items, design.parts), strict=True):
+        assert f"| {name} | {count}{f' × {part}' * (part != name)} |" in readme
+    assert f"That is {design.cost:.0f} in all" in readme
