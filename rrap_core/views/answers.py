@@ -1,5 +1,6 @@
 """What `rrap solve` does, a step at a time, for a notebook."""
 
+from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
 from os import PathLike
@@ -29,7 +30,7 @@ __all__ = ["ask", "example", "save", "show"]
 FEW_SUBSYSTEMS = 12  # with no more, and every r fixed, the whole front is quick to find
 _SECTIONS = {
     "parts list": lambda answer: summaries.problem_report(answer.problem),
-    "nines": lambda answer: summaries.front_report(answer.front, answer.nines, answer.front_is_whole),
+    "nines": sections.nines,
     "answer": lambda answer: [*sections.question(answer), *sections.result(answer)],
     "bill": sections.bill,
     "limits": sections.limits,
@@ -50,7 +51,7 @@ def example(name: str) -> Path:
 
 
 def ask(problems: Any, study: Settings) -> Answer:
-    """Put a notebook's question to a problem. Nothing is solved until it is needed.
+    """Put a notebook's question to a problem. A small one in which every r is fixed gets its whole front.
 
     Parameters
     ----------
@@ -78,10 +79,13 @@ def ask(problems: Any, study: Settings) -> Answer:
         notice(f"of the {1 + len(others)} problems given, this is about the first, {problem.name}")
     minimise, algorithm = tuple(study.minimise or ["cost"]), study.algorithm or "auto"
     asked = Answer(problem, study.budget, study.target, minimise, algorithm, study.seed)
-    whole = (
-        asked.has_fixed_r and asked.optimises and len(problem.names) <= FEW_SUBSYSTEMS and not minimise[1:]
-    )
-    return replace(asked, points="all" if whole else None, sources=tuple(sources), notices=tuple(notices))
+    asked = replace(asked, sources=tuple(sources), notices=tuple(notices))
+    if asked.has_fixed_r and asked.optimises and len(problem.names) <= FEW_SUBSYSTEMS and len(minimise) == 1:
+        with suppress(InputError):  # too large to list; any other fault shows when the front is next read
+            whole = replace(asked, points="all")
+            if whole.front_is_whole:
+                return whole
+    return asked
 
 
 def show(answer: Answer, section: str) -> None:

@@ -5,9 +5,11 @@ from rrap_core.model.subsystem import Subsystem
 from rrap_core.model.unit import HOURS
 from rrap_core.study.answer import Answer
 from rrap_core.views import summaries
-from rrap_core.views.numbers import figure, plain, total
+from rrap_core.views.numbers import figure, plain, probability, total
 from rrap_core.views.rendering import Report
 from rrap_core.views.summaries import measures, named, parts_of
+
+INCREDIBLE = 1e-7  # an unreliability that deserves a warning, if it rests on independent failures
 
 
 def question(answer: Answer) -> Report:
@@ -23,10 +25,19 @@ def question(answer: Answer) -> Report:
     return [f"Which design {least} for {article} {measure} of {answer.target:.15g}?"]
 
 
+def nines(answer: Answer) -> Report:
+    """The front's ends, and the price of each further nine."""
+    lines = summaries.front_report(answer.front, answer.nines, answer.front_is_whole)
+    independent = not any(subsystem.common_cause for subsystem in answer.problem.subsystems)
+    if independent and answer.front.unreliability.min() < INCREDIBLE:
+        lines.append("The last rows hold only if no cause ever takes several units at once; see common_cause.")
+    return lines
+
+
 def result(answer: Answer) -> Report:
     """The design's measures or, with no question, the price of each nine."""
     if not answer.has_question:
-        return summaries.front_report(answer.front, answer.nines, answer.front_is_whole)
+        return nines(answer)
     lines: Report = [summaries.headline(answer.design)]
     if answer.budget and answer.budget > (limit := answer.problem.max_cost or answer.budget):
         lines.append(f"The cost limit of {limit:.15g} holds, though the budget is larger.")
@@ -64,7 +75,7 @@ def doubled_rates(answer: Answer) -> Report:
     same, new = answer.doubled_rates
     designs = {"this design, as quoted": answer.design, "this design, rates doubled": same}
     if not isinstance(new, str):
-        designs["one that meets the target" if answer.target else "the best for the budget"] = new
+        designs["one that meets the target" if answer.budget is None else "the best for the budget"] = new
     shown = {"cost", *answer.minimise}
     records = {
         label: {key: text for key, text in measures(design).items() if key in shown or key not in design.use}
@@ -74,7 +85,7 @@ def doubled_rates(answer: Answer) -> Report:
     if isinstance(new, str):
         finding = f"The question then has no answer: {new}."
     elif new == same:
-        finding = "The same design is still the answer."
+        finding = "It is still the answer."
     else:
         resource, old = answer.minimise[0], answer.design
         extra = total(resource, new.use[resource] - old.use[resource])
@@ -83,6 +94,9 @@ def doubled_rates(answer: Answer) -> Report:
         price = f"costs {extra} more" if resource == "cost" else f"takes {extra} more {resource}"
         finding = f"To meet the target then {price}. " if answer.target else ""
         finding += f"The units change in: {named(changed)}." if changed else "The units stay as many."
+    if same:
+        reached = probability(same.reliability, same.unreliability)
+        finding = f"This design's {same.problem.measure} is then {reached}. {finding}"
     return ["What if every failure rate is twice as high?", summaries.rows_of("design", records), finding]
 
 

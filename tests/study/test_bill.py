@@ -95,3 +95,17 @@ def test_margins_where_r_is_free_and_where_a_subsystem_is_not_needed():
     design = rr.Problem("p", rows, structure="parallel(a, b)").evaluate([1, 1], [0.99, 0.6])
     margins = bill_of_materials(design, target=0.98)["rate_margin"].tolist()
     assert margins == pytest.approx([math.log(0.95) / math.log(0.99), math.inf], rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("life", "measure", "mean"),
+    [
+        ({"mtbf": 5000, "mttr": 8}, "availability", 5000),
+        ({"mtbf": 5000, "erlang_stages": 3}, "reliability", 5000),
+        ({"weibull_scale": 5000, "weibull_shape": 2}, "reliability", 2500 * math.sqrt(math.pi)),
+        ({"reliability": math.exp(-0.2)}, "reliability", 5000),
+    ],
+)
+def test_the_mtbf_is_a_units_mean_life_under_any_law(life, measure, mean):
+    problem = rr.Problem("p", [{"name": "a", "price": 1} | life], measure=measure, rate_factor=2)
+    assert bill_of_materials(problem.evaluate([1]))["mtbf"].tolist() == pytest.approx([mean])
