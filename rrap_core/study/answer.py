@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -23,10 +24,14 @@ PROVED_GAP = 1e-4  # up to this, a bound is worth building on
 
 
 class WhatIf(NamedTuple):
-    """With every failure rate doubled: the same design, and a new answer or the reason why there is none."""
+    """With every failure rate doubled: the same design, and a new answer.
+
+    If there is none, `obstacle` says why, and `new` is what would meet the target with no limits, if any would.
+    """
 
     same: Design | None
-    new: Design | str
+    new: Design | None
+    obstacle: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,13 +137,20 @@ class Answer:
 
     @cached_property
     def doubled_rates(self) -> WhatIf:
-        design, same = self.design, None
         try:
-            worse = design.problem.vary(rate_factor=2 * design.problem.rate_factor)
-            same = worse.evaluate(design.n, design.r, parts=design.parts, strategy=design.strategy)
+            worse = self.design.problem.vary(rate_factor=2 * self.design.problem.rate_factor)
+        except InputError as error:  # a unit's chance has become too small to compute
+            return WhatIf(None, None, str(error))
+        same = _measured(self.design, worse)
+        try:
             return WhatIf(same, self.for_problem(worse))
-        except InputError as error:
-            return WhatIf(same, str(error))
+        except InfeasibleError as error:
+            obstacle = str(error)
+        if self.target and worse._upper_limits:
+            with suppress(InfeasibleError):
+                unlimited = self.for_problem(worse.vary(limits=dict.fromkeys(worse._upper_limits)))
+                return WhatIf(same, _measured(unlimited, worse), obstacle)
+        return WhatIf(same, None, obstacle)
 
     @cached_property
     def saving_ruled_out(self) -> float | None:
@@ -158,3 +170,8 @@ class Answer:
         except InfeasibleError as error:
             return share if "cannot be met" in str(error) else None
         return share if (rival.lower_bound or 0) > 1 - goal else None
+
+
+def _measured(design: Design, problem: Problem) -> Design:
+    """The same units in another problem."""
+    return problem.evaluate(design.n, design.r, parts=design.parts, strategy=design.strategy)

@@ -37,13 +37,14 @@ def document(answer: Answer, suffix: str) -> bytes:
 def _tables(answer: Answer) -> dict[str, pd.DataFrame]:
     if not answer.has_question:
         return {"nines": _compared("target", answer.nines)}
-    same, new = answer.doubled_rates
-    cases = {"this design": answer.design, "rates doubled": same, "rates doubled, solved again": new}
+    same, new, obstacle = answer.doubled_rates
+    again = f"rates doubled, solved again{' without the limits' if obstacle else ''}"
+    cases = {"this design": answer.design, "rates doubled": same, again: new}
     return {
         "bill of materials": answer.bill.reset_index(),
         "slack": answer.slack.reset_index(),
         "relaxations": answer.relaxations.reset_index(),
-        "what if": _compared("case", {k: v for k, v in cases.items() if isinstance(v, Design)}),
+        "what if": _compared("case", {k: v for k, v in cases.items() if v}),
     }
 
 

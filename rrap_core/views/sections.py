@@ -1,5 +1,6 @@
 """An answer's sections in words and tables, for the terminal, the page, the workbook and notebooks."""
 
+from rrap_core.model.design import Design
 from rrap_core.model.problem import Problem
 from rrap_core.model.subsystem import Subsystem
 from rrap_core.model.unit import HOURS
@@ -72,32 +73,39 @@ def bill(answer: Answer) -> Report:
 
 def doubled_rates(answer: Answer) -> Report:
     """What if every failure rate is twice as high?"""
-    same, new = answer.doubled_rates
-    designs = {"this design, as quoted": answer.design, "this design, rates doubled": same}
-    if not isinstance(new, str):
-        designs["one that meets the target" if answer.budget is None else "the best for the budget"] = new
+    same, new, obstacle = answer.doubled_rates
+    replacement = "one that meets the target" if answer.budget is None else "the best for the budget"
+    designs = {"this design, as quoted": answer.design, "this design, rates doubled": same, replacement: new}
     shown = {"cost", *answer.minimise}
     records = {
         label: {key: text for key, text in measures(design).items() if key in shown or key not in design.use}
         for label, design in designs.items()
         if design
     }
-    if isinstance(new, str):
-        finding = f"The question then has no answer: {new}."
-    elif new == same:
-        finding = "It is still the answer."
-    else:
-        resource, old = answer.minimise[0], answer.design
-        extra = total(resource, new.use[resource] - old.use[resource])
-        choices = zip(old.problem.names, old.parts, new.parts, old.strategy, new.strategy, strict=True)
-        changed = [name for name, before, after, was, now in choices if (before, was) != (after, now)]
-        price = f"costs {extra} more" if resource == "cost" else f"takes {extra} more {resource}"
-        finding = f"To meet the target then {price}. " if answer.target else ""
-        finding += f"The units change in: {named(changed)}." if changed else "The units stay as many."
+    findings = []
     if same:
         reached = probability(same.reliability, same.unreliability)
-        finding = f"This design's {same.problem.measure} is then {reached}. {finding}"
-    return ["What if every failure rate is twice as high?", summaries.rows_of("design", records), finding]
+        findings.append(f"This design's {same.problem.measure} is then {reached}.")
+    if obstacle:
+        findings.append(f"{obstacle[0].upper()}{obstacle[1:]}.")
+    if new:
+        findings.append("It is still the answer." if new == same else _change(answer, new))
+    return ["What if every failure rate is twice as high?", summaries.rows_of("design", records), *findings]
+
+
+def _change(answer: Answer, new: Design) -> str:
+    """How a design for doubled rates differs from the answer."""
+    resource, old = answer.minimise[0], answer.design
+    choices = zip(old.problem.names, old.parts, new.parts, old.strategy, new.strategy, strict=True)
+    changed = [name for name, before, after, was, now in choices if (before, was) != (after, now)]
+    units = f"The units change in: {named(changed)}." if changed else "The numbers of units stay the same."
+    if answer.budget is not None:
+        return units
+    extra = total(resource, new.use[resource] - old.use[resource])
+    price = f"costs {extra} more" if resource == "cost" else f"takes {extra} more {resource}"
+    if new.feasible:
+        return f"To meet the target {price}. {units}"
+    return f"Without the limits, meeting the target {price}: {', '.join(new._broken_limits())}. {units}"
 
 
 def limits(answer: Answer) -> Report:

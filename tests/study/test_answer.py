@@ -20,10 +20,14 @@ def designs(problem):
 def test_doubled_rates_match_halved_mtbfs():
     worse = PLANT.vary(subsystems=[row | {"mtbf": row["mtbf"] / 2} for row in ROWS])
     answer = Answer(PLANT, target=0.99)
-    same, new = answer.doubled_rates
+    same, new, _ = answer.doubled_rates
     assert same.unreliability == pytest.approx(worse.evaluate(answer.design.n).unreliability)
     assert new.cost == min(d.cost for d in designs(worse) if d.reliability >= 0.99) > same.cost
-    assert "cannot be met" in Answer(PLANT, target=0.9995).doubled_rates.new
+    _, new, obstacle = Answer(PLANT, target=0.9985).doubled_rates
+    free = designs(worse.vary(limits={"power": None}))
+    assert "cannot be met" in obstacle and not new.feasible
+    assert new.cost == min(d.cost for d in free if d.reliability >= 0.9985)
+    assert Answer(PLANT, target=0.9995).doubled_rates.new is None
 
 
 def test_a_saving_is_ruled_out_only_where_there_is_none():
