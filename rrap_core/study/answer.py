@@ -26,7 +26,7 @@ PROVED_GAP = 1e-4  # up to this, a bound is worth building on
 class WhatIf(NamedTuple):
     """With every failure rate doubled: the same design, and a new answer.
 
-    If there is none, `obstacle` says why, and `new` is what would meet the target with no limits, if any would.
+    If there is none, `obstacle` says why, and `new` is what would meet the target with no limits, if any.
     """
 
     same: Design | None

@@ -87,4 +87,5 @@ def front_figure(front: Front, design: Design | None, size: tuple[float, float])
     """The same for a file: it needs no display."""
     ax = Figure(figsize=size, layout="constrained").subplots()
     ax.grid(alpha=0.3)
+    ax.ticklabel_format(axis="x", scilimits=(-5, 8), useOffset=False)  # prices in full
     return (plot_choice(front, design, ax) if design else plot_front(front, ax)).figure  # type: ignore[return-value]

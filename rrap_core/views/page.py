@@ -29,6 +29,11 @@ footer { margin-top: 2em; font-size: 0.8em; color: #555 }
 @media print { table { font-size: 8pt } th, td { padding: 0.1em 0.55em }
   section:not(.long) { break-inside: avoid } }
 """
+# So that a long name or part number cannot push the bill's last columns off the paper.
+_WRAPPING = """
+@media print { .bill td:nth-child(-n+%d) { overflow-wrap: anywhere; min-width: 5.5em }
+  .bill td:nth-child(-n+%d) span { white-space: normal !important } }
+"""
 
 
 def _picture(figure: Figure, caption: str) -> str:
@@ -93,4 +98,5 @@ def answer_page(answer: Answer) -> str:
         _section("What is proved", as_html([*sections.proof(answer), caveat])),
         f"<footer>Made with rrap {__version__}.</footer>",
     ]
-    return html_page(problem.name, "\n".join(body), _STYLE)
+    names = 1 + sum(key in answer.bill for key in ("part", "part_number")) if answer.has_question else 1
+    return html_page(problem.name, "\n".join(body), _STYLE + _WRAPPING % (names, names))

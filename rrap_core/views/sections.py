@@ -31,7 +31,9 @@ def nines(answer: Answer) -> Report:
     lines = summaries.front_report(answer.front, answer.nines, answer.front_is_whole)
     independent = not any(subsystem.common_cause for subsystem in answer.problem.subsystems)
     if independent and answer.front.unreliability.min() < INCREDIBLE:
-        lines.append("The last rows hold only if no cause ever takes several units at once; see common_cause.")
+        lines.append(
+            "The last rows hold only if no cause ever takes several units at once; see common_cause."
+        )
     return lines
 
 
@@ -75,6 +77,7 @@ def doubled_rates(answer: Answer) -> Report:
     """What if every failure rate is twice as high?"""
     same, new, obstacle = answer.doubled_rates
     replacement = "one that meets the target" if answer.budget is None else "the best for the budget"
+    replacement += ", past the limits" * bool(obstacle)
     designs = {"this design, as quoted": answer.design, "this design, rates doubled": same, replacement: new}
     shown = {"cost", *answer.minimise}
     records = {
