@@ -1,14 +1,19 @@
 """What nbval does not check: the committed files themselves, the exercises, and other parameters."""
 
+import ast
 import re
+from importlib import import_module
 
 import nbformat
 import pytest
 
+import rrap_core as rr
 from rrap_core._plumbing.shipped import DATA, NOTEBOOKS
 from rrap_core.cli.execute import execute
+from rrap_core.views import lessons
 
 PATHS = sorted(NOTEBOOKS.glob("*.ipynb"))
+PUBLIC = {"rrap_core", "rrap_core.study", "rrap_core.views"}
 every_notebook = pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
 
 
@@ -29,9 +34,9 @@ def outputs(notebook):
     return [output for cell in notebook.cells for output in cell.get("outputs", [])]
 
 
-def test_there_are_eight_and_the_wheel_carries_them():
+def test_they_are_numbered_and_the_wheel_carries_them():
     project = (NOTEBOOKS.parent / "pyproject.toml").read_text(encoding="utf-8")
-    assert [path.name[:2] for path in PATHS] == [f"0{number}" for number in range(1, 9)]
+    assert [path.name[:2] for path in PATHS] == [f"{number:02}" for number in range(1, len(PATHS) + 1)]
     assert all(f'"notebooks/{path.name}"' in project for path in PATHS)
 
 
@@ -69,12 +74,52 @@ def test_it_is_a_lesson(path):
 
 
 @every_notebook
+def test_it_imports_only_the_public_names(path):
+    notebook = nbformat.read(path, 4)
+    code = [cell.source for cell in notebook.cells if cell.cell_type == "code"] + solutions(notebook)
+    for node in ast.walk(ast.parse("\n".join(code))):
+        if isinstance(node, ast.Import):
+            assert {a.name for a in node.names if a.name.startswith("rrap_core")} <= PUBLIC
+        elif isinstance(node, ast.ImportFrom) and node.module.startswith("rrap_core"):
+            assert node.module in PUBLIC
+            assert {alias.name for alias in node.names} <= set(import_module(node.module).__all__)
+        elif isinstance(node, ast.Attribute):
+            assert not re.match("_[a-z]", node.attr)
+
+
+@every_notebook
+def test_every_figure_has_a_description(path):
+    for output in outputs(nbformat.read(path, 4)):
+        if "image/png" in output.get("data", {}):
+            assert output.metadata["image/png"]["alt"]
+
+
+@pytest.mark.parametrize("version", ["000", "111"])
+@pytest.mark.parametrize("name", ["pump and valve", "parts.csv"])
+def test_the_plain_mosso_runs_on_a_parts_list(name, version):
+    namespace = {}
+    for cell in nbformat.read(PATHS[1], 4).cells:
+        if "plain-mosso" in cell.metadata.get("tags", []):
+            exec(cell.source, namespace)
+    toy = next(cell.source for cell in nbformat.read(PATHS[0], 4).cells if "toy = " in cell.source)
+    exec(toy.partition("figure(")[0], given := {"rr": rr})
+    problem = given["toy"] if name == "pump and valve" else rr.load_problem(DATA / "examples" / name)
+    plain = namespace["mosso"](
+        problem, version, 10, 30, lessons.random_numbers(problem, f"MOSSO-{version}", 0)
+    )
+    compiled = rr.solve(problem, f"MOSSO-{version}", population=10, generations=30)
+    assert [tuple(n for n, _ in member.x) for member in plain] == [design.n for design in compiled]
+
+
+@every_notebook
 def test_a_small_run_and_the_solutions_work(path, tmp_path):
     notebook = nbformat.read(path, 4)
     added = [nbformat.v4.new_code_cell(code) for code in solutions(notebook)]
     notebook.cells += added
     small = {"problems": "1,overspeed_table5", "runs": 2, "population": "8", "generations": "3e1"}
-    executed = run(notebook, tmp_path, **({} if path.name.startswith("08") else small))
+    if path not in PATHS[:7]:  # these have examples of their own, which their exercises need
+        del small["problems"]
+    executed = run(notebook, tmp_path, **small)
     assert all(cell.outputs for cell in executed.cells[-len(added) :])
     assert not [o.text for o in outputs(executed) if o.get("name") == "stderr" and "Compiling" not in o.text]
 

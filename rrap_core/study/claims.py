@@ -1,23 +1,42 @@
 """The paper's claims, each with a rule that turns runs into a verdict."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
 
+from rrap_core.model.problem import Problem
+from rrap_core.solving.registry import PAPER_ALGORITHMS
 from rrap_core.study.comparison import merit
-from rrap_core.study.factorial import LEVELS, MOSSO_NAMES
+from rrap_core.study.factorial import MOSSO_NAMES, at_level
 from rrap_core.study.measures import PAPER_MEASURES, paper_measures, resampled_measures, with_distances
-from rrap_core.study.paper import TABLE5_PROBLEMS
-from rrap_core.study.results import Results
+from rrap_core.study.paper import TABLE5_PROBLEMS, is_benchmark
 from rrap_core.study.statistics import LEVEL, corrected, superiority
+
+__all__ = ["CLAIMS", "FAILS", "HOLDS", "UNDECIDED", "UNTESTED", "findings", "verdicts"]
 
 HOLDS, FAILS, UNDECIDED, UNTESTED = "holds", "does not hold", "undecided", "not tested"
 Finding = tuple[str, str]  # a verdict on one problem, and the figure behind it
 LEAST_RUNS = 5  # with fewer, resampling and shares of runs say nothing
+
+
+class Runs(Protocol):
+    """What the claims need of `Results`."""
+
+    @property
+    def problems(self) -> Mapping[str, Problem]: ...
+
+    @property
+    def algorithms(self) -> tuple[str, ...]: ...
+
+    @property
+    def runs(self) -> int: ...
+
+    def members(self, problem: str) -> pd.DataFrame: ...
 
 
 @dataclass
@@ -34,8 +53,13 @@ class Trial:
     def algorithms(self) -> list[str]:
         return list(self.scores["algorithm"].unique())
 
-    def merit_of(self, *names: str) -> pd.Series:
-        return merit(self.scores[self.scores["algorithm"].isin(names)], self.measure)
+    @cached_property
+    def _merits(self) -> dict[str, np.ndarray]:
+        runs = merit(self.scores, self.measure).groupby(self.scores["algorithm"])
+        return {name: values.to_numpy() for name, values in runs}
+
+    def merit_of(self, *names: str) -> np.ndarray:
+        return np.concatenate([self._merits[name] for name in names])
 
     def side(self, above: bool, p: float) -> str:
         return (HOLDS if above else FAILS) if p * self.tests < LEVEL else UNDECIDED
@@ -55,15 +79,9 @@ def _best_version(trial: Trial) -> Finding:
     return verdict, f"beats {sides.count(HOLDS)}, loses to {sides.count(FAILS)}, of 7"
 
 
-def _at_level(factor: int, level: int) -> tuple[str, ...]:
-    return tuple(
-        name for name, levels in zip(MOSSO_NAMES, LEVELS, strict=True) if levels[factor - 1] == level
-    )
-
-
 def _all_variable(trial: Trial) -> Finding:
     one, two, three = (
-        superiority(*(trial.merit_of(*_at_level(f, level)) for level in (0, 1))) for f in (1, 2, 3)
+        superiority(*(trial.merit_of(*at_level(f, level)) for level in (0, 1))) for f in (1, 2, 3)
     )
     verdict = trial.side(two[0] > 0.5, two[3])
     if any(max(low, 1 - high) > two[2] for _, low, high, _ in (one, three)):
@@ -76,23 +94,28 @@ def _all_variable(trial: Trial) -> Finding:
 def _bunches(trial: Trial) -> Finding:
     from scipy.stats import binomtest
 
-    upper = int((trial.scores.loc[trial.scores["algorithm"] == "NSGA-II", "start"] > 0.5).sum())
-    return trial.side(
-        upper > trial.runs / 2, binomtest(upper, trial.runs).pvalue
-    ), f"{upper} of {trial.runs} runs"
+    starts = trial.scores.loc[trial.scores["algorithm"] == "NSGA-II", "start"]
+    if starts.isna().mean() > 0.5:
+        return UNDECIDED, "most runs found nothing feasible"
+    upper = int((starts > 0.5).sum())
+    verdict = trial.side(upper > trial.runs / 2, binomtest(upper, trial.runs).pvalue)
+    return verdict, f"{upper} of {trial.runs} runs"
 
 
 def _best_gd(trial: Trial) -> Finding:
     draws = resampled_measures(trial.members, trial.algorithms, trial.runs, 200)
     gd = np.nan_to_num(draws[:, :, PAPER_MEASURES.index("gd_table5")], nan=np.inf)
-    share = float((gd.argmin(axis=1) == trial.algorithms.index("NSGA-II")).mean())
-    return trial.side(share > 0.5, 2 * min(share, 1 - share)), f"lowest in {share:.0%} of draws"
+    is_lowest = gd == gd.min(axis=1, keepdims=True)
+    nsga2, tied = is_lowest[:, trial.algorithms.index("NSGA-II")], is_lowest.sum(axis=1) > 1
+    share = float(np.where(nsga2 & tied, 0.5, nsga2).mean())  # a tie is no evidence either way
+    evidence = f"lowest in {nsga2.mean():.0%} of draws" + ", with ties" * bool((nsga2 & tied).any())
+    return trial.side(share > 0.5, 2 * min(share, 1 - share)), evidence
 
 
 def _mopso_has_no(measure: str, what: str) -> Callable[[Trial], Finding]:
     def rule(trial: Trial) -> Finding:
         found = paper_measures(trial.members, trial.algorithms).set_index("algorithm").loc["MOPSO", measure]
-        return FAILS if found else HOLDS, f"{found} {what}"
+        return FAILS if found else HOLDS, f"{what} = {found}"
 
     return rule
 
@@ -134,7 +157,7 @@ CLAIMS = (
         "Dropping pBest helps", "4.3",
         "Among the all-variable versions, as in Table 9, runs without pBest beat runs with it.",
         lambda trial: trial.duel(("MOSSO-001", "MOSSO-101"), ("MOSSO-000", "MOSSO-100")),
-        _at_level(2, 0),
+        at_level(2, 0),
     ),
     Claim(
         "MOSSO beats NSGA-II", "4.2, 5",
@@ -161,17 +184,17 @@ CLAIMS = (
     Claim(
         "MOPSO adds nothing to the pooled front", "4.1",
         "Its N_gns is 0 on the four problems of Table 5.",
-        _mopso_has_no("n_gns", "designs on it"), ("MOPSO", "MOSSO-001"), tuple(TABLE5_PROBLEMS.values()),
+        _mopso_has_no("n_gns", "N_gns"), ("MOPSO", "MOSSO-001"), tuple(TABLE5_PROBLEMS.values()),
     ),
     Claim(
         "MOPSO finds nothing feasible on benchmark 4, with the inferred volumes", "4.1",
         "Its N_lns is 0 on overspeed_table5.",
-        _mopso_has_no("n_lns", "feasible designs"), ("MOPSO",), ("overspeed_table5",),
+        _mopso_has_no("n_lns", "N_lns"), ("MOPSO",), ("overspeed_table5",),
     ),
     Claim(
         "MOPSO finds nothing feasible on benchmark 4, with Table 2's volumes", "4.1",
         "Its N_lns is 0 on overspeed.",
-        _mopso_has_no("n_lns", "feasible designs"), ("MOPSO",), ("overspeed",),
+        _mopso_has_no("n_lns", "N_lns"), ("MOPSO",), ("overspeed",),
     ),
     Claim(
         "A larger SP means more diversity", "4.1",
@@ -181,27 +204,47 @@ CLAIMS = (
 )  # fmt: skip
 
 
+def stand_ins(algorithms: Iterable[str]) -> dict[str, str]:
+    """The name that each algorithm has in the claims.
+
+    One of the paper's under another reading stands in for the plain one, if that is not there too.
+    """
+    names: dict[str, str] = {}
+    for name in sorted(algorithms, key=len):
+        plain = re.sub(r"\(\w+=.*\)$", "", name)
+        names[name] = plain if plain in PAPER_ALGORITHMS and plain not in names.values() else name
+    return names
+
+
 def _plain(frame: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
-    frame = frame[frame["algorithm"].isin(list(names))]
     return frame.assign(algorithm=frame["algorithm"].map(names))
 
 
-def findings(results: Results, scores: pd.DataFrame, measure: str = "hypervolume") -> pd.DataFrame:
-    """A verdict and its evidence for each claim and problem. `scores` come from `Results.scores`.
+def findings(results: Runs, scores: pd.DataFrame, measure: str = "hypervolume") -> pd.DataFrame:
+    """Judge each claim on each problem that it concerns.
 
-    An algorithm under another reading stands in for the plain one, if that is not there too.
+    Parameters
+    ----------
+    results : Results
+    scores : DataFrame
+        From `results.scores()`.
+    measure : str
+        The column of `scores` by which one run beats another.
+
+    Returns
+    -------
+    DataFrame
+        With the columns claim, problem, verdict and evidence. A claim whose algorithms are absent has no row.
     """
-    names: dict[str, str] = {}
-    for name in sorted(results.algorithms, key=len):
-        if (plain := name.partition("(")[0]) not in names.values():
-            names[name] = plain
+    names = stand_ins(results.algorithms)
     rows = []
     for problem, block in _plain(scores, names).groupby("problem", sort=False):
         trial = Trial(
             _plain(results.members(problem), names), block, measure, results.runs, len(results.problems)
         )
         for claim in CLAIMS:
-            if problem in (claim.only or results.problems) and set(claim.needs) <= set(names.values()):
+            applies = not claim.only or (problem in claim.only and is_benchmark(results.problems[problem]))
+            if applies and set(claim.needs) <= set(names.values()):
                 finding = claim.judge(trial) if results.runs >= LEAST_RUNS else (UNDECIDED, "too few runs")
                 rows.append((claim.text, problem, *finding))
     rows.sort(key=lambda row: [claim.text for claim in CLAIMS].index(row[0]))

@@ -14,6 +14,11 @@ from rrap_core.study.paper import PRINTED_MEASURES
 from rrap_core.study.results import Results
 from rrap_core.study.statistics import LEVEL, Z, corrected
 
+__all__ = [
+    "MOSSO_NAMES", "against_noise", "disagreements", "effects", "effects_with_intervals", "has_all_versions",
+    "level_gaps", "tally",
+]  # fmt: skip
+
 MOSSO_NAMES = tuple(f"MOSSO-{version}" for version in VERSIONS)
 LEVELS = np.array([[int(digit) for digit in version] for version in VERSIONS])  # over (version, factor)
 TERMS = tuple(term for order in (1, 2, 3) for term in combinations((1, 2, 3), order))
@@ -21,7 +26,13 @@ SMALLER_IS_BETTER = ("n_inf", "gd_table5", "sp")  # as Table 5 bolds them
 GAP_EDGES = (0, 0.005, 0.01, 0.05, 0.10, 0.15, 0.20, 0.25, 1)  # Table 10's, and one above them
 
 
+def at_level(factor: int, level: int) -> tuple[str, ...]:
+    """The four versions that have this level of a factor."""
+    return tuple(f"MOSSO-{version}" for version in VERSIONS if int(version[factor - 1]) == level)
+
+
 def has_all_versions(algorithms: Sequence[str]) -> bool:
+    """Whether the eight versions of MOSSO are among these names."""
     return set(MOSSO_NAMES) <= set(algorithms)
 
 

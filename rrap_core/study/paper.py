@@ -1,6 +1,6 @@
 """The paper's printed figures, and how far ours are from them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -11,13 +11,18 @@ from rrap_core.files.problem_file import benchmark
 from rrap_core.model.problem import Problem
 from rrap_core.solving.registry import PAPER_ALGORITHMS
 
-__all__ = ["beside_table5", "comparable", "printed", "rows_of_benchmarks", "table5_errors"]
+__all__ = [
+    "beside_table5", "comparable", "infeasible_on_benchmark_4", "printed", "rows_of_benchmarks",
+    "table5_errors",
+]  # fmt: skip
 
 PAPER_PROBLEMS = ("series", "series_parallel", "bridge", "overspeed", "overspeed_table5")
 PAPER_SCALE = {"runs": 50, "population": 100, "generations": 1000}
 
 # The problem behind each block of Table 5. Block 4 matches only a variant of Table 2's benchmark 4.
 TABLE5_PROBLEMS = {1: "series", 2: "series_parallel", 3: "bridge", 4: "overspeed_table5"}
+FIGURES = {name: str(number) for number, name in TABLE5_PROBLEMS.items()} | {"overspeed": "4b"}
+CLOSE = 0.25  # how far from a printed GD, as a share of it, ours may be and still count as close
 PRINTED_MEASURES = ("n_lns", "n_gns", "n_inf", "gd_table5", "sp")
 
 
@@ -29,6 +34,12 @@ def is_benchmark(problem: Problem) -> bool:
     return problem.name in PAPER_PROBLEMS and problem == _benchmark(problem.name)
 
 
+def are_the_benchmarks(problems: Sequence[Problem]) -> bool:
+    """Whether these are the paper's four problems and no others. Either form of the fourth will do."""
+    benchmarks = {problem.name.removesuffix("_table5") for problem in problems}
+    return all(map(is_benchmark, problems)) and len(benchmarks) == len(TABLE5_PROBLEMS)
+
+
 def parts_of(study: Any) -> tuple[list[Problem], list[str]]:
     """The problems and the algorithms' names, of a study's settings or of its results."""
     problems = study.problems.values() if isinstance(study.problems, Mapping) else study.problems
@@ -36,13 +47,9 @@ def parts_of(study: Any) -> tuple[list[Problem], list[str]]:
 
 
 def departures(study: Any) -> list[str]:
-    """The parameters in which a study differs from the paper's. Either form of benchmark 4 will do."""
+    """The parameters in which a study differs from the paper's, which names no seed."""
     problems, algorithms = parts_of(study)
-    benchmarks = {problem.name.removesuffix("_table5") for problem in problems}
-    same = {
-        "problems": all(map(is_benchmark, problems)) and len(benchmarks) == len(TABLE5_PROBLEMS),
-        "algorithms": set(algorithms) == set(PAPER_ALGORITHMS),
-    }
+    same = {"problems": are_the_benchmarks(problems), "algorithms": set(algorithms) == set(PAPER_ALGORITHMS)}
     same |= {name: getattr(study, name) == value for name, value in PAPER_SCALE.items()}
     return [name for name in same if not same[name]]
 
@@ -75,9 +82,23 @@ def beside_table5(summary: pd.DataFrame) -> pd.DataFrame:
     return both[["problem", "algorithm", *(m + end for m in PRINTED_MEASURES for end in ("", "_paper"))]]
 
 
+def is_close(both: pd.DataFrame) -> pd.Series:
+    """For each row of `beside_table5`: whether GD is near the printed one, or is empty as that is."""
+    ours, theirs = both["gd_table5"], both["gd_table5_paper"]
+    return ((ours / theirs - 1).abs() <= CLOSE) | (ours.isna() & theirs.isna())
+
+
+def infeasible_on_benchmark_4(summary: pd.DataFrame) -> pd.DataFrame:
+    """N_inf of the paper's algorithms on each form of benchmark 4 in a summary, and then the printed one."""
+    paper = printed(5).query("problem == 'overspeed_table5'").set_index("algorithm")["n_inf"]
+    rows = summary[summary["problem"].isin(PAPER_PROBLEMS[3:]) & summary["algorithm"].isin(paper.index)]
+    counts = rows.pivot(index="algorithm", columns="problem", values="n_inf").rename_axis(columns=None)
+    return counts.join(paper.rename("paper"), how="inner")
+
+
 def table5_errors(summary: pd.DataFrame) -> pd.DataFrame:
     """|ours / printed - 1| in each MOSSO row of Table 5. `gd` is Eq. 24 against the same printed column."""
     both = _with_table5(summary)
-    both = both[both["algorithm"].str.startswith("MOSSO")].assign(gd_paper=both["gd_table5_paper"])
+    both = both[both["algorithm"].isin(PAPER_ALGORITHMS[:8])].assign(gd_paper=both["gd_table5_paper"])
     errors = {m: (both[m] / both[f"{m}_paper"] - 1).abs() for m in (*PRINTED_MEASURES, "gd")}
     return both[["problem", "algorithm"]].assign(**errors)

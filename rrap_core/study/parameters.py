@@ -14,9 +14,11 @@ from rrap_core._plumbing.errors import InputError, unknown
 from rrap_core._plumbing.messages import remark
 from rrap_core.files.problem_file import load_problem, problem_path
 from rrap_core.model.algorithm import Algorithm, Effort
+from rrap_core.model.front import Front
 from rrap_core.model.problem import Problem
 from rrap_core.solving.registry import PAPER_ALGORITHMS, as_algorithm
 from rrap_core.study.experiment import as_algorithms, as_problems, check_experiment, listed, run_experiment
+from rrap_core.study.front_store import stored_front
 from rrap_core.study.paper import PAPER_PROBLEMS, PAPER_SCALE, departures
 from rrap_core.study.results import Results
 from rrap_core.study.study_file import STUDY_FILE, read_study, write_study
@@ -77,6 +79,10 @@ class Settings:
             results_dir=study.results_dir,
             scheduler=study.scheduler,
         )
+
+    def true_fronts(self) -> list[Front]:
+        """The true front of each problem. They are kept in `results_dir`, as runs are."""
+        return [stored_front(problem, self.results_dir) for problem in self.problems]
 
     def save(self) -> None:
         """Write the study file, from which notebooks 03 to 07 take their defaults.
@@ -160,7 +166,9 @@ def _pairs(convert: Callable[[Any], Any]) -> Converter:
             with suppress(ValueError, SyntaxError):
                 value = ast.literal_eval(value.strip())
         if isinstance(value, str | list) and all("=" in str(item) for item in listed(value)):
-            value = dict(map(str.strip, item.split("=", 1)) for item in listed(value))
+            value = {
+                key.strip(): text.strip() for key, text in (item.split("=", 1) for item in listed(value))
+            }
         if not isinstance(value, Mapping):
             raise InputError(f"{name} must be a dict, or pairs like NAME=VALUE, not {shown(value)}")
         return {key: convert(item) for key, item in value.items()}

@@ -6,7 +6,9 @@ from rrap_core.study.measures import with_distances
 from rrap_core.study.reference_front import coverage
 from rrap_core.study.results import Results
 
-GROUP_FLOORS = (0.9, 0.75)  # of the best coverage, for groups 1 and 2
+__all__ = ["on_pooled_front", "share_groups"]
+
+GROUP_THRESHOLDS = (0.9, 0.75)  # of the best coverage, for groups 1 and 2
 
 
 def on_pooled_front(results: Results, problem: str) -> pd.DataFrame:
@@ -26,8 +28,7 @@ def share_groups(results: Results) -> pd.DataFrame:
             for s in shares
         ]
         for name, value in zip(results.algorithms, covered, strict=True):
-            groups = [
-                group for group, floor in enumerate(GROUP_FLOORS, 1) if value > floor * max(covered) - 1e-9
-            ]
+            thresholds = enumerate(GROUP_THRESHOLDS, 1)
+            groups = [group for group, least in thresholds if value > least * max(covered) - 1e-9]
             rows.append((problem, name, value, groups[0] if groups and value else 0))
     return pd.DataFrame(rows, columns=["problem", "algorithm", "coverage", "group"])

@@ -1,14 +1,35 @@
-"""Pictures of the ideas in notebooks 01 and 02."""
+"""Pictures of the ideas in notebooks 01 and 02, and two helpers for the plain MOSSO."""
+
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from numpy.typing import ArrayLike
 
+from rrap_core.algorithms.generator import new_generator, uniform
 from rrap_core.algorithms.pool import penalised
+from rrap_core.model.algorithm import random_stream
 from rrap_core.model.design import Design
 from rrap_core.model.front import Front
+from rrap_core.model.problem import Problem
 from rrap_core.views.style import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED, legend_below, panels
+
+__all__ = [
+    "crowding_figure", "dominance_figure", "penalty_figure", "r_bounds", "random_numbers",
+    "step_function_figure", "two_objectives_figure", "weighted_sum_figure",
+]  # fmt: skip
+
+
+def r_bounds(problem: Problem, j: int) -> tuple[float, float]:
+    """The least and greatest r of subsystem j. They are equal where r is fixed."""
+    return float(problem._arrays.r_min[j]), float(problem._arrays.r_max[j])
+
+
+def random_numbers(problem: Problem, algorithm: str, seed: int) -> Callable[[], float]:
+    """A function that gives, call by call, the very numbers that a compiled algorithm draws in run 0."""
+    return partial(uniform, new_generator(random_stream(seed, problem.name, algorithm, 0)))
 
 
 def dominance_figure(designs: list[Design], front: Front, one: Design) -> Figure:
@@ -55,9 +76,9 @@ def penalty_figure(designs: list[Design]) -> Figure:
     """Reliability and cost beside their penalised forms, along a row of designs."""
     figure, (left, right) = panels(2, size=(3.8, 3.0))
     r, feasible = np.array([d.r[0] for d in designs]), np.array([d.feasible for d in designs])
-    loss, cost = np.array([penalised(d) for d in designs]).T
+    risk, cost = np.array([penalised(d) for d in designs]).T
     plain = [d.reliability for d in designs], [d.cost for d in designs]
-    for ax, before, after in ((left, plain[0], 1 - loss), (right, plain[1], cost)):
+    for ax, before, after in ((left, plain[0], 1 - risk), (right, plain[1], cost)):
         ax.axvspan(r[feasible].min(), r[feasible].max(), color=GREEN, alpha=0.15, label="feasible")
         ax.plot(r, before, "--", color=GREY, label="true value")
         ax.plot(r, after, color=BLUE, label="penalised")

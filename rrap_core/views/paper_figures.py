@@ -1,5 +1,8 @@
 """Figures of an experiment, by the paper's own measures."""
 
+from textwrap import fill
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -20,17 +23,18 @@ from rrap_core.views.style import (
     height,
     legend_below,
     panels,
-    plain_label,
     title,
 )
 from rrap_core.views.tables import HEADINGS
+
+__all__ = ["effects_figure", "fronts_figure", "shares_figure", "table5_figure"]
 
 
 def fronts_figure(fronts: list[Front], truth: Front) -> Figure:
     """A panel per front, over the true one."""
     figure, axes = panels(len(fronts), sharex=True, sharey=True)
     for ax, front in zip(axes, fronts, strict=True):
-        front_axes(ax, truth.cost, truth.unreliability)
+        front_axes(ax, truth.cost, truth.unreliability, truth.problem.measure)
         ax.plot(truth.cost, height(ax, truth.reliability, truth.unreliability), color=INK, linewidth=0.8)
         y = height(ax, front.reliability, front.unreliability)
         ax.plot(front.cost, y, "o", markersize=3, color=colour(front.algorithm))
@@ -61,24 +65,22 @@ def table5_figure(both: pd.DataFrame) -> Figure:
     return figure
 
 
-def shares_figure(results: Results, problem: str) -> Figure:
+def shares_figure(results: Results, problem: str, heading: str | None = None) -> Figure:
     """One of Figs. 1-4: a panel per algorithm, with its share of the pooled front over the whole of it."""
     front, designs = results.front(problem), on_pooled_front(results, problem)
     figure, axes = panels(len(results.algorithms), 5, (2.1, 2.2), sharex=True, sharey=True)
     for place, (ax, name) in enumerate(zip(axes, results.algorithms, strict=True)):
         share = designs[designs["algorithm"] == name]
-        front_axes(ax, front.cost, front.unreliability)
+        front_axes(ax, front.cost, front.unreliability, front.problem.measure)
         ax.plot(front.cost, height(ax, front.reliability, front.unreliability), color=PALE, linewidth=4)
         y = height(ax, share["reliability"], share["unreliability"])
         ax.plot(share["cost"], y, "o", markersize=2, color=colour(name))
         label = f"{PAPER_ALGORITHMS.index(name)}: " if name in PAPER_ALGORITHMS else ""
-        ax.set_title(
-            plain_label(f"{label}{name}\n") + rf"$N_\mathrm{{gns}}$ = {len(share)}", fontsize="medium"
-        )
+        title(ax, f"{fill(label + name, 20)}\nN_gns = {len(share)}")
         ax.set(xlabel=ax.get_xlabel() * (place + 5 >= len(axes)), ylabel=ax.get_ylabel() * (place % 5 == 0))
         ax.tick_params(labelbottom=place + 5 >= len(axes))
         ax.grid(False)
-    title(figure, problem)
+    title(figure, heading or problem)
     return figure
 
 
@@ -96,9 +98,9 @@ def effects_figure(ours: pd.DataFrame, paper: pd.DataFrame, measure: str) -> Fig
             chosen = rows[rows["real"] == real]
             ax.plot(chosen["effect"], chosen["term"], "o", color=shade, label=label)
         theirs = paper[(paper["problem"] == problem) & (paper["measure"] == measure)]
-        ax.plot(
-            theirs["effect"], theirs["term"], "x", color=ORANGE, markeredgewidth=2, label="printed Table 5"
-        )
+        if len(theirs):
+            style: dict[str, Any] = {"color": ORANGE, "markeredgewidth": 2, "label": "printed Table 5"}
+            ax.plot(theirs["effect"], theirs["term"], "x", **style)
         title(ax, problem)
         ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
         ax.locator_params(axis="x", nbins=3)

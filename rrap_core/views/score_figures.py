@@ -1,5 +1,7 @@
 """Figures that set the algorithms against the true front."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 import pandas as pd
 from matplotlib.axis import Axis
@@ -7,6 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from rrap_core.model.front import Front
+from rrap_core.study.claims import Runs, stand_ins
+from rrap_core.study.factorial import MOSSO_NAMES
 from rrap_core.study.reference_front import position, true_front
 from rrap_core.study.results import Results
 from rrap_core.study.scores import attainment
@@ -23,6 +27,10 @@ from rrap_core.views.style import (
     title,
 )
 
+__all__ = [
+    "attainment_figure", "excess_figure", "legible", "progress_figure", "spread_figure", "true_fronts_figure",
+]  # fmt: skip
+
 LEAST_EXCESS = 1e-4  # a log axis has no 0
 
 
@@ -37,14 +45,29 @@ def _per_cent(axis: Axis) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
+def arc_starts(front: Front) -> np.ndarray:
+    """The designs that differ from the one before in more than a free r: in units, parts or strategy."""
+    choices = [(design.parts, design.strategy) for design in front]
+    return np.flatnonzero([one != other for one, other in zip(choices, [None, *choices], strict=False)])
+
+
+def legible(algorithms: Sequence[str]) -> list[str]:
+    """As many as can share a panel: of a long list, all but six of MOSSO's versions."""
+    versions = [name for name in algorithms if name in MOSSO_NAMES]
+    kept = [name for name in versions if name in ("MOSSO-001", "MOSSO-011")] or versions[:1]
+    return [name for name in algorithms if len(algorithms) <= 5 or name in kept or name not in versions]
+
+
 def true_fronts_figure(fronts: list[Front]) -> Figure:
     """Each front, changing colour wherever the best n changes."""
     figure, axes = panels(len(fronts))
     for ax, front in zip(axes, fronts, strict=True):
-        front_axes(ax, front.cost, front.unreliability)
+        front_axes(ax, front.cost, front.unreliability, front.problem.measure)
         y = np.asarray(height(ax, front.reliability, front.unreliability))
-        changes = np.flatnonzero((front.n[1:] != front.n[:-1]).any(axis=1)) + 1
-        for piece, rows in enumerate(np.split(np.arange(len(front)), changes)):
+        starts = arc_starts(front)
+        is_finite = len(starts) == len(front)
+        changes = starts if is_finite else starts[1:]
+        for piece, rows in enumerate(np.split(np.arange(len(front)), starts[1:]) if not is_finite else []):
             ax.plot(front.cost[rows], y[rows], color=(BLUE, ORANGE)[piece % 2], linewidth=2)
         if len(changes) and 5 < front.cost[-1] / front.cost[0] < 100:  # they crowd at the cheap end
             ax.set_xscale("log")
@@ -61,14 +84,14 @@ def attainment_figure(results: Results, algorithms: list[str]) -> Figure:
     figure, axes = panels(len(results.problems))
     for ax, (name, problem) in zip(axes, results.problems.items(), strict=True):
         truth = true_front(problem)
-        front_axes(ax, truth.cost, truth.unreliability)
+        front_axes(ax, truth.cost, truth.unreliability, problem.measure)
         for layer, algorithm in enumerate(algorithms):  # each thinner than the last, so that none is hidden
             cost, q = attainment(results, name, algorithm).T
             ax.step(
                 cost,
                 height(ax, 1 - q, q),
                 where="post",
-                linewidth=3.5 * 0.7**layer,
+                linewidth=max(3.5 * 0.7**layer, 0.9),
                 color=colour(algorithm),
                 label=plain_label(algorithm),
             )
@@ -90,7 +113,10 @@ def excess_figure(scores: pd.DataFrame) -> Figure:
         rows = rows[np.isfinite(rows["excess"])]
         ax.set(xlim=_excess_range(scores["excess"]), xscale="log")
         if len(rows):
-            names, palette = rows["algorithm"].map(plain_label), {name: colour(name) for name in order}
+            names, palette = (
+                rows["algorithm"].map(plain_label),
+                {plain_label(name): colour(name) for name in scores["algorithm"].unique()},
+            )
             x = rows["excess"].clip(lower=LEAST_EXCESS)
             sns.boxplot(
                 x=x,
@@ -129,19 +155,20 @@ def progress_figure(history: pd.DataFrame) -> Figure:
         title(ax, problem)
         _per_cent(ax.yaxis)
     for ax in axes[::3]:
-        ax.set_ylabel("excess unreliability")
+        ax.set_ylabel("excess")
     legend_below(figure)
     return figure
 
 
-def spread_figure(readings: dict[str, Results], algorithm: str) -> Figure:
+def spread_figure(readings: Mapping[str, Runs], algorithm: str) -> Figure:
     """Where on the true front an algorithm's designs lie under each reading: quartiles, and 5% to 95%."""
     problems = next(iter(readings.values())).problems
     figure, axes = panels(len(problems), 5, (2.1, 1.0 + 0.3 * len(readings)), sharex=True, sharey=True)
     for ax, (name, problem) in zip(axes, problems.items(), strict=True):
         for row, results in enumerate(readings.values()):
             designs = results.members(name)
-            designs = designs[designs["feasible"] & designs["algorithm"].str.startswith(algorithm)]
+            is_it = designs["algorithm"].map(stand_ins(results.algorithms)) == algorithm
+            designs = designs[designs["feasible"] & is_it]
             if len(designs):
                 along = position(designs["cost"], designs["unreliability"], true_front(problem))
                 for shares, width in (([0.05, 0.95], 1), ([0.25, 0.75], 6)):

@@ -119,7 +119,7 @@ def legend_below(figure: Figure, columns: int = 5) -> None:
     )
 
 
-def front_axes(ax: Axes, cost: Floats, unreliability: Floats) -> bool:
+def front_axes(ax: Axes, cost: Floats, unreliability: Floats, measure: str = "reliability") -> bool:
     """Scale and label axes for these designs. True if the height is unreliability, False if reliability."""
     wide, logarithmic = log_axes(cost, unreliability)
     drawn = [line for line in ax.lines if line.get_gid() == FRONT]
@@ -133,7 +133,8 @@ def front_axes(ax: Axes, cost: Floats, unreliability: Floats) -> bool:
         ax.set_xscale("log")
     if logarithmic:
         ax.set_yscale("log")
-    ax.set(xlabel="cost", ylabel="unreliability, 1 − R" if logarithmic else "reliability, R")
+    letter = measure[0].upper()
+    ax.set(xlabel="cost", ylabel=f"un{measure}, 1 − {letter}" if logarithmic else f"{measure}, {letter}")
     return logarithmic
 
 

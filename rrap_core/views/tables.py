@@ -6,11 +6,18 @@ from textwrap import fill
 import pandas as pd
 
 from rrap_core.algorithms.mosso import FACTORS, VERSIONS
-from rrap_core.model.problem import LIMITS, Problem
+from rrap_core.model.limits import LIMITS
+from rrap_core.model.problem import Problem
+from rrap_core.model.subsystem import KEYS, Subsystem
 from rrap_core.solving.registry import PAPER_ALGORITHMS
 from rrap_core.study.paper import printed
 from rrap_core.views.publish import record
 from rrap_core.views.rendering import as_html
+
+__all__ = [
+    "MEASURE_FORMATS", "factors_table", "gaps_table", "grid", "groups_table", "parameters_table",
+    "side_by_side", "structures_table", "versions_table",
+]  # fmt: skip
 
 HEADINGS = {
     "n_lns": "N_lns",
@@ -19,6 +26,7 @@ HEADINGS = {
     "gd_table5": "GD, Table 5's form",
     "sp": "SP",
 }
+_NOT_IN_TABLE_2 = ("n_min", "n_max", "r_min", "r_max", "part_number")
 MEASURE_FORMATS: dict[Hashable, str] = {"gd": ".5f", "gd_table5": ".5f", "sp": ".4f"}
 
 
@@ -67,14 +75,20 @@ def structures_table(problems: Iterable[Problem]) -> pd.DataFrame:
 
 def parameters_table(problems: Iterable[Problem]) -> pd.DataFrame:
     """Table 2, with each problem's limits in its first row."""
-    keys, rows = ["name", "alpha", "beta", "price", "mtbf", "reliability", "volume", "weight"], []
+    rows = []
     for problem in problems:
-        limits = {f"{key} limit": getattr(problem, field) for key, field in LIMITS.items()}
-        for subsystem in problem.subsystems:
-            rows.append({"problem": problem.name} | {key: getattr(subsystem, key) for key in keys} | limits)
-            limits = {}
+        limits = {key: getattr(problem, field) for key, field in LIMITS.items()} | problem.limits
+        first = {f"{problem.measure if key == 'reliability' else key} limit": limits[key] for key in limits}
+        for part in (part for subsystem in problem.subsystems for part in subsystem.parts):
+            keys = {key: getattr(part, key) for key in KEYS if key not in _NOT_IN_TABLE_2}
+            given = {key: value for key, value in keys.items() if value != getattr(Subsystem, key, None)}
+            rows.append({"problem": problem.name} | given | part.resources | first)
+            first = {}
     frame = pd.DataFrame(rows).dropna(axis="columns", how="all")
-    return frame.rename(columns={"name": "subsystem"}).set_index(["problem", "subsystem"])
+    order = sorted(
+        frame, key=lambda key: KEYS.index(key) if key in KEYS else len(KEYS) + key.endswith(" limit")
+    )
+    return frame[order].rename(columns={"name": "subsystem"}).set_index(["problem", "subsystem"])
 
 
 def factors_table() -> pd.DataFrame:
@@ -95,18 +109,18 @@ def side_by_side(both: pd.DataFrame) -> pd.DataFrame:
     return frame.set_axis(pd.MultiIndex.from_tuples(pairs), axis="columns")
 
 
-def groups_table(groups: pd.DataFrame) -> pd.DataFrame:
-    """Table 7, ours beside the paper's, in the labels of Table 6."""
+def groups_table(groups: pd.DataFrame, paper: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Table 7 in the labels of Table 6, ours beside the paper's, or beside those of its rows in `paper`."""
     label = {name: str(number) for number, name in enumerate(PAPER_ALGORITHMS)}
+
+    def labels(block: pd.DataFrame, group: int) -> str:
+        return " ".join(label.get(name, f"“{name}”") for name in block["algorithm"][block["group"] == group])
+
     rows = [
-        {"problem": problem}
-        | {
-            f"group_{g}": " ".join(label.get(a, a) for a in block["algorithm"][block["group"] == g])
-            for g in (1, 2)
-        }
-        for problem, block in groups.groupby("problem", sort=False)
+        (name, labels(block, 1), labels(block, 2)) for name, block in groups.groupby("problem", sort=False)
     ]
-    both = pd.DataFrame(rows).merge(printed(7), "left", "problem", suffixes=("", "_paper"))
+    ours = pd.DataFrame(rows, columns=["problem", "group_1", "group_2"])
+    both = ours.merge(printed(7) if paper is None else paper, "left", "problem", suffixes=("", "_paper"))
     return side_by_side(both[["problem", "group_1", "group_1_paper", "group_2", "group_2_paper"]])
 
 

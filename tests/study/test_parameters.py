@@ -7,12 +7,16 @@ import pytest
 import rrap_core as rr
 from rrap_core._plumbing.shipped import DATA
 from rrap_core.study.parameters import settings
+from rrap_core.study.reference_front import KNOWN_FRONTS
 
 
 def test_the_defaults_are_the_papers():
     study = settings({"unrelated": 1})
     assert (len(study.problems), len(study.algorithms), study.paper_scale) == (5, 10, True)
-    assert not settings({"runs": 49}).paper_scale
+    assert settings({"problems": "1,2,3,4", "seed": 9}).paper_scale
+    varied = [rr.benchmark(1, max_cost=99), 2, 3, 4]
+    for other in ({"runs": 49}, {"problems": "overspeed"}, {"algorithms": "MOPSO"}, {"problems": varied}):
+        assert not settings(other).paper_scale
     with pytest.raises(dataclasses.FrozenInstanceError):
         study.runs = 1
 
@@ -52,6 +56,13 @@ def test_the_forms_of_problems(value, names, tmp_path, monkeypatch):
         ("results_dir", "None", None),
         ("budget", "1.5e2", 150.0),
         ("target", "0.999", 0.999),
+        ("missions", "1e4", 10_000),
+        ("out", "design.html", Path("design.html")),
+        ("minimise", "cost, weight", ["cost", "weight"]),
+        ("max_cost", "1.5e2", 150.0),
+        ("mix", "false", False),
+        ("limits", "cost=150", {"cost": 150}),
+        ("limits", "{'cost': 150}", {"cost": 150}),
     ],
 )
 def test_values_are_converted(name, value, meant):
@@ -71,6 +82,10 @@ def test_values_are_converted(name, value, meant):
         ("scheduler", "local"),
         ("results_dir", False),
         ("problems", "[]"),
+        ("mix", "perhaps"),
+        ("limits", "power"),
+        ("algorithm", "simplex"),
+        ("missions", 0.5),
     ],
 )
 def test_a_bad_value_is_refused_by_name(name, value):
@@ -91,3 +106,18 @@ def test_run_passes_the_parameters_on(tmp_path):
     assert study.run() == rr.run_experiment(1, "MOSSO-001", 2, **scale)
     assert study.run(3, "MOSSO-000", 1) == rr.run_experiment(3, "MOSSO-000", 1, **scale)
     assert len(list(tmp_path.rglob("*.run"))) == 3
+
+
+def test_true_fronts_are_stored_with_their_proofs(tmp_path, monkeypatch):
+    problems = [rr.benchmark("taboada", mix=False), rr.benchmark(1, n_max=1, min_reliability=None)]
+    study = settings({"problems": problems, "results_dir": tmp_path})
+    computed = study.true_fronts()
+    KNOWN_FRONTS.clear()
+    with monkeypatch.context() as patch:
+        patch.setattr("rrap_core.study.front_store.true_front", None)
+        for front, read in zip(computed, study.true_fronts(), strict=True):
+            assert (list(read), read.gap, read.algorithm) == (list(front), front.gap, front.algorithm)
+    KNOWN_FRONTS.clear()
+    for file in tmp_path.glob("fronts/*"):
+        file.write_bytes(file.read_bytes()[:-9])
+    assert [list(front) for front in study.true_fronts()] == [list(front) for front in computed]

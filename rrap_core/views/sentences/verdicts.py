@@ -1,0 +1,267 @@
+"""The verdicts on the paper's claims, and what they come to, for notebook 7."""
+
+from collections.abc import Collection
+
+import pandas as pd
+
+from rrap_core.study.claims import CLAIMS, FAILS, HOLDS, LEAST_RUNS, UNDECIDED, UNTESTED, stand_ins
+from rrap_core.study.factorial import MOSSO_NAMES
+from rrap_core.study.paper import beside_table5, comparable, departures, is_close, rows_of_benchmarks
+from rrap_core.study.readings import BY_EXCESS, DEFAULT, PRINTED, READINGS, SIGNS
+from rrap_core.study.results import Results
+from rrap_core.views.sentences.scope import own_algorithms
+from rrap_core.views.sentences.wording import (
+    agreeing,
+    capital,
+    counted,
+    joined,
+    number,
+    on,
+    paragraph,
+    paragraphs,
+    quoted,
+    some_of,
+    span,
+    when,
+)
+
+BEST, UPDATE, PBEST, NSGA2, MOPSO, BUNCHES, GD, ADDS, INFERRED, TABLE_2, SP = (claim.text for claim in CLAIMS)
+
+# What to say where a claim holds, where it does not, and where the runs cannot tell.
+_WORDS = {
+    UPDATE: (
+        "updating all variables beats updating one, and matters more than the other two factors",
+        "the all-variable update is not what helps most",
+        "we cannot tell whether the all-variable update matters most",
+    ),
+    BEST: (
+        "MOSSO-001 beats every other version",
+        "another version beats MOSSO-001",
+        "no version is shown to beat MOSSO-001, but nor is it shown to beat them all",
+    ),
+    PBEST: ("dropping pBest helps", "dropping pBest does harm", "dropping pBest makes no clear difference"),
+    MOPSO: ("MOSSO-001 beats MOPSO", "MOPSO beats MOSSO-001", "we cannot tell MOSSO-001 from MOPSO"),
+    ADDS: ("MOPSO adds nothing to the pooled front", "MOPSO has a share of the pooled front", ""),
+    INFERRED: ("MOPSO finds nothing feasible", "MOPSO does find feasible designs", ""),
+    TABLE_2: ("MOPSO finds nothing feasible", "MOPSO does find feasible designs", ""),
+    NSGA2: ("MOSSO-001 beats NSGA-II", "NSGA-II beats MOSSO-001", "we cannot tell MOSSO-001 from NSGA-II"),
+    BUNCHES: (
+        "most runs of NSGA-II keep to the reliable half of the front",
+        "most runs of NSGA-II do not keep to the reliable half of the front",
+        "we cannot tell whether NSGA-II bunches",
+    ),
+    GD: (
+        "NSGA-II has the best GD",
+        "NSGA-II does not have the best GD",
+        "we cannot tell who has the best GD",
+    ),
+    SP: (
+        "a larger SP is a good guide to which run covers more of the front",
+        "SP is a poor guide to which run covers more of the front",
+        "we cannot tell whether SP is a guide to coverage",
+    ),
+}
+_PARAGRAPHS = ((UPDATE, BEST, PBEST), (MOPSO, ADDS, INFERRED, TABLE_2), (NSGA2, BUNCHES, GD), (SP,))
+_MAIN = {  # the claims that carry the paper's conclusion
+    UPDATE: "that the all-variable update matters most",
+    MOPSO: "that MOSSO beats MOPSO",
+    BEST: "that MOSSO-001 is the best version",
+    NSGA2: "that MOSSO beats NSGA-II",
+}
+
+
+def _counts(verdicts: pd.Series) -> str:
+    forms = {
+        HOLDS: ("holds", "hold"),
+        FAILS: ("does not hold", "do not hold"),
+        UNDECIDED: ("is undecided", "are undecided"),
+        UNTESTED: ("is not tested", "are not tested"),
+    }
+    counts = {side: int((verdicts == side).sum()) for side in forms}
+    cases = [f"{number(count)} {forms[side][count > 1]}" for side, count in counts.items() if count]
+    return f"Of the {counted(len(verdicts), 'claim')}, {joined(cases)}."
+
+
+def _too_few(results: Results) -> str:
+    return f"A verdict takes at least {counted(LEAST_RUNS, 'run')}, and this study has {number(results.runs)}"
+
+
+def tally(verdicts: pd.Series, results: Results) -> str:
+    """How many claims have each verdict, and what the verdicts are about."""
+    standing = {name: plain for name, plain in stand_ins(results.algorithms).items() if name != plain}
+    own = [name for name in own_algorithms(results.algorithms) if name not in standing]
+    return paragraph(
+        _counts(verdicts),
+        when(
+            UNTESTED in set(verdicts),
+            "A claim is not tested if the study lacks an algorithm or a problem that it needs.",
+        ),
+        when(departures(results), "This is not the paper's study, so these are not verdicts on the paper."),
+        *(f"{name} stands in for {plain}." for name, plain in standing.items()),
+        when(
+            own,
+            f"The paper makes no claim about {joined(own, 'or')}, whose runs count here only in the pool.",
+            f"Notebook 6 scores {agreeing(own, 'it', 'them')}.",
+        ),
+    )
+
+
+def _claim_in_words(claim: str, found: pd.DataFrame, problems: Collection[str]) -> str:
+    rows = found[found["claim"] == claim]
+    cases: list[str] = []
+    for side, words in zip((HOLDS, FAILS, UNDECIDED), _WORDS[claim], strict=True):
+        if len(where := rows["problem"][rows["verdict"] == side]):
+            is_the_rest = bool(cases) and len(where) > 1 and side == UNDECIDED
+            place = "on the others" if is_the_rest else on(where, problems)
+            cases.append(f"{capital(place)}, {words}." if len(problems) > 1 else f"{capital(words)}.")
+    return paragraph(*cases)
+
+
+def in_words(found: pd.DataFrame, results: Results) -> str:
+    """The evidence, claim by claim."""
+    if results.runs < LEAST_RUNS:
+        return f"{_too_few(results)}, so it can say nothing for or against any claim."
+    return paragraphs(
+        *(
+            paragraph(*(_claim_in_words(claim, found, results.problems) for claim in part))
+            for part in _PARAGRAPHS
+        )
+    )
+
+
+def of_sweep(readings: Collection[str], runs: int, results: Results) -> str:
+    """How many runs the sweep has, and which readings it skips."""
+    idle = [reading for reading in READINGS if reading not in readings]
+    return paragraph(
+        when(
+            runs < results.runs,
+            f"To stay quick, the sweep uses {runs} of the {results.runs} runs,",
+            "so expect more to be undecided.",
+        ),
+        "No reading concerns the algorithms of this study, so only the measure can change."
+        if len(idle) == len(READINGS)
+        else when(idle, f"It skips {quoted(idle)}, which would change no algorithm of this study."),
+    )
+
+
+def _other_verdicts(row: pd.Series, verdict: str) -> dict[str, list[str]]:
+    """The firm verdicts in a claim's row that differ from this one, each with the columns that give it."""
+    return {
+        side: list(row.index[row == side]) for side in (HOLDS, FAILS) if side != verdict and side in set(row)
+    }
+
+
+def _circumstances(columns: list[str]) -> str:
+    if DEFAULT in columns:
+        return "with the sweep's fewer runs, even under our own reading"
+    readings = [column for column in columns if column != BY_EXCESS]
+    cases = when(BY_EXCESS in columns, "when judged by excess"), when(readings, f"under {quoted(readings)}")
+    return joined(filter(None, cases))
+
+
+def robustness(swept: pd.DataFrame, verdicts: pd.Series, results: Results) -> str:
+    """Which verdicts the sweep leaves standing, and which it turns."""
+    if results.runs < LEAST_RUNS:
+        return f"{_too_few(results)}, so no reading can change one."
+    others = {claim: _other_verdicts(swept.loc[claim], verdict) for claim, verdict in verdicts.items()}
+    held, failed = ([c for c in others if verdicts[c] == side and not others[c]] for side in (HOLDS, FAILS))
+    weaker = [claim for claim in held if list(swept.loc[claim, [DEFAULT, BY_EXCESS]]) == [HOLDS, UNDECIDED]]
+    steady = paragraph(
+        when(held, f"No column overturns {quoted(held, 'or')}."),
+        when(
+            weaker, f"Judged by excess, though, {quoted(weaker)} {agreeing(weaker, 'is', 'are')} undecided."
+        ),
+        when(failed, f"No column rescues {quoted(failed, 'or')}."),
+    )
+    turned = [
+        paragraph(
+            f"“{claim}”",
+            "is undecided" if verdicts[claim] == UNDECIDED else verdicts[claim],
+            "in the study itself.",
+            *(f"It {side} {_circumstances(columns)}." for side, columns in sides.items()),
+        )
+        for claim, sides in others.items()
+        if sides
+    ]
+    return paragraphs(steady, *turned) or "Every claim that this study tests is undecided, in every column."
+
+
+def _nearest_gd(rows: pd.DataFrame) -> str:
+    gd = rows.pivot(index="problem", columns="reading", values="gd_table5")
+    ratios = gd.drop(columns=PRINTED).div(gd[PRINTED], axis="index")
+    nearest = (ratios - 1).abs().median().idxmin()
+    sizes = span(ratios[nearest].dropna(), ".2f")
+    return f"GD comes nearest under “{nearest}”, at {sizes} times the printed value."
+
+
+def signature(signs: pd.DataFrame, rows: pd.DataFrame) -> str:
+    """Whether any reading of NSGA-II shows all the signs of the paper's."""
+    if signs.empty:
+        return "This study cannot look for them: that takes the paper's algorithms, scale and problems."
+    shown = signs.sum(axis="columns")
+    best = signs[shown == shown.max()]
+    if shown.max() == len(SIGNS):
+        return f"All four signs appear under {quoted(best.index)}."
+    if not shown.any():
+        return "No reading shows any of the four signs."
+    lacks = [f"“{name}” lacks {joined(row.index[~row].map(SIGNS))}" for name, row in best.iterrows()]
+    return paragraph(
+        "No reading shows all four signs, so we have not found the paper's NSGA-II.",
+        f"The most that any shows is {number(shown.max())}: {'; '.join(lacks)}.",
+        _nearest_gd(rows),
+    )
+
+
+def _table_5(results: Results) -> str:
+    both = beside_table5(rows_of_benchmarks(results.summary(), results))
+    mosso, nsga2 = (is_close(both[both["algorithm"].isin(names)]) for names in (MOSSO_NAMES, ["NSGA-II"]))
+    needs = ["the missing formulas supplied", "a changed formula for GD"]
+    if "overspeed_table5" in set(both["problem"]):
+        needs.append("other volumes for benchmark 4")
+    return when(
+        len(both) and comparable(results),
+        f"With {joined(needs)}, our GD is within a quarter of the printed one in",
+        f"{some_of(mosso.sum(), len(mosso), 'row')} for MOSSO, and in",
+        f"{some_of(nsga2.sum(), len(nsga2), 'row')} for NSGA-II.",
+    )
+
+
+def conclusion(verdicts: pd.Series, swept: pd.DataFrame, results: Results) -> str:
+    """What the study comes to."""
+    main = verdicts[list(_MAIN)]
+    if departures(results):
+        opening = "This is not the paper's study, so it neither replicates the paper nor fails to."
+    elif HOLDS in set(main):
+        opening = f"This is a {'full' if set(verdicts) == {HOLDS} else 'partial'} replication."
+    else:
+        opening = "None of the paper's main findings replicates."
+    if results.runs < LEAST_RUNS:
+        return f"{opening} {_too_few(results)}, so it settles none of the claims."
+    forms = {
+        HOLDS: "The runs support the {}",
+        FAILS: "On at least one problem, the runs contradict the {}",
+        UNDECIDED: "The runs neither support nor contradict the {}",
+        UNTESTED: "The study lacks the algorithms to test the {}",
+    }
+    cases = [
+        f"{form.format(agreeing(claims, 'claim', 'claims'))} {joined(claims.map(_MAIN))}."
+        for side, form in forms.items()
+        if len(claims := main.index[main == side])
+    ]
+    by_reading = swept[[column for column in swept if column in READINGS]]
+    turning = [claim for claim in _MAIN if _other_verdicts(by_reading.loc[claim], main[claim])]
+    return paragraphs(
+        paragraph(opening, _table_5(results), _counts(verdicts)),
+        paragraph(
+            *cases, when(turning, f"Other readings of the paper change the verdict on {quoted(turning)}.")
+        ),
+        paragraph(
+            "These verdicts have limits of their own. They concern",
+            f"{counted(len(results.problems), 'problem')} and one budget of evaluations,",
+            "and say nothing of what tuning could do for an algorithm.",
+            when(
+                UNDECIDED in set(verdicts),
+                "And “undecided” is not “equal”: more runs could find a small difference.",
+            ),
+        ),
+    )
