@@ -1,10 +1,11 @@
-"""The three explorers in a real JupyterLab, on loopback, under a real browser.
+"""The explorers and messages in a real JupyterLab, on loopback, and the report, under a real browser.
 
 Set RRAP_SCREENSHOTS to a folder to keep a picture of each.
 """
 
 import json
 import os
+import re
 import secrets
 import shutil
 import socket
@@ -18,6 +19,7 @@ import nbformat
 import pytest
 
 from rrap_core._plumbing.shipped import PACKAGE
+from rrap_core.cli import main
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 if not CHROMIUM:
@@ -34,13 +36,23 @@ OFFLINE = [
     "--disable-sync",
 ]
 CELLS = [
+    "from pathlib import Path\n"
     "import rrap_core as rr\n"
-    "from rrap_core.model.shipped import DATA\n"
+    "from rrap_core._plumbing.shipped import DATA\n"
     "from rrap_core.views.explore import choose_design, design_by_hand, watch_search\n"
     "series, loop = rr.benchmark('series'), rr.load_problem(DATA / 'examples' / 'cooling_loop.toml')",
     "design_by_hand(series)",
     "watch_search(series, population=40, generations=200)",
     "choose_design(rr.solve(loop, points=20))",
+    "import time\n"
+    "from rrap_core._plumbing.messages import notice\n"
+    "from rrap_core._plumbing.progress import shown_after_a_while\n"
+    "notice('take care')\n"
+    "notice('take care')\n"
+    "with shown_after_a_while('Solving'):\n"
+    "    while not (Path.cwd() / 'seen').exists():\n"
+    "        time.sleep(0.05)",
+    "rr.benchmark('brigde')",
 ]
 SETTINGS = {
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
@@ -59,6 +71,7 @@ def private_environment(home):
     paths = os.pathsep.join(filter(None, [str(PACKAGE.parent), os.environ.get("PYTHONPATH")]))
     environment = os.environ | {name: str(home / name) for name in folders} | {"PYTHONPATH": paths}
     environment.pop("MPLBACKEND", None)
+    environment.pop("TQDM_DISABLE", None)
     return environment
 
 
@@ -111,12 +124,11 @@ def notebook_url(tmp_path):
 
 
 @pytest.fixture
-def page(notebook_url):
+def page():
     with playwright.sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=CHROMIUM, args=OFFLINE, timeout=1000 * PATIENCE)
-        page = browser.new_page(viewport={"width": 1400, "height": 1100})
-        page.set_default_timeout(1000 * PATIENCE)
-        page.goto(notebook_url)
+        page = browser.new_page(viewport={"width": 760, "height": 1100})
+        page.set_default_timeout(120_000)
         yield page
         browser.close()
 
@@ -152,30 +164,96 @@ def move(output, key, text):
         output.page.wait_for_timeout(50)
 
 
-def test_each_explorer_answers_its_controls(page):
+def type_in(output, box, text):
+    output.get_by_role("textbox").nth(box).fill(text)
+    output.get_by_role("textbox").nth(box).press("Enter")
+
+
+def command(page, name):
+    page.evaluate("async name => { await window.jupyterapp.commands.execute(name) }", name)
+
+
+def keep_picture(part, name):
+    if folder := os.environ.get("RRAP_SCREENSHOTS"):
+        part.screenshot(path=Path(folder, f"{name}.png"))
+
+
+def test_a_notebook_is_used_saved_and_reopened(notebook_url, page, tmp_path):
+    page.goto(notebook_url)
     page.wait_for_function(
-        "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus === 'idle'"
+        "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus === 'idle'",
+        timeout=1000 * PATIENCE,
     )
+    command(page, "application:toggle-left-area")
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
     outputs = page.locator(".jp-Notebook .jp-Cell-outputArea")
-    hand, search, choice = (outputs.nth(i) for i in (1, 2, 3))
-    error = page.locator(".jp-RenderedText", has_text="Traceback")
-    choice.locator("img.widget-image").or_(error).first.wait_for()
+    hand, search, choice, slow, mistake = (outputs.nth(i) for i in range(1, 6))
+    error = page.locator(".jp-RenderedText", has_text=re.compile("Traceback|Error"))
+    slow.get_by_text(re.compile(r"Solving: \d+ s")).or_(error).first.wait_for(timeout=1000 * PATIENCE)
     assert error.all_inner_texts() == []
+    (tmp_path / "seen").touch()
+    shows(mistake, "did you mean 'bridge'?")
+    assert len(mistake.inner_text().strip().splitlines()) == 2
+    assert slow.inner_text().strip() == "Notice: take care"
+    assert slow.locator('[data-mime-type$="stderr"]').count() == 0
 
     move(hand, "End", "It breaks these limits")  # ten units in the first subsystem
-    move(search, "End", "MOSSO-001, generation 200:")
+    for box, text in enumerate(["3", "0.7793", "2", "0.8718", "2", "0.9028", "3", "0.7114", "3", "0.7877"]):
+        type_in(hand, box, text)
+    shows(hand, "Reliability 0.93163 at a cost of 174.91. It meets the limits")
+    type_in(hand, 0, "many")
+    playwright.expect(hand.get_by_role("textbox").first).to_have_value("3", timeout=120_000)
+
+    shows(search, "MOSSO-001, generation 200:")
+    type_in(search, 0, "123")
     search.get_by_label("factor 2").select_option(label="one-variable update")
-    shows(search, "MOSSO-011, generation 200:")
-    move(choice, "Home", "Reliability 0.95")  # the cheapest design is close to the file's limit
-    assert page.locator(".jp-RenderedImage").count() == 0  # no stray copy of a figure
-
-    if folder := os.environ.get("RRAP_SCREENSHOTS"):
-        for number, output in enumerate((hand, search, choice), 1):
-            output.screenshot(path=Path(folder, f"explorer_{number}.png"))
-
-    search.get_by_role("slider").press("Home")
-    shows(search, "generation 0:")
+    shows(search, "MOSSO-011, generation 123:")
+    move(search, "Home", "generation 0:")
     search.locator(".widget-play button").first.click()
     playwright.expect(search).not_to_contain_text("generation 0:", timeout=120_000)
+
+    type_in(choice, 1, "0.97")
+    shows(choice, "Reliability 0.97")
+    move(choice, "Home", "Reliability 0.95")  # the cheapest design is close to the file's limit
+    assert page.locator(".jp-RenderedImage").count() == 0  # no stray copy of a figure
+    for number, output in enumerate((hand, search, choice), 1):
+        keep_picture(output, f"explorer_{number}")
+        assert "wake it" not in output.inner_text()
+        edges = output.locator("input, select, button, img, .noUi-handle").evaluate_all(
+            "parts => parts.map(part => part.getBoundingClientRect().right)"
+        )
+        assert max(edges) <= output.evaluate("area => area.getBoundingClientRect().right") <= 760
+
+    command(page, "docmanager:save")
+    page.evaluate("async () => { await window.jupyterapp.shell.currentWidget.sessionContext.shutdown() }")
+    saved = nbformat.read(tmp_path / "explorers.ipynb", 4).cells[4].outputs
+    assert [output.get("text") or output.data for output in saved] == ["Notice: take care\n", {}]
+    page.goto(notebook_url)
+    page.get_by_text("model not found").first.wait_for(state="attached")
+    keep_picture(page, "reopened")
+    assert all("wake it" in output.inner_text() for output in (hand, search, choice))
+    assert "model not found" not in page.locator(".jp-Notebook").inner_text()
+
+
+def test_the_report_needs_no_network_and_fits_a_phone(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    small = "-p problems bridge -p runs 2 -p generations 10 -p population 10"
+    assert main(["reproduce", "--only", "01", "03", *small.split()]) == 0
+    requests = []
+    page.context.set_offline(True)
+    page.on("request", lambda request: requests.append(request.url))
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.goto((tmp_path / "reproduction" / "index.html").as_uri())
+    assert page.locator("table").first.inner_text().count("MOSSO-") == 8
+    for link in ('a[href^="01_"]', 'a[rel="next"]', 'a[href="index.html"]'):
+        page.locator(link).first.click()
+        page.wait_for_load_state()
+        keep_picture(page, Path(page.url).stem)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375
+        assert page.evaluate("[...document.images].every(image => image.naturalWidth && image.alt)")
+        assert str(tmp_path) not in page.content()
+        if "01_" in page.url:
+            assert page.locator("math[display=block]").first.bounding_box()["height"] > 20
+            assert not re.search(r"\\[a-z]+|\$", " ".join(page.locator("main > p").all_inner_texts()))
+    assert len(requests) == 4 and all(url.startswith("file:") for url in requests)

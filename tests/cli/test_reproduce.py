@@ -60,7 +60,13 @@ def test_a_reproduction_and_then_part_of_it_again(write_notebook, tmp_path, monk
     assert "An interactive view" in (out / "02_second.html").read_text(encoding="utf-8")
 
     (out / "figures" / "mine.png").touch()
+    assert not [path for path in out.rglob("0*_*.*") if str(tmp_path) in path.read_text(encoding="utf-8")]
+    (tmp_path / "rrap_study.py").write_text("seed = 4", encoding="utf-8")
     assert main(["reproduce", "--out", out.name, "--only", "1"]) == 0
+    assert "Using the study in" in capsys.readouterr().out
+    assert "seed = 4" in (out / "index.html").read_text(encoding="utf-8")
+    expected = rr.run_experiment("series", "MOSSO-001", runs=2, generations=5, seed=4).summary()
+    assert pd.read_csv(out / "tables" / "summary.csv").sp[0] == pytest.approx(expected.sp[0], nan_ok=True)
     assert sorted(os.listdir(out / "figures")) == ["front_series.pdf", "front_series.png", "mine.png"]
     assert "02_second.html" in (out / "index.html").read_text(encoding="utf-8")
 
@@ -84,6 +90,17 @@ def test_a_mistake_stops_it_before_any_work(options, message, write_notebook, tm
     assert main(["reproduce", *options.split()]) == 2
     assert message in capsys.readouterr().err
     assert os.listdir(tmp_path) == ["shipped"]
+
+
+def test_a_file_that_cannot_be_replaced_is_named_and_the_rest_are_kept(write_notebook, tmp_path, capsys):
+    imports = "import pandas\nfrom rrap_core.views import table\n"
+    write_notebook("01_first", imports + "for name in 'ab': table(pandas.DataFrame([1]), name)")
+    tables = tmp_path / "reproduction" / "tables"
+    (tables / "b.csv").mkdir(parents=True)
+    (tables / "a.csv").write_bytes(b"old")
+    assert main(["reproduce"]) == 2
+    assert f"cannot write {tables / 'b.csv'}: " in capsys.readouterr().err
+    assert (tables / "a.csv").read_bytes() == b"old"
 
 
 @pytest.mark.parametrize("theirs", ["notebooks/01_first.ipynb", "index.html"])

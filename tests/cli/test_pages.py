@@ -1,0 +1,53 @@
+import os
+from pathlib import Path
+
+import nbformat
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+
+from rrap_core.cli.execute import without_folders
+from rrap_core.cli.front_page import front_page
+from rrap_core.cli.pages import page
+
+
+def executed(*cells, contents=(), **parameters):
+    record = {"files": [], "parameters": parameters, "contents": list(contents)}
+    return new_notebook(cells=list(cells), metadata=nbformat.from_dict({"rrap": record}))
+
+
+def study(text):
+    return {"kind": "sentences", "name": "study", "text": text}
+
+
+def table(name):
+    return {"kind": "tables", "name": name, "caption": f"On {name}", "html": "<table></table>"}
+
+
+def test_a_page_has_formulas_links_and_the_parameters_used():
+    prose = new_markdown_cell("# Two\n$a_1 * b_2 < c$, `$x$`, [on](03_c.ipynb#top) and [off](09_z.ipynb)")
+    parameters = new_code_cell("runs = [\n    50,\n]\nseed = 0", metadata={"tags": ["parameters"]})
+    parameters.outputs = [new_output("stream", text="<b>")]
+    html = page("02_b", executed(prose, parameters, runs=3), {"01_a": "One", "02_b": "Two", "03_c": "Three"})
+    assert html.count("<msub>") == 2 and "<em>" not in html and "<code>$x$</code>" in html
+    assert '"03_c.html#top">on' in html and '"index.html">off' in html and "Previous: One" in html
+    assert ">3<" in html and ">50<" not in html and ">seed<" in html and "&lt;b&gt;" in html
+
+
+def test_the_index_says_what_is_missing_and_what_is_of_another_study(tmp_path):
+    notebooks = {"03_c": executed(contents=[study("Small <study>."), table("table_05"), table("other")])}
+    html = front_page(notebooks, tmp_path)
+    assert "Small &lt;study&gt;." in html and "On table_05" in html and "On other" not in html
+    assert html.count("has not been run") == 2 and "another study" not in html
+
+    notebooks["04_d"] = executed(contents=[study("Small <study>.")])
+    notebooks["07_g"] = executed(contents=[study("Large."), table("verdicts")])
+    html = front_page(notebooks, tmp_path)
+    assert "has not been run" not in html and html.count("none to show") == 1
+    assert html.index("Small") < html.index("another study.</strong> Large.") < html.index("On verdicts")
+
+
+def test_only_whole_folders_are_taken_from_paths():
+    home = Path("home").absolute()
+    content = {"text": [f"read {home / 'a' / 'x.csv'}", f"{home}r{os.sep}y"], "image/png": f"{home}{os.sep}"}
+    assert without_folders(content, [home, home / "a"]) == content | {
+        "text": ["read x.csv", content["text"][1]]
+    }
