@@ -69,6 +69,7 @@ def _section(number: str, names: str, notebooks: Mapping[str, Any], study: str, 
     parts = []
     for name, notebook in notebooks.items():
         entries = [entry for entry in _contents(notebook) if re.fullmatch(names, entry.name)]
+        entries.sort(key=lambda entry: entry.kind != "sentences")
         source = _link(f"{name}.html", title(name, notebook))
         if entries and _study(notebook) != study:
             parts.append(
@@ -76,9 +77,9 @@ def _section(number: str, names: str, notebooks: Mapping[str, Any], study: str, 
             )
         if entries:
             parts += [_entry(entry, notebook.metadata.rrap.files, out) for entry in entries]
-            parts.append(f"<p>The method and the details are in {source}.</p>")
+            parts.append(f"<p>Method and details: {source}</p>")
         elif name.startswith(number):
-            parts.append(f"<p>This run has none to show here. What it has is in {source}.</p>")
+            parts.append(f"<p>This run has none to show here. See its page: {source}</p>")
     return parts or [f"<p>Notebook {number} has not been run, so this part is missing.</p>"]
 
 

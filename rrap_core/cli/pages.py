@@ -20,15 +20,18 @@ STYLE = """
 nav { display: flex; flex-wrap: wrap; gap: 0.2em 1.5em; margin: 1em 0; font-size: 0.9em }
 .code { margin: 1em 0; padding: 0.01em 0.8em; border-left: 3px solid #ccc }
 .code, code { font-size: 0.95em }
+.code pre { white-space: pre; overflow-x: auto }
 .printed { color: #12395b; white-space: pre-line }
 .aligned { white-space: pre }
 .wide, .aligned { overflow-x: auto; overflow-y: hidden }
+.words th, .words td { text-align: left }
+figure:has(+ .wide > .caption:only-child) { margin-bottom: 0; break-after: avoid }
 .wide math { padding: 0.4em 0 }
 mtd { padding: 0.15em 0.4em }
 details { margin: 0.6em 0 1em }
 summary { cursor: pointer; color: #0b5ea8 }
 blockquote { margin-left: 0; padding-left: 1em; border-left: 3px solid #ccc }
-@media print { nav { display: none } .aligned { white-space: pre-wrap } .caption { break-after: avoid } }
+@media print { nav { display: none } .aligned, .code pre { white-space: pre-wrap } }
 """
 _CODE_STYLE = "\n".join(_CODE.get_token_style_defs(".code"))
 _CODE_OR_MATHS = re.compile(r"```.*?```|`[^`\n]+`|\\\$|\$\$(.+?)\$\$|\$((?:[^$\\]|\\.)+?)\$", re.DOTALL)
@@ -72,7 +75,7 @@ def _prose(markdown: str, pages: Mapping[str, str]) -> str:
     html = str(_MARKDOWN(_CODE_OR_MATHS.sub(set_aside, markdown)))
     html = re.sub(r'href="(?:\./)?([\w-]+)\.ipynb([^"]*)"', link, html)
     html = re.sub(r"<(h\d)>(.*?)</\1>", anchored, html)
-    html = re.sub(r"<table>.*?</table>", r'<div class="wide">\g<0></div>', html, flags=re.DOTALL)
+    html = re.sub(r"<table>.*?</table>", r'<div class="wide words">\g<0></div>', html, flags=re.DOTALL)
     return re.sub("\ue000(\\d+)\ue001", lambda match: formulas[int(match[1])], html)
 
 

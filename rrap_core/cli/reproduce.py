@@ -26,6 +26,7 @@ from rrap_core.study.study_file import STUDY_FILE
 from rrap_core.study.workers import connected, usable_cores
 
 ANSWER = "answer/design"  # within --out, for a notebook that has the parameter `out`
+FRONTS_FIRST = "06"  # it stores the true fronts that 07 reads, so it starts well ahead
 MOST_AT_ONCE = 4  # notebooks, each of which may hold a gigabyte
 
 
@@ -190,7 +191,9 @@ def _side_by_side(
     Of those that share one study, and so its stored runs, the first starts at once and the rest wait for it.
     """
     sharing = [source for source in sources if "study_file" in _declared(source)]
-    waiting = [*sharing[:1], *(source for source in sources if source not in sharing), *sharing[1:]]
+    early = [*sharing[:1], *(source for source in sharing if source.name.startswith(FRONTS_FIRST))]
+    alone = [source for source in sources if source not in sharing]
+    waiting = list(dict.fromkeys([*early, *alone, *sharing]))
     running: dict[Future, tuple[Path, float]] = {}
     stop, failures = threading.Event(), []
     with ThreadPoolExecutor(lanes) as pool:

@@ -34,6 +34,9 @@ figcaption, .caption { font-size: 0.9em; color: #444 }
 pre { font-size: 0.85em; white-space: pre-wrap }
 table { border-collapse: collapse; margin: 0.6em 0; font-size: 0.85em; font-variant-numeric: tabular-nums }
 th, td { padding: 0.15em 0.55em; text-align: right; vertical-align: top }
+.dataframe tbody th, .dataframe thead tr:last-child:not(:first-child) th:not(:empty):has(~ th:empty)
+  { text-align: left }
+.caption:has(+ div) { break-after: avoid }
 thead { border-bottom: 1px solid #222 }
 tbody tr { border-bottom: 1px solid #e4e4e4; break-inside: avoid }
 @media print {
@@ -42,7 +45,7 @@ tbody tr { border-bottom: 1px solid #e4e4e4; break-inside: avoid }
   a { color: inherit; text-decoration: none }
   div { overflow: visible !important }
   table { font-size: 7.5pt }
-  th, td { padding: 0.1em 0.3em }
+  th, td { padding: 0.1em 0.45em }
   img { max-height: 230mm; object-fit: contain }
 }
 """

@@ -174,6 +174,7 @@ class _Row(widgets.HBox):
             controls.append(self.strategy)
         for control in controls:
             control.observe(lambda _: update(), "value")
+            control.layout.flex = "1 1 200px" if isinstance(control, TypedSlider) else "0 1 auto"
         name = widgets.HTML(html.escape(subsystem.name), layout={"flex": "0 0 80px", "overflow": "hidden"})
         wrapping = {"flex": "1 1 0", "flex_flow": "row wrap"}
         super().__init__([name, widgets.HBox(controls, layout=wrapping)])

@@ -22,15 +22,12 @@ from rrap_core.study.reference_front import true_front
 from rrap_core.views import numbers
 from rrap_core.views.style import GREY, front_axes, height
 
-# The note shows only if no explorer is alive in its cell, in place of JupyterLab's "model not found".
 _WAKE = "An explorer needs a running kernel. If you see no sliders here, wake it with Run All Cells."
-_ASLEEP = (
-    f'<div class="rrap-asleep"><p>{_WAKE}</p>'
-    + """<style>
+# The note shows only if no explorer is alive in its cell, in place of JupyterLab's "model not found".
+_ASLEEP = f"""<div class="rrap-asleep"><p>{_WAKE}</p><style>
 .jp-OutputArea:has(.rrap-explorer) .rrap-asleep,
-.jp-OutputArea:has(.rrap-asleep) .jp-OutputArea-child > [data-mime-type*="widget-view"]:not(:has(.lm-Widget))
-{ display: none }</style></div>"""
-)
+.jp-OutputArea:has(.rrap-asleep) .jp-OutputArea-output.jupyter-widgets:not(:has(*))
+{{ display: none }}</style></div>"""
 
 
 class Screen:
@@ -95,7 +92,7 @@ class TypedSlider(widgets.HBox):
         self.handle.style.description_width = "initial" if len(description) == 1 else "80px"
         narrow = {"flex": "none", "width": "105px" if between else "50px"}
         self.box = widgets.Text(continuous_update=False, disabled=fixed, tooltip=description, layout=narrow)
-        super().__init__([self.handle, self.box], layout={"flex": "1 1 200px", "max_width": "620px"})
+        super().__init__([self.handle, self.box], layout={"flex": "1 1 auto", "max_width": "620px"})
         self.value = value
         self.handle.observe(self._dragged, "value")
         self.box.observe(self._typed, "value")
@@ -132,7 +129,7 @@ class Explorer(widgets.VBox):
 def backdrop(ax: Axes, problem: Problem, *designs: Design) -> None:
     """The true front, in a frame that holds it and these designs with room to spare, and then stays put."""
     front = true_front(problem)
-    front_axes(ax, front.cost, front.unreliability)
+    front_axes(ax, front.cost, front.unreliability, problem.measure)
     y = height(ax, front.reliability, front.unreliability)
     label = "true front" if front.gap is not None and front.gap < 0.01 else "best front found"
     ax.plot(front.cost, y, "o", markersize=1.5 if len(front) > 150 else 3, color=GREY, label=label)
