@@ -24,10 +24,12 @@ class Kernel(Generic[Arguments, Result]):
         update_wrapper(self, function)
         self.plain, self._options, self._plain_steps = function, options, 0
         self._dispatcher: Any = None
+        self._versions: dict[bool, Any] = {}
 
     def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        self._dispatcher = self._dispatcher or self._compiled(for_python=True)
         try:
-            return (self._dispatcher or self.dispatcher())(*args, **kwargs)
+            return self._dispatcher(*args, **kwargs)
         except SystemError as error:  # how Ctrl-C can come out of compiled code
             if is_interrupt(error):
                 raise KeyboardInterrupt from None
@@ -38,10 +40,13 @@ class Kernel(Generic[Arguments, Result]):
         self._plain_steps += int(steps)
         return self if self._dispatcher or self._plain_steps > PLAIN_STEPS else self.plain
 
-    def dispatcher(self) -> Any:
-        """Numba's version, of a copy of the function that sees Numba's versions of those it calls."""
+    def _compiled(self, for_python: bool) -> Any:
+        """Numba's version, of a copy of the function that sees Numba's versions of those it calls.
+
+        The one for other kernels has no wrapper to unpack Python's arguments, which is slow to compile.
+        """
         with _making, setting_up:
-            if self._dispatcher is None:
+            if for_python not in self._versions:
                 from rrap_core._plumbing.numba_setup import dispatcher_for
 
                 plain: Any = self.plain
@@ -49,14 +54,16 @@ class Kernel(Generic[Arguments, Result]):
                 for name in plain.__code__.co_names:
                     callee = getattr(names.get(name), "_kernel", names.get(name))
                     if isinstance(callee, Kernel):
-                        names[name] = callee.dispatcher()
+                        names[name] = callee._compiled(for_python=False)
                 copy = FunctionType(plain.__code__, names, plain.__name__, plain.__defaults__)
-                self._dispatcher = dispatcher_for(copy, self._options)
-        return self._dispatcher
+                copy.__qualname__ += "_for_python" * for_python  # so that the two are cached apart
+                wrappers = {"no_cfunc_wrapper": True, "no_cpython_wrapper": not for_python}
+                self._versions[for_python] = dispatcher_for(copy, self._options | wrappers)
+        return self._versions[for_python]
 
     @property
     def _numba_type_(self) -> Any:  # lets other people's compiled code call it
-        return self.dispatcher()._numba_type_
+        return self._compiled(for_python=False)._numba_type_
 
     def __reduce__(self) -> str:
         return self.plain.__name__
