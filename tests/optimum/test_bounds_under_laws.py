@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
+from rrap_core.optimum.free_r.curves import convex_in_cost
+from rrap_core.optimum.free_r.instance import new_instance
 
 LAWS = {
     "cold": {"strategy": "standby"},
@@ -94,3 +96,105 @@ def check(problem, seed, algorithm="exact", points=8):
 def test_no_rival_beats_a_bound(seed):
     front = check(random_problem(seed), seed)
     assert front is None or front.gap <= 1e-6
+
+
+@pytest.mark.parametrize("seed", range(100, 111))
+def test_a_search_cut_short_leaves_a_bound_that_holds(seed):
+    check(random_problem(seed, size=5), seed, rr.Exact(seconds=0), points=4)
+
+
+@pytest.mark.parametrize("seed", range(200, 222))
+def test_hybrid_keeps_to_the_bounds_of_exact_and_exact_to_its(seed):
+    problem = random_problem(seed, size=4)
+    if (front := check(problem, seed, points=3)) is not None:
+        for proved in front:
+            found = rr.best_design(problem, proved.cost, "hybrid")
+            assert found.feasible and found.unreliability >= proved.lower_bound
+            assert (found.lower_bound or 0) <= proved.unreliability
+
+
+@pytest.mark.parametrize("law", [{"switch_model": "once"}, {"erlang_stages": 20}])
+def test_a_series_system_whose_losses_are_not_convex_is_still_proved(law):
+    row = law | {"beta": 0.3, "r_min": 1e-4, "r_max": 0.99, "n_min": 12, "n_max": 12}
+    rows = [row | {"name": "a", "alpha": 1.0}, row | {"name": "b", "alpha": 1.3}]
+    problem = rr.Problem.from_dict({"subsystems": rows, "strategy": "standby", "switch": 0.7})
+    assert not convex_in_cost(new_instance(problem._arrays))
+    assert check(problem, 0, points=20).gap <= 1e-6
+
+
+@pytest.mark.parametrize(
+    ("name", "best"),
+    [
+        ("series", 0.9695792698),
+        ("series_parallel", 0.9999882761),
+        ("bridge", 0.9999753774),
+        ("overspeed", 0.9967915409),
+    ],
+)
+def test_the_benchmarks_in_cold_standby_reach_what_a_multi_start_search_found(name, best):
+    front = rr.solve(rr.benchmark(name, strategy="standby", switch=0.99, switch_model="once"))
+    assert front.reliability[-1] == pytest.approx(best, abs=6e-11)
+    assert len(front) == 100 and front.gap <= 1e-6
+
+
+def pump_and_valves(**changes):
+    """A light valve that is dear and draws power, a heavy one that is cheap, and a pump whose r is free."""
+    rows = [
+        {"name": "pump", "alpha": 1e-4, "weight": 1},
+        {"name": "valve", "part": "light", "price": 9, "reliability": 0.9, "weight": 1, "power": 5},
+        {"name": "valve", "part": "heavy", "price": 2, "reliability": 0.9, "weight": 5, "power": 1},
+    ]
+    return rr.Problem.from_dict({"subsystems": rows, "growth": "linear", "limits": {"power": 99}}).vary(
+        **changes
+    )
+
+
+def test_limits_that_can_be_met_alone_but_not_together_are_named():
+    with pytest.raises(
+        rr.InfeasibleError, match="weight limit of 3 and the power limit of 2.*least weight is 6"
+    ):
+        rr.solve(pump_and_valves(max_weight=3, limits={"power": 2}))
+
+
+def test_the_cheapest_design_need_not_have_each_subsystems_cheapest_option():
+    rows = [{"name": "pump", "alpha": 1e-4}]
+    for name, extra in ("a", 7), ("b", 3), ("c", 5):
+        rows.append({"name": name, "part": "heavy", "price": 1, "reliability": 0.9, "weight": 2})
+        rows.append({"name": name, "part": "light", "price": 1 + extra, "reliability": 0.9, "weight": 1})
+    problem = rr.Problem.from_dict({"subsystems": rows, "growth": "linear"}).vary(max_weight=5)
+    assert rr.cheapest_design(problem).parts[1:] == ({"heavy": 1}, {"light": 1}, {"heavy": 1})
+
+
+def test_a_list_that_was_thinned_proves_nothing():
+    problem = pump_and_valves(max_cost=100)
+    assert rr.best_design(problem).gap <= 1e-6
+    vars(problem)["_arrays"] = problem._arrays._replace(complete=False)
+    assert rr.best_design(problem).lower_bound is None
+
+
+@pytest.mark.parametrize("algorithm", ["exact", "hybrid"])
+@pytest.mark.parametrize(("structure", "reliability"), [("parallel(old, new)", 0.8), ("series(old, new)", 0)])
+def test_a_budget_of_nothing_buys_what_is_already_there(algorithm, structure, reliability):
+    rows = [
+        {"name": "old", "price": 0, "reliability": 0.8, "n_max": 1},
+        {"name": "new", "alpha": 1e-4, "n_min": 0},
+    ]
+    problem = rr.Problem.from_dict({"subsystems": rows, "growth": "linear", "structure": structure})
+    for design in rr.best_design(problem, 0, algorithm), rr.best_design(problem, 1, algorithm):
+        assert (design.n, design.cost) == ((1, 0), 0) and design.reliability == pytest.approx(reliability)
+    front = rr.solve(problem.vary(max_cost=100), algorithm, points=10)
+    assert len(front) == 10 and front.cost[0] == 0
+
+
+@pytest.mark.parametrize("seed", [44, 52, 92, 96, 120])
+def test_no_row_of_a_front_keeps_an_option_that_a_cheaper_one_ties(seed):
+    problem = random_problem(seed, n_max=12).vary(
+        max_cost=None, max_weight=None, limits={"power": None, "heat": None}
+    )
+    front, a = rr.solve(problem, points=30), problem._arrays
+    assert (front.unreliability[1:] < front.unreliability[:-1] * (1 - 1e-11)).all()
+    for design, n in zip(front, front._designs._rows - a.first, strict=True):
+        others = [[*n[:j], k, *n[j + 1 :]] for j in range(len(n)) for k in range(a.n_min[j], a.n_max[j] + 1)]
+        r = np.where(a.free & np.isfinite(design.r), design.r, a.r_min)
+        _, q, cost = problem._measure(np.array(others), np.tile(r, (len(others), 1)))[0].T[:3]
+        assert (q[cost < design.cost * (1 - 1e-9)] > design.unreliability * (1 + 1e-12)).all()

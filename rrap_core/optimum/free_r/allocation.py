@@ -41,11 +41,13 @@ def _assess(
         state[j, LOSS], state[j, IMPORTANCE] = loss_of(q, p), inst.matters[j]
         loss += state[j, LOSS] * inst.matters[j]
     if not inst.series:
-        q = flows(FAILED, inst.nodes, chances, slopes, scratch)
-        p = 1.0 - q if q < 0.5 else max(flows(WORKING, inst.nodes, chances, slopes, scratch), TINY)
+        q = flows(np.int64(FAILED), inst.nodes, chances, slopes, scratch)
+        p = 1.0 - q if q < 0.5 else max(flows(np.int64(WORKING), inst.nodes, chances, slopes, scratch), TINY)
         loss = loss_of(q, p)
         for j in range(len(n)):
-            state[j, IMPORTANCE] = abs(slopes[j, 0] - slopes[j, 1]) * chances[j, 1] / p
+            birnbaum = abs(slopes[j, 0] - slopes[j, 1])
+            absent = inst.units[n[j]] == 0  # then it is the importance that a perfect one would begin with
+            state[j, IMPORTANCE] = birnbaum / max(p, 1e-6) if absent else birnbaum * chances[j, 1] / p
     for j in range(len(n)):
         gain = state[j, IMPORTANCE] * state[j, RETURN] / (inst.beta[n[j]] * state[j, SPEND])
         state[j, RETURN] = math.log(max(gain, 1e-320)) if inst.span[n[j]] > 0 else 0.0

@@ -8,8 +8,9 @@ import numpy as np
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core.model.laws import TOLERANCE
 from rrap_core.optimum.free_r.allocation import allocate
+from rrap_core.optimum.free_r.curves import losses_and_costs
 from rrap_core.optimum.free_r.front_budgets import JUST_UNDER
-from rrap_core.optimum.free_r.incumbent import Incumbent, beats
+from rrap_core.optimum.free_r.incumbent import LEEWAY, Incumbent, beats
 from rrap_core.optimum.free_r.instance import MARGIN, PERFECT, TIE, Instance, Solution, most_cost, usage
 
 Improve = Callable[[Incumbent], float | None]  # improves the incumbent, and gives a lower bound on the loss
@@ -19,6 +20,11 @@ def meets(point: Solution, target: float) -> bool:
     """Whether a design's loss is within a target, as the evaluator holds a limit on reliability."""
     last_bit = 1e-16 if target > 1e-16 and not point.multiplier else 0.0  # where no more money would help
     return point.loss <= target + 0.9 * TOLERANCE * min(target, 1.0) + last_bit
+
+
+def _tie_with(point: Solution, target: float) -> float:
+    """The most loss that ties with a design's, and still meets the target."""
+    return max(point.loss, min(target, max(point.loss * (1 + TIE), PERFECT)))
 
 
 class Budgets:
@@ -39,13 +45,34 @@ class Budgets:
         return incumbent.best._replace(bound=bound)
 
     def without_waste(self, point: Solution, target: float) -> Solution:
-        """The best design for a budget, less any money spent on gains too small to count."""
-        same = max(point.loss, min(target, max(point.loss * (1 + TIE), PERFECT)))
+        """The best design for a budget, or a cheaper one that ties with it, whatever its vector."""
+        same = _tie_with(point, target)
         if point.multiplier * point.cost < 1e-6 * same and 0.999 * point.cost > self.least:
             cheaper = self.best(0.999 * point.cost, [point])
             if cheaper.loss <= same:
-                return self.cheapest(same, cheaper)._replace(bound=point.bound)
-        return point
+                point = self.cheapest(same, cheaper)._replace(bound=point.bound)
+        return self.pruned(point, target)
+
+    def pruned(self, point: Solution, target: float) -> Solution:
+        """A design less what it spends, subsystem by subsystem, on gains too small to count.
+
+        A search tells vectors apart only to CLOSE, so it can leave waste where money buys almost nothing.
+        """
+        if point.multiplier * point.cost >= 1e-3 * max(point.loss, PERFECT):
+            return point
+        inst, j, bound = self.instance, self.instance.subsystem, point.bound
+        trimmed = self._trim(point, _tie_with(point, target))
+        point = trimmed if trimmed.cost < point.cost * (1 - 1e-6) else point
+        target = min(target, max(point.loss * (1 + MARGIN / 2), PERFECT))  # ties must not add up to a gap
+        losses, costs = losses_and_costs(inst, point.t[j])
+        harm = point.importance[j] * -np.expm1(np.minimum(point.losses[j] - losses, 0.0))
+        for row in np.flatnonzero(harm <= 2 * TIE * point.loss + PERFECT):  # each one's cheapest comes first
+            n = point.n.copy()
+            n[j[row]] = row
+            if costs[row] < costs[point.n[j[row]]] and (usage(inst, n) <= self.limits * LEEWAY).all():
+                other = allocate(inst, n, point.t, costs[n].sum() * (1 + 1e-13))
+                point = other if other.loss <= _tie_with(point, target) and other.cost < point.cost else point
+        return point._replace(bound=bound)
 
     def cheapest(self, target: float, enough: Solution) -> Solution:
         """The cheapest design whose loss is at most `target`, given one whose loss is."""

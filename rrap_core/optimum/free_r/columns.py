@@ -38,7 +38,7 @@ def new_columns(inst: Instance, box: Floats, limits: Floats) -> tuple[Floats, In
     for j in range(size):
         for k in range(resources):
             room[k] -= least[j, k]
-    columns, end = np.zeros((count, FEATURES + 2 + resources)), 0
+    columns, end = np.zeros((count, FEATURES + 2 + resources)), first[0]
     for line in range(len(box)):
         row, low, high = int(box[line, ROW]), box[line, LOW], box[line, HIGH]
         j, fits = inst.subsystem[row], True

@@ -7,7 +7,8 @@ import math
 
 import numpy as np
 
-from rrap_core._plumbing.compiled import inline, lean
+from rrap_core._plumbing.arrays import Floats
+from rrap_core._plumbing.compiled import inline, kernel, lean
 from rrap_core.model.arrays import law_of
 from rrap_core.model.laws import Sloped, active, active_slope, erlang_events, subsystem_law
 from rrap_core.optimum.free_r.instance import TINY, Instance
@@ -63,20 +64,22 @@ def terms(inst: Instance, row: int, t: float) -> tuple[float, float, float, floa
     return q, p, cost, fall, max(inst.beta[row] + elasticity, 0.1)
 
 
-def convex_in_cost(inst: Instance) -> bool:
-    """Whether every option's loss L is proved convex in its cost, as the bound for a series system needs.
+@kernel
+def losses_and_costs(inst: Instance, t: Floats) -> tuple[Floats, Floats]:
+    """Those of every row, each at its own t."""
+    losses, costs = np.empty(len(t)), np.empty(len(t))
+    for row in range(len(t)):
+        q, p, costs[row], _, _ = terms(inst, row, min(t[row], inst.span[row]))
+        losses[row] = loss_of(q, p)
+    return losses, costs
 
-    The cost is proportional to x^-beta, so that holds where x^(1 + beta) L'(x) rises with x. L' itself rises
-    for active units, and in standby with a sure switch or with `each` and a constant failure rate. For the
-    other laws exp(k x) q'(x) rises, and L' = q' / p, so it is enough that k x <= 1 + beta. Past that it can
-    fail. A common cause adds a multiple of x to L, which is convex, and leaves the law the rest of x.
-    """
-    for row in np.flatnonzero(inst.standby & (inst.span > 0)):
-        law = law_of(inst.laws, inst.subsystem[row])
-        x = inst.hazard[row] * law.rate_factor * (1 - law.common_cause)
-        if (law.once or law.stages > 1) and 0 < law.switch < 1 and law.required * x > 1 + inst.beta[row]:
-            return False
-    return True
+
+@inline
+def _ticks(inst: Instance, row: int, t: float) -> float:
+    """The hazard of all a subsystem's units together, while none has failed."""
+    law, n = law_of(inst.laws, inst.subsystem[row]), inst.units[row]
+    running = law.required + law.dormant * (n - law.required) if inst.standby[row] else float(n)
+    return running * inst.hazard[row] * math.exp(-t) * law.rate_factor
 
 
 @lean
@@ -88,15 +91,49 @@ def log_chances(inst: Instance, row: int, t: float) -> tuple[float, float, float
     ln z, and ln z is convex in t. Adding TINY to q and p keeps that.
     """
     q, p, _ = chances_at(inst, row, t)
-    law, n = law_of(inst.laws, inst.subsystem[row]), inst.units[row]
-    x = inst.hazard[row] * math.exp(-t) * law.rate_factor
-    if not inst.standby[row]:
-        ticks = n * x
-    elif law.stages == 1:
-        ticks = (law.required + law.dormant * (n - law.required)) * x
-    else:
-        ticks = erlang_events(x, law.stages)[0]
-    if inst.plain[row] and inst.span[row] > 0:  # these are concave as they are, so a lower value will do
-        log_q = math.log(q) if q > TINY else n * math.log(-math.expm1(-x))
-        return log_q, math.log(p) if p > TINY else -ticks, ticks
-    return math.log(q + TINY), math.log(p + TINY), ticks
+    z, stages = _ticks(inst, row, t), law_of(inst.laws, inst.subsystem[row]).stages
+    if inst.plain[row] and inst.span[row] > 0:  # these are concave as they are, so any lower value will do
+        all_fail = inst.units[row] * math.log(-math.expm1(-z / inst.units[row]))
+        return math.log(q) if q > TINY else all_fail, math.log(p) if p > TINY else -z, z
+    if inst.standby[row] and stages > 1:
+        z = erlang_events(z, stages)[0]
+    return math.log(q + TINY), math.log(p + TINY), z
+
+
+def convex_in_cost(inst: Instance) -> bool:
+    """Whether every option's loss L is proved convex in its cost, as the bound for a series system needs.
+
+    The cost is proportional to x^-beta, so that holds where the return x^(1 + beta) L'(x) rises with x. L'
+    itself rises for active units, and in standby with a sure switch or with `each` and a constant failure
+    rate. For the other laws exp(k x) q'(x) rises, and L' = q' / p, so it holds while k x <= 1 + beta. Past
+    that it can fail, and is checked. A common cause only adds a multiple of x to L.
+    """
+    for row in np.flatnonzero(inst.standby & (inst.span > 0)).tolist():
+        law = law_of(inst.laws, inst.subsystem[row])
+        if (law.once or law.stages > 1) and 0 < law.switch < 1:
+            safe = math.log(law.required * inst.hazard[row] * law.rate_factor / (1 + inst.beta[row]))
+            if safe > 0 and not _return_rises(inst, row, min(safe, inst.span[row])):
+                return False
+    return True
+
+
+@kernel
+def _return_rises(inst: Instance, row: int, t: float) -> bool:
+    """Whether the return is proved to rise with x from upgrade t down to 0, one short step at a time.
+
+    With s = dq / d ln x, the return's log is beta ln x + (ln s + z) - z + L. For z = `_ticks`, ln s + z is
+    convex and rising in ln x, so over a step its slope is at least that of its chord over the step before.
+    The slope of z is z, and that of L is s / p.
+    """
+    step = min(0.01, 0.02 / _ticks(inst, row, 0.0))
+    if t > 1e5 * step:
+        return False
+    before = math.log(chances_at(inst, row, t + step)[2]) + _ticks(inst, row, t + step)
+    while t > 0:
+        _, p, s = chances_at(inst, row, t)
+        z, z_next = _ticks(inst, row, t), _ticks(inst, row, t - step)
+        rise = inst.beta[row] + (math.log(s) + z - before) / step - z_next + s * math.exp(z - z_next) / p
+        if not (rise > 1e-6 and min(p, s) > TINY):
+            return False
+        before, t = math.log(s) + z, t - step
+    return True

@@ -23,7 +23,7 @@ def cheapest_vector(problem: Problem, inst: Instance) -> tuple[Ints, bool]:
     vector, proved = _least(inst, 0, limits)
     if vector is not None:
         return vector, proved
-    limited, needs = np.flatnonzero(np.isfinite(limits)), {}
+    limited, needs = np.flatnonzero(np.isfinite(limits)).tolist(), {}
     for k in limited:
         vector, finished = _least(inst, k, np.where(np.arange(len(limits)) == k, np.inf, limits))
         proved &= finished

@@ -8,7 +8,7 @@ import numpy as np
 from rrap_core._plumbing.arrays import Floats
 from rrap_core._plumbing.spacing import evenly, log_axes, plotted
 from rrap_core.model.front import nondominated
-from rrap_core.optimum.free_r.instance import CLOSE
+from rrap_core.optimum.free_r.instance import CLOSE, TIE
 
 JUST_UNDER = 1 - 1e-8  # a budget this far under a design's cost asks for the next cheaper design
 SKETCH = 24  # designs that outline the curve before the even ones are placed
@@ -45,7 +45,10 @@ class _Curve(Generic[Point]):
     def add(self, found: list[Point]) -> None:
         points = self.points + found
         cost, loss = np.array([(point.cost, point.loss) for point in points]).T
-        rows = nondominated(cost, np.exp(-loss), -np.expm1(-loss))
+        rows: list[int] = []
+        for row in nondominated(cost, np.exp(-loss), -np.expm1(-loss)).tolist():
+            if not rows or loss[row] * (1 + TIE) < loss[rows[-1]]:  # of two that tie, the cheaper stays
+                rows.append(row)
         self.points, self.cost, loss = [points[row] for row in rows], cost[rows], loss[rows]
         self.x, self.y = plotted(self.cost, np.exp(-loss), -np.expm1(-loss))
         self.logarithmic = log_axes(self.cost, loss)[0]
@@ -105,6 +108,3 @@ def even_front(
     curve.refine(count)
     chosen = np.isin(curve.cost, [curve.cost[0], curve.cost[-1], *(point.cost for point in found)])
     return [curve.points[row] for row in evenly(curve.x, curve.y, count, np.flatnonzero(chosen))]
-
-
-spread = even_front

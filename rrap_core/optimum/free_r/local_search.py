@@ -9,7 +9,7 @@ from rrap_core._plumbing.arrays import Bools, Ints
 from rrap_core.optimum.free_r.incumbent import Incumbent
 from rrap_core.optimum.free_r.instance import CLOSE, PERFECT, Instance, Solution
 from rrap_core.optimum.free_r.knapsack import Knapsack
-from rrap_core.optimum.free_r.multipliers import new_choices
+from rrap_core.optimum.free_r.multipliers import LOSS, new_choices
 from rrap_core.structure.evaluation import WORKING
 
 TRIES = 6  # proposals per step
@@ -28,10 +28,14 @@ def _nearby(inst: Instance, n: Ints, fewer: Ints | Bools, more: Ints | Bools) ->
 
 def _step(incumbent: Incumbent, point: Solution, lowest: Ints, highest: Ints, seen: set[bytes]) -> Solution:
     """A better design, or the same. Near it the network acts as a series system with weighted losses."""
-    worst = float(point.importance @ point.losses)
-    if (choices := new_choices(incumbent.instance, lowest, highest, incumbent.limits)) is None:
+    inst = incumbent.instance
+    if (choices := new_choices(inst, lowest, highest, incumbent.limits)) is None:
         return point
-    knapsack = Knapsack(incumbent.instance, choices, point.importance, worst)
+    # To first order, leaving a subsystem out costs the system what one more unit of its loss would.
+    present, out = inst.units[point.n] > 0, inst.units[choices.row] == 0
+    choices.response[out, LOSS] = (point.importance * (1 + present * point.losses))[choices.subsystem[out]]
+    worst = float(point.importance @ np.where(present, point.losses, 1.0))
+    knapsack = Knapsack(inst, choices, point.importance, worst)
     for n, t in islice(knapsack.proposals(lambda: worst, 50, 20_000), TRIES):
         if n.tobytes() not in seen and incumbent.fits(n):
             seen.add(n.tobytes())
@@ -76,7 +80,7 @@ def _kick(incumbent: Incumbent, generator: random.Random, seen: set[bytes]) -> N
         path = _random_path(inst, generator)
         cut, absent = sorted(set(near) - path), [j for j in sorted(path) if inst.units[n[j]] == 0]
         n[cut], t[cut] = inst.first[cut], 0.0
-        n[absent] = np.minimum(n[absent] + 1, inst.first[1:][absent] - 1)  # no step would bring these back
+        n[absent] = np.minimum(n[absent] + 1, inst.first[1:][absent] - 1)  # one alone may be of no use
     else:
         cut = near[:1]
         n[cut] = np.maximum(n[cut] - 1, inst.first[cut])

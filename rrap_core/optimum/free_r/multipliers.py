@@ -189,10 +189,10 @@ def best_multipliers(inst: Instance, c: Choices, importance: Floats, scale: floa
     step, newton = np.zeros(size), np.zeros((size + 1, size + 1))
     smoothing, value, stride, promise = scale / len(importance), -math.inf, 0.0, 0.0
     for _ in range(3000):
-        barrier = 0.0
+        barrier = worth = 0.0
         for k in range(size):
             trial[k] = multipliers[k] * (1 + stride * step[k])
-            barrier += smoothing * math.log(trial[k])
+            barrier, worth = barrier + smoothing * math.log(trial[k]), worth + trial[k]
         dual, loss = _smooth_dual(inst, c, importance, trial, smoothing, newton)
         if dual > 2 * scale:
             break
@@ -206,7 +206,10 @@ def best_multipliers(inst: Instance, c: Choices, importance: Floats, scale: floa
             if step[k]:  # no multiplier changes more than tenfold
                 stride = min(stride, (-0.9 if step[k] < 0 else 9.0) / step[k])
         if stuck or not promise > 0.5:
-            if smoothing <= max(1e-3 * loss / len(importance), 1e-290):
+            enough = 1e-3 * loss / len(importance)
+            if inst.series:  # where the limits are worth little beside the loss, finer choices must be seen
+                enough = max(min(enough, 0.02 * worth), 1e-5 * enough)
+            if smoothing <= max(enough, 1e-290):
                 break
             smoothing, value, stride = smoothing / 5, -math.inf, 0.0
             for k in range(size):

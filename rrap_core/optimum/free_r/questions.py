@@ -37,8 +37,11 @@ class FreeRSolver:
         top = self.budgets.without_waste(top, target)
         if self.points == 1:
             return self._outcome([top])
-        bottom = self.budgets.cheapest(target, top)
-        return self._outcome(even_front(self.budgets.best, bottom, top, self.points))
+
+        def best(budget: float, starts: list[Solution]) -> Solution:
+            return self.budgets.pruned(self.budgets.best(budget, starts), target)
+
+        return self._outcome(even_front(best, self.budgets.cheapest(target, top), top, self.points))
 
     def _reachable(self, budget: float = math.inf, reliability: float = 0.0) -> tuple[Solution, float]:
         """The best design within the budget and the limits, and the most loss that a design may have."""

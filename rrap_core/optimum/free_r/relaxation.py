@@ -1,4 +1,4 @@
-"""A lower bound on ln Q, the log unreliability, over a box of designs, and the part of the box that it leaves.
+"""A lower bound on ln Q, the log unreliability, over a box of designs, and the part of the box that is left.
 
 Q is a sum over the decision diagram's failing paths, each a product of some subsystems' q and p. So ln Q is a
 log-sum-exp: convex and rising in the ln q and ln p, and above each of its tangent planes. With multipliers
@@ -85,7 +85,7 @@ def relax(
         for i in range(first[j], first[j + 1]):
             lowest = min(lowest, columns[i, FEATURES])
         chances[j, 0], chances[j, 1] = math.exp(lowest), -math.expm1(lowest)
-    corner = math.log(flows(FAILED, nodes, chances, slopes, scratch))
+    corner = math.log(flows(np.int64(FAILED), nodes, chances, slopes, scratch))
     if corner >= cutoff:
         return corner, box, 0.0, 0
     for j in range(size):
@@ -111,13 +111,13 @@ def relax(
         for k in range(resources):
             stiffness += held[k] / 2
         for j in range(size):
-            q = flows(FAILED, nodes, chances, slopes, scratch)
+            q = flows(np.int64(FAILED), nodes, chances, slopes, scratch)
             _tangent(planes[j], slopes[j], chances[j], q, held, excess, stiffness)
             best, worst = _extremes(columns, first[j], first[j + 1], planes[j])
             if best != worst:
                 _shift_mix(columns, best, worst, planes[j], mean[j], excess, stiffness)
                 chances[j, 0], chances[j, 1] = math.exp(mean[j, 0]), math.exp(mean[j, 1])
-        q = flows(FAILED, nodes, chances, slopes, scratch)
+        q = flows(np.int64(FAILED), nodes, chances, slopes, scratch)
         height = relaxed = math.log(q) if q > TINY else -math.inf
         for j in range(size):  # one plane for all subsystems, at its lowest
             _tangent(planes[j], slopes[j], chances[j], q, held, excess, stiffness)
