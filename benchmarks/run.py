@@ -1,9 +1,11 @@
 """All the measurements of docs/performance.md, in one run."""
 
+import catalogues
 import loading
 import optimum
 import searches
+import standby
 
-for part in (searches, optimum, loading):
+for part in (searches, optimum, standby, catalogues, loading):
     print(f"\n== {part.__doc__.splitlines()[0]}\n", flush=True)
     part.main()

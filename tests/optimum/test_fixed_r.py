@@ -157,7 +157,7 @@ def test_the_search_alone_equals_it_too(seed, monkeypatch):
         if prover.system.minimised == 1:
             prover.system.merge = lambda *_, **__: None
         else:
-            prover.system.merge(answers.Work(math.inf, prover.checkpoint), whole=True)
+            prover.system.merge(prover.work(math.inf), whole=True)
         return real(prover, target, count)
 
     monkeypatch.setattr("rrap_core.optimum.fixed_r.questions.front", unmerged)

@@ -13,10 +13,11 @@ from rrap_core.optimum.fixed_r.tables import HOPELESS, PERFECT, TIE, snapped
 from rrap_core.optimum.fixed_r.work import Work
 
 WIDTHS = (NARROW, 1000, 15_000, 100_000, 1_000_000)
-STEPS = 2e8  # for one design; halved each time that they are not enough, down to a hundredth
+WIDE = 10_000  # a search that is worth more preparation
+STEPS, FEWEST_STEPS = 2e8, 1e6  # for one design: halved each time that they are not enough
 MERGING = 8e8  # steps for all the modules
-FAIR = 15_000  # a width that proves most designs
-FAR_OFF = 1e-4  # if it leaves the bound under this share of the loss, no width will do
+LOOSE = 0.1  # a bound under this share of the loss is a poor guide to good designs
+FAR_OFF = 1e-4  # if a wide search leaves the bound under this share, no width will do
 SMALL = 20  # subsystems: up to here it is quicker to search than to merge long tables
 LIGHT_MERGE = 20_000  # the steps of a merge that is still worth it there
 JUST_UNDER = 1 - 1e-11  # a budget this far under a design's cost asks for the next cheaper design
@@ -42,56 +43,44 @@ def tying(loss: float) -> float:
 
 
 class Prover:
-    """Answers questions on one system. `proved` stays true while each "there is none" is certain."""
+    """Answers questions on one system, with so many `steps` for each design."""
 
     def __init__(
-        self,
-        system: System,
-        gap: float,
-        nodes: int | None,
-        steps: float,
-        checkpoint: Callable[[], None],
-        deadline: float,
+        self, system: System, gap: float, nodes: int | None, steps: float, work: Callable[..., Work]
     ) -> None:
-        self.system, self.gap, self.checkpoint, self.deadline = system, gap, checkpoint, deadline
+        self.system, self.gap, self.work = system, gap, work
+        self.steps, self.local_steps = steps, min(steps, STEPS)
         self.widths = sorted({min(width, nodes or width) for width in WIDTHS})
-        self.thorough = (
-            self.widths[:2][-1] if len(system.least) <= 50 else 0
-        )  # the gap alone stops no narrower search
-        self.easy = False  # whether the last design was soon proved, with all that tie with it
-        self.steps, self.fewest_steps, self.proved = steps, steps / 100, True
-        self.local_steps = min(steps, STEPS) * 2  # halved before each use: later searches have a warm start
+        self.second = self.widths[:2][-1]
+        # A small system gets a second search even if the gap is met, to settle ties and the last digits.
+        self.thorough = self.second if len(system.least) <= 50 else 0
+        self.proved = True  # whether each "there is none" so far is certain
+        self.easy = False  # whether the last design was soon proved, along with all that tie with it
         self.merged = len(system.tables) > SMALL
-        system.merge(self.work(MERGING, math.inf if self.merged else LIGHT_MERGE))
-
-    def work(self, steps: float, at_once: float = math.inf) -> Work:
-        return Work(steps, self.checkpoint, self.deadline, at_once)
-
-    def widening(self) -> Iterator[tuple[int, Work]]:
-        """The widths to try for one design, until its work is spent."""
-        work = self.work(self.steps)
-        for width in self.widths:
-            if width > 10_000 and not self.merged:
-                self.merged = True
-                self.system.merge(self.work(MERGING / 10))
-            yield width, work
-            if work.spent:
-                self.steps = max(self.steps / 2, self.fewest_steps)
-                return
+        system.merge(work(MERGING, math.inf if self.merged else LIGHT_MERGE))
 
     def best(self, *budgets: float) -> Point | None:
         """The most reliable design within budgets for the first resources. Of any that tie, the cheapest."""
         best, lowest, bound, cutoff = None, math.inf, 0.0, math.inf
-        for width, work in self.widening():
+
+        def consider(found: Found | None) -> None:
+            nonlocal best, lowest, cutoff
+            if found and len(found.loss) and found.loss.min() <= cutoff:
+                best, lowest = found, min(lowest, found.loss.min())
+                cutoff = tying(lowest)
+
+        for width, work in self._widening():
             found = self.system.search(budgets, cutoff, width, work)
-            hard = self._is_hard(width, work, found, cutoff)
-            for some in found, hard and self.system.search_locally(budgets, self.work(self.local_steps)):
-                if some and len(some.loss) and some.loss.min() <= tying(lowest):
-                    best, lowest = some, min(lowest, some.loss.min())
-                    cutoff = tying(lowest)
-            bound, complete = max(bound, min(found.bound, lowest)), found.bound >= cutoff
-            if complete or (width >= self.thorough and max(bound, PERFECT) >= lowest * (1 - self.gap)):
+            consider(found)
+            bound = max(bound, min(found.bound, lowest), PERFECT)
+            if self._enough(found, width, cutoff):
                 break
+            if width == self.second and bound < LOOSE * lowest:
+                consider(self.system.search_locally(budgets, self.work(self.local_steps), restarts=False))
+        if bound < lowest * (1 - self.gap):
+            consider(self.system.search_locally(budgets, self.work(self.local_steps), restarts=True))
+            self.local_steps = max(self.local_steps / 2, FEWEST_STEPS)  # the next has a warm start
+        complete = found.bound >= cutoff
         self.easy = complete and width <= self.thorough
         if best is None:
             self.proved &= complete
@@ -109,33 +98,44 @@ class Prover:
         if found.bound >= target:
             return self._first(found, target) if len(found.loss) else None
         point = self._first(found, target) if len(found.loss) else self.best()
-        if point and point.bound <= target < point.loss <= tying(
-            point.bound
-        ):  # one that ties with it will do
-            found = self.system.search([], target, self.widths[:2][-1], self.work(self.steps))
-            point = self._first(found, target) if len(found.loss) else point
+        if point and point.bound <= target < point.loss:  # the cheaper of two that tie may just miss it
+            found = self.system.search([], target, self.second, self.work(self.steps))
+            self.proved &= found.bound >= target or len(found.loss) > 0
+            point = self._first(found, target) if len(found.loss) else None
         if point is None or point.loss > target:
-            self.proved &= point is None or point.bound >= min(target, point.loss * (1 - self.gap))
             return None
         point, bound = self._cheapened(point, target), 0.0
-        for width, work in self.widening():
+        for width, work in self._widening():
             found = self.system.search([point.cost], target, width, work)
             point = self._first(found, target) if len(found.loss) else point
             bound = max(bound, point.bound if len(found.loss) else min(found.bound, target))
-            if found.bound >= target or (width >= self.thorough and found.bound >= target * (1 - self.gap)):
+            if self._enough(found, width, target):
                 break
-            if self._is_hard(width, work, found, target):
+            if width == self.second and found.bound < LOOSE * target < math.inf:
                 point = self._cheapened(point, target, locally=True)
         return point._replace(bound=min(bound, point.loss))
 
-    def _is_hard(self, width: int, work: Work, found: Found, cutoff: float) -> bool:
-        """Whether it is time for a local search: once, when a fair width has left the proof far off."""
-        fair = min(self.widths[-1], FAIR)
-        if found.bound >= 0.9 * cutoff or width > fair or (width < fair and not work.spent):
-            return False
-        self.local_steps = max(self.local_steps / 2, STEPS / 100)
-        work.spent |= self.steps < math.inf and found.bound < FAR_OFF * cutoff < math.inf
-        return True
+    def _widening(self) -> Iterator[tuple[int, Work]]:
+        """The widths to try for one design, until its work is spent."""
+        work = self.work(self.steps)
+        for width in self.widths:
+            if width > WIDE and not self.merged:
+                self.merged = True
+                self.system.merge(self.work(MERGING / 10))
+            yield width, work
+            if work.spent:
+                self.steps = max(self.steps / 2, FEWEST_STEPS)
+                return
+
+    def _enough(self, found: Found, width: int, cutoff: float) -> bool:
+        """Whether the search has left nothing out, has met the gap, or is far from any proof."""
+        if found.bound >= cutoff:
+            return True
+        if width > WIDE and self.steps < math.inf and found.bound < FAR_OFF * cutoff < math.inf:
+            self.steps = max(self.steps / 2, FEWEST_STEPS)
+            return True
+        highest = cutoff if cutoff == math.inf else min(cutoff, HOPELESS)
+        return width >= self.thorough and max(found.bound, PERFECT) >= highest * (1 - self.gap)
 
     def _cheapened(self, point: Point, target: float, locally: bool = False) -> Point:
         """A design that meets the target and is nearly the cheapest, by halving the range of budgets."""
@@ -143,7 +143,8 @@ class Prover:
         for _ in range(12 if locally else 40):
             found = self.system.search([budget], target, NARROW, self.work(math.inf))
             if locally and found.bound < target and not len(found.loss):
-                found = self.system.search_locally([budget], self.work(self.local_steps / 8)) or found
+                work = self.work(self.local_steps / 30)
+                found = self.system.search_locally([budget], work, restarts=True) or found
             if meets := (found.loss <= target).any():
                 point = self._first(found, target)
             else:

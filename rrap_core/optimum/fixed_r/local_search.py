@@ -26,17 +26,17 @@ class LocalSearch:
         self.picks = [int(table.use[:, 0].argmin()) for table in network.tables]
         self.shares, self.loss = np.ones(len(network.least)), 0.0  # the weights of the limits; the last loss
 
-    def run(self, limits: Floats, work: Work) -> Found | None:
+    def run(self, limits: Floats, work: Work, restarts: bool) -> Found | None:
         """Designs within the limits. They prove nothing."""
         network, slack = self.network, limits - self.network.least
         best, lowest, picks, weights = None, math.inf, self.picks, network.weights(slack)
-        for restart in range(2 * len(picks)):
+        for restart in range(2 * len(picks) if restarts else 1):
             last, shares = math.inf, self.shares
             picks = self._disturbed(self.picks) if restart else picks
             while True:
                 outcome = WORKING if self.loss > UNLIKELY else FAILED
                 values = WaitAndSee(network, slack, weights * shares, outcome, picks)
-                search = Search(values, NARROW, self.deciding, Work(math.inf, work.checkpoint))
+                search = Search(values, NARROW, self.deciding, Work(math.inf, checkpoint=work.checkpoint))
                 found = search.run(limits, math.inf)._replace(bound=0.0)
                 if not len(found.loss):
                     break

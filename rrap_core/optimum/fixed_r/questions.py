@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from rrap_core.optimum.fixed_r.answers import STEPS, Point, Prover
 from rrap_core.optimum.fixed_r.fronts import front
 from rrap_core.optimum.fixed_r.system import WITHIN, System
 from rrap_core.optimum.fixed_r.tables import PERFECT
+from rrap_core.optimum.fixed_r.work import Work
 from rrap_core.optimum.refusals import limit_too_low, limits_conflict, out_of_reach
 
 MARGIN = 1e-9  # for rounding, on every bound
@@ -61,7 +63,8 @@ class Run:
         system = System(self.arrays, [self.problem.resources.index(name) for name in minimise], budget)
         steps = STEPS if self.nodes is None and self.seconds is None else math.inf
         steps = STEPS / 10 if self.method == "hybrid" else steps
-        return Prover(system, self.gap - 2 * MARGIN, self.nodes, steps, self.effort.checkpoint, self.deadline)
+        work = partial(Work, checkpoint=self.effort.checkpoint, deadline=self.deadline)
+        return Prover(system, self.gap - 2 * MARGIN, self.nodes, steps, work)
 
     def _target(self, reliability: float = 0.0) -> float:
         """The most loss that a design may have, as the evaluator holds a limit on reliability."""

@@ -103,9 +103,9 @@ class System:
             limits, cutoff
         )
 
-    def search_locally(self, budgets: Sequence[float], work: Work) -> Found | None:
+    def search_locally(self, budgets: Sequence[float], work: Work, restarts: bool) -> Found | None:
         """Good designs, if the last search was on a network."""
-        return self._local.run(self._within(budgets), work) if self._local else None
+        return self._local.run(self._within(budgets), work, restarts) if self._local else None
 
     def _within(self, budgets: Sequence[float]) -> Floats:
         return np.minimum(

@@ -14,9 +14,9 @@ class Work:
     """What a job may still do, in steps of a few hundredths of a microsecond."""
 
     steps: float
-    checkpoint: Callable[[], None]
-    deadline: float = math.inf  # only if the user set one
     at_once: float = math.inf
+    checkpoint: Callable[[], None] = lambda: None
+    deadline: float = math.inf  # only if the user set one
     spent: bool = False  # whether it has had to refuse
 
     def allows(self, steps: float) -> bool:
