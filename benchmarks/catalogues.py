@@ -45,7 +45,7 @@ def catalogue(content):
     return {name: list(rows) for name, rows in itertools.groupby(content["subsystems"], lambda r: r["name"])}
 
 
-def highs(content, undominated=False, seconds=120):
+def highs(content, undominated=False, seconds=600):
     """The usual 0-1 model of a series system: a variable for each mix, or for each that is `undominated`."""
     import moocore
 
@@ -135,7 +135,7 @@ def fronts():
     return table.to_string(float_format="{:.3g}".format)
 
 
-def first_run(rounds=5):
+def first_run(rounds=3):
     """Each round has an empty cache of compiled kernels, as after installing."""
     ratios = []
     for _ in range(rounds):
@@ -151,18 +151,18 @@ def fyffe():
     problems = [rr.benchmark("fyffe", mix=True, max_weight=weight).to_dict() for weight in range(159, 192)]
     ours(problems[0])  # loads what it needs
     peers = {"HiGHS": highs, "HiGHS, undominated mixes": partial(highs, undominated=True)}
-    return beside(problems, peers | {"RePyability": repyability})
+    return f"{beside(problems, peers)}\nevery eighth:\n{beside(problems[::8], {'RePyability': repyability})}"
 
 
 def three_limits():
-    problems = [long_catalogue(100, seed, whole=seed % 2 == 1) for seed in range(6)]
-    return beside(problems, {"HiGHS": highs, "HiGHS, undominated mixes": partial(highs, undominated=True)})
+    problems = [long_catalogue(100, seed, whole=seed % 2 == 1) for seed in range(4)]
+    return beside(problems, {"HiGHS, undominated mixes": partial(highs, undominated=True)})
 
 
 def networks():
-    bridges = [mixed_network("bridge", kinds, seed) for kinds in (2, 3) for seed in range(3)]
+    bridges = [mixed_network("bridge", kinds, seed) for kinds in (2, 3) for seed in range(2)]
     problems = [
-        mixed_network(name, kinds, seed) for name in NETWORKS for kinds in (2, 4, 6) for seed in range(4)
+        mixed_network(name, kinds, seed) for name in NETWORKS for kinds in (2, 4, 6) for seed in range(2)
     ]
     return f"{beside(problems, {})}\nof the smallest kind:\n{beside(bridges, {'RePyability': repyability})}"
 

@@ -5,7 +5,8 @@ from numba import njit
 
 import rrap_core as rr
 from rrap_core.algorithms.pool import penalise
-from rrap_core.model.laws import COST, RELIABILITY, UNRELIABILITY, VOLUME, WEIGHT, evaluate_designs
+from rrap_core.model.arrays import evaluate_designs
+from rrap_core.model.laws import COST, RELIABILITY, UNRELIABILITY, VOLUME, WEIGHT
 
 
 @njit

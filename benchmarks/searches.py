@@ -19,7 +19,7 @@ BRIDGE = rr.benchmark("bridge")
 FULL_EXPERIMENT = """
 import resource, sys, tempfile, time
 import rrap_core as rr
-from rrap_core.study.parameters import PAPER_PROBLEMS
+from rrap_core.study.paper import PAPER_PROBLEMS
 
 rr.run_experiment(["bridge"], runs=1, generations=1).summary()
 with tempfile.TemporaryDirectory() as folder:

@@ -265,3 +265,42 @@ def test_a_refusal_says_availability_where_that_is_the_measure():
     problem = rr.Problem.from_dict({"subsystems": rows, "measure": "availability"})
     with pytest.raises(rr.InfeasibleError, match="the most availability within the limits is 0.99"):
         rr.cheapest_design(problem, 0.999)
+
+
+def alike(count, **content):
+    rows = [{"name": f"s{j}", "reliability": 0.9, "price": 0.1} for j in range(count)]
+    return rr.Problem.from_dict({"subsystems": rows} | content)
+
+
+def test_identical_subsystems_take_their_spares_in_order():
+    design = rr.best_design(alike(40), budget=9.5)
+    assert design.n == (2,) * 25 + (3,) * 15 and design.gap <= 1e-6
+
+
+def test_a_long_series_of_modules_is_proved_along_its_front():
+    structure = f"series({', '.join(f'parallel(s{j}, series(s{j + 1}, s{j + 2}))' for j in range(0, 90, 3))})"
+    draw = random.Random(0)
+    rows = [
+        {"name": f"s{j}", "reliability": draw.uniform(0.7, 0.95), "price": draw.uniform(1, 9), "n_max": 4}
+        for j in range(90)
+    ]
+    problem = rr.Problem.from_dict({"subsystems": rows, "structure": structure})
+    searched, whole = rr.solve(problem, points=4), rr.solve(problem, points="all")
+    assert len(searched) == 4 and searched.gap <= 1e-6
+    best = whole.unreliability[whole.cost.searchsorted(searched.cost * WITHIN, "right") - 1]
+    assert (searched.lower_bound <= best).all() and searched.unreliability == pytest.approx(best, rel=1e-6)
+
+
+def test_a_mesh_with_little_work_gets_a_good_design_and_an_honest_gap():
+    design = rr.best_design(HERE / "inputs" / "mesh16.toml", algorithm=rr.Exact(nodes=48))
+    assert design.lower_bound < 7.34e-7 < design.unreliability < 9e-7
+
+
+def test_several_resources_are_sampled_where_the_front_cannot_be_merged(monkeypatch):
+    problem = rr.benchmark("taboada", n_max=3)
+    whole = rr.solve(problem, minimise=["cost", "weight"], points="all")
+    monkeypatch.setattr(fronts, "MERGING", 0)
+    few = rr.solve(problem, minimise=["cost", "weight"], points=10)
+    assert len(few) == 10 and set(few.unreliability) <= set(whole.unreliability)
+    with pytest.raises(rr.InputError, match="too large to list"):
+        rr.solve(problem, minimise=["cost", "weight"], points="all")

@@ -89,7 +89,7 @@ class Prover:
         if not complete and len(budgets) < 2:  # a cheaper design that ties may have been dropped
             under = self.system.search([point.cost * JUST_UNDER], cutoff, NARROW, work)
             if len(under.loss):
-                point = self._cheapened(self._first(under, cutoff), cutoff)
+                point = self._cheapened(self._first(under, cutoff), cutoff, step=2e-6)
         return point._replace(bound=min(bound, point.loss))
 
     def cheapest(self, target: float) -> Point | None:
@@ -137,10 +137,14 @@ class Prover:
         highest = cutoff if cutoff == math.inf else min(cutoff, HOPELESS)
         return width >= self.thorough and max(found.bound, PERFECT) >= highest * (1 - self.gap)
 
-    def _cheapened(self, point: Point, target: float, locally: bool = False) -> Point:
-        """A design that meets the target and is nearly the cheapest, by halving the range of budgets."""
-        budget = low = float(self.system.least[:, 0].sum())
-        for _ in range(12 if locally else 40):
+    def _cheapened(self, point: Point, target: float, step: float = 1.0, locally: bool = False) -> Point:
+        """A design that meets the target and is nearly the cheapest, by halving the range of budgets.
+
+        The first budget is at most a share `step` under the design's cost, which then grows tenfold.
+        """
+        middle = low = float(self.system.least[:, 0].sum())
+        for turn in range(12 if locally else 40):
+            budget = max(middle, point.cost * (1 - step * 10.0**turn))
             found = self.system.search([budget], target, NARROW, self.work(math.inf))
             if locally and found.bound < target and not len(found.loss):
                 work = self.work(self.local_steps / 30)
@@ -149,9 +153,9 @@ class Prover:
                 point = self._first(found, target)
             else:
                 low = budget
-            if (meets and found.bound >= target) or point.cost <= low * (1 + 1e-6):
+            if (meets and found.bound >= target) or point.cost <= low * (1 + 3e-6):
                 break
-            budget = math.sqrt(low) * math.sqrt(point.cost) if low else point.cost / 2
+            middle = math.sqrt(low) * math.sqrt(point.cost) if low else point.cost / 2
         return point
 
     def _first(self, found: Found, cutoff: float) -> Point:

@@ -30,6 +30,7 @@ class Series:
         use = np.concatenate([table.use for table in tables])
         least = np.minimum.reduceat(use, self.starts)
         self.least, self.extra = least.sum(axis=0), (use - least.repeat(self.sizes, axis=0)).T.copy()
+        self._met: list[Floats] = []  # designs, as their loss and their extra use
         self._priced: tuple[bytes, Floats, float, Floats] = b"", self.least, 0.0, self.loss
 
     def relaxed(self, limits: Floats, cutoff: float, width: int) -> "Core":
@@ -54,29 +55,36 @@ class Series:
     def _multipliers(self, slack: Floats) -> Floats:
         """The multipliers with the highest bound, by the simplex method with column generation.
 
-        They are the dual of the best blend of whole designs that meets the limits. The design to enter the
-        blend is the one with no reduced cost. Any multipliers give a true bound, so rounding does no harm.
+        They are the dual of the best blend of whole designs that meets the limits. A design that improves the
+        blend is sought among those met before, and then among all: it is the one with no reduced cost. Any
+        multipliers give a true bound, so rounding here does no harm.
         """
         count = len(slack)
         scale = np.where(slack > 0, slack, 1.0)
         basis, costs = np.eye(count + 1), np.zeros(count + 1)  # each slack, and a design that uses nothing
         costs[-1] = 2 * HOPELESS * len(self.tables)
-        best, highest = np.zeros(count), -math.inf
-        for _ in range(60 * count + 40):
+        best, highest, known = np.zeros(count), -math.inf, np.reshape(self._met[-2000:], (-1, count + 1))
+        for _ in range(80 * count + 60):
             inverse = np.linalg.inv(basis)
             duals = costs @ inverse
             if duals[:-1].max() > 1e-12 * np.abs(duals).max():  # a negative multiplier: its slack enters
                 column, cost = np.eye(count + 1)[duals[:-1].argmax()], 0.0
             else:
                 multipliers = np.maximum(-duals[:-1], 0.0) / scale
-                minima, reduced = self._reduced_costs(multipliers)
-                if (bound := minima.sum() - multipliers @ slack) > highest:
-                    best, highest = multipliers, bound
-                if highest >= duals.sum() * (1 - 1e-9):
-                    break
-                rows = np.flatnonzero(reduced == 0)
-                rows = rows[rows.searchsorted(self.starts)]
-                column, cost = np.append(self.extra[:, rows].sum(axis=1) / scale, 1.0), self.loss[rows].sum()
+                priced = known[:, 0] + known[:, 1:] @ multipliers
+                if priced.min(initial=math.inf) < duals[-1] * (1 - 1e-6):
+                    design = known[priced.argmin()]
+                else:
+                    minima, reduced = self._reduced_costs(multipliers)
+                    if (bound := minima.sum() - multipliers @ slack) > highest:
+                        best, highest = multipliers, bound
+                    if highest >= duals.sum() * (1 - 1e-9):
+                        break
+                    rows = np.flatnonzero(reduced == 0)
+                    rows = rows[rows.searchsorted(self.starts)]
+                    design = np.append(self.loss[rows].sum(), self.extra[:, rows].sum(axis=1))
+                    self._met.append(design)
+                column, cost = np.append(design[1:] / scale, 1.0), design[0]
             shares, change = inverse.sum(axis=1), inverse @ column
             falling = np.flatnonzero(change > 1e-9 * np.abs(change).max())
             if not len(falling):
