@@ -12,6 +12,7 @@ import nbformat
 import pytest
 
 import rrap_core as rr
+from rrap_core import study, views
 from rrap_core.cli import main
 
 ROOT = Path(__file__).parents[1]
@@ -53,7 +54,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_api_page_has_every_public_name():
     page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    assert [name for name in rr.__all__ if f"`{name}" not in page] == []
+    assert [name for name in (*rr.__all__, *study.__all__, *views.__all__) if f"`{name}" not in page] == []
 
 
 def test_the_readme_shows_what_notebook_03_found():

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from rrap_core._plumbing.errors import InputError
+from rrap_core._plumbing.messages import notice
 from rrap_core._plumbing.notices import collected_notices
 from rrap_core.files.numerals import read_numeral
 from rrap_core.files.problem_file import load_with_sources, problem_path
@@ -61,7 +62,7 @@ _FLAGS: dict[str, tuple[Any, str, str]] = {
     "rate_factor": (float, "X", "take every failure rate to be X times its data sheet's"),
 }
 _DEFAULTS: dict[str, tuple[Any, str, str]] = {
-    "n_max": (int, "N", "the most units in a subsystem"),
+    "n_max": (int, "N", "the most units in a subsystem (default 10)"),
     "strategy": (
         str,
         "KIND",
@@ -113,7 +114,11 @@ def problem_from(args: argparse.Namespace) -> tuple[Problem, list[Path]]:
             raise InputError(f"--{flag} gives one name two values; give each name once")
         if pairs:
             changes[f"{flag}s"] = dict(pairs)
-    return load_with_sources(problem_path(args.problem), changes)
+    problem, sources = load_with_sources(problem_path(args.problem), changes)
+    if all(subsystem.strategy == "active" for subsystem in problem.subsystems):
+        for key in filter(changes.get, ("dormant", "switch", "switch_model")):
+            notice(f"--{key.replace('_', '-')} changes nothing while all spares run; add --strategy standby")
+    return problem, sources
 
 
 @contextmanager

@@ -119,7 +119,7 @@ def settle_names(table: Table) -> None:
         heading = table.columns["part"].heading
         table.notice(
             f"{table.named(alternatives)} share names and differ in {heading!r}, so they are alternatives; "
-            f"if each is needed, use {choosing('part', '')}"
+            f"if each is needed, use {choosing('part', '')} with no heading"
         )
     twins = [row for row in twins if row.values["name"] not in labelled]
     for row in twins:
@@ -127,5 +127,6 @@ def settle_names(table: Table) -> None:
     if twins:
         table.notice(
             f"{table.named(twins)} shared a name, and each is now a subsystem of its own; "
-            "if they are alternatives, label them in a column headed part"
+            "if they are alternatives, label them in a column headed part, or name the column that does, "
+            f"with {choosing('part', 'HEADING')}"
         )

@@ -70,6 +70,8 @@ def table_problem(
         if error.index is None or "subsystems" in changes:
             raise InputError(f"{prefix}{error}", error.key) from None
         hint = f" ({WEIBULL_ADVICE})" * (error.key in ("alpha", "beta") and "cannot go with" in str(error))
+        if "so it needs reliability or mtbf" in str(error) or "its cost is missing" in str(error):
+            hint = " (fill in its price and its life or failure rate, or delete the row if it cannot fail)"
         raise table.error(table.rows[error.index], error.key, f"{error}{hint}") from None
 
 

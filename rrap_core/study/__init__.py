@@ -3,9 +3,9 @@
 from rrap_core._plumbing.lazy import lazy_names
 
 __all__ = [
-    "PAPER_ALGORITHMS", "bill_of_materials", "claims", "coverage", "decode", "encode", "excess", "factorial",
-    "knee", "paper", "paper_measures", "penalised", "relaxations", "settings", "slack", "superiority",
-    "true_front",
+    "PAPER_ALGORITHMS", "bill_of_materials", "claims", "convergence", "coverage", "decode", "encode",
+    "excess", "factorial", "knee", "paper", "paper_measures", "penalised", "readings", "relaxations",
+    "settings", "shares", "slack", "superiority", "true_front",
 ]  # fmt: skip
 
 __getattr__, __dir__ = lazy_names(

@@ -3,8 +3,8 @@
 from rrap_core._plumbing.lazy import lazy_names
 
 __all__ = [
-    "draw_blocks", "explore", "figure", "latex", "lessons", "paper_figures", "plot_choice", "say",
-    "score_figures", "sentences", "summaries", "table", "tables",
+    "answers", "bench_figures", "draw_blocks", "explore", "figure", "latex", "lessons", "overlays",
+    "paper_figures", "plot_choice", "say", "score_figures", "sentences", "summaries", "table", "tables",
 ]  # fmt: skip
 
 __getattr__, __dir__ = lazy_names(

@@ -61,6 +61,11 @@ def _trade_off(answer: Answer) -> str:
     ax.set_title("")
     if answer.has_question and len(front.minimise) == 1:
         ax.legend(ax.lines[-1:], ["this design"], frameon=False)
+        far = front.unreliability < 1e-4 * answer.design.unreliability
+        if far.any() and ax.get_yscale() == "log":  # or nines that nobody asked for squeeze it into a corner
+            spent_there = front.use[front.minimise[0]][far.argmax()]
+            ax.set_ylim(front.unreliability[far.argmax()] / 3 or None, min(1.0, 3 * front.unreliability[0]))
+            ax.set_xlim(right=1.05 * spent_there or None)
     spent = " and ".join(front.minimise)
     caption = f"Each dot is the best design found for its {spent}. "
     if ax.get_yscale() == "log":

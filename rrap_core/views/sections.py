@@ -56,7 +56,7 @@ def proof(answer: Answer) -> Report:
         margin = f"{100 * share:g}% " if share > 1e-6 else ""
         less = f"costs {margin}less" if resource == "cost" else f"takes {margin}less {resource}"
         lines.append(f"No design that {less} meets the target and the limits.")
-    return lines
+    return [*lines, *_capped(answer)]
 
 
 def bill(answer: Answer) -> Report:
@@ -114,11 +114,14 @@ def _change(answer: Answer, new: Design) -> str:
 def limits(answer: Answer) -> Report:
     """The slack in each limit, and what relaxing it would gain."""
     gains = summaries.relaxation_report(answer.relaxations)
-    lines = [*summaries.slack_report(answer.slack), "What relaxing one limit by 10% would gain:", *gains]
+    return [*summaries.slack_report(answer.slack), "What relaxing one limit by 10% would gain:", *gains]
+
+
+def _capped(answer: Answer) -> Report:
+    """The subsystems that n_max holds back, unless their owner fixed their number of units."""
     counts = zip(answer.problem.subsystems, answer.design.n, strict=True)
-    if full := [subsystem.name for subsystem, n in counts if subsystem.n_min < subsystem.n_max == n]:
-        lines.append(f"These have as many units as n_max allows, and more might help: {named(full)}.")
-    return lines
+    full = [s.name for s, n in counts if n == s.n_max and (s.n_min < n or "n_max" in s.inherited)]
+    return [f"These have as many units as n_max allows, and more might help: {named(full)}."] * bool(full)
 
 
 def assumptions(answer: Answer) -> Report:
@@ -127,6 +130,10 @@ def assumptions(answer: Answer) -> Report:
     lines = [*_mission(problem), *_laws(problem), *summaries.structure_and_limits(problem)]
     if not (problem.structure or problem.paths or problem.edges):
         lines.insert(-1, "The subsystems are in series: the system works only if all of them do.")
+    lines[-1] = lines[-1].replace("Limits: none", "Cost and the other resources have no limit.")
+    caps = sorted({subsystem.n_max for subsystem in problem.subsystems})
+    most = f"{caps[0]} to {caps[-1]}" if caps[1:] else caps[0]
+    lines.append(f"A subsystem may have at most {most} units (n_max).")
     if answer.sources:
         lines.append(f"Read from {' and '.join(dict.fromkeys(path.name for path in answer.sources))}.")
     for text in answer.notices:

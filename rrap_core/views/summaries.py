@@ -40,7 +40,8 @@ def counted(count: int, thing: str) -> str:
 
 def named(names: list[str]) -> str:
     """Some names, within a sentence."""
-    return ", ".join(names[:6]) + f" and {len(names) - 6} more" * (len(names) > 6)
+    comma = "; " if any("," in name for name in names[:6]) else ", "
+    return comma.join(names[:6]) + f" and {len(names) - 6} more" * (len(names) > 6)
 
 
 def parts_of(problem: Problem) -> list[Subsystem]:
@@ -206,7 +207,7 @@ def front_report(front: Front, by_nines: Mapping[float, Design] | None = None, w
         cells.insert([key for key, _ in cells].index(resource) + 1, extra)
         records[label] = dict(cells)
         if len(front.problem.names) <= 12:
-            records[label]["units"] = " ".join(map(str, design.n))
+            records[label]["units in each"] = " ".join(map(str, design.n))
         before = spent
     source = "" if by_nines is not None or whole else ", among these"
     return [
@@ -318,14 +319,14 @@ def relaxation_report(relaxations: pd.DataFrame) -> Report:
     resource = str(relaxations.columns[-1]).removesuffix("_saved")
     fewer = "less downtime" if measure == "availability" else "fewer failures"
     for limit, row in relaxations.iterrows():
-        gain, saved = "nothing", row[f"{resource}_saved"]
+        gain, relaxed, saved = "nothing", row["relaxed"], row[f"{resource}_saved"]
         if row["failures_avoided"] > 1e-6:
             gain = f"{figure(100 * row['failures_avoided'], 3)}% {fewer}"
         if saved > 1e-6 * row[resource]:
             gain = f"saves {total(resource, saved)}"
         table["budget" if limit == "cost" == resource else _limit_name(limit, relaxations)] = {
             "from": _bound(limit, row["bound"]),
-            "to": _bound(limit, row["relaxed"]),
+            "to": _bound(limit, round(relaxed, 2) if limit == "cost" and relaxed > 1 else relaxed),
             measure: probability(row["reliability"], row["unreliability"]),
             resource: total(resource, row[resource]),
             "gain": gain,

@@ -240,3 +240,11 @@ def test_a_small_list_needs_no_compiler_and_no_drawing():
     command = [sys.executable, "-c", program, "solve", DATA / "examples" / "parts.csv", "--target", "0.999"]
     printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert "Total" in printed and not {"numba", "matplotlib", "scipy", "openpyxl"} & set(printed.split())
+
+
+def test_what_quietly_shapes_an_answer_is_said(folder, capsys):
+    Path("lamp.csv").write_text("Description,Qty,Unit Price,FIT\nLED,10,0.1,100\nPSU,1,500,400\n")
+    assert solve("lamp.csv", "--mission-time", "1y", "--target", "0.99", "--switch", "0.9") == 0
+    out, err = capsys.readouterr()
+    assert "as many units as n_max allows, and more might help: LED" in out
+    assert "--switch changes nothing" in err
