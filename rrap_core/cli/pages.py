@@ -115,7 +115,7 @@ def _as_run(source: str, parameters: Mapping[str, Any]) -> str:
     """The parameters cell, with the values that this run was given in place of the defaults."""
     lines = source.splitlines()
     for statement in reversed(ast.parse(source).body):
-        name = ast.unparse(statement.targets[0]) if isinstance(statement, ast.Assign) else None
+        name = ast.unparse(statement.targets[0]) if isinstance(statement, ast.Assign) else ""
         if name in parameters:
             lines[statement.lineno - 1 : statement.end_lineno] = [f"{name} = {parameters[name]!r}"]
     return "\n".join(lines)

@@ -195,7 +195,7 @@ def _side_by_side(
     alone = [source for source in sources if source not in sharing]
     waiting = list(dict.fromkeys([*early, *alone, *sharing]))
     running: dict[Future, tuple[Path, float]] = {}
-    stop, failures = threading.Event(), []
+    stop, failures = threading.Event(), list[BaseException]()
     with ThreadPoolExecutor(lanes) as pool:
         try:
             while running or (waiting and not failures):

@@ -45,7 +45,7 @@ _NUMBER = re.compile(r"[-+−<>≥≤ ]*\.?\d[\d.,e%×± +-]*|-?inf|")
 def _letter(letter: str) -> str:
     if letter in _LETTERS or " " <= letter <= "~":
         return _LETTERS.get(letter, letter)
-    base, *marks = unicodedata.normalize("NFD", letter)
+    base, *marks = list(unicodedata.normalize("NFD", letter))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     code = f"{{[U+{ord(letter):04X}]}}"
