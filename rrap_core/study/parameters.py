@@ -253,9 +253,10 @@ def _cells_that_set(name: str, namespace: Mapping[str, Any]) -> list[tuple[str, 
 
 def _parameter_names(namespace: Mapping[str, Any]) -> set[str]:
     """The names to take as parameters. Most are everyday words, which a reader may use for other things."""
-    names = namespace.get(_FIRST_SEEN, PARAMETERS.keys() & namespace) - CHANGES.keys()
+    names = namespace.get(_FIRST_SEEN, PARAMETERS.keys() & namespace)
     if "In" not in namespace:
-        return names | (CHANGES.keys() & namespace)
+        return names
+    names = names - CHANGES.keys()
     for cell, assignments in _cells_that_set("problems", namespace):
         if not cell.startswith(_INJECTED):
             names |= CHANGES.keys() & assignments
@@ -347,6 +348,6 @@ def settings(namespace: dict[str, Any], example: Any = None) -> Settings:
     if {*declared, *from_file} & {"algorithms", "runs", "population"}:
         effort = Effort(study.population, study.generations)
         check_experiment(study.problems, study.algorithms, study.runs, effort)
-    if again:
+    if "__builtins__" in namespace:  # the globals of a notebook or a script, which may call again
         namespace[_FIRST_SEEN] = declared
     return study

@@ -150,7 +150,7 @@ def write_study(
             objects.append(name)
     code = code_behind(unchanged, [(old or b"").decode("utf-8-sig")]) + code_behind(objects, cells)
     spaced = [f"\n{source}\n" if "\n" in source else source for source in code + lines]
-    text = "\n".join([_HEADING, "", *spaced, ""]).encode()
+    text = "\n\n".join([_HEADING, "\n".join(spaced).strip() + "\n"]).encode()
     advice = f"Write {path.name} by hand, with the code that makes your problems and algorithms"
     with TemporaryDirectory() as folder:
         draft = Path(folder, path.name)

@@ -96,7 +96,7 @@ def attainment_figure(results: Results, algorithms: list[str]) -> Figure:
                 label=plain_label(algorithm),
             )
         y = height(ax, truth.reliability, truth.unreliability)
-        ax.plot(truth.cost, y, "--", color=INK, linewidth=1, label="true front")
+        ax.plot(truth.cost, y, "--", color=INK, linewidth=1, drawstyle="steps-post", label="true front")
         title(ax, name)
     legend_below(figure)
     return figure

@@ -85,9 +85,8 @@ def parameters_table(problems: Iterable[Problem]) -> pd.DataFrame:
             rows.append({"problem": problem.name} | given | part.resources | first)
             first = {}
     frame = pd.DataFrame(rows).dropna(axis="columns", how="all")
-    order = sorted(
-        frame, key=lambda key: KEYS.index(key) if key in KEYS else len(KEYS) + key.endswith(" limit")
-    )
+    keys_first = [key for key in dict.fromkeys(["part", *KEYS]) if key in frame]
+    order = keys_first + sorted(frame.columns.drop(keys_first), key=lambda key: key.endswith(" limit"))
     return frame[order].rename(columns={"name": "subsystem"}).set_index(["problem", "subsystem"])
 
 

@@ -108,6 +108,12 @@ def test_run_passes_the_parameters_on(tmp_path):
     assert len(list(tmp_path.rglob("*.run"))) == 3
 
 
+def test_a_scripts_later_variables_are_not_parameters():
+    exec("problems = 'bridge'", script := {})
+    settings(script)
+    assert settings(script | {"columns": [1], "max_cost": 99}).problems == (rr.benchmark(3),)
+
+
 def test_true_fronts_are_stored_with_their_proofs(tmp_path, monkeypatch):
     problems = [rr.benchmark("taboada", mix=False), rr.benchmark(1, n_max=1, min_reliability=None)]
     study = settings({"problems": problems, "results_dir": tmp_path})

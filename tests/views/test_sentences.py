@@ -101,7 +101,7 @@ def test_every_sentence_is_whole_and_no_table_is_empty(number, study):
 def test_an_algorithm_that_never_ran_has_no_findings():
     assert not any("MOPSO" in page(number, "no MOPSO").text for number in ("03", "04", "05", "06"))
     for sentence in re.split(r"(?<=\.)\s", page("07", "no MOPSO").text):
-        assert "MOPSO" not in sentence or re.search("It skips|lacks the algorithms", sentence)
+        assert "MOPSO" not in sentence or re.search("sweep skips|lacks the algorithms", sentence)
     assert "is a partial replication" not in page("07", "no MOPSO").text
 
 
@@ -142,7 +142,12 @@ def test_the_median_run_and_the_duels_are_described_as_tabulated(study):
     shown = page("06", study)
     row = shown.tables["true_front_measures"].xs("MOSSO-001", level="algorithm").iloc[0]
     assert f"median run has {row['hypervolume']:.1%} of the hypervolume" in shown.text
-    assert f"most reliable design {row['shortfall']:,.0%} more often" in shown.text
+    ways = (
+        f"{row['shortfall']:.0%} more",
+        f"{1 + row['shortfall']:.3g} times",
+        f"{1 + row['shortfall']:,.0f} times",
+    )
+    assert any(f"most reliable design {way}" in shown.text for way in ways)
     duels = shown.tables["comparisons"].droplevel("problem")
     beaten = " ".join(re.findall(r" beats ([^.]*?) on overspeed", shown.text))
     assert [rival in beaten for rival in duels.index] == list(duels["real"] & (duels["wins"] > 0.5))

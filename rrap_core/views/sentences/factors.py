@@ -10,6 +10,7 @@ from rrap_core.views.sentences.scope import own_algorithms
 from rrap_core.views.sentences.wording import (
     agreeing,
     capital,
+    clauses,
     counted,
     joined,
     number,
@@ -63,7 +64,7 @@ def gaps(ours: pd.DataFrame, printed: pd.DataFrame) -> str:
         f"{joined(widest)}.",
         when(
             ways,
-            f"Where both we and the paper have a gap, it points the same way {joined(ways)}.",
+            f"Ties aside, our gap favours the same level as the paper's {joined(ways)}.",
             "Noise alone would agree about half the time.",
         ),
     )
@@ -114,7 +115,7 @@ def _favours(real: pd.DataFrame, factor: int, problems: list[str]) -> str:
             f"in {joined(same.index.map(_MEASURES))} {place}"
             for place, same in places.groupby(places, sort=False)
         ]
-        cases.append(f"{capital(_LEVELS[factor][int(level_1_wins)])} does better {'; '.join(where)}.")
+        cases.append(f"{capital(_LEVELS[factor][int(level_1_wins)])} does better {clauses(where)}.")
     return paragraph(*cases)
 
 

@@ -1,6 +1,7 @@
 """Findings against the true front, for notebooks 2 and 6."""
 
 from collections.abc import Collection, Mapping, Sequence
+from decimal import ROUND_CEILING, Context
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from rrap_core.views.sentences.scope import own_algorithms
 from rrap_core.views.sentences.wording import (
     agreeing,
     capital,
+    clauses,
     counted,
     joined,
     on,
@@ -23,18 +25,18 @@ from rrap_core.views.sentences.wording import (
     span,
     when,
 )
-from rrap_core.views.summaries import proof
 
 
 def _more_often(excesses: Collection[float]) -> str:
     """As in "1% to 21% more often than". Where a front is only the best known, a run can beat it."""
-    sizes = [abs(value) for value in excesses]
-    form = ",.0%" if min(sizes, default=0) >= 0.01 else ",.1%"
-    if max(sizes, default=0) < 0.0005:
+    ends = min(excesses, default=0), max(excesses, default=0)
+    if max(map(abs, ends)) < 0.0005:
         return "about as often as"
-    if max(excesses) < 0:
-        return f"{span(sizes, form)} less often than"
-    return f"{span(excesses, form)} more often than"
+    if ends[0] < -0.0005 or ends[1] >= 10:
+        ratios = [f"{1 + end:,.0f}" if end > 99 else f"{1 + end:.3g}" for end in ends]
+        return f"{' to '.join(dict.fromkeys(ratios))} times as often as"
+    shares = [format(end, ".1%" if 0.0005 <= end < 0.005 else "z.0%") for end in ends]
+    return f"{' to '.join(dict.fromkeys(shares))} more often than"
 
 
 def single_runs(fronts: Sequence[Front], truth: Front) -> str:
@@ -50,13 +52,23 @@ def single_runs(fronts: Sequence[Front], truth: Front) -> str:
     return paragraphs(*cases)
 
 
+def _proof(front: Front) -> str:
+    if front.gap is None or front.gap >= 1:
+        return f"the front comes from the {front.algorithm} solver, with no bound to prove it."
+    per_cent = Context(2, ROUND_CEILING).create_decimal(f"{100 * max(front.gap, 1e-6):.6g}")
+    return paragraph(
+        f"the {front.algorithm} solver proves that no design on the front could have its unreliability cut",
+        f"by more than {float(per_cent):g}% at the same cost.",
+    )
+
+
 def proofs(fronts: Sequence[Front]) -> str:
     """How far each front is proved."""
-    texts = pd.Series({front.problem.name: proof(front) for front in fronts})
+    texts = pd.Series({front.problem.name: _proof(front) for front in fronts})
     loose = [front.problem.name for front in fronts if front.gap is None or front.gap > 0.01]
     return paragraphs(
         *(
-            f"{capital(on(same.index, texts.index))}: {text[0].lower()}{text[1:]}"
+            f"{capital(on(same.index, texts.index))}, {text}"
             for text, same in texts.groupby(texts, sort=False)
         ),
         when(
@@ -135,13 +147,16 @@ def lines(scores: pd.DataFrame, shown: Sequence[str]) -> str:
     absent, drawn = reach[np.isinf(reach)].reset_index(), reach[np.isfinite(reach)]
     best = drawn[drawn == drawn.groupby("problem").transform("min")].reset_index()
     leaders = best.groupby("problem", sort=False)["algorithm"].agg(joined)
-    nearest = [f"by {name} {on(same.index, problems)}" for name, same in leaders.groupby(leaders, sort=False)]
+    nearest = [
+        f"that of {name} {on(same.index, problems)}" for name, same in leaders.groupby(leaders, sort=False)
+    ]
     return paragraph(
         when(
             others, f"To stay legible, this figure and the next omit {counted(others, 'version')} of MOSSO."
         ),
         when(
-            nearest and len(shown) > 1, f"The reliable end is approached most closely {'; '.join(nearest)}."
+            nearest and len(shown) > 1,
+            f"The line that ends nearest the most reliable design is {clauses(nearest)}.",
         ),
         *(
             f"{name} has no line {on(rows['problem'], problems)}, where most of its runs found nothing."
@@ -157,18 +172,18 @@ def _outcomes(duels: pd.DataFrame) -> pd.Series:
 
 
 def _record(rivals: list[str], outcomes: pd.Series) -> str:
-    whom, clauses = joined(rivals), []
+    whom, parts = joined(rivals), []
     for verb, sign in (("beats", 1), ("loses to", -1)):
         if (outcomes == sign).any():
-            clauses.append(f"{verb} {whom} {on(outcomes.index[outcomes == sign], outcomes.index)}")
+            parts.append(f"{verb} {whom} {on(outcomes.index[outcomes == sign], outcomes.index)}")
             whom = agreeing(rivals, "it", "them")
-    if not clauses:
+    if not parts:
         return paragraph(
             f"cannot be told from {joined(rivals, 'or')}", when(len(outcomes) > 1, "on any problem")
         )
     if not outcomes.all():
-        clauses.append(f"cannot be told from {whom} elsewhere")
-    return ", and ".join(clauses)
+        parts.append(f"cannot be told from {whom} elsewhere")
+    return ", ".join([*parts[:-1], f"and {parts[-1]}"]) if len(parts) > 1 else parts[0]
 
 
 def duels(name: str, by_hypervolume: pd.DataFrame, by_shortfall: pd.DataFrame, results: Results) -> str:
@@ -188,7 +203,7 @@ def duels(name: str, by_hypervolume: pd.DataFrame, by_shortfall: pd.DataFrame, r
     ]
     return paragraph(
         f"{name} {'. It '.join(records)}.",
-        when(reversals, f"The measure matters: by shortfall, the result is reversed {'; '.join(reversals)}."),
+        when(reversals, f"The measure matters: by shortfall, the result is reversed {clauses(reversals)}."),
         when(
             results.runs < LEAST_RUNS,
             f"With only {counted(results.runs, 'run')} of each, even a large difference could be luck.",
@@ -210,7 +225,7 @@ def _trend(history: pd.DataFrame) -> str:
     return paragraph(
         f"From generation {early:,} to {last:,}, the excess falls by more than a tenth on",
         f"{some_of(falling, len(both), 'curve')} that had begun.",
-        agreeing(both, "It", "Their median"),
+        agreeing(both, "Its excess", "Their median excess"),
         f"is {before:z,.1%} at first, and {after:z,.1%} at the end.",
     )
 
@@ -232,7 +247,8 @@ def single_goal(shortfall: pd.DataFrame, results: Results) -> str:
     if best.empty:
         return "SSO found no feasible design in any run."
     return paragraph(
-        f"{capital(on(best.index, shortfall.index))}, SSO's {'best' if results.runs > 1 else 'one'} run",
+        when(len(best) < len(shortfall), f"{capital(on(best.index))},"),
+        f"SSO's {'best' if results.runs > 1 else 'one'} run",
         f"gives a design that fails {_more_often(best)} the optimum.",
         when(
             len(median) and results.runs > 1,

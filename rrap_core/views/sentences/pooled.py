@@ -8,6 +8,7 @@ from rrap_core.study.results import Results
 from rrap_core.views.sentences.scope import own_algorithms
 from rrap_core.views.sentences.wording import (
     capital,
+    clauses,
     counted,
     joined,
     number,
@@ -41,18 +42,19 @@ def empty_rows(summary: pd.DataFrame) -> str:
 
 def left_out(both: pd.DataFrame, results: Results) -> str:
     """What of the study cannot be set beside Table 5, and whether the rest should match it."""
+    has_form_4b = "overspeed" in results.problems and is_benchmark(results.problems["overspeed"])
+    other_form = when(
+        has_form_4b, "The printed rows of benchmark 4 go with its other form, overspeed_table5."
+    )
     if both.empty:
-        return "The paper's Table 5 has no row for this study, so there is nothing to set beside it."
+        return paragraph("The paper's Table 5 has no row to set beside this study.", other_form)
     absent = own_algorithms(results.algorithms)
     absent += [name for name in results.problems if name not in set(both["problem"])]
     unlike = [name for name in departures(results) if name != "problems"]
     return paragraph(
         when(unlike, f"This study differs in its {joined(unlike)}, so do not expect the numbers to match."),
         when(absent, f"This section leaves out {joined(absent)}, for which Table 5 has no rows."),
-        when(
-            "overspeed" in absent and "overspeed" in results.problems,
-            "Its rows for benchmark 4 go with overspeed_table5.",
-        ),
+        other_form,
     )
 
 
@@ -93,7 +95,7 @@ def sp_bias(both: pd.DataFrame, results: Results) -> str:
     """Whether MOSSO's SP misses on one side."""
     rows = _rows_of(both, *MOSSO_NAMES).dropna(subset="sp")
     if rows.empty:
-        return "This study has no row of MOSSO's with distances to compare."
+        return "No MOSSO row of this study has distances that can be compared with printed ones."
     if not comparable(results):
         return "These errors may come from the change of study alone, so they do not test our implementation."
     below = int((rows["sp"] < rows["sp_paper"]).sum())
@@ -145,7 +147,9 @@ def captions(results: Results) -> list[tuple[str, str, str, str]]:
         found.append((name, f"{label} {name}", f"figure_{FIGURES[name]}_{name}", caption))
     for name in results.problems:
         if name not in papers:
-            found.append((name, name, f"shares_{name}", f"{share} on {name}, which is not from the paper."))
+            found.append(
+                (name, name, f"shares_{name}", f"{share} on {name}, a problem that the paper lacks.")
+            )
     return found
 
 
@@ -157,8 +161,8 @@ def _by_update(summary: pd.DataFrame) -> str:
     outcomes = {"more": every > one, "less": every < one, "just as much": every == one}
     cases = [f"{word} {on(every.index[so], every.index)}" for word, so in outcomes.items() if so.any()]
     return paragraph(
-        f"Compared with a one-variable version, an all-variable one owns {'; '.join(cases)}.",
-        f"Their mean N_gns is {one.mean():,.1f} and {every.mean():,.1f} respectively.",
+        f"Set against the one-variable versions, the all-variable ones own {clauses(cases)}.",
+        f"Their mean N_gns is {every.mean():,.1f}, against {one.mean():,.1f}.",
     )
 
 
@@ -167,10 +171,8 @@ def _share(name: str, summary: pd.DataFrame) -> str:
     share = (rows / summary.groupby("problem")["n_gns"].sum()[rows.index])[rows > 0]
     if share.empty:
         return f"{name} owns nothing: it has no feasible design that others do not dominate."
-    elsewhere = when(len(share) < len(rows), ", and none elsewhere")
-    return (
-        f"{name} owns {span(share, '.1%')} of the front's designs {on(share.index, rows.index)}{elsewhere}."
-    )
+    where = when(len(share) < len(rows), f" {on(share.index)}, and none elsewhere")
+    return f"{name} owns {span(share, '.1%')} of the front's designs{where}."
 
 
 def owners(summary: pd.DataFrame) -> str:
@@ -210,12 +212,13 @@ def groups(groups: pd.DataFrame) -> str:
         return f"In this study, group 1 holds {joined(first['algorithm'])}{ending}."
     times = first.groupby("algorithm", sort=False).size()
     cases = [
-        f"{joined(times.index[times == count])} on {some_of(count, len(problems), 'problem')}"
+        f"{joined(times.index[times == count])} on "
+        + (some_of(count, len(problems), "problem") if count == times.max() else number(count))
         for count in sorted(set(times), reverse=True)
     ]
     alone = first[~first.duplicated("problem", keep=False)].groupby("algorithm", sort=False)["problem"]
     leads = [f"{name} has the group to itself {on(where, problems)}." for name, where in alone]
     return paragraph(
-        f"In this study, group 1 holds {'; '.join(cases)}.",
+        f"In this study, group 1 holds {clauses(cases)}.",
         *(leads or ["No algorithm ever has the group to itself, so the rule names no single best."]),
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from rrap_core.model.problem import Problem
 from rrap_core.solving.registry import PAPER_ALGORITHMS
-from rrap_core.study.paper import are_the_benchmarks, departures, is_benchmark, parts_of
+from rrap_core.study.paper import PAPER_PROBLEMS, are_the_benchmarks, departures, is_benchmark, parts_of
 from rrap_core.study.parameters import Settings
 from rrap_core.study.results import Results
 from rrap_core.views.sentences.wording import counted, joined, number, paragraph, paragraphs, when
@@ -17,7 +17,8 @@ def own_algorithms(names: Iterable[str]) -> list[str]:
 
 def _problems(problems: Sequence[Problem]) -> str:
     if not are_the_benchmarks(problems):
-        return joined(problem.name for problem in problems)
+        namesakes = [p for p in problems if p.name in PAPER_PROBLEMS and not is_benchmark(p)]
+        return joined(paragraph(p.name, when(p in namesakes, "(not the paper's)")) for p in problems)
     return paragraph("the paper's four benchmarks", when(len(problems) > 4, "(the fourth in two forms)"))
 
 
@@ -63,7 +64,9 @@ def of_single_runs(study: Settings) -> str:
         f"This page shows single runs of {_effort(study)},",
         "which is not the paper's scale." if is_other else "which is the paper's scale.",
         f"It compares the algorithms on {problem.name},",
-        "one of the paper's benchmarks." if is_benchmark(problem) else "which is not from the paper.",
+        "one of the paper's benchmarks."
+        if is_benchmark(problem)
+        else "a problem that the paper does not have.",
         when(len(study.problems) > 1, "Of the problems given, it takes only that first one."),
         when(problem.name != "bridge", "The worked examples use the bridge."),
         _availability([problem]),
@@ -95,11 +98,15 @@ def of_study(study: Settings) -> str:
 
 def of_results(results: Results) -> str:
     """What was in fact run."""
-    problems, algorithms = parts_of(results)
-    cells = len(problems) * len(algorithms)
-    return paragraph(
-        f"The results hold {counted(cells * results.runs, 'run')} of {_effort(results)}:",
-        f"{_algorithms(algorithms)} on {_problems(problems)}"
-        + when(cells > 1 and results.runs > 1, f", {number(results.runs)} times each")
-        + ".",
+    algorithms, problems = len(results.algorithms), len(results.problems)
+    total = f"The results hold {counted(algorithms * problems * results.runs, 'run')} of {_effort(results)}"
+    if algorithms * problems == 1:
+        return f"{total}."
+    return (
+        paragraph(
+            f"{total}: {number(results.runs)}",
+            when(algorithms > 1, f"for each of {counted(algorithms, 'algorithm')}"),
+            when(problems > 1, f"on each of {counted(problems, 'problem')}"),
+        )
+        + "."
     )

@@ -12,7 +12,7 @@ from rrap_core.study.results import Results
 from rrap_core.views.sentences.scope import own_algorithms
 from rrap_core.views.sentences.wording import (
     agreeing,
-    capital,
+    clauses,
     counted,
     joined,
     number,
@@ -27,41 +27,59 @@ from rrap_core.views.sentences.wording import (
 
 BEST, UPDATE, PBEST, NSGA2, MOPSO, BUNCHES, GD, ADDS, INFERRED, TABLE_2, SP = (claim.text for claim in CLAIMS)
 
-# What to say where a claim holds, where it does not, and where the runs cannot tell.
+# What to say where a claim holds, where it does not, and where the runs cannot tell. {} is the place.
 _WORDS = {
     UPDATE: (
-        "updating all variables beats updating one, and matters more than the other two factors",
-        "the all-variable update is not what helps most",
-        "we cannot tell whether the all-variable update matters most",
+        "Updating all variables beats updating one{}, and matters more than the other two factors.",
+        "Either the one-variable update wins or another factor matters more{}.",
+        "We cannot tell whether the all-variable update matters most{}.",
     ),
     BEST: (
-        "MOSSO-001 beats every other version",
-        "another version beats MOSSO-001",
-        "no version is shown to beat MOSSO-001, but nor is it shown to beat them all",
+        "MOSSO-001 beats every other version{}.",
+        "Another version beats MOSSO-001{}.",
+        "MOSSO-001 is neither beaten by another version nor clearly ahead of them all{}.",
     ),
-    PBEST: ("dropping pBest helps", "dropping pBest does harm", "dropping pBest makes no clear difference"),
-    MOPSO: ("MOSSO-001 beats MOPSO", "MOPSO beats MOSSO-001", "we cannot tell MOSSO-001 from MOPSO"),
-    ADDS: ("MOPSO adds nothing to the pooled front", "MOPSO has a share of the pooled front", ""),
-    INFERRED: ("MOPSO finds nothing feasible", "MOPSO does find feasible designs", ""),
-    TABLE_2: ("MOPSO finds nothing feasible", "MOPSO does find feasible designs", ""),
-    NSGA2: ("MOSSO-001 beats NSGA-II", "NSGA-II beats MOSSO-001", "we cannot tell MOSSO-001 from NSGA-II"),
+    PBEST: (
+        "Dropping pBest helps{}.",
+        "Dropping pBest does harm{}.",
+        "Dropping pBest has no clear effect{}.",
+    ),
+    MOPSO: ("MOSSO-001 beats it{}.", "It beats MOSSO-001{}.", "We cannot tell it from MOSSO-001{}."),
+    ADDS: ("MOPSO adds nothing to the pooled front{}.", "MOPSO has a share of the pooled front{}.", ""),
+    INFERRED: (
+        "With the inferred volumes, it finds nothing feasible on benchmark 4, just as the paper reports.",
+        "With the inferred volumes, it does find feasible designs on benchmark 4.",
+        "",
+    ),
+    TABLE_2: (
+        "With Table 2's volumes, it finds nothing feasible on benchmark 4.",
+        "With Table 2's volumes, it does find feasible designs on benchmark 4.",
+        "",
+    ),
+    NSGA2: ("MOSSO-001 beats it{}.", "It beats MOSSO-001{}.", "We cannot tell it from MOSSO-001{}."),
     BUNCHES: (
-        "most runs of NSGA-II keep to the reliable half of the front",
-        "most runs of NSGA-II do not keep to the reliable half of the front",
-        "we cannot tell whether NSGA-II bunches",
+        "NSGA-II bunches at the reliable end{}.",
+        "NSGA-II does not bunch at the reliable end{}.",
+        "We cannot tell whether NSGA-II bunches{}.",
     ),
     GD: (
-        "NSGA-II has the best GD",
-        "NSGA-II does not have the best GD",
-        "we cannot tell who has the best GD",
+        "Its GD is the best{}.",
+        "Another algorithm has a better GD{}.",
+        "We cannot tell whose GD is the best{}.",
     ),
     SP: (
-        "a larger SP is a good guide to which run covers more of the front",
-        "SP is a poor guide to which run covers more of the front",
-        "we cannot tell whether SP is a guide to coverage",
+        "A larger SP is a good guide to which run covers more of the front{}.",
+        "A larger SP is a poor guide to which run covers more of the front{}.",
+        "We cannot tell how good a guide SP is to coverage{}.",
     ),
 }
-_PARAGRAPHS = ((UPDATE, BEST, PBEST), (MOPSO, ADDS, INFERRED, TABLE_2), (NSGA2, BUNCHES, GD), (SP,))
+_TOPICS = {  # a paragraph each, which opens with the verdict on its first claim
+    "The central claim": (UPDATE,),
+    "The claim that MOSSO-001 is the best version": (BEST, PBEST),
+    "MOSSO's lead over MOPSO": (MOPSO, ADDS, INFERRED, TABLE_2),
+    "MOSSO's lead over NSGA-II": (NSGA2, BUNCHES, GD),
+    "The claim that SP measures diversity": (SP,),
+}
 _MAIN = {  # the claims that carry the paper's conclusion
     UPDATE: "that the all-variable update matters most",
     MOPSO: "that MOSSO beats MOPSO",
@@ -80,6 +98,10 @@ def _counts(verdicts: pd.Series) -> str:
     counts = {side: int((verdicts == side).sum()) for side in forms}
     cases = [f"{number(count)} {forms[side][count > 1]}" for side, count in counts.items() if count]
     return f"Of the {counted(len(verdicts), 'claim')}, {joined(cases)}."
+
+
+def _stands(verdict: str) -> str:
+    return verdict if verdict in (HOLDS, FAILS) else f"is {verdict}"
 
 
 def _too_few(results: Results) -> str:
@@ -106,27 +128,30 @@ def tally(verdicts: pd.Series, results: Results) -> str:
     )
 
 
-def _claim_in_words(claim: str, found: pd.DataFrame, problems: Collection[str]) -> str:
-    rows = found[found["claim"] == claim]
+def _claim_in_words(claim: str, rows: pd.DataFrame, problems: Collection[str]) -> str:
     cases: list[str] = []
     for side, words in zip((HOLDS, FAILS, UNDECIDED), _WORDS[claim], strict=True):
         if len(where := rows["problem"][rows["verdict"] == side]):
-            is_the_rest = bool(cases) and len(where) > 1 and side == UNDECIDED
-            place = "on the others" if is_the_rest else on(where, problems)
-            cases.append(f"{capital(place)}, {words}." if len(problems) > 1 else f"{capital(words)}.")
+            place = on(where, problems if len(rows) == len(problems) else None)
+            if side == UNDECIDED and cases and len(where) > 1:
+                place = "on the others"
+            elif side == UNDECIDED or " not " in words:  # the negative sentences
+                place = place.replace("every problem", "any problem").replace(
+                    "both problems", "either problem"
+                )
+            cases.append(words.format(when(len(problems) > 1, f" {place}")))
     return paragraph(*cases)
 
 
-def in_words(found: pd.DataFrame, results: Results) -> str:
-    """The evidence, claim by claim."""
+def in_words(found: pd.DataFrame, verdicts: pd.Series, results: Results) -> str:
+    """The evidence, topic by topic."""
     if results.runs < LEAST_RUNS:
         return f"{_too_few(results)}, so it can say nothing for or against any claim."
-    return paragraphs(
-        *(
-            paragraph(*(_claim_in_words(claim, found, results.problems) for claim in part))
-            for part in _PARAGRAPHS
-        )
-    )
+    texts = []
+    for topic, claims in _TOPICS.items():
+        cases = [_claim_in_words(claim, found[found["claim"] == claim], results.problems) for claim in claims]
+        texts.append(when(any(cases), f"{topic} {_stands(verdicts[claims[0]])}.", *cases))
+    return paragraphs(*texts)
 
 
 def of_sweep(readings: Collection[str], runs: int, results: Results) -> str:
@@ -135,12 +160,12 @@ def of_sweep(readings: Collection[str], runs: int, results: Results) -> str:
     return paragraph(
         when(
             runs < results.runs,
-            f"To stay quick, the sweep uses {runs} of the {results.runs} runs,",
+            f"To stay quick, the sweep uses {some_of(runs, results.runs, 'run')},",
             "so expect more to be undecided.",
         ),
         "No reading concerns the algorithms of this study, so only the measure can change."
         if len(idle) == len(READINGS)
-        else when(idle, f"It skips {quoted(idle)}, which would change no algorithm of this study."),
+        else when(idle, f"The sweep skips {quoted(idle)}, which would change no algorithm of this study."),
     )
 
 
@@ -175,9 +200,7 @@ def robustness(swept: pd.DataFrame, verdicts: pd.Series, results: Results) -> st
     )
     turned = [
         paragraph(
-            f"“{claim}”",
-            "is undecided" if verdicts[claim] == UNDECIDED else verdicts[claim],
-            "in the study itself.",
+            f"“{claim}” {_stands(verdicts[claim])} in the study itself.",
             *(f"It {side} {_circumstances(columns)}." for side, columns in sides.items()),
         )
         for claim, sides in others.items()
@@ -207,7 +230,7 @@ def signature(signs: pd.DataFrame, rows: pd.DataFrame) -> str:
     lacks = [f"“{name}” lacks {joined(row.index[~row].map(SIGNS))}" for name, row in best.iterrows()]
     return paragraph(
         "No reading shows all four signs, so we have not found the paper's NSGA-II.",
-        f"The most that any shows is {number(shown.max())}: {'; '.join(lacks)}.",
+        f"The most that any shows is {number(shown.max())}: {clauses(lacks)}.",
         _nearest_gd(rows),
     )
 
@@ -240,7 +263,7 @@ def conclusion(verdicts: pd.Series, swept: pd.DataFrame, results: Results) -> st
     forms = {
         HOLDS: "The runs support the {}",
         FAILS: "On at least one problem, the runs contradict the {}",
-        UNDECIDED: "The runs neither support nor contradict the {}",
+        UNDECIDED: "The evidence is too weak to settle the {}",
         UNTESTED: "The study lacks the algorithms to test the {}",
     }
     cases = [
@@ -249,7 +272,11 @@ def conclusion(verdicts: pd.Series, swept: pd.DataFrame, results: Results) -> st
         if len(claims := main.index[main == side])
     ]
     by_reading = swept[[column for column in swept if column in READINGS]]
-    turning = [claim for claim in _MAIN if _other_verdicts(by_reading.loc[claim], main[claim])]
+    turning = [
+        claim
+        for claim in _MAIN
+        if _other_verdicts(by_reading.loc[claim], main[claim]).keys() - {swept.loc[claim, DEFAULT]}
+    ]
     return paragraphs(
         paragraph(opening, _table_5(results), _counts(verdicts)),
         paragraph(

@@ -1,6 +1,6 @@
 """Lists, counts and ranges as a sentence would have them."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 
 _NUMBERS = ("none", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven")
 
@@ -9,6 +9,12 @@ def joined(items: Iterable[object], word: str = "and") -> str:
     """As in "a, b and c"."""
     texts = [str(item) for item in items]
     return f"{', '.join(texts[:-1])} {word} {texts[-1]}" if len(texts) > 1 else "".join(texts)
+
+
+def clauses(items: Sequence[str]) -> str:
+    """The same for items that may hold lists of their own: "a and b, and c", or "a; b; and c"."""
+    mark = "," if len(items) == 2 else ";"
+    return f"{mark} ".join([*items[:-1], f"and {items[-1]}"] if len(items) > 1 else items)
 
 
 def quoted(items: Iterable[object], word: str = "and") -> str:
