@@ -52,6 +52,7 @@ def _formula(tex: str, is_block: bool) -> str:
     except Exception:  # it has a class of error for each fault, and no common base
         return f"<code>{escape(tex)}</code>"
     mathml = mathml.replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
+    mathml = re.sub(r"<mi>(ln|log|exp)</mi>(?=<m[is])", r'\g<0><mspace width="0.17em"/>', mathml)
     return f'<span class="wide" style="display:block">{mathml}</span>' if is_block else mathml
 
 

@@ -193,7 +193,7 @@ def _side_by_side(
     sharing = [source for source in sources if "study_file" in _declared(source)]
     early = [*sharing[:1], *(source for source in sharing if source.name.startswith(FRONTS_FIRST))]
     alone = [source for source in sources if source not in sharing]
-    waiting = list(dict.fromkeys([*early, *alone, *sharing]))
+    waiting = list(dict.fromkeys([*early, *alone, *reversed(sharing)]))  # short ones fill in at the end
     running: dict[Future, tuple[Path, float]] = {}
     stop, failures = threading.Event(), list[BaseException]()
     with ThreadPoolExecutor(lanes) as pool:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from itertools import groupby
 
-ROWS_A_PAGE = 44
+ROWS_A_PAGE = 52
 LONG = 40  # letters in a cell, above which its column wraps
 
 _COMMANDS = {
@@ -81,7 +81,7 @@ def tex_table(headings: list[list[str]], body: list[list[str]], caption: str | N
     for first in range(0, max(len(rows), 1), ROWS_A_PAGE):
         title = caption and tex_text(caption + " (continued)" * bool(first))
         lines = [
-            r"\begin{table}[htbp]\centering\footnotesize",
+            r"\begin{table}[htbp]\centering" + (r"\scriptsize" if len(rows) > 40 else r"\footnotesize"),
             *([f"\\caption{{{title}}}\\smallskip"] if title else []),
             f"\\sbox0{{\\begin{{tabular}}{{{columns}}}",
             r"\hline",
