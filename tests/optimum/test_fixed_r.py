@@ -6,6 +6,7 @@ import math
 import random
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -255,7 +256,8 @@ PUMPS = {
 )
 def test_a_refusal_names_what_is_in_the_way(limits, message):
     problem = rr.Problem.from_dict(PUMPS | {"limits": {"power": math.inf} | limits})
-    for ask in rr.solve, rr.best_design, rr.cheapest_design:
+    whole = partial(rr.solve, points="all", minimise=["cost", "weight"])
+    for ask in rr.solve, rr.best_design, rr.cheapest_design, whole:
         with pytest.raises(rr.InfeasibleError, match=message):
             ask(problem)
 

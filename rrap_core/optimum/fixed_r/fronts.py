@@ -30,12 +30,12 @@ def front(prover: Prover, target: float, count: int) -> list[Point]:
         return [
             Point(loss[row], table.use[row], system.numbers[table.choices[row]], loss[row]) for row in rows
         ]
-    if count == ALL and system.minimised > 1:
-        raise _too_many()
     top = prover.best()
     bottom = prover.cheapest(target) if top else None
     if top is None or bottom is None:
         return []
+    if count == ALL and system.minimised > 1:
+        raise _too_many()
     top = top if top.loss <= target else bottom
 
     def best(budget: float, _: object = None) -> Point:
@@ -50,8 +50,11 @@ def front(prover: Prover, target: float, count: int) -> list[Point]:
     if system.minimised > 1:
         points += [bottom, *_sampled(prover, top, target, count)]
     elif count == ALL:
+        left = MOST_SEARCHED
         while points[-1].cost * JUST_UNDER > bottom.cost:
-            if len(points) == MOST_SEARCHED:
+            # A search takes longer on a large system, and far longer if it ends with no proof.
+            left -= max(1 + len(system.least) // 30, 30 * (points[-1].bound < 0.99 * points[-1].loss))
+            if left < 0:
                 raise _too_many()
             points.append(best(points[-1].cost * JUST_UNDER))
     elif count > 1:
