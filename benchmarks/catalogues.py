@@ -23,6 +23,7 @@ from systems import NETWORKS, long_catalogue, mixed_network, parts_list
 import rrap_core as rr
 
 KEYS = {"cost": "price", "volume": "volume", "weight": "weight"}
+BRIDGE = "source-a source-b a-d b-e a-c b-c c-d c-e d-sink e-sink"  # with no cycle, for RePyability
 PARTS = (
     "name,price,mtbf\npump,1200,9000\nvalve,150,20000\nsensor,80,45000\ncontroller,2100,120000\nfan,40,7000\n"
 )
@@ -160,11 +161,14 @@ def three_limits():
 
 
 def networks():
-    bridges = [mixed_network("bridge", kinds, seed) for kinds in (2, 3) for seed in range(2)]
+    arrows = [arrow.split("-") for arrow in BRIDGE.split()]
+    bridges = [
+        mixed_network("bridge", kinds, seed) | {"edges": arrows} for kinds in (2, 3) for seed in range(2)
+    ]
     problems = [
         mixed_network(name, kinds, seed) for name in NETWORKS for kinds in (2, 4, 6) for seed in range(2)
     ]
-    return f"{beside(problems, {})}\nof the smallest kind:\n{beside(bridges, {'RePyability': repyability})}"
+    return f"{beside(problems, {})}\nbridges alone:\n{beside(bridges, {'RePyability': repyability})}"
 
 
 def main():

@@ -123,24 +123,20 @@ class Offer:
         """Add one part at a time. A partial mix is dropped if another does as well, whatever is added."""
         required, kinds, complete = self.subsystem.required, len(self.units), True
         allowance = max(1000, allowance * 10 // max(10, kinds + 2 * required))  # wide rows take more memory
-        counts, units, left = np.zeros((1, kinds), np.int64), np.zeros(1, np.int64), room[:, None]
+        counts, units, use = np.zeros((1, kinds), np.int64), np.zeros(1, np.int64), np.zeros((len(room), 1))
         for part, unit_use in enumerate(self.unit_use[:, :, None]):
             rows, used = np.arange(len(counts)), unit_use[:, 0] > 0
             if len(counts) > FEW_MIXES and required <= 20:
-                at_most = mixed(self.works, self.fails, counts, required)[:, :-1].cumsum(axis=1)
-                use = self.use(counts)[:, matters]
-                rows = rows[undominated(np.c_[at_most, use, units, -np.minimum(units, self.least)])]
-            affordable = (left[used] / unit_use[used]).min(axis=0, initial=np.inf)
-            ways = (
-                np.maximum(np.minimum(affordable, self.subsystem.n_max - units), 0)[rows].astype(np.int64) + 1
-            )
+                at_most = mixed(self.works[:part], self.fails[:part], counts, required)[:, :-1].cumsum(axis=1)
+                rows = rows[
+                    undominated(np.c_[at_most, use[matters].T, units, -np.minimum(units, self.least)])
+                ]
+            affordable = ((room[:, None] - use)[used] / unit_use[used]).min(axis=0, initial=np.inf)
+            most = np.minimum(affordable, self.subsystem.n_max - units)
+            ways = np.maximum(most[rows], 0).astype(np.int64) + 1
             step = -(-ways.sum() // allowance)
             rows, ways, complete = rows[::step].repeat(ways[::step]), ways[::step], complete and step == 1
             added = np.arange(len(rows)) - (ways.cumsum() - ways).repeat(ways)
-            counts, units, left = (
-                counts.take(rows, axis=0),
-                units[rows] + added,
-                left[:, rows] - unit_use * added,
-            )
-            counts[:, part] = added
+            counts, units = counts.take(rows, axis=0), units[rows] + added
+            counts[:, part], use = added, use.take(rows, axis=1) + unit_use * added
         return counts[(units >= self.least) & (counts.T.copy().max(axis=0) < units)], complete
