@@ -103,7 +103,8 @@ def beside(contents, peers):
         for name, solver in ({"ours": ours} | peers).items():
             results[name].append(solver(content))
     seconds, reliability, gap = np.array(results.pop("ours")).T
-    row = {"problems": len(seconds), "our seconds": seconds.sum(), "widest gap": gap.max()}
+    row = {"problems": len(seconds), "proved": (gap <= 1e-6).sum(), "widest gap": gap.max()}
+    row |= {"our seconds": seconds.sum(), "median": np.median(seconds)}
     for name, theirs in results.items():
         their_seconds, their_reliability, *_ = np.array(theirs).T
         solved = ~np.isnan(their_seconds)

@@ -75,7 +75,7 @@ class Prover:
             bound = max(bound, min(found.bound, lowest), PERFECT)
             if self._enough(found, width, cutoff):
                 break
-            if width == self.second and bound < LOOSE * lowest:
+            if width > WIDE or (width == self.second and bound < LOOSE * lowest):
                 consider(self.system.search_locally(budgets, self.work(self.local_steps), restarts=False))
         if bound < lowest * (1 - self.gap):
             consider(self.system.search_locally(budgets, self.work(self.local_steps), restarts=True))
@@ -122,8 +122,9 @@ class Prover:
             if width > WIDE and not self.merged:
                 self.merged = True
                 self.system.merge(self.work(MERGING / 10))
+            before = work.steps
             yield width, work
-            if work.spent:
+            if work.spent or work.steps < 2 * (before - work.steps):  # a wider search could not finish
                 self.steps = max(self.steps / 2, FEWEST_STEPS)
                 return
 
