@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
-from rrap_core.optimum.free_r.curves import convex_in_cost
+from rrap_core.optimum.free_r.convexity import in_pieces
 from rrap_core.optimum.free_r.instance import new_instance
 
 LAWS = {
@@ -118,8 +118,9 @@ def test_a_series_system_whose_losses_are_not_convex_is_still_proved(law):
     row = law | {"beta": 0.3, "r_min": 1e-4, "r_max": 0.99, "n_min": 12, "n_max": 12}
     rows = [row | {"name": "a", "alpha": 1.0}, row | {"name": "b", "alpha": 1.3}]
     problem = rr.Problem.from_dict({"subsystems": rows, "strategy": "standby", "switch": 0.7})
-    assert not convex_in_cost(new_instance(problem._arrays))
+    assert in_pieces(new_instance(problem._arrays))
     assert check(problem, 0, points=20).gap <= 1e-6
+    assert check(problem, 0, "hybrid", points=40).gap <= 0.2
 
 
 @pytest.mark.parametrize(

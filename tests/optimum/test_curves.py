@@ -9,7 +9,7 @@ import rrap_core as rr
 from rrap_core.model.arrays import law_of
 from rrap_core.model.laws import subsystem_law
 from rrap_core.optimum.free_r.columns import ERRORS, FEATURES, UPGRADE, new_columns
-from rrap_core.optimum.free_r.curves import convex_in_cost
+from rrap_core.optimum.free_r.convexity import in_pieces
 from rrap_core.optimum.free_r.instance import new_instance
 
 
@@ -73,7 +73,7 @@ def test_a_loss_is_called_convex_where_it_is_and_seldom_doubted():
         loss = np.where(q < 0.5, -np.log1p(-np.minimum(q, 0.5)), -np.log(p))
         slopes, noise = np.diff(loss) / np.diff(cost), 1e-10 * loss[1:] / np.diff(cost)
         convex.append((np.diff(slopes) >= -noise[1:]).all())
-        called.append(convex_in_cost(inst))
+        called.append((in_pieces(inst) is None))
     convex, called = np.array(convex), np.array(called)
     assert convex[called].all() and (~convex).sum() > 10
     assert called[convex].mean() > 0.95

@@ -11,8 +11,8 @@ from rrap_core._plumbing.arithmetic import hazard
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.compiled import inline, kernel, lean
 from rrap_core.optimum.free_r.curves import cost_at, loss_of, terms
-from rrap_core.optimum.free_r.instance import HOPELESS, TINY, Instance, Solution
-from rrap_core.structure.evaluation import FAILED, WORKING, flows
+from rrap_core.optimum.free_r.instance import FAILS, HOPELESS, TINY, WORKS, Instance, Solution
+from rrap_core.structure.evaluation import flows
 
 # A state has a row per subsystem. IMPORTANCE is the system's loss per unit of the subsystem's own, RETURN the
 # log of the loss saved per unit of money, and DECAY how fast that falls with t if IMPORTANCE is held.
@@ -41,8 +41,8 @@ def _assess(
         state[j, LOSS], state[j, IMPORTANCE] = loss_of(q, p), inst.matters[j]
         loss += state[j, LOSS] * inst.matters[j]
     if not inst.series:
-        q = flows(np.int64(FAILED), inst.nodes, chances, slopes, scratch)
-        p = 1.0 - q if q < 0.5 else max(flows(np.int64(WORKING), inst.nodes, chances, slopes, scratch), TINY)
+        q = flows(FAILS, inst.nodes, chances, slopes, scratch)
+        p = 1.0 - q if q < 0.5 else max(flows(WORKS, inst.nodes, chances, slopes, scratch), TINY)
         loss = loss_of(q, p)
         for j in range(len(n)):
             birnbaum = abs(slopes[j, 0] - slopes[j, 1])

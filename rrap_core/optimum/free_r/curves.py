@@ -1,6 +1,6 @@
-"""An option's chances q and p = 1 - q, and its cost, as curves in t; and what is proved of their shapes.
+"""An option's chances q and p = 1 - q, and its cost, as curves in t.
 
-x is a unit's hazard and k the number required. docs/true-fronts.md derives each fact at more length.
+x is a unit's hazard and k the number required.
 """
 
 import math
@@ -75,7 +75,7 @@ def losses_and_costs(inst: Instance, t: Floats) -> tuple[Floats, Floats]:
 
 
 @inline
-def _ticks(inst: Instance, row: int, t: float) -> float:
+def total_hazard(inst: Instance, row: int, t: float) -> float:
     """The hazard of all a subsystem's units together, while none has failed."""
     law, n = law_of(inst.laws, inst.subsystem[row]), inst.units[row]
     running = law.required + law.dormant * (n - law.required) if inst.standby[row] else float(n)
@@ -91,49 +91,10 @@ def log_chances(inst: Instance, row: int, t: float) -> tuple[float, float, float
     ln z, and ln z is convex in t. Adding TINY to q and p keeps that.
     """
     q, p, _ = chances_at(inst, row, t)
-    z, stages = _ticks(inst, row, t), law_of(inst.laws, inst.subsystem[row]).stages
+    z, stages = total_hazard(inst, row, t), law_of(inst.laws, inst.subsystem[row]).stages
     if inst.plain[row] and inst.span[row] > 0:  # these are concave as they are, so any lower value will do
         all_fail = inst.units[row] * math.log(-math.expm1(-z / inst.units[row]))
         return math.log(q) if q > TINY else all_fail, math.log(p) if p > TINY else -z, z
     if inst.standby[row] and stages > 1:
         z = erlang_events(z, stages)[0]
     return math.log(q + TINY), math.log(p + TINY), z
-
-
-def convex_in_cost(inst: Instance) -> bool:
-    """Whether every option's loss L is proved convex in its cost, as the bound for a series system needs.
-
-    The cost is proportional to x^-beta, so that holds where the return x^(1 + beta) L'(x) rises with x. L'
-    itself rises for active units, and in standby with a sure switch or with `each` and a constant failure
-    rate. For the other laws exp(k x) q'(x) rises, and L' = q' / p, so it holds while k x <= 1 + beta. Past
-    that it can fail, and is checked. A common cause only adds a multiple of x to L.
-    """
-    for row in np.flatnonzero(inst.standby & (inst.span > 0)).tolist():
-        law = law_of(inst.laws, inst.subsystem[row])
-        if (law.once or law.stages > 1) and 0 < law.switch < 1:
-            safe = math.log(law.required * inst.hazard[row] * law.rate_factor / (1 + inst.beta[row]))
-            if safe > 0 and not _return_rises(inst, row, min(safe, inst.span[row])):
-                return False
-    return True
-
-
-@kernel
-def _return_rises(inst: Instance, row: int, t: float) -> bool:
-    """Whether the return is proved to rise with x from upgrade t down to 0, one short step at a time.
-
-    With s = dq / d ln x, the return's log is beta ln x + (ln s + z) - z + L. For z = `_ticks`, ln s + z is
-    convex and rising in ln x, so over a step its slope is at least that of its chord over the step before.
-    The slope of z is z, and that of L is s / p.
-    """
-    step = min(0.01, 0.02 / _ticks(inst, row, 0.0))
-    if t > 1e5 * step:
-        return False
-    before = math.log(chances_at(inst, row, t + step)[2]) + _ticks(inst, row, t + step)
-    while t > 0:
-        _, p, s = chances_at(inst, row, t)
-        z, z_next = _ticks(inst, row, t), _ticks(inst, row, t - step)
-        rise = inst.beta[row] + (math.log(s) + z - before) / step - z_next + s * math.exp(z - z_next) / p
-        if not (rise > 1e-6 and min(p, s) > TINY):
-            return False
-        before, t = math.log(s) + z, t - step
-    return True

@@ -32,7 +32,7 @@ class Incumbent:
         checkpoint: Callable[[], None],
     ) -> None:
         self.instance, self.checkpoint, self.warm = inst, checkpoint, bool(starts)
-        self.budget, self.limits = float(limits[0]), limits * LEEWAY
+        self.budget, self.exact_limits, self.limits = float(limits[0]), limits, limits * LEEWAY
         *others, last = [start for start in starts if self.fits(start.n)] or [cheapest]
         self.best = allocate(inst, last.n, last.t, self.budget)
         for start in others:

@@ -16,7 +16,7 @@ from rrap_core.model.arrays import Arrays, law_of
 from rrap_core.model.laws import unit_cost
 from rrap_core.model.options import undominated
 from rrap_core.optimum.free_r.symmetry import families
-from rrap_core.structure.evaluation import in_series
+from rrap_core.structure.evaluation import FAILED, WORKING, in_series
 
 TIE = 1e-10  # designs that differ by less, in proportion, count as equal
 CLOSE = 1e-7  # vectors that could gain less than this share are not told apart
@@ -24,6 +24,7 @@ MARGIN = 1e-9  # for rounding, on every bound and before anything is ruled out
 PERFECT = 1e-280  # a loss too near underflow to be worth lowering
 TINY = 1e-300  # stands in for a chance of 0 under a logarithm
 HOPELESS = -math.log(TINY)  # the loss of a design that cannot work
+FAILS, WORKS = np.array([FAILED, WORKING])  # as plain numbers, Numba would compile `flows` once for each
 
 
 class Instance(NamedTuple):
@@ -39,6 +40,7 @@ class Instance(NamedTuple):
     beta: Floats
     chances: Floats  # of failing and of working, at t = 0
     use: Floats  # of each resource, with the cost at t = 0 first
+    doubt: Floats  # 0 but for some of `convexity.Pieces`
     first: Ints  # from here, over subsystems
     laws: Floats
     r_range: Floats
@@ -83,7 +85,7 @@ def new_instance(a: Arrays) -> Instance:
     traits = np.split(np.column_stack([*curves, a.laws[j], matters[j]]), first[1:-1])
     family = families([trait.tobytes() for trait in traits], a.nodes)
     subsystems = first, a.laws, r_range, matters.astype(float), family
-    return Instance._make([j, number, *curves, *subsystems, a.nodes, in_series(a.nodes)])
+    return Instance._make([j, number, *curves, np.zeros(len(j)), *subsystems, a.nodes, in_series(a.nodes)])
 
 
 def _worth_trying(a: Arrays, j: int, matters: bool) -> Ints:

@@ -8,12 +8,12 @@ from rrap_core._plumbing.errors import InputError
 from rrap_core.model.algorithm import Effort
 from rrap_core.model.problem import Problem
 from rrap_core.optimum.free_r.branch_and_bound import branch_and_bound
-from rrap_core.optimum.free_r.curves import convex_in_cost
+from rrap_core.optimum.free_r.convexity import in_pieces
 from rrap_core.optimum.free_r.incumbent import Incumbent
 from rrap_core.optimum.free_r.instance import MARGIN, new_instance
 from rrap_core.optimum.free_r.local_search import descend, explore
 from rrap_core.optimum.free_r.questions import FreeRSolver
-from rrap_core.optimum.free_r.series import VECTORS, solve_series
+from rrap_core.optimum.free_r.series import VECTORS, solve_in_pieces, solve_series
 from rrap_core.structure.evaluation import in_series
 
 MOST_IN_SERIES, MOST_IN_NETWORK = 100, 20  # subsystems, for `exact`
@@ -47,36 +47,40 @@ def exact(
     allowed = nodes or (NODES if seconds is None else 10**12)
     generator = random.Random(0)  # exact ignores the seed
     inst = new_instance(problem._arrays)
-    convex = convex_in_cost(inst)
+    pieces = in_pieces(inst) if inst.series else None
 
     def late() -> bool:
         return time.monotonic() > deadline
 
     def improve(incumbent: Incumbent) -> float:
         nonlocal allowed
-        if inst.series and convex:
+        known = 0.0
+        if pieces:
+            known = solve_in_pieces(incumbent, pieces, wanted, min(allowed // VECTORS, 5), late)
+            if known >= incumbent.best.loss * (1 - wanted) or len(problem.names) > QUICK_NETWORK:
+                return known
+        elif inst.series:
             return solve_series(incumbent, wanted, allowed // VECTORS, late)
-        if inst.series:
-            solve_series(incumbent, gap=1e-3, branchings=20)  # only for a start: its bound does not hold
         elif not incumbent.warm or incumbent.best.loss > 5:  # near R = 0, Q tells designs apart poorly
             descend(incumbent, incumbent.best, generator, set())
         bound, finished = branch_and_bound(incumbent, wanted, allowed, late)
         if not finished:
             explore(incumbent, generator, 0 if late() else 20)
             allowed = nodes or max(allowed // 2, NODES // 20)
-        return bound
+        return max(bound, known)
 
     return FreeRSolver(problem, inst, effort, "exact", improve)
 
 
 def hybrid(problem: Problem, effort: Effort, stream: int, kicks: int) -> FreeRSolver:
     generator, inst = random.Random(stream), new_instance(problem._arrays)
-    convex = convex_in_cost(inst)
+    pieces = in_pieces(inst) if inst.series else None
 
     def improve(incumbent: Incumbent) -> float | None:
+        if pieces:
+            return solve_in_pieces(incumbent, pieces, gap=1e-3, branchings=2)
         if inst.series:
-            bound = solve_series(incumbent, gap=1e-3, branchings=20)
-            return bound if convex else None
+            return solve_series(incumbent, gap=1e-3, branchings=20)
         restarts = kicks * min(1.0, 30 / len(problem.names)) / (50 if incumbent.warm else 1)
         explore(incumbent, generator, round(restarts))
         return None

@@ -66,19 +66,28 @@ def _respond(
         gain, outlay = importance * fall, multiplier * beta * cost
         pinned = t >= highest if gain >= outlay else t <= 0
         if pinned:
-            return t, cost, importance * loss_of(q, p), 0.0
+            break
         step = math.log(gain / outlay) / decay
         if abs(step) < 1e-11 or attempt == 99:
             break
         low, high = (t, high) if step > 0 else (low, t)
         aim = min(max(t + step, 0.0), highest)
         t = aim if low < aim < high else (low + high) / 2
-    if gain > outlay:  # spending more than the weighted loss cannot pay
-        most = math.expm1(beta * (highest - t)) * cost
-        error = (gain / (beta * cost) - multiplier) * min(most, importance * loss_of(q, p) / multiplier)
-    else:
+    loss, error = importance * loss_of(q, p), 0.0
+    if not pinned and gain > outlay:  # spending more than the weighted loss cannot pay
+        more = min(math.expm1(beta * (highest - t)) * cost, loss / multiplier)
+        error = (gain - outlay) / (beta * cost) * more
+    elif not pinned:
         error = (gain - outlay) * math.expm1(-beta * t) / beta
-    return t, cost, importance * loss_of(q, p) - error, beta * cost / decay
+    if (
+        inst.doubt[row] > 0
+    ):  # what the sum can fall under the tangent, once the return has passed the multiplier
+        passed = inst.doubt[row] - (abs(math.log(gain / outlay)) if pinned else 0.0)
+        if passed > 0:
+            error += max(gain, outlay) * math.exp(beta * highest) * math.expm1(passed) * highest / 2
+            q, p, _, _, _ = terms(inst, row, highest)  # nor can it beat the least loss at the least cost
+            error = min(error, loss - importance * loss_of(q, p) + multiplier * (cost - inst.use[row, 0]))
+    return t, cost, loss - error, 0.0 if pinned else beta * cost / decay
 
 
 @kernel

@@ -13,8 +13,8 @@ import numpy as np
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.compiled import inline, kernel, lean
 from rrap_core.optimum.free_r.columns import CELLS, ERRORS, FEATURES, HEIGHT, HIGH, LOW, MIX, ROW, UPGRADE
-from rrap_core.optimum.free_r.instance import TINY
-from rrap_core.structure.evaluation import FAILED, flows
+from rrap_core.optimum.free_r.instance import FAILS, TINY
+from rrap_core.structure.evaluation import flows
 
 SWEEPS = 60
 
@@ -85,7 +85,7 @@ def relax(
         for i in range(first[j], first[j + 1]):
             lowest = min(lowest, columns[i, FEATURES])
         chances[j, 0], chances[j, 1] = math.exp(lowest), -math.expm1(lowest)
-    corner = math.log(flows(np.int64(FAILED), nodes, chances, slopes, scratch))
+    corner = math.log(flows(FAILS, nodes, chances, slopes, scratch))
     if corner >= cutoff:
         return corner, box, 0.0, 0
     for j in range(size):
@@ -111,13 +111,13 @@ def relax(
         for k in range(resources):
             stiffness += held[k] / 2
         for j in range(size):
-            q = flows(np.int64(FAILED), nodes, chances, slopes, scratch)
+            q = flows(FAILS, nodes, chances, slopes, scratch)
             _tangent(planes[j], slopes[j], chances[j], q, held, excess, stiffness)
             best, worst = _extremes(columns, first[j], first[j + 1], planes[j])
             if best != worst:
                 _shift_mix(columns, best, worst, planes[j], mean[j], excess, stiffness)
                 chances[j, 0], chances[j, 1] = math.exp(mean[j, 0]), math.exp(mean[j, 1])
-        q = flows(np.int64(FAILED), nodes, chances, slopes, scratch)
+        q = flows(FAILS, nodes, chances, slopes, scratch)
         height = relaxed = math.log(q) if q > TINY else -math.inf
         for j in range(size):  # one plane for all subsystems, at its lowest
             _tangent(planes[j], slopes[j], chances[j], q, held, excess, stiffness)

@@ -5,6 +5,9 @@ import itertools
 import math
 from collections.abc import Callable
 
+import numpy as np
+
+from rrap_core.optimum.free_r.convexity import Pieces
 from rrap_core.optimum.free_r.incumbent import Incumbent
 from rrap_core.optimum.free_r.instance import CLOSE, PERFECT
 from rrap_core.optimum.free_r.knapsack import Knapsack
@@ -37,6 +40,21 @@ def solve_series(incumbent: Incumbent, gap: float, branchings: int, late: Callab
             for branch in knapsack.branches():
                 heapq.heappush(heap, (max(inherited, knapsack.lower_bound), next(order), *branch))
     return min(bound, incumbent.best.loss, heap[0][0] if heap else math.inf)
+
+
+def solve_in_pieces(
+    incumbent: Incumbent, pieces: Pieces, gap: float, branchings: int, late: Callable[[], bool] = bool
+) -> float:
+    """`solve_series` on the pieces of the options, whose bound holds though the losses are not convex."""
+    best, (inst, parent, start) = incumbent.best, pieces
+    rows = np.array(
+        [np.flatnonzero((parent == row) & (start <= t))[-1] for row, t in zip(best.n, best.t, strict=True)]
+    )
+    first = best._replace(n=rows, t=best.t - start[rows])
+    inner = Incumbent(inst, incumbent.exact_limits, [], first, incumbent.checkpoint)
+    bound = solve_series(inner, gap, branchings, late)
+    incumbent.offer(parent[inner.best.n], start[inner.best.n] + inner.best.t)
+    return min(bound, incumbent.best.loss)
 
 
 def _solve_vectors(incumbent: Incumbent, knapsack: Knapsack) -> float:
