@@ -70,10 +70,12 @@ def _closeness(name: str, rows: pd.DataFrame) -> str:
 
 def _against_printed(name: str, rows: pd.DataFrame, is_judged: bool) -> str:
     gd, sp = ((rows[key] / rows[f"{key}_paper"]).dropna() for key in ("gd_table5", "sp"))
+    infeasible = rows["n_inf"].sum()
     return paragraph(
         when(is_judged, _closeness(name, rows)),
-        f"{'It' if is_judged else name} ends with {counted(rows['n_inf'].sum(), 'infeasible design')}",
-        f"in all, where the paper has {number(rows['n_inf_paper'].sum())}.",
+        f"{'It' if is_judged else name} ends with {counted(infeasible, 'infeasible design')}"
+        + (" in all," if infeasible else ","),
+        f"where the paper has {number(rows['n_inf_paper'].sum())}.",
         when(
             len(gd),
             f"Its GD is {span(gd, '.2f')} times the printed value"
