@@ -199,3 +199,10 @@ def test_no_row_of_a_front_keeps_an_option_that_a_cheaper_one_ties(seed):
         r = np.where(a.free & np.isfinite(design.r), design.r, a.r_min)
         _, q, cost = problem._measure(np.array(others), np.tile(r, (len(others), 1)))[0].T[:3]
         assert (q[cost < design.cost * (1 - 1e-9)] > design.unreliability * (1 + 1e-12)).all()
+
+
+def test_hybrid_finds_an_optimum_that_is_many_units_away():
+    problem = random_problem(1051, size=7, n_max=8)
+    assert (
+        rr.best_design(problem, None, "hybrid").unreliability <= 1.01 * rr.best_design(problem).unreliability
+    )

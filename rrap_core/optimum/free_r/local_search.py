@@ -7,7 +7,7 @@ import numpy as np
 
 from rrap_core._plumbing.arrays import Bools, Ints
 from rrap_core.optimum.free_r.incumbent import Incumbent
-from rrap_core.optimum.free_r.instance import CLOSE, PERFECT, Instance, Solution
+from rrap_core.optimum.free_r.instance import CLOSE, PERFECT, TINY, Instance, Solution, usage
 from rrap_core.optimum.free_r.knapsack import Knapsack
 from rrap_core.optimum.free_r.multipliers import LOSS, new_choices
 from rrap_core.structure.evaluation import WORKING
@@ -87,13 +87,35 @@ def _kick(incumbent: Incumbent, generator: random.Random, seen: set[bytes]) -> N
     fewer, more = np.ones_like(n), np.ones_like(n)
     more[near] = 3
     more[cut] = 0
-    if incumbent.fits(n):
+    if incumbent.fits(n):  # a cheaper option can be heavier, and a subsystem that is back takes room
         point = _step(incumbent, incumbent.offer(n, t), *_nearby(inst, n, fewer, more), seen)
         descend(incumbent, point, generator, seen)
 
 
+def _jump(incumbent: Incumbent, generator: random.Random, seen: set[bytes]) -> None:
+    """Give a few subsystems any options at all, take what they need from the others, and descend."""
+    inst, n, t = incumbent.instance, incumbent.best.n.copy(), incumbent.best.t.copy()
+    order = sorted(range(len(n)), key=lambda _: generator.random())
+    count = 1 + int(3 * generator.random())
+    for j in order[:count]:
+        n[j] = inst.first[j] + int(generator.random() * (inst.first[j + 1] - inst.first[j]))
+    t[order[:count]] = inst.span[n[order[:count]]] / 2
+    for j in order[count:]:
+        if incumbent.fits(n):
+            break
+        rows = np.arange(inst.first[j], inst.first[j + 1])[::-1]
+        after = usage(inst, n) - inst.use[n[j]] + inst.use[rows]
+        excess = np.maximum(after - incumbent.limits, 0) / np.maximum(after, TINY)
+        n[j] = rows[np.argmin(excess.sum(axis=1))]  # the dearest of those that help the most
+    if incumbent.fits(n):
+        descend(incumbent, incumbent.offer(n, t), generator, seen)
+
+
 def explore(incumbent: Incumbent, generator: random.Random, kicks: int) -> None:
-    seen: set[bytes] = set()
+    inst, seen = incumbent.instance, set[bytes]()
+    only_counts = (inst.plain & (inst.units > 0) & (inst.units == inst.number)).all()  # of active units
     descend(incumbent, incumbent.best, generator, seen)
     for _ in range(kicks):
         _kick(incumbent, generator, seen)
+        if not only_counts:
+            _jump(incumbent, generator, seen)
