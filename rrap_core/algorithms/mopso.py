@@ -62,9 +62,9 @@ def _evict(repository: Repository, size: int, generator: Generator) -> int:
     risk, cost, cell = repository.risk, repository.cost, repository.work
     per_risk = DIVISIONS * (1 - 1e-9) / max(risk[0] - risk[size - 1], 1e-300)
     per_cost = DIVISIONS * (1 - 1e-9) / max(cost[size - 1] - cost[0], 1e-300)
-    best_risk, least_cost = risk[0], cost[0]
+    most_risk, least_cost = risk[0], cost[0]
     for i in range(size):  # both coordinates only grow along the front, so their sum names the cell
-        cell[i] = np.floor((best_risk - risk[i]) * per_risk) + np.floor((cost[i] - least_cost) * per_cost)
+        cell[i] = np.floor((most_risk - risk[i]) * per_risk) + np.floor((cost[i] - least_cost) * per_cost)
     remembered = repository.distance  # MOPSO has no distances, so this holds the last count, to start from
     most = min(int(remembered[0]), size - 1)
     while _holds_more_than(most, cell, size):

@@ -1,7 +1,7 @@
 """Multi-objective simplified swarm optimization (section 3). Three factors give its eight versions.
 
 Start at `_generations`, which is the procedure of section 3.8. A solution is a row of the pool, and its two
-objectives are the `risk` 1 - F_R and the `cost` F_C. The paper's symbols are:
+objectives are the `risk` 1 - F_R and the `cost` F_C. `a` is the problem, as arrays. The paper's symbols are:
 
     X_i    the row `own`           N_sol, N_rep   `population`
     P_i    the row `pbest`         N_var          `len(a.n_min)`
@@ -55,7 +55,11 @@ class _Rules(NamedTuple):
 
 @inline
 def _steps(rules: _Rules, members: int) -> Steps:
-    """Eq. 16's C_g, which grows as the repository fills, or else section 4's constant; then C_p and C_w."""
+    """Eq. 16's C_g, or else section 4's constant; then C_p and C_w.
+
+    We read Eq. 16's ratio as how full the repository is: see docs/readings.md. Once it is nearly full, C_g
+    passes C_p, and pBest is never copied.
+    """
     if rules.adaptive_cg:
         return 0.8 * (members / rules.population) ** (1 / 3), rules.cp, rules.cw
     return 0.5 if rules.with_pbest else 0.7, rules.cp, rules.cw
@@ -74,8 +78,8 @@ def _update(
         if not rules.one_variable or j == only:
             source = step_function(uniform(generator), steps, gbest, pbest, own)
         take_variable(a, pool, generator, new, j, source)
-        from_gbest += (source == gbest) & (gbest != FRESH)
-    if from_gbest == variables:  # a third of all candidates are, and need no evaluating
+        from_gbest += source == gbest
+    if from_gbest == variables and gbest != FRESH:  # such copies are common, and need no evaluating
         pool.risk[new], pool.cost[new] = pool.risk[gbest], pool.cost[gbest]
         return True
     score(a, pool, new)
@@ -96,11 +100,12 @@ def _generations(
     """Run generations `first` to `last`, and give the number of members in the repository."""
     population = rules.population  # the pool holds the solutions, then their pBests, then a candidate
     most_risk = 1.0 - a.admit_reliability if a.admit_reliability > 0 else np.inf
-    for generation in range(first, last + 1):
+    for generation in range(first, last + 1):  # STEP 7
         steps = _steps(rules, members)
-        for own in range(population):
+        for own in range(population):  # STEP 5
             pbest = population + own if rules.with_pbest else own  # factor 3
-            new = 2 * population if rules.keep_fittest and generation > 0 else own  # factor 1
+            # Factor 1: the new solution is built over the old one, unless it must first compete with it.
+            new = 2 * population if rules.keep_fittest and generation > 0 else own
             is_copy = False
             if generation == 0:  # STEP 0
                 draw_solution(a, pool, generator, new)

@@ -92,9 +92,9 @@ def _select(pool: Pool, ranking: _Ranking, generator: Generator, count: int, rul
         cut += 1
         total += tally[cut]
 
-    size = 0
+    size, places = 0, tally  # of the rank that is cut; the tally's room is free again
     for i in range(2 * count):
-        tally[size], risk[size], cost[size] = i, pool.risk[rows[i]], pool.cost[rows[i]]
+        places[size], risk[size], cost[size] = i, pool.risk[rows[i]], pool.cost[rows[i]]
         size += rank[i] == cut
     if total > count:
         if rules.random_cut:
@@ -106,7 +106,7 @@ def _select(pool: Pool, ranking: _Ranking, generator: Generator, count: int, rul
             merit[size - 1] = merit[size - 1] if rules.keep_reliable_end else 0.0
         mark_smallest(merit, size, total - count, work)
         for i in range(size):
-            rank[tally[i]] += merit[i] == DISCARD
+            rank[places[i]] += merit[i] == DISCARD
 
     kept = 0
     for i in range(2 * count):

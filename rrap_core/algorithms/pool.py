@@ -60,6 +60,7 @@ def take_variable(a: Arrays, pool: Pool, generator: Generator, row: int, j: int,
         n = a.n_min[j] + below(generator, a.n_max[j] - a.n_min[j] + 1)
         set_variable(a, pool, row, j, n, a.r_min[j] + uniform(generator) * (a.r_max[j] - a.r_min[j]))
     else:
+        # Here and elsewhere, an unsigned index spares Numba its test for a negative one.
         pool.variables[np.uint64(row), j] = pool.variables[np.uint64(source), j]
 
 

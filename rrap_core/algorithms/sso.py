@@ -25,7 +25,7 @@ def check_steps(**steps: float) -> None:
 def step_function(rho: float, steps: Steps, gbest: int, pbest: int, own: int) -> int:
     """Eqs. 10 and 16: the row that a variable is taken from."""
     cg, cp, cw = steps
-    source = own if rho < cw else FRESH
+    source = own if rho < cw else FRESH  # last case first, which compiles to code without a branch
     source = pbest if rho < cp else source
     return gbest if rho < cg else source
 
@@ -47,7 +47,7 @@ def _generations(
                 score(a, pool, own)
             if generation == 0 or pool.risk[own] < pool.risk[pbest]:  # Eq. 11
                 copy_solution(pool, pbest, own)
-                if generation == own == 0 or pool.risk[own] < pool.risk[gbest]:  # Eq. 12
+                if (generation == 0 and own == 0) or pool.risk[own] < pool.risk[gbest]:  # Eq. 12
                     copy_solution(pool, gbest, own)
 
 
