@@ -103,14 +103,14 @@ CHECKS: dict[str, Callable[[str, Any], Any]] = {
 }
 KEYS = tuple(key for key in Subsystem.__dataclass_fields__ if key in CHECKS)
 INHERITED = ("n_max", "mix", "strategy", "dormant", "switch", "switch_model", "common_cause")  # from the top
-_NESTED = ("inherited", "resources")
 SHARED = ("required", "n_min", *INHERITED)  # by all the parts of a subsystem
 
 
 def own_keys(row: Subsystem | Mapping[str, Any]) -> dict[str, Any]:
     """The keys that a row gives itself, and does not take from the problem."""
     keys = dict(vars(row) if isinstance(row, Subsystem) else row)
-    inherited, resources = (keys.pop(key) if isinstance(keys.get(key), dict) else {} for key in _NESTED)
+    inherited = keys.pop("inherited") if isinstance(keys.get("inherited"), dict) else {}
+    resources = keys.pop("resources") if isinstance(keys.get("resources"), dict) else {}
     keys["catalogue"] = keys.get("catalogue") or None
     return {k: v for k, v in keys.items() if v is not None and (k, v) not in inherited.items()} | resources
 

@@ -117,7 +117,7 @@ def limits(answer: Answer) -> Report:
     return [*summaries.slack_report(answer.slack), "What relaxing one limit by 10% would gain:", *gains]
 
 
-def _capped(answer: Answer) -> Report:
+def _capped(answer: Answer) -> list[str]:
     """The subsystems that n_max holds back, unless their owner fixed their number of units."""
     counts = zip(answer.problem.subsystems, answer.design.n, strict=True)
     full = [s.name for s, n in counts if n == s.n_max and (s.n_min < n or "n_max" in s.inherited)]

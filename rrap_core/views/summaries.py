@@ -243,7 +243,8 @@ def bill_report(design: Design, bill: pd.DataFrame) -> Report:
                 cells["rate may rise by"] = rise(row["rate_margin"])
         records.append({"subsystem": name} | cells)
     records.append({"subsystem": "Total", "units": str(sum(design.n)), "cost": money(design.cost)})
-    headings = list(max(records, key=len))
+    fullest = max(records, key=len)
+    headings = list(fullest)
     rows = [
         [cell if isinstance(cell := record.get(key), str) else "" for key in headings] for record in records
     ]
