@@ -140,7 +140,7 @@ def assumptions(answer: Answer) -> Report:
         for path in answer.sources:  # the reader of a document has no use for the writer's folders
             text = text.replace(str(path), path.name)
         lines.append(f"Notice: {text}")
-    return lines
+    return [*lines]
 
 
 def _mission(problem: Problem) -> list[str]:
