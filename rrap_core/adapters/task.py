@@ -12,7 +12,7 @@ from rrap_core._plumbing.errors import InputError
 from rrap_core.adapters.history import History
 from rrap_core.model.algorithm import Effort
 from rrap_core.model.arrays import COST
-from rrap_core.model.designs import Option, options_of
+from rrap_core.model.designs import STRATEGIES, parts_bought
 from rrap_core.model.problem import Problem
 from rrap_core.model.proposals import checked_numbers
 
@@ -24,6 +24,35 @@ class _Fields(NamedTuple):
     volume: Floats
     weight: Floats
     feasible: Bools
+
+
+class Option(NamedTuple):
+    """One way to fill a subsystem. Where r is free, its figures are at the least r."""
+
+    parts: dict[str, int]
+    strategy: str
+    reliability: float
+    unreliability: float
+    cost: float
+    use: dict[str, float]
+
+
+def options_of(problem: Problem, j: int) -> list[Option]:
+    """Subsystem j's options, in the order of their numbers."""
+    a, offer = problem._arrays, problem._offers[j]
+    rows = a.first[j] + np.arange(a.n_min[j], a.n_max[j] + 1)
+    use = offer.use(a.counts[rows]).tolist()
+    return [
+        Option(
+            parts_bought(offer.subsystem, a.counts[row].tolist()),
+            STRATEGIES[int(a.standby[row])],
+            float(a.works[row]),
+            float(a.fails[row]),
+            amounts[0],
+            dict(zip(problem.resources, amounts, strict=True)),
+        )
+        for row, amounts in zip(rows, use, strict=True)
+    ]
 
 
 class Scores(_Fields):

@@ -21,8 +21,6 @@ from rrap_core.model.laws import (
 from rrap_core.model.options import Offer, Options
 from rrap_core.structure.evaluation import FAILED, WORKING, chance_of
 
-MOST_MIXES = 3_000_000  # that are looked at in one step, shared among the subsystems that mix
-
 
 class Arrays(NamedTuple):
     """A problem as the kernels see it.
@@ -62,22 +60,6 @@ class Arrays(NamedTuple):
     complete: bool  # False if a list of options was too long, and was thinned
 
 
-def list_options(offers: Sequence[Offer], limits: Floats, minimised: Bools) -> tuple[list[Options], bool]:
-    """Every subsystem's options, and whether they are all that a best design could need."""
-    if not any(offer.subsystem.has_choice for offer in offers):
-        return [offer.by_count() for offer in offers], True
-    least = np.array([offer.least_use() for offer in offers])
-    rooms = limits * (1 + 1e-9) - (least.sum(axis=0) - least)
-    allowance = max(10_000, MOST_MIXES // max(1, sum(offer.subsystem.mixes for offer in offers)))
-    lists = [
-        offer.listed(room, minimised | np.isfinite(limits), allowance)
-        if offer.subsystem.has_choice
-        else (offer.by_count(), True)
-        for offer, room in zip(offers, rooms, strict=True)
-    ]
-    return [options for options, _ in lists], all(complete for _, complete in lists)
-
-
 def tabulate(
     offers: Sequence[Offer],
     lists: Sequence[Options],
@@ -91,38 +73,25 @@ def tabulate(
     n_min = np.where(listed, 1, [offer.subsystem.n_min for offer in offers]).astype(np.int64)
     sizes = np.array([len(options.r) for options in lists], np.int64)
     starts = sizes.cumsum() - sizes
-    counts = np.zeros((sizes.sum(), max(len(offer.units) for offer in offers)), np.int64)
+    counts = np.zeros((sizes.sum(), max(len(offer.kinds) for offer in offers)), np.int64)
     for start, options in zip(starts, lists, strict=True):
         counts[start : start + len(options.r), : options.counts.shape[1]] = options.counts
-    alpha, beta, life, r_min, r_max = np.array([offer.units[0][:5] for offer in offers]).T.copy()
-    laws = [offer.units[0].law for offer in offers]
+    alpha, beta, life, r_min, r_max = np.array([offer.kinds[0][:5] for offer in offers]).T.copy()
+    laws = [offer.kinds[0].law for offer in offers]
     only_active = [
         offer.subsystem.strategy == "active" and (law.common_cause, law.rate_factor) == (0, 1)
         for offer, law in zip(offers, laws, strict=True)
     ]
-    return Arrays._make(
-        [
-            *(
-                n_min,
-                n_min + sizes - 1,
-                starts - n_min,
-                listed,
-                r_min < r_max,
-                r_min,
-                r_max,
-                alpha,
-                beta,
-                life,
-            ),
-            *(
-                np.array([law.required for law in laws], np.int64),
-                np.array(laws, float),
-                np.array(only_active),
-            ),
-            *(counts.sum(axis=1), counts, *map(np.concatenate, list(zip(*lists, strict=True))[1:])),
-            *(nodes, limits, *limits[:3].tolist(), *bars, bool(complete)),
-        ]
-    )
+    standby, r, fails, works, use = map(np.concatenate, zip(*(options[1:] for options in lists), strict=True))
+    max_cost, max_volume, max_weight = limits[:3].tolist()
+    return Arrays(
+        n_min, n_min + sizes - 1, starts - n_min, listed, r_min < r_max, r_min, r_max, alpha, beta, life,
+        required=np.array([law.required for law in laws], np.int64), laws=np.array(laws, float),
+        only_active=np.array(only_active), units=counts.sum(axis=1), counts=counts, standby=standby, r=r,
+        fails=fails, works=works, use=use, nodes=nodes, limits=limits, max_cost=max_cost,
+        max_volume=max_volume, max_weight=max_weight, min_reliability=bars[0], admit_reliability=bars[1],
+        admit_cost=bars[2], complete=bool(complete),
+    )  # fmt: skip
 
 
 @portable_inline

@@ -6,7 +6,7 @@ import copy
 import json
 import re
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -95,7 +95,7 @@ class Designs:
             feasible=bool(self.feasible[i]),
             algorithm=algorithm,
             lower_bound=lower_bound,
-            parts=tuple(map(_parts, problem.subsystems, a.counts[rows].tolist())),
+            parts=tuple(map(parts_bought, problem.subsystems, a.counts[rows].tolist())),
             strategy=tuple(STRATEGIES[waits] for waits in a.standby[rows].tolist()),
             use=dict(zip(problem.resources, values[2:], strict=True)),
         )
@@ -109,43 +109,16 @@ class Designs:
         for subsystem, rows in zip(problem.subsystems, self._rows.T, strict=True):
             if subsystem.catalogue:
                 distinct, places = np.unique(rows, return_inverse=True)
-                texts = [parts_text(_parts(subsystem, counts)) for counts in a.counts[distinct].tolist()]
+                texts = [
+                    parts_text(parts_bought(subsystem, counts)) for counts in a.counts[distinct].tolist()
+                ]
                 columns[f"parts_{subsystem.name}"] = np.array(texts, object)[places]
             if subsystem.strategy == "choose":
                 columns[f"strategy_{subsystem.name}"] = np.array(STRATEGIES, object)[1 * a.standby[rows]]
         return columns
 
 
-class Option(NamedTuple):
-    """One way to fill a subsystem. Where r is free, its figures are at the least r."""
-
-    parts: dict[str, int]
-    strategy: str
-    reliability: float
-    unreliability: float
-    cost: float
-    use: dict[str, float]
-
-
-def options_of(problem: Problem, j: int) -> list[Option]:
-    """Subsystem j's options, in the order of their numbers."""
-    a, offer = problem._arrays, problem._offers[j]
-    rows = a.first[j] + np.arange(a.n_min[j], a.n_max[j] + 1)
-    use = offer.use(a.counts[rows]).tolist()
-    return [
-        Option(
-            _parts(offer.subsystem, a.counts[row].tolist()),
-            STRATEGIES[int(a.standby[row])],
-            float(a.works[row]),
-            float(a.fails[row]),
-            amounts[0],
-            dict(zip(problem.resources, amounts, strict=True)),
-        )
-        for row, amounts in zip(rows, use, strict=True)
-    ]
-
-
-def _parts(subsystem: Subsystem, counts: list[int]) -> dict[str, int]:
+def parts_bought(subsystem: Subsystem, counts: list[int]) -> dict[str, int]:
     return {part.label: count for part, count in zip(subsystem.parts, counts, strict=False) if count}
 
 

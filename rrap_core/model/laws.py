@@ -44,7 +44,11 @@ def unit_cost(r: float, alpha: float, beta: float, life: float) -> float:
 
 
 def growth_table(growth: str, most: int, resources: int) -> Floats:
-    """How many times one unit's cost, volume, weight and other resources n units take, over (n, resource)."""
+    """How many times one unit's cost, volume, weight and other resources n units take, over (n, resource).
+
+    Linear growth is n times. The standard growth of the paper's benchmarks is n + exp(n/4) for cost, n^2 for
+    volume and n exp(n/4) for weight.
+    """
     n = np.arange(most + 1.0)
     table = np.repeat(n[:, None], resources, axis=1)
     if growth == "standard":

@@ -15,7 +15,7 @@ from rrap_core._plumbing.arrays import Bools, Floats, Ints
 from rrap_core._plumbing.checks import amount, clean_name, one_of, shown
 from rrap_core._plumbing.errors import InputError, unknown
 from rrap_core._plumbing.messages import notice
-from rrap_core.model.arrays import Arrays, list_options, measure, tabulate
+from rrap_core.model.arrays import Arrays, measure, tabulate
 from rrap_core.model.design import Design
 from rrap_core.model.limits import (
     ADMISSION,
@@ -25,6 +25,7 @@ from rrap_core.model.limits import (
     refuse_idle_limits,
     with_limits,
 )
+from rrap_core.model.listing import list_options
 from rrap_core.model.options import Offer, Options
 from rrap_core.model.proposals import described
 from rrap_core.model.subsystem import CHECKS, INHERITED, KEYS, Subsystem, blaming, own_keys, read_subsystems

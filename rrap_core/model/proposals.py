@@ -119,7 +119,7 @@ def _waits(subsystem: Subsystem, way: Any, counts: list[int]) -> bool:
 
 
 def _quality(offer: Offer, value: Any) -> float:
-    name, low, high = repr(offer.subsystem.name), offer.units[0].r_min, offer.units[0].r_max
+    name, low, high = repr(offer.subsystem.name), offer.kinds[0].r_min, offer.kinds[0].r_max
     if value is None and offer.free:
         raise InputError(f"r is needed, because subsystem {name} leaves it to be chosen")
     if value is None or offer.subsystem.catalogue:

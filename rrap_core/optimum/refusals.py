@@ -34,6 +34,15 @@ def limits_conflict(limits: Mapping[str, float], needs: Mapping[str, float], pro
     return InfeasibleError(f"{', '.join(others)} and {last} {unmet} together: {remedy}")
 
 
+def _ceilings(problem: Problem) -> str:
+    """What can hold a design back when money does not."""
+    subsystems = problem.subsystems
+    causes = [f"the {name} limit" for name in problem._upper_limits if name != "cost"]
+    causes += ["common_cause"] * any(s.common_cause for s in subsystems)
+    causes += ["the switch"] * any(s.switch < 1 and s.strategy == "standby" for s in subsystems)
+    return f" (look to {', '.join(causes)}{' and ' * bool(causes)}n_max, the most units in a subsystem)"
+
+
 def out_of_reach(
     problem: Problem,
     budget: float,
@@ -57,7 +66,7 @@ def out_of_reach(
     within = f"within {'the limits' if affordable else 'the other limits'}"
     most = f"the most {problem.measure}{found} {within} is {_reliability(*best)}"
     if needed is None:
-        return InfeasibleError(f"{aim} {unmet} at any cost: {most}")
+        return InfeasibleError(f"{aim} {unmet} at any cost: {most}{_ceilings(problem)}")
     if affordable and target > a.min_reliability:
         return InfeasibleError(f"{aim} {unmet}: {most}. It takes a cost of {_amount(needed)}, past {cost}")
     least = f"the least cost{found} that meets the other limits is {_amount(needed)}"

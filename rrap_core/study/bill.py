@@ -64,7 +64,7 @@ def _purchases(design: Design, j: int) -> Iterator[tuple[Subsystem, dict[str, An
         design.problem._offers[j],
         design.problem.subsystems[j].required,
     )
-    for part, unit, use in zip(offer.subsystem.parts, offer.units, offer.unit_use, strict=True):
+    for part, unit, use in zip(offer.subsystem.parts, offer.kinds, offer.unit_use, strict=True):
         if count := design.parts[j].get(part.label):
             r = design.r[j] if offer.free else unit.r_min
             price = unit_cost(r, unit.alpha, unit.beta, unit.life)

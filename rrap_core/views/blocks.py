@@ -384,7 +384,7 @@ def _with_units(problem: Problem, n: Iterable[int]) -> Design:
     parts = [{s.parts[0].label: count} for s, count in zip(problem.subsystems, counts, strict=True)]
     if any(subsystem.strategy == "choose" for subsystem in problem.subsystems):
         raise InputError("n does not say which spares wait; pass the design itself")
-    return problem.evaluate(r=[offer.units[0].r_min for offer in problem._offers], parts=parts)
+    return problem.evaluate(r=[offer.kinds[0].r_min for offer in problem._offers], parts=parts)
 
 
 def draw_blocks(problem: Problem, n: Design | Iterable[int] | None = None, ax: Axes | None = None) -> Figure:

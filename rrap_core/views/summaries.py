@@ -255,7 +255,7 @@ def _unquoted(design: Design) -> list[str]:
     names = []
     for subsystem, r, offer in zip(design.problem.subsystems, design.r, design.problem._offers, strict=True):
         if subsystem.price_2 and subsystem.price and not math.isnan(r):
-            unit = offer.units[0]
+            unit = offer.kinds[0]
             price = unit_cost(r, unit.alpha, unit.beta, unit.life)
             if not any(
                 math.isclose(price, quote, rel_tol=1e-6) for quote in (subsystem.price, subsystem.price_2)

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
-from rrap_core.model.designs import Designs, options_of
+from rrap_core.adapters.task import options_of
+from rrap_core.model.designs import Designs
 
 A = {"name": "pump", "part": "A", "price": 3, "reliability": 0.9, "power": 2}
 B = {"name": "pump", "part": "B + 1 x A", "price": 1, "reliability": 0.7, "power": 3}
@@ -37,7 +38,7 @@ def test_a_mixed_design_by_hand():
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_list_holds_every_undominated_option_within_the_limits(seed, monkeypatch):
-    monkeypatch.setattr("rrap_core.model.options.FEW_MIXES", 3)
+    monkeypatch.setattr("rrap_core.model.listing.FEW_MIXES", 3)
     draw = random.Random(seed)
     required = draw.choice([1, 1, 2, 3])
     whole = {"required": required, "n_min": draw.choice([0, required, required + 1]), "n_max": 5}
@@ -63,7 +64,7 @@ def test_the_list_holds_every_undominated_option_within_the_limits(seed, monkeyp
 
 
 def test_too_many_mixes_are_thinned_and_the_tables_say_so(monkeypatch):
-    monkeypatch.setattr("rrap_core.model.arrays.MOST_MIXES", 1)
+    monkeypatch.setattr("rrap_core.model.listing.MOST_MIXES", 1)
     rows = [{"name": "s", "part": i, "price": 1 + i, "weight": 9 - i, "reliability": 0.2} for i in range(8)]
     rows = [row | {"reliability": 0.2 + 0.01 * math.sqrt(1 + row["part"])} for row in rows]
     problem = rr.Problem.from_dict({"subsystems": rows}, mix=True, n_max=60, max_weight=1000)

@@ -14,7 +14,7 @@ from rrap_core._plumbing.arithmetic import hazard
 from rrap_core._plumbing.arrays import Bools, Floats, Ints
 from rrap_core.model.arrays import Arrays, law_of
 from rrap_core.model.laws import unit_cost
-from rrap_core.model.options import undominated
+from rrap_core.model.listing import undominated
 from rrap_core.optimum.free_r.symmetry import families
 from rrap_core.structure.evaluation import FAILED, WORKING, in_series
 
