@@ -73,7 +73,7 @@ def test_a_loss_is_called_convex_where_it_is_and_seldom_doubted():
         loss = np.where(q < 0.5, -np.log1p(-np.minimum(q, 0.5)), -np.log(p))
         slopes, noise = np.diff(loss) / np.diff(cost), 1e-10 * loss[1:] / np.diff(cost)
         convex.append((np.diff(slopes) >= -noise[1:]).all())
-        called.append((in_pieces(inst) is None))
+        called.append(in_pieces(inst) is None)
     convex, called = np.array(convex), np.array(called)
     assert convex[called].all() and (~convex).sum() > 10
     assert called[convex].mean() > 0.95
