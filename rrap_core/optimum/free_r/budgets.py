@@ -60,19 +60,27 @@ class Budgets:
         """
         if point.multiplier * point.cost >= 1e-3 * max(point.loss, PERFECT):
             return point
-        inst, j, bound = self.instance, self.instance.subsystem, point.bound
-        trimmed = self._trim(point, _tie_with(point, target))
-        point = trimmed if trimmed.cost < point.cost * (1 - 1e-6) else point
+        bound, trimmed = point.bound, self._trim(point, _tie_with(point, target))
+        point = trimmed if trimmed.cost < 0.999 * point.cost else point
         target = min(target, max(point.loss * (1 + MARGIN / 2), PERFECT))  # ties must not add up to a gap
-        losses, costs = losses_and_costs(inst, point.t[j])
-        harm = point.importance[j] * -np.expm1(np.minimum(point.losses[j] - losses, 0.0))
-        for row in np.flatnonzero(harm <= 2 * TIE * point.loss + PERFECT):  # each one's cheapest comes first
-            n = point.n.copy()
-            n[j[row]] = row
-            if costs[row] < costs[point.n[j[row]]] and (usage(inst, n) <= self.limits * LEEWAY).all():
-                other = allocate(inst, n, point.t, costs[n].sum() * (1 + 1e-13))
-                point = other if other.loss <= _tie_with(point, target) and other.cost < point.cost else point
-        return point._replace(bound=bound)
+        point = self._cheaper_options(point, np.zeros_like(point.t), target)
+        return self._cheaper_options(point, point.t, target)._replace(bound=bound)
+
+    def _cheaper_options(self, point: Solution, upgrades: Floats, target: float) -> Solution:
+        """Give each subsystem its cheapest option that, at these upgrades, leaves a tie."""
+        inst, subsystem = self.instance, self.instance.subsystem
+        losses, costs = losses_and_costs(inst, upgrades[subsystem])
+        harm = point.importance[subsystem] * -np.expm1(np.minimum(point.losses[subsystem] - losses, 0.0))
+        spends = inst.use[point.n, 0] * np.exp(inst.beta[point.n] * point.t)
+        cheaper = costs < spends[subsystem] * (1 - TIE)
+        for row in np.flatnonzero(cheaper & (harm <= 2 * TIE * point.loss + PERFECT)):
+            j, n, t = subsystem[row], point.n.copy(), point.t.copy()
+            n[j], t[j] = row, min(upgrades[j], inst.span[row])
+            cost = (inst.use[n, 0] * np.exp(inst.beta[n] * t)).sum() * (1 + 1e-13)
+            if cost < point.cost and (usage(inst, n) <= self.limits * LEEWAY).all():
+                other = allocate(inst, n, t, cost)
+                point = other if other.loss <= _tie_with(point, target) else point
+        return point
 
     def cheapest(self, target: float, enough: Solution) -> Solution:
         """The cheapest design whose loss is at most `target`, given one whose loss is."""
