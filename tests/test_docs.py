@@ -61,7 +61,7 @@ def test_the_readme_shows_what_notebook_03_found():
     outputs, readme = notebook_outputs("03_factorial_experiment.ipynb"), PAGES[0].read_text(encoding="utf-8")
     pictures = [base64.b64decode(data["image/png"]) for data in outputs if "image/png" in data]
     assert (ROOT / "docs" / "table5.png").read_bytes() in pictures
-    (errors,) = [data["text/plain"] for data in outputs if "over 32 rows" in data["text/plain"]]
+    (errors,) = [data["text/plain"] for data in outputs if "\nmedian " in data["text/plain"]]
     n_lns, _, _, gd, _, sp, _, _, _, worst_gd, _, _ = re.findall(r"[\d.]+%", errors)
     assert f"{gd} in GD ({worst_gd} at worst), {sp} in SP and {n_lns} in N_lns" in " ".join(readme.split())
 
