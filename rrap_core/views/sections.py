@@ -83,7 +83,7 @@ def doubled_rates(answer: Answer) -> Report:
     records = {
         label: {key: text for key, text in measures(design).items() if key in shown or key not in design.use}
         for label, design in designs.items()
-        if design
+        if design and not (label == replacement and new == same)
     }
     findings = []
     if same:
