@@ -17,7 +17,7 @@ from rrap_core.study.scores import score_front
 BRIDGE = rr.benchmark("bridge")
 
 FULL_EXPERIMENT = """
-import resource, sys, tempfile, time
+import sys, tempfile, time
 import rrap_core as rr
 from rrap_core.study.paper import PAPER_PROBLEMS
 
@@ -26,8 +26,8 @@ with tempfile.TemporaryDirectory() as folder:
     start = time.perf_counter()
     rr.run_experiment(PAPER_PROBLEMS, workers=int(sys.argv[1]), results_dir=folder).summary()
     seconds = time.perf_counter() - start
-unit = 1 if sys.platform == "darwin" else 1024
-print(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6)
+# Not getrusage, whose peak starts at that of the parent process.
+print(seconds, int(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0]) / 1000)
 """
 
 
