@@ -10,12 +10,12 @@ import resource
 import subprocess
 import sys
 import tempfile
-import time
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from measuring import peak_megabytes, timed
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array
 from systems import NETWORKS, long_catalogue, mixed_network, parts_list
@@ -27,12 +27,6 @@ BRIDGE = "source-a source-b a-d b-e a-c b-c c-d c-e d-sink e-sink"  # with no cy
 PARTS = (
     "name,price,mtbf\npump,1200,9000\nvalve,150,20000\nsensor,80,45000\ncontroller,2100,120000\nfan,40,7000\n"
 )
-
-
-def timed(call):
-    start = time.process_time()
-    result = call()
-    return time.process_time() - start, result
 
 
 def ours(content):
@@ -127,8 +121,7 @@ def in_own_process(*arguments, **options):
 def one_front(size):
     content = parts_list(size, seed=1)
     seconds, front = timed(lambda: rr.solve(rr.Problem.from_dict(content)))
-    peak = Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]
-    print(seconds, int(peak) / 1000, len(front), front.gap)
+    print(seconds, peak_megabytes(), len(front), front.gap)
 
 
 def fronts():

@@ -5,8 +5,9 @@ from functools import partial
 from statistics import median
 
 import pandas as pd
+from measuring import timed
 from peers import pygmo_nsga2
-from searches import search, timed
+from searches import search
 from systems import _problem, bridge_chain, series_parallel
 
 import rrap_core as rr

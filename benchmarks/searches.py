@@ -2,11 +2,12 @@
 
 import subprocess
 import sys
-import time
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from measuring import timed
 from peers import pygmo_nsga2, pymoo_nsga2
 
 import rrap_core as rr
@@ -18,6 +19,7 @@ BRIDGE = rr.benchmark("bridge")
 
 FULL_EXPERIMENT = """
 import sys, tempfile, time
+from measuring import peak_megabytes
 import rrap_core as rr
 from rrap_core.study.paper import PAPER_PROBLEMS
 
@@ -26,15 +28,8 @@ with tempfile.TemporaryDirectory() as folder:
     start = time.perf_counter()
     rr.run_experiment(PAPER_PROBLEMS, workers=int(sys.argv[1]), results_dir=folder).summary()
     seconds = time.perf_counter() - start
-# Not getrusage, whose peak starts at that of the parent process.
-print(seconds, int(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0]) / 1000)
+print(seconds, peak_megabytes())
 """
-
-
-def timed(call):
-    start = time.process_time()
-    result = call()
-    return time.process_time() - start, result
 
 
 def ours(name, seed, problem=BRIDGE, **scale):
@@ -107,7 +102,10 @@ def scaling(rounds=7):
 def full_experiment(workers):
     """Wall seconds and peak megabytes, in a process of its own."""
     done = subprocess.run(
-        [sys.executable, "-c", FULL_EXPERIMENT, str(workers)], capture_output=True, check=True
+        [sys.executable, "-c", FULL_EXPERIMENT, str(workers)],
+        cwd=Path(__file__).parent,
+        capture_output=True,
+        check=True,
     )
     return [float(word) for word in done.stdout.split()]
 

@@ -1,17 +1,12 @@
 """Cold standby: the time of a proved front beside that of the active one."""
 
-import time
+from functools import partial
 from statistics import median
 
 import pandas as pd
+from measuring import timed
 
 import rrap_core as rr
-
-
-def timed(problem):
-    start = time.process_time()
-    front = rr.solve(problem, "exact")
-    return time.process_time() - start, front
 
 
 def main(rounds=5):
@@ -20,8 +15,8 @@ def main(rounds=5):
     for active in map(rr.benchmark, (1, 2, 3, 4)):
         standby, ratios = active.vary(strategy="standby", switch=0.99, switch_model="once"), []
         for _ in range(rounds + 1):
-            seconds, front = timed(standby)
-            ratios.append(seconds / timed(active)[0])
+            seconds, front = timed(partial(rr.solve, standby, "exact"))
+            ratios.append(seconds / timed(partial(rr.solve, active, "exact"))[0])
         rows[active.name] = {
             "times as long as active": f"{median(ratios[1:]):.2f}",
             "best reliability": f"{front.reliability[-1]:.10f}",
