@@ -53,6 +53,12 @@ def rows_of(corner: str, records: Mapping[str, Mapping[str, str]]) -> Rows:
     return [[corner, *headings], *([name, *record.values()] for name, record in records.items())]
 
 
+def proved_gap(gap: float) -> str:
+    """A gap in per cent, rounded up so as to claim no more than is proved."""
+    per_cent = Context(2, ROUND_CEILING).create_decimal(figure(100 * max(gap, 1e-6), 6))
+    return f"{per_cent.normalize() + Decimal(0):f}%"
+
+
 def proof(result: Design | Front, minimise: str = "cost") -> str:
     """Which algorithm found a result, and how near the optimum it is proved to be.
 
@@ -74,8 +80,7 @@ def proof(result: Design | Front, minimise: str = "cost") -> str:
     found, failing = f"Found by {result.algorithm}.", f"un{result.problem.measure}"
     if result.gap is None or result.gap == 1:
         return f"{found} No bound is proved, so better designs may exist."
-    gap = Context(2, ROUND_CEILING).create_decimal(figure(100 * max(result.gap, 1e-6), 6))
-    within = f"{gap.normalize() + Decimal(0):f}%"
+    within = proved_gap(result.gap)
     if isinstance(result, Front):
         spent = " and ".join(result.minimise)
         return f"{found} Proved: at each {spent}, {failing} cannot be cut by more than {within}."

@@ -79,9 +79,8 @@ def _respond(
         error = (gain - outlay) / (beta * cost) * more
     elif not pinned:
         error = (gain - outlay) * math.expm1(-beta * t) / beta
-    if (
-        inst.doubt[row] > 0
-    ):  # what the sum can fall under the tangent, once the return has passed the multiplier
+    # What the sum can fall under the tangent, once the return has passed the multiplier.
+    if inst.doubt[row] > 0:
         passed = inst.doubt[row] - (abs(math.log(gain / outlay)) if pinned else 0.0)
         if passed > 0:
             error += max(gain, outlay) * math.exp(beta * highest) * math.expm1(passed) * highest / 2

@@ -1,7 +1,6 @@
 """Findings against the true front, for notebooks 2 and 6."""
 
 from collections.abc import Collection, Mapping, Sequence
-from decimal import ROUND_CEILING, Context
 
 import numpy as np
 import pandas as pd
@@ -25,6 +24,7 @@ from rrap_core.views.sentences.wording import (
     span,
     when,
 )
+from rrap_core.views.summaries import proved_gap
 
 
 def _more_often(excesses: Collection[float]) -> str:
@@ -55,10 +55,9 @@ def single_runs(fronts: Sequence[Front], truth: Front) -> str:
 def _proof(front: Front) -> str:
     if front.gap is None or front.gap >= 1:
         return f"the front comes from the {front.algorithm} solver, with no bound to prove it."
-    per_cent = Context(2, ROUND_CEILING).create_decimal(f"{100 * max(front.gap, 1e-6):.6g}")
     return paragraph(
         f"the {front.algorithm} solver proves that no design on the front could have its unreliability cut",
-        f"by more than {float(per_cent):g}% at the same cost.",
+        f"by more than {proved_gap(front.gap)} at the same cost.",
     )
 
 
