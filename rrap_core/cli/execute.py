@@ -13,6 +13,7 @@ import nbformat
 import papermill
 from jupyter_client import AsyncKernelManager
 from jupyter_client.kernelspec import KernelSpec
+from jupyter_core.utils import ensure_event_loop
 from nbclient.exceptions import DeadKernelError
 
 from rrap_core._plumbing.shipped import NOTEBOOKS, PACKAGE
@@ -96,6 +97,9 @@ def execute(
         ) from None
     except DeadKernelError:
         raise NotebookFailed(f"{source.stem} stopped: its kernel died, perhaps for want of memory") from None
+    finally:
+        if threading.current_thread() is not threading.main_thread():
+            ensure_event_loop().close()  # Jupyter opens one for each thread, and never closes it
     if any(cell.metadata.papermill.status != "completed" for cell in notebook.cells):
         raise NotebookFailed(f"{source.stem} stopped early: a cell called exit")  # no error to papermill
     return notebook

@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import re
@@ -149,3 +150,10 @@ def test_ctrl_c_ends_the_command_and_its_kernel(write_notebook, tmp_path):
     assert (process.returncode, errors) == (130, "rrap reproduce: interrupted\n")
     with pytest.raises(ProcessLookupError):
         os.kill(int(marks[0].stem), 0)
+
+
+def test_a_reproduction_leaves_no_event_loop_open(write_notebook, recwarn):
+    write_notebook("01_first", "1 + 1")
+    assert main(["reproduce", "--out", "out"]) == 0
+    gc.collect()
+    assert not [str(caught.message) for caught in recwarn if "event loop" in str(caught.message)]
