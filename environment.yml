@@ -6,6 +6,7 @@ dependencies:
   - python>=3.11
   - ipykernel>=6.29
   - ipywidgets>=8.1
+  - jupyter_core>=5.7.2
   - jupyterlab>=4.2
   - matplotlib>=3.9
   - mistune>=3
