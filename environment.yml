@@ -4,12 +4,18 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - charset-normalizer>=3.3
   - ipykernel>=6.29
+  - ipython>=8.24
   - ipywidgets>=8.1
+  - jinja2>=3.1
+  - jupyter_client>=8.6
   - jupyter_core>=5.7.2
   - jupyterlab>=4.2
+  - lazy-loader>=0.4
   - matplotlib>=3.9
   - mistune>=3
+  - nbclient>=0.10
   - nbconvert>=7.16.5
   - nbformat>=5.10
   - numba>=0.61
@@ -23,6 +29,7 @@ dependencies:
   - scipy>=1.14
   - seaborn>=0.13
   - tqdm>=4.66
+  - traitlets>=5.14
   - distributed>=2024.8
   - hypothesis>=6.100
   - mypy>=1.11
@@ -34,7 +41,9 @@ dependencies:
   - pip:
       - latex2mathml>=3.77
       - moocore>=0.3
+      - nbgrader>=0.9.5
       - playwright>=1.45
+      - pylatexenc>=2.10
       - pymoo>=0.6.1
       - repyability>=0.15
       - --editable .

@@ -55,7 +55,7 @@ def measure(problem: rr.Problem, file: Path) -> dict[str, object]:
         "load": seconds(load, 1000 // size),
         "memory": memory,
         "evaluate": seconds(lambda: problem.evaluate([4] * size, [0.85] * size), 10_000 // size),
-        "nodes": len(problem._arrays.nodes),
+        "nodes": len(problem.arrays.nodes),
         "designs": len(front),
         "method": front.algorithm,
     }

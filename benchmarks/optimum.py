@@ -11,8 +11,8 @@ from searches import search
 from systems import _problem, bridge_chain, series_parallel
 
 import rrap_core as rr
-from rrap_core.solving.registry import PAPER_ALGORITHMS
-from rrap_core.study.scores import score_front
+from rrap_core.registry import PAPER_ALGORITHMS
+from rrap_lab.experiment.scores import score_front
 
 
 def beside_pygmo(rounds=5):

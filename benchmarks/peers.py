@@ -22,7 +22,7 @@ def penalised(a, x):
 
 class PygmoProblem:
     def __init__(self, problem):
-        self.arrays = problem._arrays
+        self.arrays = problem.arrays
 
     def fitness(self, x):
         return self.batch_fitness(x)

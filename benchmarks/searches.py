@@ -12,8 +12,8 @@ from peers import pygmo_nsga2, pymoo_nsga2
 
 import rrap_core as rr
 from rrap_core.model.algorithm import Effort
-from rrap_core.solving.registry import as_algorithm
-from rrap_core.study.scores import score_front
+from rrap_core.registry import as_algorithm
+from rrap_lab.experiment.scores import score_front
 
 BRIDGE = rr.benchmark("bridge")
 
@@ -21,7 +21,7 @@ FULL_EXPERIMENT = """
 import sys, tempfile, time
 from measuring import peak_megabytes
 import rrap_core as rr
-from rrap_core.study.paper import PAPER_PROBLEMS
+from rrap_lab.paper.printed_tables import PAPER_PROBLEMS
 
 rr.run_experiment(["bridge"], runs=1, generations=1).summary()
 with tempfile.TemporaryDirectory() as folder:

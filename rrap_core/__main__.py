@@ -2,6 +2,6 @@
 
 import sys
 
-from rrap_core.cli import main
+from rrap_core import _lab
 
-sys.exit(main())
+sys.exit(_lab.main())

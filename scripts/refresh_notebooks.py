@@ -10,11 +10,11 @@ from pathlib import Path
 
 import nbformat
 
-from rrap_core._plumbing.errors import InputError
 from rrap_core._plumbing.shipped import NOTEBOOKS, PACKAGE
-from rrap_core._plumbing.writing import write_whole
-from rrap_core.cli.execute import WIDGET_NOTE, NotebookFailed, execute, make_static
-from rrap_core.cli.reproduce import choose_notebooks
+from rrap_core.errors import InputError
+from rrap_lab.cli.execute import WIDGET_NOTE, NotebookFailed, execute, make_static
+from rrap_lab.cli.reproduce import choose_notebooks
+from rrap_lab.show.writing import write_whole
 
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},

@@ -19,7 +19,7 @@ import nbformat
 import pytest
 
 from rrap_core._plumbing.shipped import PACKAGE
-from rrap_core.cli import main
+from rrap_lab.cli import main
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 if not CHROMIUM:
@@ -39,7 +39,7 @@ CELLS = [
     "from pathlib import Path\n"
     "import rrap_core as rr\n"
     "from rrap_core._plumbing.shipped import DATA\n"
-    "from rrap_core.views.explore import choose_design, design_by_hand, watch_search\n"
+    "from rrap_lab.notebook.explore import choose_design, design_by_hand, watch_search\n"
     "series, loop = rr.benchmark('series'), rr.load_problem(DATA / 'examples' / 'cooling_loop.toml')",
     "design_by_hand(series)",
     "watch_search(series, population=40, generations=200)",

@@ -13,7 +13,7 @@ import pytest
 
 import rrap_core as rr
 from rrap_core import study, views
-from rrap_core.cli import main
+from rrap_lab.cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

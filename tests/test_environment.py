@@ -8,7 +8,9 @@ ROOT = Path(__file__).parents[1]
 
 def test_environment_yml_is_in_step_with_pyproject():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    extras = [item for name in ("pymoo", "dask", "dev") for item in project["optional-dependencies"][name]]
+    extras = [
+        item for name in ("pymoo", "dask", "teach", "dev") for item in project["optional-dependencies"][name]
+    ]
     wanted = {item for item in project["dependencies"] + extras if not item.startswith(project["name"])}
     environment = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))
     *conda, pip = environment["dependencies"]

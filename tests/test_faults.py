@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
-from rrap_core.solving.registry import PAPER_ALGORITHMS
+from rrap_core.registry import PAPER_ALGORITHMS
 
 EVERY = [*PAPER_ALGORITHMS, "exact", "hybrid", "auto"]
 every_algorithm = pytest.mark.parametrize("algorithm", EVERY)

@@ -1,43 +1,60 @@
-"""Imports run one way, and a job loads only what it needs."""
+"""Imports run one way, the core stands alone, and a job loads only what it needs."""
 
 import ast
+import os
+import shutil
 import subprocess
 import sys
 from importlib import import_module
 from importlib.util import resolve_name
+from types import ModuleType
 
 import pytest
 
 import rrap_core as rr
-from rrap_core._plumbing.digests import _IMPORT, _source
-from rrap_core._plumbing.shipped import PACKAGE
+import rrap_lab as lab
+from rrap_core import _lab
+from rrap_core._plumbing.digests import dependencies
+from rrap_core._plumbing.shipped import DATA, PACKAGE
 
+ROOT = PACKAGE.parent
 TIERS = [
-    ["_plumbing"], ["structure"], ["model"], ["adapters", "optimum", "algorithms", "files"], ["solving"],
-    ["study"], ["views"], ["cli"],
-]  # fmt: skip
+    ["rrap_core._lab", "rrap_core._plumbing", "rrap_core.errors"],
+    ["rrap_core.structure"],
+    ["rrap_core.model"],
+    ["rrap_core.algorithms", "rrap_core.problem_file"],
+    ["rrap_core.registry"],
+    ["rrap_core.solving"],
+    ["rrap_lab.show", "rrap_lab.exact", "rrap_lab.parts_lists"],
+    ["rrap_lab.experiment"],
+    ["rrap_lab.design"],
+    ["rrap_lab.notebook"],
+    ["rrap_lab.paper"],
+    ["rrap_lab.cli"],
+    ["rrap_lab._released"],
+]
 TIER = {layer: number for number, layers in enumerate(TIERS) for layer in layers}
-REACHING_UP = {"plot": "views", "_repr_html_": "views", "to_latex": "views", "from_frame": "files"}
 HEAVY = {"IPython", "ipykernel", "ipywidgets", "jupyter_client", "jupyter_core", "nbclient", "nbconvert"}
 HEAVY |= {"nbformat", "papermill", "matplotlib", "seaborn", "pymoo", "distributed", "numba", "numpy"}
 
 
-def upward_imports(node, layer, method=""):
+def upward_imports(source, layer):
     """The modules of ours that code in `layer` imports and may not."""
-    names = []
-    if isinstance(node, ast.Import):
-        names = [alias.name for alias in node.names]
-    elif isinstance(node, ast.ImportFrom):
-        module = resolve_name("." * node.level + (node.module or ""), f"rrap_core.{layer}")
-        names = [f"{module}.{alias.name}" for alias in node.names]
-    allowed = {layer, REACHING_UP.get(method), "__version__", *(n for n in TIER if TIER[n] < TIER[layer])}
-    for name in names:
-        package, _, rest = name.partition(".")
-        if package == "rrap_core" and rest.partition(".")[0] not in allowed:
-            yield name
-    for child in ast.iter_child_nodes(node):
-        is_method = isinstance(node, ast.ClassDef) and isinstance(child, ast.FunctionDef)
-        yield from upward_imports(child, layer, child.name if is_method else method)
+    allowed = {layer, "rrap_core.__version__", *(other for other in TIER if TIER[other] < TIER[layer])}
+    if TIER[layer] == 0:
+        allowed |= set(TIERS[0])
+    if layer == "rrap_core.registry":
+        allowed.add("rrap_core")  # for the algorithms, each of which is loaded when it is named
+    for node in ast.walk(ast.parse(source)):
+        names = []
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), layer)
+            names = [f"{module}.{alias.name}" for alias in node.names]
+        for name in names:
+            if name.startswith("rrap_") and ".".join(name.split(".")[:2]) not in allowed:
+                yield name
 
 
 def loaded_by(*arguments):
@@ -47,61 +64,91 @@ def loaded_by(*arguments):
 
 
 def test_imports_run_one_way():
-    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(TIER)
-    for layer in TIER:
-        for path in (PACKAGE / layer).rglob("*.py"):
-            assert not list(upward_imports(ast.parse(path.read_bytes()), layer)), path
+    wrong = []
+    for path in ROOT.glob("rrap_*/**/*.py"):
+        package, part, *_ = path.relative_to(ROOT).with_suffix("").parts
+        if not part.startswith("__"):
+            wrong += [(path.name, name) for name in upward_imports(path.read_bytes(), f"{package}.{part}")]
+    assert wrong == []
 
 
 @pytest.mark.parametrize(
     ("source", "caught"),
     [
-        ("from rrap_core.study.results import Results", True),
-        ("from rrap_core.optimum.solvers import Exact", True),
-        ("from rrap_core.solvers.pool import penalised", True),
-        ("from rrap_core import _compat", True),
-        ("from ..views import fronts", True),
+        ("from rrap_lab.experiment.results import Results", True),
+        ("from rrap_lab.show.fronts import plot_front", True),
+        ("from rrap_core.study.claims import verdicts", True),
+        ("from rrap_lab import _released", True),
+        ("from ..paper import claims", True),
         ("import rrap_core", True),
-        ("def draw():\n import rrap_core.views.fronts", True),
-        ("class A:\n def plot(self):\n  from rrap_core.study.results import Results", True),
-        ("class A:\n def plot(self):\n  from rrap_core.views.fronts import plot_front", False),
+        ("def draw():\n import rrap_lab.design.page", True),
         ("from rrap_core.model.laws import hazard", False),
     ],
 )
 def test_the_check_catches_what_it_should(source, caught):
-    assert bool(list(upward_imports(ast.parse(source), "algorithms"))) == caught
+    assert bool(list(upward_imports(source, "rrap_lab.exact"))) == caught
+
+
+def test_the_core_runs_with_the_lab_deleted(tmp_path):
+    shutil.copytree(PACKAGE, tmp_path / "rrap_core")
+    shutil.copytree(DATA, tmp_path / "data")
+    program = """
+import sys
+sys.modules["rrap_lab"] = None  # in case the checkout is installed
+import rrap_core as rr
+bridge = rr.benchmark("bridge")
+design = rr.solve(bridge, "MOSSO-001", generations=50)[-1]
+print(rr.__file__, bridge.evaluate(design.n, design.r).reliability)
+"""
+    variables = os.environ | {"PYTHONPATH": str(tmp_path)}
+    done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, env=variables, capture_output=True)
+    expected = rr.solve("bridge", "MOSSO-001", generations=50)[-1].reliability
+    assert done.stdout.decode().strip() == f"{tmp_path / 'rrap_core' / '__init__.py'} {expected}", done.stderr
 
 
 @pytest.mark.parametrize(
-    "start", [["import rrap_core"], ["from rrap_core.cli import main; main()", "--help"]]
+    "start", [["import rrap_core, rrap_lab"], ["from rrap_lab.cli import main; main()", "--help"]]
 )
 def test_starting_loads_nothing_heavy(start):
     loaded = loaded_by(*start)
     assert "rrap_core" in loaded and not loaded & HEAVY
 
 
-def test_mosso_on_a_benchmark_loads_nothing_above_it():
+def test_mosso_on_a_benchmark_loads_none_of_the_lab():
     loaded = loaded_by("import rrap_core as rr; rr.solve(rr.benchmark('bridge'), 'MOSSO-001')")
-    layers = {name.split(".")[1] for name in loaded if name.startswith("rrap_core.")}
-    assert "algorithms" in layers and not layers & {"optimum", "adapters", "study", "views", "cli", "_compat"}
+    assert "rrap_core.algorithms.mosso" in loaded and "rrap_lab" not in loaded
 
 
-def test_mossos_kernels_and_stored_runs_do_not_depend_on_the_readers():
-    modules = ["rrap_core.algorithms.mosso"]
-    for module in modules:
-        modules += set(_IMPORT.findall(_source(module))) - set(modules)
-    assert {module.split(".")[1] for module in modules} == {"algorithms", "model", "structure", "_plumbing"}
+def test_the_key_of_a_run_covers_what_decides_it():
+    mosso, exact = dependencies("rrap_core.algorithms.mosso"), dependencies("rrap_lab.exact.solvers")
+    assert "rrap_core.model.laws" in mosso and "rrap_core._plumbing.messages" not in mosso
+    assert not [module for module in mosso if module.startswith("rrap_lab") or "file" in module]
+    assert {"rrap_core.model.laws", "rrap_lab.exact.free_r.branch_and_bound"} <= set(exact)
+    assert rr.Exact().code_key() not in (None, rr.MOSSO().code_key())
 
 
-@pytest.mark.parametrize("name", ["rrap_core", "rrap_core.study", "rrap_core.views"])
-def test_each_namespace_is_short_and_whole(name):
-    namespace = import_module(name)
-    assert len(namespace.__all__) <= 25
-    assert all(getattr(namespace, item) is not None for item in namespace.__all__)
-    assert not hasattr(namespace, "misspelt")
+def test_a_key_changes_with_the_code_and_not_with_its_comments(tmp_path):
+    shutil.copytree(PACKAGE, tmp_path / "rrap_core")
+
+    def key_after(addition):
+        with (tmp_path / "rrap_core" / "model" / "laws.py").open("a") as file:
+            print(addition, file=file)
+        program = [sys.executable, "-c", "import rrap_core as rr; print(rr.MOSSO().code_key())"]
+        return subprocess.check_output(program, cwd=tmp_path, text=True).strip()
+
+    assert key_after("# a comment") == rr.MOSSO().code_key() != key_after("TOLERANCE = 0.1")
+
+
+def test_each_namespace_is_whole():
+    namespaces = [rr, lab]
+    for namespace in namespaces:
+        members = [getattr(namespace, name) for name in namespace.__all__]
+        namespaces += [member for member in members if isinstance(member, ModuleType)]
+        assert not hasattr(namespace, "misspelt")
+    assert all(callable(getattr(_lab, name)) for names in _lab.HOMES.values() for name in names)
 
 
 def test_the_version_is_one_number(capsys):
     with pytest.raises(SystemExit):
-        import_module("rrap_core.cli").main(["--version"])
+        import_module("rrap_lab.cli").main(["--version"])
     assert capsys.readouterr().out == f"rrap {rr.__version__}\n"

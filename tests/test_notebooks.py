@@ -9,8 +9,8 @@ import pytest
 
 import rrap_core as rr
 from rrap_core._plumbing.shipped import DATA, NOTEBOOKS
-from rrap_core.cli.execute import execute
-from rrap_core.views import lessons
+from rrap_lab.cli.execute import execute
+from rrap_lab.paper import lessons
 
 PATHS = sorted(NOTEBOOKS.glob("*.ipynb"))
 PUBLIC = {"rrap_core", "rrap_core.study", "rrap_core.views"}

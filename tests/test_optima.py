@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from rrap_core._plumbing.shipped import DATA
-from rrap_core.cli import main
+from rrap_lab.cli import main
 
 PAGE = (Path(__file__).parents[1] / "docs" / "optima.md").read_text(encoding="utf-8")
 ROWS = re.findall(r"^\| `(.+)` \| ([\d.]+) \| (\S+) \|", PAGE, re.MULTILINE)

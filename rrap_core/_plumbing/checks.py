@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from rrap_core._plumbing.errors import InputError, unknown
+from rrap_core.errors import InputError, unknown
 
 MAX_NAME = 200
 _NUMBERS = (float, int, Real, Decimal)  # the first two only because they are quick to test

@@ -7,7 +7,7 @@ from functools import update_wrapper
 from types import FunctionType
 from typing import Any, Generic, ParamSpec, TypeVar
 
-from rrap_core._plumbing.errors import is_interrupt
+from rrap_core.errors import is_interrupt
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

@@ -1,23 +1,42 @@
-"""A hash of the source that a result depends on: the key of cached kernels and of stored runs."""
+"""A hash of the code that a result depends on: the key of cached kernels and of stored runs."""
 
+import ast
 import hashlib
-import re
 from functools import cache
+from pathlib import Path
 
-from rrap_core._plumbing.shipped import PACKAGE
+from rrap_core._plumbing.shipped import PACKAGE, is_ours
 
-_IMPORT = re.compile(r"^from (rrap_core[\w.]+) import ", re.MULTILINE)
+# They only tell the user something, so no result depends on them.
+_REPORTING = {"rrap_core.errors", "rrap_core._plumbing.messages", "rrap_core._plumbing.progress"}
+
+
+def _file(module: str) -> Path:
+    return PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
 
 
 @cache
-def _source(module: str) -> str:
-    path = PACKAGE.parent.joinpath(*module.split("."))
-    return (path / "__init__.py" if path.is_dir() else path.with_suffix(".py")).read_text(encoding="utf-8")
+def _read(module: str) -> tuple[str, set[str]]:
+    """A module's code, less its comments and docstrings, and the modules of ours that it imports."""
+    tree, imported = ast.parse(_file(module).read_bytes()), set()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
+            del node.body[0]
+    for node in tree.body:
+        if isinstance(node, ast.ImportFrom) and node.module and is_ours(node.module):
+            imported |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+    return ast.dump(tree), {name for name in imported - _REPORTING if _file(name).is_file()}
+
+
+def dependencies(module: str) -> list[str]:
+    """One of our modules, and all of ours that it imports at its top, however indirectly."""
+    found = [module]
+    for name in found:
+        found += sorted(_read(name)[1].difference(found))
+    return found
 
 
 @cache
 def source_digest(module: str) -> str:
-    """A hash of one of our modules and of every module of ours that it imports, however indirectly."""
-    imported = sorted(set(_IMPORT.findall(_source(module))))
-    text = _source(module) + "".join(map(source_digest, imported))
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
+    code = "".join(_read(name)[0] for name in dependencies(module))
+    return hashlib.sha256(code.encode()).hexdigest()[:16]

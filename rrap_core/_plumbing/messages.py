@@ -6,7 +6,7 @@ import threading
 import warnings
 from typing import Any
 
-from rrap_core._plumbing.shipped import PACKAGE
+from rrap_core._plumbing.shipped import OUR_FOLDERS
 
 _noticing = threading.RLock()
 _shown_by: dict[str, tuple[str | None, int]] = {}  # a notice, and the cell and the execution that showed it
@@ -27,7 +27,7 @@ def is_quiet() -> bool:
 def notice(text: str) -> None:
     """Warn of something that may change an answer, from the first line of the user's own on the stack."""
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_code.co_filename.startswith(str(PACKAGE)):
+    while frame.f_back and frame.f_code.co_filename.startswith(OUR_FOLDERS):
         frame, level = frame.f_back, level + 1
     with _noticing:
         usual = warnings.formatwarning

@@ -16,6 +16,7 @@ from numba.core import event
 from rrap_core._plumbing.compiled import setting_up
 from rrap_core._plumbing.digests import source_digest
 from rrap_core._plumbing.messages import remark
+from rrap_core._plumbing.shipped import is_ours
 
 
 @cache
@@ -33,9 +34,11 @@ def _forgiving_cache(function: Callable[..., Any]) -> Any:
     from numba.core.caching import FunctionCache
 
     class Forgiving(FunctionCache):
-        def load_overload(self, *args: Any) -> Any:
+        def load_overload(self, signature: Any, context: Any) -> Any:
             try:
-                return super().load_overload(*args)
+                entry = super().load_overload(signature, context)
+                # Two cold starts at once can file one signature's code under another's.
+                return entry if entry and entry.signature.args == tuple(signature) else None
             except Exception:  # a broken pickle can raise anything
                 with suppress(Exception):
                     self.flush()
@@ -70,7 +73,7 @@ class _Compiling(event.Listener):
 
     def on_start(self, started: event.Event) -> None:
         with suppress(AttributeError, KeyError, TypeError):
-            if not self.said and started.data["dispatcher"].py_func.__module__.startswith("rrap_core."):
+            if not self.said and is_ours(started.data["dispatcher"].py_func.__module__):
                 self.said = True
                 remark("Compiling kernels: each is compiled once per installation.")
 

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import copy_context
 
-from rrap_core._plumbing.errors import shown_briefly
 from rrap_core._plumbing.messages import is_quiet, notebook_shell
+from rrap_core.errors import shown_briefly
 
 PATIENCE, REFRESH = 2.0, 0.5  # seconds before a solve shows progress, and between updates
 _in_use = threading.Lock()  # the outermost piece of work has the line

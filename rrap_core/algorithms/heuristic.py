@@ -9,9 +9,9 @@ import numpy as np
 
 from rrap_core._plumbing.arrays import Ints
 from rrap_core._plumbing.checks import flag, within
-from rrap_core._plumbing.errors import InputError
 from rrap_core.algorithms.generator import Generator, new_generator
 from rrap_core.algorithms.pool import VARIABLE, Pool, designs_in, new_pool
+from rrap_core.errors import InputError
 from rrap_core.model.algorithm import Algorithm, Effort, Outcome
 from rrap_core.model.arrays import Arrays
 from rrap_core.model.problem import Problem
@@ -54,7 +54,7 @@ class Heuristic(Algorithm):
 
     def search(self, problem: Problem, effort: Effort, stream: int) -> Outcome:
         self.check(problem, effort)
-        a = problem._arrays
+        a = problem.arrays
         if self.floor_on_units:
             a = a._replace(r_min=np.clip(a.min_reliability, a.r_min, a.r_max))
         pool = new_pool(a, ROWS_PER_SOLUTION * effort.population + 1, self.capped_penalty)

@@ -16,7 +16,6 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_core._plumbing.compiled import inline, lean
-from rrap_core._plumbing.errors import InputError
 from rrap_core.algorithms.generator import Generator, below, uniform
 from rrap_core.algorithms.heuristic import Advance, Heuristic
 from rrap_core.algorithms.pool import (
@@ -30,6 +29,7 @@ from rrap_core.algorithms.pool import (
 )
 from rrap_core.algorithms.repository import Repository, new_repository, offer, truncate
 from rrap_core.algorithms.sso import Steps, check_steps, step_function
+from rrap_core.errors import InputError
 from rrap_core.model.algorithm import Effort
 from rrap_core.model.arrays import Arrays
 

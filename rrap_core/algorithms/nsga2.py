@@ -7,12 +7,12 @@ import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.compiled import inline, lean
-from rrap_core._plumbing.errors import InputError, unknown
 from rrap_core.algorithms.crowding import DISCARD, crowding_squared, mark_smallest
 from rrap_core.algorithms.generator import Generator, below, uniform
 from rrap_core.algorithms.heuristic import Advance, Heuristic
 from rrap_core.algorithms.pool import FRESH, Pool, draw_solution, score, take_variable
 from rrap_core.algorithms.repository import count_at_most
+from rrap_core.errors import InputError, unknown
 from rrap_core.model.algorithm import Effort
 from rrap_core.model.arrays import Arrays
 

@@ -94,7 +94,7 @@ def penalised(design: Design) -> tuple[float, float]:
     """
     named = [limit / design.use[name] for name, limit in design.problem.limits.items() if design.use[name]]
     values = design.reliability, design.unreliability, design.cost, design.volume, design.weight
-    return penalise(design.problem._arrays, min([1.0, *named]), *values)
+    return penalise(design.problem.arrays, min([1.0, *named]), *values)
 
 
 @inline

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from rrap_core._plumbing.compiled import inline, lean
-from rrap_core._plumbing.errors import InputError
 from rrap_core.algorithms.generator import Generator, uniform
 from rrap_core.algorithms.heuristic import Advance, Heuristic
 from rrap_core.algorithms.pool import FRESH, Pool, copy_solution, draw_solution, score, take_variable
+from rrap_core.errors import InputError
 from rrap_core.model.algorithm import Effort
 from rrap_core.model.arrays import Arrays
 

@@ -14,7 +14,8 @@ import numpy as np
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.checks import whole_number
 from rrap_core._plumbing.digests import source_digest
-from rrap_core._plumbing.errors import InfeasibleError
+from rrap_core._plumbing.shipped import is_ours
+from rrap_core.errors import InfeasibleError
 from rrap_core.model.arrays import Arrays
 from rrap_core.model.problem import Problem
 
@@ -77,7 +78,7 @@ class Algorithm(ABC):
     def code_key(self) -> str | None:
         """What identifies its code to the store of runs. None: never reuse a run."""
         module = type(self).__module__
-        return source_digest(module) if module.startswith("rrap_core.") else None
+        return source_digest(module) if is_ours(module) else None
 
     def _name_with_options(self, stem: str) -> str:
         options = [item for item in dataclasses.fields(self) if item.kw_only]

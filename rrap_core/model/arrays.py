@@ -59,6 +59,12 @@ class Arrays(NamedTuple):
     admit_cost: float
     complete: bool  # False if a list of options was too long, and was thinned
 
+    def measure(self, n: Ints, r: Floats) -> tuple[Floats, Bools]:
+        """`evaluate_designs`, compiled only if the job is large. n and r must lie within their bounds."""
+        steps = len(n) * (3 * len(self.free) + 20 * self.required[self.free].sum() + len(self.nodes))
+        evaluate = evaluate_designs.suited_to(steps)
+        return evaluate(self, np.ascontiguousarray(n, np.int64), np.ascontiguousarray(r, float))
+
 
 def tabulate(
     offers: Sequence[Offer],
@@ -141,11 +147,3 @@ def evaluate_designs(a: Arrays, n: Ints, r: Floats) -> tuple[Floats, Bools]:
         for resource in range(len(a.limits)):
             feasible[i] &= values[i, COST + resource] <= a.limits[resource] * (1.0 + TOLERANCE)
     return values, feasible
-
-
-def measure(a: Arrays, n: Ints, r: Floats) -> tuple[Floats, Bools]:
-    """`evaluate_designs`, compiled only if the job is large. n and r must lie within their bounds."""
-    steps = len(n) * (3 * len(a.free) + 20 * a.required[a.free].sum() + len(a.nodes))
-    return evaluate_designs.suited_to(steps)(
-        a, np.ascontiguousarray(n, np.int64), np.ascontiguousarray(r, float)
-    )

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from rrap_core import _lab
 from rrap_core.model.arrays import reliable_enough
 from rrap_core.model.laws import TOLERANCE
 
@@ -62,7 +63,7 @@ class Design:
     def slack(self) -> dict[str, float]:
         """How far inside each limit it is: negative where it breaks one, and 0 if only by rounding."""
         slack = {}
-        for name, limit in self.problem._upper_limits.items():
+        for name, limit in self.problem.upper_limits.items():
             value = self.use[name] if self.use else getattr(self, name)
             slack[name] = max(limit - value, 0.0) if value <= limit * (1 + TOLERANCE) else limit - value
         if least := self.problem.min_reliability:
@@ -71,7 +72,7 @@ class Design:
             slack["reliability"] = max(spare, 0.0) if met else spare
         return slack
 
-    def _broken_limits(self) -> list[str]:
+    def broken_limits(self) -> list[str]:
         """Why it is not feasible."""
         return [
             f"{self.problem.measure} is {-spare:.3g} under its limit"
@@ -99,10 +100,8 @@ class Design:
         what = f"parts={self.parts}" if any(subsystem.catalogue for subsystem in subsystems) else what
         what += f", strategy={self.strategy}" * ("standby" in self.strategy)
         measures = f"un{self.problem.measure}={self.unreliability:.4g}, cost={self.cost:.6g}"
-        reasons = "" if self.feasible else f": {', '.join(self._broken_limits())}"
+        reasons = "" if self.feasible else f": {', '.join(self.broken_limits())}"
         return f"<Design {what}, {measures}, feasible={self.feasible}{reasons}>"
 
     def _repr_html_(self) -> str:
-        from rrap_core.views.display import design_html
-
-        return design_html(self)
+        return _lab.design_html(self)

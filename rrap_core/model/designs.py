@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rrap_core._plumbing.arrays import Bools, Floats, Ints
-from rrap_core.model.arrays import Arrays, measure
+from rrap_core.model.arrays import Arrays
 from rrap_core.model.design import Design
 from rrap_core.model.laws import MEASURES
 from rrap_core.model.subsystem import Subsystem
@@ -29,12 +29,12 @@ class Designs:
     """
 
     def __init__(self, problem: Problem, n: Ints, r: Floats, arrays: Arrays | None = None) -> None:
-        self.problem, self._arrays = problem, arrays or problem._arrays
-        a = self._arrays
-        self._rows = a.first + np.asarray(n, np.int64)
-        self.n = a.units[self._rows]
-        self.r = np.where(a.free & (self.n > 0), r, a.r[self._rows])
-        self.values, self.feasible = measure(a, n, np.where(self.n > 0, self.r, a.r_min))
+        self.problem, self.arrays = problem, arrays or problem.arrays
+        a = self.arrays
+        self.rows = a.first + np.asarray(n, np.int64)
+        self.n = a.units[self.rows]
+        self.r = np.where(a.free & (self.n > 0), r, a.r[self.rows])
+        self.values, self.feasible = a.measure(n, np.where(self.n > 0, self.r, a.r_min))
 
     @staticmethod
     def built(problem: Problem, counts: Sequence[Ints], standby: Bools, r: Floats) -> Designs:
@@ -42,7 +42,7 @@ class Designs:
         if not any(subsystem.has_choice for subsystem in problem.subsystems):
             return Designs(problem, np.concatenate(counts, axis=1), r)
         lists, places = [], []
-        for offer, column, waiting in zip(problem._offers, counts, standby.T, strict=True):
+        for offer, column, waiting in zip(problem.offers, counts, standby.T, strict=True):
             asked = np.r_[np.c_[column, waiting], np.zeros((1, column.shape[1] + 1), np.int64)]  # never empty
             distinct, place = np.unique(asked, axis=0, return_inverse=True)
             lists.append(offer.options(distinct[:, :-1], distinct[:, -1] > 0))
@@ -75,7 +75,7 @@ class Designs:
 
     def only(self, rows: Any) -> Designs:
         some = copy.copy(self)
-        for key in ("_rows", "n", "r", "values", "feasible"):
+        for key in ("rows", "n", "r", "values", "feasible"):
             setattr(some, key, getattr(self, key)[rows])
         return some
 
@@ -86,7 +86,7 @@ class Designs:
         return self.design(i, None, None)
 
     def design(self, i: int, algorithm: str | None, lower_bound: float | None) -> Design:
-        a, problem, rows, values = self._arrays, self.problem, self._rows[i], self.values[i].tolist()
+        a, problem, rows, values = self.arrays, self.problem, self.rows[i], self.values[i].tolist()
         return Design(
             problem,
             tuple(self.n[i].tolist()),
@@ -102,11 +102,11 @@ class Designs:
 
     def columns(self) -> dict[str, np.ndarray]:
         """The measures, each subsystem's n and r, and its parts and strategy where there is a choice."""
-        a, problem = self._arrays, self.problem
+        a, problem = self.arrays, self.problem
         columns = dict(zip((*MEASURES[:2], *problem.resources), self.values.T, strict=True))
         columns |= {f"n_{name}": column for name, column in zip(problem.names, self.n.T, strict=True)}
         columns |= {f"r_{name}": column for name, column in zip(problem.names, self.r.T, strict=True)}
-        for subsystem, rows in zip(problem.subsystems, self._rows.T, strict=True):
+        for subsystem, rows in zip(problem.subsystems, self.rows.T, strict=True):
             if subsystem.catalogue:
                 distinct, places = np.unique(rows, return_inverse=True)
                 texts = [

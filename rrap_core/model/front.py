@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from rrap_core import _lab
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core.model.design import Design
 from rrap_core.model.designs import Designs
@@ -71,7 +72,7 @@ class Front:
     cost: Floats
     use: dict[str, Floats]
     lower_bound: Floats | None
-    _designs: Designs
+    designs: Designs
 
     def __init__(
         self,
@@ -83,10 +84,10 @@ class Front:
         history: dict[int, Front] | None = None,
     ) -> None:
         designs = Designs(problem, *checked_numbers(problem, n, r, "Front"))
-        vars(self).update(vars(Front._of(designs, algorithm, lower_bound, history)))
+        vars(self).update(vars(Front.of(designs, algorithm, lower_bound, history)))
 
     @staticmethod
-    def _of(
+    def of(
         designs: Designs,
         algorithm: str,
         lower_bound: Floats | None = None,
@@ -99,13 +100,13 @@ class Front:
         spent = [use[designs.problem.resources.index(name)] for name in minimise]
         order = np.lexsort(spent[::-1]) if spent[1:] else nondominated(spent[0], reliability, unreliability)
         front.problem, front.algorithm, front.minimise = designs.problem, algorithm, minimise
-        front.history, front._designs, front.lower_bound = history or {}, designs, lower_bound
-        return front._only(rows[order])
+        front.history, front.designs, front.lower_bound = history or {}, designs, lower_bound
+        return front.only(rows[order])
 
-    def _only(self, rows: Any) -> Front:
+    def only(self, rows: Any) -> Front:
         """Some of its designs."""
-        front, designs = copy.copy(self), self._designs.only(rows)
-        front._designs, front.n, front.r = designs, designs.n, designs.r
+        front, designs = copy.copy(self), self.designs.only(rows)
+        front.designs, front.n, front.r = designs, designs.n, designs.r
         front.reliability, front.unreliability, front.cost = designs.values.T[:3]
         front.use = dict(zip(self.problem.resources, designs.values.T[2:], strict=True))
         if self.lower_bound is not None:
@@ -117,7 +118,7 @@ class Front:
 
     def __getitem__(self, row: int) -> Design:
         bound = None if self.lower_bound is None else float(self.lower_bound[row])
-        return self._designs.design(row, self.algorithm, bound)
+        return self.designs.design(row, self.algorithm, bound)
 
     def __iter__(self) -> Iterator[Design]:
         return (self[row] for row in range(len(self)))
@@ -134,18 +135,14 @@ class Front:
         """A row per design: its measures, each subsystem's n and r, and any choice of parts and strategy."""
         import pandas as pd
 
-        return pd.DataFrame(self._designs.columns())
+        return pd.DataFrame(self.designs.columns())
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the front, on a log axis of unreliability if it passes R = 0.99."""
-        from rrap_core.views.fronts import plot_front
-
-        return plot_front(self, ax)
+        return _lab.plot_front(self, ax)
 
     def __repr__(self) -> str:
         return f"<Front of {self.problem.name!r}: {len(self)} designs by {self.algorithm}>"
 
     def _repr_html_(self) -> str:
-        from rrap_core.views.display import front_html
-
-        return front_html(self)
+        return _lab.front_html(self)

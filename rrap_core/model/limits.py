@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rrap_core._plumbing.checks import amount, as_float, chance, clean_name, shown
-from rrap_core._plumbing.errors import InputError, unknown
+from rrap_core.errors import InputError, unknown
 from rrap_core.model.subsystem import KEYS, Subsystem
 
 LIMITS = {

@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rrap_core._plumbing.arrays import Bools, Floats, Ints
+from rrap_core import _lab
+from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.checks import amount, clean_name, one_of, shown
-from rrap_core._plumbing.errors import InputError, unknown
 from rrap_core._plumbing.messages import notice
-from rrap_core.model.arrays import Arrays, measure, tabulate
+from rrap_core.errors import InputError, unknown
+from rrap_core.model.arrays import Arrays, tabulate
 from rrap_core.model.design import Design
 from rrap_core.model.limits import (
     ADMISSION,
@@ -81,8 +82,8 @@ class Problem:
     time_unit: str = "h"
 
     if TYPE_CHECKING:
-        _offers: list[Offer] = field(init=False)
-        _nodes: Ints = field(init=False)
+        offers: list[Offer] = field(init=False)
+        diagram: Ints = field(init=False)
         _growth_given: str = field(init=False)
 
     def __post_init__(self) -> None:
@@ -91,11 +92,11 @@ class Problem:
         grouped = read_subsystems(_rows(self.subsystems), values, tuple(self.limits))
         values["subsystems"] = tuple(subsystem for subsystem, _ in grouped)
         values["_growth_given"], values["growth"] = self.growth, self.growth or _usual_growth(self.subsystems)
-        values["_offers"] = [self._offer(subsystem, places) for subsystem, places in grouped]
-        refuse_idle_limits(self._upper_limits | self.limits, self.subsystems)
+        values["offers"] = [self._offer(subsystem, places) for subsystem, places in grouped]
+        refuse_idle_limits(self.upper_limits | self.limits, self.subsystems)
         form = next((form for form in FORMS if values[form] is not None), None)
         try:
-            values["_nodes"] = compile_structure(self.names, form, form and values[form]).copy()
+            values["diagram"] = compile_structure(self.names, form, form and values[form]).copy()
         except InputError as error:  # it counts subsystems, and a table counts rows
             error.index = None if error.index is None else grouped[error.index][1][0]
             raise
@@ -119,7 +120,7 @@ class Problem:
         return "cost", "volume", "weight", *self.limits
 
     @cached_property
-    def _upper_limits(self) -> dict[str, float]:
+    def upper_limits(self) -> dict[str, float]:
         limits = {name: getattr(self, LIMITS[name]) for name in self.resources[:3]} | self.limits
         return {name: limit for name, limit in limits.items() if limit not in (None, math.inf)}
 
@@ -180,9 +181,7 @@ class Problem:
     @staticmethod
     def from_frame(frame: pd.DataFrame, **settings: Any) -> Problem:
         """A problem from a table with a row per subsystem or part. `settings` are as for `load_problem`."""
-        from rrap_core.files.table import frame_problem
-
-        return frame_problem(frame, settings)
+        return _lab.frame_problem(frame, settings)
 
     def evaluate(
         self,
@@ -213,26 +212,22 @@ class Problem:
         return described(self, n, r, parts, strategy)
 
     @cached_property
-    def _arrays(self) -> Arrays:
-        return self._tabulated(())
+    def arrays(self) -> Arrays:
+        return self.arrays_for(())
 
-    def _tabulated(self, minimise: Sequence[str]) -> Arrays:
+    def arrays_for(self, minimise: Sequence[str]) -> Arrays:
         """The options that a best design could need, with cost and these resources to minimise."""
-        if minimise and set(minimise) <= {"cost", *self._upper_limits}:
-            return self._arrays
+        if minimise and set(minimise) <= {"cost", *self.upper_limits}:
+            return self.arrays
         minimised = np.array([name in ("cost", *minimise) for name in self.resources])
-        return self._joined(*list_options(self._offers, self._limit_vector(), minimised))
+        return self._joined(*list_options(self.offers, self._limit_vector(), minimised))
 
     def _limit_vector(self) -> Floats:
-        return np.array([self._upper_limits.get(name, math.inf) for name in self.resources])
+        return np.array([self.upper_limits.get(name, math.inf) for name in self.resources])
 
     def _joined(self, lists: Sequence[Options], complete: bool = True) -> Arrays:
         bars = self.min_reliability or 0.0, self.admit_reliability or 0.0, self.admit_cost or math.inf
-        return tabulate(self._offers, lists, self._nodes, self._limit_vector(), bars, complete)
-
-    def _measure(self, n: Ints, r: Floats) -> tuple[Floats, Bools]:
-        """The measures and the feasibility of many designs, by option numbers within their bounds."""
-        return measure(self._arrays, n, r)
+        return tabulate(self.offers, lists, self.diagram, self._limit_vector(), bars, complete)
 
     def __repr__(self) -> str:
         limits = "".join(f", {f}={shown(getattr(self, f))}" for f in LIMITS.values() if getattr(self, f))
@@ -241,9 +236,7 @@ class Problem:
         return f"<Problem {self.name!r}: {len(self.names)} subsystem{'s' * (len(self.names) > 1)}{limits}>"
 
     def _repr_html_(self) -> str:
-        from rrap_core.views.display import problem_html
-
-        return problem_html(self)
+        return _lab.problem_html(self)
 
 
 def _build(values: dict[str, Any], changes: dict[str, Any]) -> Problem:

@@ -9,7 +9,7 @@ import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.checks import as_float, clean_name, one_of, shown, whole_number
-from rrap_core._plumbing.errors import InputError, unknown
+from rrap_core.errors import InputError, unknown
 from rrap_core.model.design import Design
 from rrap_core.model.designs import STRATEGIES, Designs
 from rrap_core.model.laws import TOLERANCE
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 def checked_numbers(problem: Problem, n: Any, r: Any, source: str) -> tuple[Ints, Floats]:
     """Rows of option numbers and of r, as the kernels take them."""
-    a, size = problem._arrays, len(problem.names)
+    a, size = problem.arrays, len(problem.names)
     try:
         numbers, quality = np.array(n, float, ndmin=2), np.array(r, float, ndmin=2)
     except (TypeError, ValueError, OverflowError) as error:
@@ -56,7 +56,7 @@ def described(problem: Problem, n: Any, r: Any, parts: Any, strategy: Any) -> De
     strategy = [strategy] * len(problem.names) if isinstance(strategy, str) else strategy
     given = (_each(problem, *pair) for pair in {"n": n, "r": r, "parts": parts, "strategy": strategy}.items())
     counts, standby, quality = [], [], []
-    for offer, units, value, bought, way in zip(problem._offers, *given, strict=True):
+    for offer, units, value, bought, way in zip(problem.offers, *given, strict=True):
         counts.append(_counts(offer, units, bought))
         standby.append(_waits(offer.subsystem, way, counts[-1]))
         quality.append(_quality(offer, value) if any(counts[-1]) else np.nan)

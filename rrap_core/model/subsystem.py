@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from rrap_core._plumbing.checks import amount, chance, clean_name, flag, one_of, shown, whole_number, within
-from rrap_core._plumbing.errors import InputError, unknown
+from rrap_core.errors import InputError, unknown
 
 MAX_UNITS = 500
 LARGEST = 1e100  # leaves room to sum, square and divide costs

@@ -4,8 +4,8 @@ import math
 from typing import Any, NamedTuple
 
 from rrap_core._plumbing.checks import amount, shown
-from rrap_core._plumbing.errors import InputError
 from rrap_core._plumbing.messages import notice
+from rrap_core.errors import InputError
 from rrap_core.model.laws import Chances, Law, erlang, unit_cost
 from rrap_core.model.subsystem import LARGEST, Subsystem, own_keys
 

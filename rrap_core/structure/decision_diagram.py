@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rrap_core._plumbing.arrays import Ints
-from rrap_core._plumbing.errors import InputError
+from rrap_core.errors import InputError
 from rrap_core.structure.evaluation import FAILED, WORKING
 from rrap_core.structure.expression import Tree, leaves
 

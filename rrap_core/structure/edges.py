@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from rrap_core._plumbing.errors import InputError
+from rrap_core.errors import InputError
 from rrap_core.structure.decision_diagram import Diagram, run
 from rrap_core.structure.evaluation import FAILED, WORKING
 from rrap_core.structure.expression import Gate, Tree

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from rrap_core._plumbing.checks import clean_name, shown
-from rrap_core._plumbing.errors import InputError, unknown
+from rrap_core.errors import InputError, unknown
 
 MAX_NESTING = 500
 MAX_TERMS = 100_000

@@ -6,7 +6,7 @@ from typing import Any
 
 from rrap_core._plumbing.arrays import Ints
 from rrap_core._plumbing.checks import clean_name, shown
-from rrap_core._plumbing.errors import InputError, unknown
+from rrap_core.errors import InputError, unknown
 from rrap_core.structure.decision_diagram import Diagram, run
 from rrap_core.structure.edges import SINK, SOURCE, add_network
 from rrap_core.structure.expression import Gate, leaves, parse

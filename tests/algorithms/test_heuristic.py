@@ -5,8 +5,8 @@ import rrap_core as rr
 from rrap_core.algorithms import heuristic
 from rrap_core.algorithms.pool import penalised
 from rrap_core.model.algorithm import Effort
-from rrap_core.solving.registry import as_algorithm
-from rrap_core.study.readings import READINGS, under
+from rrap_core.registry import as_algorithm
+from rrap_lab.paper.readings import READINGS, under
 
 ALGORITHMS = [rr.MOSSO("000"), rr.MOSSO("111"), rr.NSGA2(), rr.MOPSO(), rr.MOPSO(mutation=True), rr.SSO()]
 every_algorithm = pytest.mark.parametrize("algorithm", ALGORITHMS, ids=lambda algorithm: algorithm.name)

@@ -14,9 +14,9 @@ def test_the_generator_is_splitmix64():
 @pytest.mark.parametrize("capped", [True, False])
 def test_eqs_14_and_15(capped):
     problem = rr.benchmark("overspeed")
-    pool, generator, factors = new_pool(problem._arrays, 2000, capped), new_generator(1), []
+    pool, generator, factors = new_pool(problem.arrays, 2000, capped), new_generator(1), []
     for row in range(2000):
-        draw_solution(problem._arrays, pool, generator, row)
+        draw_solution(problem.arrays, pool, generator, row)
     for row, (n, r) in enumerate(zip(*designs_in(pool, np.arange(2000)), strict=True)):
         d = problem.evaluate(n, r)
         p = min(d.reliability / 0.75, 250 / d.volume, 500 / d.weight, 400 / d.cost, 1 if capped else np.inf)

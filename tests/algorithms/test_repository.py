@@ -14,7 +14,7 @@ from rrap_core.algorithms.repository import new_repository, offer, truncate
 seeded = settings(derandomize=True, deadline=None, database=None)
 # A coarse grid, so that ties and copies are common.
 points = st.lists(st.tuples(st.integers(0, 8), st.integers(0, 8)), min_size=1, max_size=40)
-ARRAYS = rr.benchmark("series")._arrays
+ARRAYS = rr.benchmark("series").arrays
 
 
 def pool_of(pairs):

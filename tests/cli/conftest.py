@@ -5,7 +5,7 @@ PARAMETERS = (
     'problems = ["series"]\nalgorithms = "MOSSO-001"\nruns = 2\ngenerations = 5\nresults_dir = "results"'
     '\nstudy_file = "rrap_study.py"'
 )
-SETTINGS = "from rrap_core.study.parameters import settings\nstudy = settings(globals())"
+SETTINGS = "from rrap_lab.notebook.parameters import settings\nstudy = settings(globals())"
 
 
 @pytest.fixture

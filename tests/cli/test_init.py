@@ -1,5 +1,5 @@
 from rrap_core._plumbing.shipped import DATA
-from rrap_core.cli import init, main
+from rrap_lab.cli import init, main
 
 
 def test_it_copies_and_never_overwrites(write_notebook, tmp_path, monkeypatch, capsys):

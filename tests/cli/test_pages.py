@@ -4,9 +4,9 @@ from pathlib import Path
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from rrap_core.cli.execute import without_folders
-from rrap_core.cli.front_page import front_page
-from rrap_core.cli.pages import page
+from rrap_lab.cli.execute import without_folders
+from rrap_lab.cli.front_page import front_page
+from rrap_lab.cli.pages import page
 
 
 def executed(*cells, contents=(), **parameters):

@@ -15,7 +15,7 @@ def test_a_second_refresh_changes_nothing(write_notebook):
         "import sys\nprint('Compiling kernels: once.', file=sys.stderr)\nstudy.run()",
         "from tqdm.auto import tqdm\nfor step in tqdm(range(2)):\n    print(step, flush=True)",
         "import ipywidgets\nipywidgets.interact(lambda x: x, x=3)",
-        "import pylab\nfrom rrap_core.views.publish import figure\nfigure(pylab.figure(), 'a')",
+        "import pylab\nfrom rrap_lab.notebook.publish import figure\nfigure(pylab.figure(), 'a')",
     )
     refresh([str(path)])
     first = path.read_bytes()

@@ -13,7 +13,7 @@ import pytest
 
 import rrap_core as rr
 from rrap_core._plumbing.shipped import DATA
-from rrap_core.cli import main, reproduce
+from rrap_lab.cli import main, reproduce
 
 PUBLISH = """
 import matplotlib.pyplot as plt
@@ -135,7 +135,7 @@ def test_a_failing_notebook_gives_a_short_message(code, status, message, write_n
 def test_ctrl_c_ends_the_command_and_its_kernel(write_notebook, tmp_path):
     write_notebook("01_first", "import os\nos.mkdir(f'{os.getpid()}.pid')\nwhile True: pass")
     script = (
-        "import pathlib, signal, sys; from rrap_core.cli import main, reproduce\n"
+        "import pathlib, signal, sys; from rrap_lab.cli import main, reproduce\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "reproduce.NOTEBOOKS = pathlib.Path('shipped').absolute(); sys.exit(main(['reproduce']))"
     )

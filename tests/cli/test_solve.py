@@ -12,7 +12,7 @@ import pytest
 
 import rrap_core as rr
 from rrap_core._plumbing.shipped import DATA
-from rrap_core.cli import main
+from rrap_lab.cli import main
 
 PUMPS = DATA / "examples" / "pumps.csv"
 PARTS = "name,price,mtbf,weight,Notes\n=1+1,10,5000,4,x\n$x$ 泵,3,9000,1,\n"
@@ -121,7 +121,7 @@ def test_a_failed_plot_leaves_the_table_unwritten(folder, monkeypatch, capsys):
             raise OSError(28, "No space left on device")
         return open(*arguments)
 
-    monkeypatch.setattr("rrap_core._plumbing.writing.open", fill_the_disk, raising=False)
+    monkeypatch.setattr("rrap_lab.show.writing.open", fill_the_disk, raising=False)
     assert solve("parts.csv", "--out", "front.csv", "--plot", "front.png") == 2
     assert "cannot write front.png: No space" in capsys.readouterr().err
     assert sorted(path.name for path in folder.iterdir()) == ["parts.csv", "plant.toml"]
@@ -236,7 +236,7 @@ def test_a_csv_has_a_byte_order_mark_only_beyond_ascii():
 
 
 def test_a_small_list_needs_no_compiler_and_no_drawing():
-    program = "import sys; from rrap_core.cli import main; main(); print(*sys.modules)"
+    program = "import sys; from rrap_lab.cli import main; main(); print(*sys.modules)"
     command = [sys.executable, "-c", program, "solve", DATA / "examples" / "parts.csv", "--target", "0.999"]
     printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert "Total" in printed and not {"numba", "matplotlib", "scipy", "openpyxl"} & set(printed.split())

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
-from rrap_core.adapters.task import options_of
 from rrap_core.model.designs import Designs
+from rrap_lab.experiment.adapters.task import options_of
 
 A = {"name": "pump", "part": "A", "price": 3, "reliability": 0.9, "power": 2}
 B = {"name": "pump", "part": "B + 1 x A", "price": 1, "reliability": 0.7, "power": 3}
@@ -68,13 +68,13 @@ def test_too_many_mixes_are_thinned_and_the_tables_say_so(monkeypatch):
     rows = [{"name": "s", "part": i, "price": 1 + i, "weight": 9 - i, "reliability": 0.2} for i in range(8)]
     rows = [row | {"reliability": 0.2 + 0.01 * math.sqrt(1 + row["part"])} for row in rows]
     problem = rr.Problem.from_dict({"subsystems": rows}, mix=True, n_max=60, max_weight=1000)
-    assert not problem._arrays.complete and problem.vary(n_max=4)._arrays.complete
+    assert not problem.arrays.complete and problem.vary(n_max=4).arrays.complete
 
 
 @pytest.mark.parametrize("algorithm", ["MOSSO-001", "NSGA-II", "MOPSO", "SSO"])
 def test_the_papers_algorithms_find_a_small_catalogues_best(algorithm):
     problem = plant(mix=True, strategy="choose", switch=0.9, structure="parallel(pump, fan)")
-    a = problem._arrays
+    a = problem.arrays
     numbers = np.array(list(itertools.product(*map(range, a.n_min, a.n_max + 1))))
     truth = rr.Front(problem, numbers, np.tile(a.r_min, (len(numbers), 1)), "enumeration")
     front = rr.solve(problem, algorithm, generations=100)

@@ -8,7 +8,7 @@ import pytest
 
 import rrap_core as rr
 from rrap_core._plumbing.shipped import DATA
-from rrap_core.files.problem_file import as_problem
+from rrap_core.problem_file import as_problem
 
 PUMP = {"name": "pump", "price": 100, "mtbf": 5000}
 QUOTES = PUMP | {"price_2": 400, "mtbf_2": 20000}
@@ -64,7 +64,7 @@ def test_two_quotes_give_a_curve_between_them(row):
 
 def test_a_steep_curve_does_not_overflow():
     problem = one(PUMP | {"mtbf": 1e6, "price_2": 400, "mtbf_2": 1.001e6})
-    assert problem.evaluate([1], problem._arrays.r_max).cost == pytest.approx(400)
+    assert problem.evaluate([1], problem.arrays.r_max).cost == pytest.approx(400)
 
 
 def test_vary():
@@ -86,7 +86,7 @@ def test_problems_are_their_content(source):
         pickle.loads(pickle.dumps(problem)),
     ):
         assert copy == problem and hash(copy) == hash(problem)
-        assert (copy._arrays.nodes == problem._arrays.nodes).all()
+        assert (copy.arrays.nodes == problem.arrays.nodes).all()
     assert problem.vary(max_cost=1e6) != problem
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from rrap_core.cli.execute import execute
+from rrap_lab.cli.execute import execute
 
 NOTEBOOKS = sorted((Path(__file__).parent / "0.1").glob("*.ipynb"))
 # The modules that they import whole, and the functions that those offered.

@@ -35,7 +35,7 @@ def assert_matches_enumeration(problem, works, draw):
     design = problem.evaluate([1] * len(r), r)
     assert design.reliability == pytest.approx(chances[True], rel=1e-12, abs=0)
     assert design.unreliability == pytest.approx(chances[False], rel=1e-12, abs=0)
-    rows = problem._arrays.nodes.tolist()
+    rows = problem.arrays.nodes.tolist()
     assert len(set(map(tuple, rows))) == len(rows)
     assert all(low != high and max(low, high) < i for i, (_, low, high) in enumerate(rows) if i > 1)
     assert {child for row in rows for child in row[1:]} == set(range(len(rows) - 1))
@@ -140,7 +140,7 @@ def large_structures():
 @pytest.mark.parametrize(("size", "structure", "reliability"), list(large_structures()), ids=range(7))
 def test_large_shuffled_structures_get_small_diagrams(size, structure, reliability):
     problem = system(shuffled(names_of(size), 1), **structure)
-    assert len(problem._arrays.nodes) <= 2 * size + 2
+    assert len(problem.arrays.nodes) <= 2 * size + 2
     assert problem.evaluate([1] * size, [0.99] * size).reliability == pytest.approx(reliability, rel=1e-11)
 
 

@@ -1,0 +1,56 @@
+"""The errors that a user meets."""
+
+import difflib
+import sysconfig
+import traceback
+from collections.abc import Iterable
+
+from rrap_core._plumbing.shipped import OUR_FOLDERS
+
+
+class InputError(ValueError):
+    """A mistake in a problem, a file or an argument. The message names the cause."""
+
+    def __init__(self, message: str = "", key: str | None = None, index: int | None = None) -> None:
+        super().__init__(message)
+        self.key, self.index = key, index  # where a table can trace it to a cell: the key, and the row from 0
+
+    def _render_traceback_(self) -> list[str]:
+        """What IPython shows in place of a traceback: the message, and the user's lines that led to it."""
+        lines = [f"{type(self).__name__}: {self}", *getattr(self, "__notes__", [])]
+        libraries = (*OUR_FOLDERS, *map(sysconfig.get_path, ("stdlib", "purelib", "platlib")))
+        for error in filter(None, (self, self.__cause__)):
+            frames = traceback.extract_tb(error.__traceback__)
+            own = [frame for frame in frames if frame.line and not frame.filename.startswith(libraries)]
+            lines += [f"  at line {frame.lineno}: {frame.line}" for frame in own[-1:]]
+        return lines
+
+
+class InfeasibleError(InputError):
+    """No design meets the limits, or a search found none that does."""
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """The message for a name that is not among `known`, with the likely right one."""
+    by_lower = {option.lower(): option for option in known}
+    close = difflib.get_close_matches(str(name).lower(), by_lower, n=1)
+    if close:
+        return f"unknown {kind} {name!r}; did you mean {by_lower[close[0]]!r}?"
+    options = list(by_lower.values())
+    return f"unknown {kind} {name!r}; choose from {', '.join(options[:20])}{', ...' * (len(options) > 20)}"
+
+
+def is_interrupt(error: BaseException | None) -> bool:
+    """Whether it is Ctrl-C, which a kernel or a module that is being imported can wrap in another error."""
+    if isinstance(error, SystemError | ImportError | RuntimeError):
+        return is_interrupt(error.__cause__ or error.__context__)
+    return isinstance(error, KeyboardInterrupt)
+
+
+def shown_briefly(interrupt: KeyboardInterrupt) -> KeyboardInterrupt:
+    """The interrupt, which a notebook will now show as its message and notes, with no traceback."""
+    vars(interrupt)["_render_traceback_"] = lambda: [
+        f"Interrupted: {interrupt}" if str(interrupt) else "Interrupted.",
+        *getattr(interrupt, "__notes__", []),
+    ]
+    return interrupt

@@ -1,1 +1,0 @@
-"""Problems read from TOML, CSV and xlsx."""

@@ -1,0 +1,135 @@
+"""Problem files, and the benchmarks among them."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from rrap_core import _lab
+from rrap_core._plumbing.checks import shown
+from rrap_core._plumbing.shipped import DATA
+from rrap_core._plumbing.text import decode, read_bytes
+from rrap_core.errors import InputError, unknown
+from rrap_core.model.problem import Problem
+
+PAPER_IDS = {"1": "series", "2": "series_parallel", "3": "bridge", "4": "overspeed"}
+
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
+
+
+def load_problem(
+    path: str | PathLike[str], columns: Mapping[str, str] | None = None, **changes: Any
+) -> Problem:
+    """Read a problem from a TOML file, or from a table of parts in CSV or xlsx.
+
+    Parameters
+    ----------
+    path : str or path
+        The file. A TOML file may name a table, which is then read too.
+    columns : dict, optional
+        The heading of the column that holds a key, such as ``{"name": "Designation"}``. Only needed for
+        headings that are not recognised. A heading of ``""`` reads no column for that key.
+    **changes
+        Values that set or override the file's, as in `Problem.vary`: `structure`, `mission_time`,
+        `max_cost`, `limits`, `strategy`...
+
+    Returns
+    -------
+    Problem
+        Whatever was converted or left out on the way is reported in a warning.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, ambiguous or wrong. The message names the row and the column.
+
+    Examples
+    --------
+    >>> problem = load_problem("bom.csv", mission_time="5y", columns={"name": "Description"})
+    """
+    return load_with_sources(path, changes | {"columns": columns})[0]
+
+
+def load_with_sources(path: str | PathLike[str], changes: dict[str, Any]) -> tuple[Problem, list[Path]]:
+    """The problem, and the files that it was read from."""
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"expected the path of a problem file, not {shown(path)}")
+    file = Path(path)
+    name = "".join(filter(str.isprintable, file.stem)).strip()[:100] or "system"
+    content = {"name": name} | (
+        {"subsystems": file.name} if file.suffix.lower() in _TABLES else _read_toml(file)
+    )
+    if isinstance(content.get("subsystems"), str):
+        table = file.parent / content["subsystems"]
+        return _lab.file_problem(table, content, changes, f"{file}: "), [file, table]
+    if changes.get("columns"):
+        raise InputError(f"{file} names no CSV or xlsx table, so it has no columns to choose")
+    try:
+        return Problem.from_dict(content, **{key: changes[key] for key in changes if key != "columns"}), [
+            file
+        ]
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+
+
+def _read_toml(file: Path) -> dict[str, Any]:
+    data = read_bytes(file)
+    if file.suffix.lower() == ".ods" or data.startswith(b"PK\3\4"):
+        raise InputError(f"{file} is neither TOML, CSV nor .xlsx; save it as one of those")
+    text = decode(data, file).replace("\xa0", " ")  # pasted from a web page
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        cause = "it is nested too deeply" if isinstance(error, RecursionError) else str(error)
+        number = cause.partition("(at line ")[2].partition(",")[0]
+        line = f": {shown(text.split(chr(10))[int(number) - 1])}" if number.isdecimal() else ""
+        hint = "text needs straight quotes, and a number a decimal point and no unit"
+        raise InputError(f"{file} is not valid TOML ({hint}). {cause}{line}") from None
+
+
+def problem_path(problem: str | int | PathLike[str]) -> Path:
+    """The file that holds a benchmark, given its name or ID; any other file stands for itself."""
+    if not isinstance(problem, PathLike):
+        try:
+            return _benchmark_path(problem)
+        except InputError:
+            if not isinstance(problem, str) or not (Path(problem).suffix or os.path.exists(problem)):
+                raise
+    return Path(problem)
+
+
+def _benchmark_path(name: str | int) -> Path:
+    files = {path.stem: path for path in sorted((DATA / "problems").glob("*.toml"))}
+    key = PAPER_IDS.get(str(name).strip(), str(name).strip().lower())
+    if key not in files:
+        raise InputError(unknown("benchmark", name, [*files, *PAPER_IDS]))
+    return files[key]
+
+
+def benchmark(name: str | int, **changes: Any) -> Problem:
+    """Get one of the literature's problems, which ship with the package.
+
+    Parameters
+    ----------
+    name : str or int
+        A name such as ``"bridge"`` or ``"fyffe"``, or the paper's ID from 1 to 4.
+    **changes
+        Values that override the benchmark's, as in `Problem.vary`.
+
+    Returns
+    -------
+    Problem
+
+    Examples
+    --------
+    >>> benchmark("bridge", max_cost=150).max_cost
+    150.0
+    """
+    return load_with_sources(_benchmark_path(name), changes)[0]
+
+
+def as_problem(problem: Problem | str | int | PathLike[str]) -> Problem:
+    """A problem from whatever names one: itself, a benchmark's name or ID, or a file."""
+    return problem if isinstance(problem, Problem) else load_problem(problem_path(problem))

@@ -1,1 +1,0 @@
-"""`solve`, `best_design` and `cheapest_design`, with any algorithm."""

@@ -1,0 +1,5 @@
+"""What is built on `rrap_core`: proofs, parts lists, experiments, the paper's replication and the command."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)  # __init__.pyi lists them

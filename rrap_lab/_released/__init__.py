@@ -1,0 +1,1 @@
+"""What only released programs and notebooks still call. Nothing else imports it."""

@@ -1,0 +1,93 @@
+"""`rrap check`: a printed design, against the limits, its claim and the optimum."""
+
+import argparse
+import json
+import re
+from collections import Counter
+from contextlib import suppress
+
+from rrap_core.errors import InputError, unknown
+from rrap_core.model.problem import Problem
+from rrap_lab.cli.problem_flags import add_problem_arguments, printed_notices, problem_from
+
+_QUOTED = r'"(?:\\.|[^"\\])*"'
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the design, with commas between subsystems").add_argument
+    add("--n", metavar="N,N,...", help="the units in each subsystem")
+    add(
+        "--r",
+        metavar="R,R,...",
+        help="one unit's reliability in each, as printed; not needed if all are fixed",
+    )
+    add(
+        "--parts",
+        metavar="PARTS",
+        help='for a catalogue: "2 x A, 1 x B + 2 x C, none", or labels alone with --n',
+    )
+    add("--standby", metavar="NAME,...", help="where the strategy is to be chosen: those in standby, or none")
+    add("--claimed", metavar="R", help="the reliability that was printed for it")
+    add_problem_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from rrap_lab.design.check import check
+
+    with printed_notices():
+        problem, _ = problem_from(args)
+    if args.parts is None and any(subsystem.catalogue for subsystem in problem.subsystems):
+        raise InputError(
+            'this problem has a choice of parts: give them as --parts "2 x A, 1 x B + 2 x C, ..."'
+        )
+    if args.parts is None and args.n is None:
+        raise InputError("give the units in each subsystem, as --n 3,2,2,3,3")
+    parts = None if args.parts is None else _parts(args.parts, args.n)
+    found = check(
+        problem, args.n, args.r, args.claimed, parts=parts, strategy=_strategy(problem, args.standby)
+    )
+    print(found)
+    return 0 if found.design.feasible and found.claim_holds is not False else 1
+
+
+def _split(text: str, separator: str) -> list[str]:
+    """The pieces between separators that stand outside double quotes."""
+    return [piece.strip() for piece in re.findall(f"(?:{_QUOTED}|[^{separator}])+", text)]
+
+
+def _label(text: str) -> str:
+    with suppress(ValueError):
+        return json.loads(text) if re.fullmatch(_QUOTED, text) else text
+    return text[1:-1]
+
+
+def _parts(text: str, n: str | None) -> list[dict[str, int]]:
+    """Each subsystem's parts, written as in a front's `parts_` columns."""
+    units = (n or "").replace(",", " ").split()
+    parts: list[dict[str, int]] = []
+    for j, item in enumerate(_split(text, ",")):
+        parts.append(Counter())
+        for term in [] if item == "none" else _split(item, "+"):
+            if counted := re.fullmatch(r"(\d+) *x +(.+)", term):
+                parts[j][_label(counted[2])] += int(counted[1])
+            elif term == item and j < len(units) and units[j].isdecimal():
+                parts[j][_label(term)] = int(units[j])
+            else:
+                raise InputError(f"--parts: {term!r} has no count; write '2 x {term}', or give --n too")
+    return parts
+
+
+def _strategy(problem: Problem, standby: str | None) -> list[str] | None:
+    if standby is None:
+        if any(subsystem.strategy == "choose" for subsystem in problem.subsystems):
+            raise InputError(
+                "this problem has a choice of strategy: give --standby NAME,... or --standby none"
+            )
+        return None
+    waiting = [] if standby == "none" else [_label(name) for name in _split(standby, ",")]
+    for name in waiting:
+        if name not in problem.names:
+            raise InputError(f"--standby: {unknown('subsystem', name, problem.names)}")
+    return [
+        "standby" if s.name in waiting or s.strategy == "standby" else "active" for s in problem.subsystems
+    ]

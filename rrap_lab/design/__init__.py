@@ -1,0 +1,1 @@
+"""A question on one system: its answer, bill and page, and `check`."""

@@ -1,0 +1,200 @@
+"""A printed design, checked: does it meet the limits, does its claim follow, and how good is it?"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from rrap_core._plumbing.checks import shown
+from rrap_core.errors import InputError
+from rrap_core.model.design import Design
+from rrap_core.model.problem import Problem
+from rrap_core.problem_file import as_problem
+from rrap_core.solving import Named
+from rrap_lab.exact.proved import proved_optimum
+
+FEASIBLE, BY_ROUNDING, INFEASIBLE = "feasible", "over a limit by rounding", "infeasible"
+_LAST_BITS = Decimal("4e-16")  # what our own arithmetic may be off by
+_HOURS_IN_A_YEAR = 8760
+
+
+@dataclass(frozen=True, repr=False)
+class Check:
+    """What `check` found. Printed, it reads as `rrap check` does.
+
+    Attributes
+    ----------
+    design : Design
+        As printed. Its `reliability` and `slack` are also attributes of the check.
+    verdict : str
+        "feasible", "over a limit by rounding" or "infeasible".
+    claimed : Decimal or None
+    claim_holds : bool or None
+        Whether the reliability is within half a unit of the claim's last digit. None without a claim.
+    optimum : Design or None
+        The most reliable design within the limits, if one is proved. `distance` is how far it lies above.
+    """
+
+    design: Design
+    verdict: str
+    claimed: Decimal | None
+    claim_holds: bool | None
+    optimum: Design | None
+
+    @property
+    def reliability(self) -> float:
+        return self.design.reliability
+
+    @property
+    def slack(self) -> dict[str, float]:
+        return self.design.slack
+
+    @property
+    def distance(self) -> float | None:
+        return None if self.optimum is None else float(_all_digits(self.optimum) - _all_digits(self.design))
+
+    def __repr__(self) -> str:
+        design, measure = self.design, self.design.problem.measure
+        lines = [
+            f"{measure.capitalize()}: {design.reliability:#.12g} (un{measure} {design.unreliability:.6e})"
+        ]
+        if measure == "availability":
+            lines.append(f"Downtime: {design.unreliability * _HOURS_IN_A_YEAR:.4g} hours a year")
+        for name, slack in design.slack.items():
+            limit = design.problem.upper_limits.get(name, design.problem.min_reliability)
+            label = measure if name == "reliability" else name
+            lines.append(f"Slack in {label}: {slack:+.9g} (the limit is {shown(limit)})")
+        return "\n".join([*lines, *self._claim_lines(), *self._optimum_lines(), *self._verdict_lines()])
+
+    def _claim_lines(self) -> list[str]:
+        if self.claimed is None:
+            return []
+        if self.claim_holds:
+            return [f"Claim: {self.claimed} holds"]
+        excess = self.claimed - _all_digits(self.design)
+        side = "high" if excess > 0 else "low"
+        return [f"Claim: {self.claimed} does not hold; it is {abs(excess):.3g} too {side}"]
+
+    def _optimum_lines(self) -> list[str]:
+        best, distance = self.optimum, self.distance
+        if best is None or distance is None:
+            return ["Optimum: none was proved"]
+        margin = best.unreliability * (best.gap or 0.0)
+        lines = [f"Optimum: {best.reliability:#.12g} (proved to within {margin:.1e})"]
+        if distance > 0:
+            lines.append(f"Distance: {distance:.3g} below the optimum")
+        elif distance < 0:
+            reason = "within the margin of the proof" if self.design.feasible else "by breaking a limit"
+            lines.append(f"Distance: {-distance:.3g} above the optimum, {reason}")
+        else:
+            lines.append("Distance: 0")
+        return lines
+
+    def _verdict_lines(self) -> list[str]:
+        lines = [f"Verdict: {self.verdict}"]
+        if not self.design.feasible:
+            lines.append(f"Reason: {', and '.join(self.design.broken_limits())}")
+        if self.verdict == BY_ROUNDING:
+            lines.append("It meets the limits once each r is lowered by half a unit of its last digit.")
+        return lines
+
+
+def check(
+    problem: Named,
+    n: Any = None,
+    r: Any = None,
+    claimed: Any = None,
+    *,
+    parts: Any = None,
+    strategy: Any = None,
+) -> Check:
+    """Check a printed design against the limits, the reliability claimed for it, and the optimum.
+
+    Parameters
+    ----------
+    problem : Problem, name or path
+    n, r : sequence, or text with commas or spaces between
+        Each subsystem's units, and one unit's reliability. Leave r out if none is free. Digits count, and a
+        float forgets its last zeros: give "0.77960" as text.
+    claimed : str or float, optional
+        The reliability that was printed for it.
+    parts, strategy : optional
+        As for `Problem.evaluate`, where the problem leaves them to be chosen.
+
+    Returns
+    -------
+    Check
+
+    Raises
+    ------
+    InputError
+        If the design lies outside the problem's bounds on n or r.
+
+    Examples
+    --------
+    >>> check("overspeed", "5 6 4 5", "0.901614 0.849920 0.948143 0.888223", claimed="0.999955").verdict
+    'over a limit by rounding'
+    """
+    problem = as_problem(problem)
+    claim = None if claimed is None else _printed("claimed", claimed)
+    if claim is not None and not 0 <= claim <= 1:
+        raise InputError(f"claimed must be a {problem.measure} from 0 to 1, not {shown(claimed)}")
+    units: Any = None if n is None else [float(_printed("n", value)) for value in _each(problem, "n", n)]
+    printed = None if r is None else _each(problem, "r", r)
+
+    def design_with(lowered: bool) -> Design:
+        quality = printed and [_quality(problem, j, value, lowered) for j, value in enumerate(printed)]
+        return problem.evaluate(units, quality, parts=parts, strategy=strategy)
+
+    design = design_with(lowered=False)
+    verdict = (
+        FEASIBLE if design.feasible else BY_ROUNDING if design_with(lowered=True).feasible else INFEASIBLE
+    )
+    holds = None if claim is None else abs(_all_digits(design) - claim) <= _half_unit(claim) + _LAST_BITS
+    return Check(design, verdict, claim, holds, proved_optimum(problem))
+
+
+def _each(problem: Problem, key: str, values: Any) -> list[Any]:
+    try:
+        if isinstance(values, str):
+            items = values.strip("()[] ").replace(",", " ").split()
+        else:
+            items = [values[name] for name in problem.names] if isinstance(values, Mapping) else list(values)
+    except (TypeError, KeyError):
+        items = []
+    if len(items) != len(problem.names):
+        wanted = f"one value for each of the {len(problem.names)} subsystems"
+        raise InputError(f"{key} must have {wanted}, not {shown(values)}")
+    return items
+
+
+def _printed(key: str, value: Any) -> Decimal:
+    """A number with the digits that it was given with. It may be a percentage."""
+    text = str(value).strip()
+    try:
+        number = Decimal(text.removesuffix("%")).scaleb(-2 if text.endswith("%") else 0)
+        if number.is_finite():
+            return number
+    except ArithmeticError:
+        pass
+    raise InputError(f"{key} must be given in numbers, not as {shown(value)}")
+
+
+def _half_unit(number: Decimal) -> Decimal:
+    return Decimal("0.5").scaleb(min(int(number.as_tuple().exponent), 0))
+
+
+def _quality(problem: Problem, j: int, value: Any, lowered: bool) -> float | None:
+    """Subsystem j's r. One that is a bound, or the fixed value, but for its rounding is taken to be that."""
+    if value is None or str(value).lower() == "nan":  # as a design has it where parts are mixed
+        return None
+    number, a = _printed("r", value), problem.arrays
+    low, high = float(number - _half_unit(number)), float(number + _half_unit(number))
+    if high < a.r_min[j] or low > a.r_max[j]:
+        return float(number)  # `evaluate` refuses it, with the bounds
+    return float(min(max(low if lowered else float(number), a.r_min[j]), a.r_max[j]))
+
+
+def _all_digits(design: Design) -> Decimal:
+    """Its reliability. Near 1, the unreliability has the more digits."""
+    return 1 - Decimal(design.unreliability) if design.reliability > 0.5 else Decimal(design.reliability)

@@ -1,0 +1,157 @@
+"""Where to look on a front, and what the limits do to a chosen design."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from rrap_core._plumbing.checks import amount
+from rrap_core._plumbing.spacing import plotted
+from rrap_core.errors import InfeasibleError
+from rrap_core.model.algorithm import Algorithm
+from rrap_core.model.arrays import reliable_enough
+from rrap_core.model.design import Design
+from rrap_core.model.front import Front
+from rrap_core.solving import best_design, cheapest_design
+from rrap_lab.design.bill import bill_of_materials
+
+__all__ = ["bill_of_materials", "knee", "nines", "relaxations", "slack"]
+
+MOST_NINES = 12  # a target of more has too few digits left in a float
+
+
+def knee(front: Front) -> Design:
+    """The design farthest on the good side of the line between the front's ends, on the axes we plot.
+
+    Parameters
+    ----------
+    front : Front
+
+    Returns
+    -------
+    Design
+        Where the front has no such bend, the one nearest the middle. It is no optimum.
+
+    Examples
+    --------
+    >>> knee(solve("bridge")).cost
+    """
+    x, y = plotted(front.use[front.minimise[0]], front.reliability, front.unreliability)
+    bend = np.round(y - x, 9)
+    return front[int(bend.argmax() if bend.max() > 0 else np.round(abs(x - 0.5), 9).argmin())]
+
+
+def first_to_reach(front: Front, target: float) -> Design | None:
+    """The cheapest of a front's designs that reaches the target, if any does."""
+    pairs = enumerate(zip(front.reliability.tolist(), front.unreliability.tolist(), strict=True))
+    return next((front[row] for row, pair in pairs if reliable_enough(target, *pair)), None)
+
+
+def nines(front: Front) -> dict[float, Design]:
+    """Each of 0.9, 0.99, ... that a front's first design misses, with the first of them to reach it."""
+    targets = (float(f"0.{'9' * count}") for count in range(1, MOST_NINES + 1))
+    found = {target: first_to_reach(front, target) for target in targets}
+    return {target: design for target, design in found.items() if design and design != front[0]}
+
+
+def _limits(design: Design, budget: float | None, target: float | None) -> dict[str, float]:
+    """The problem's limits, tightened by the question's."""
+    limits = {"cost": math.inf} | design.problem.upper_limits
+    limits["cost"] = min(limits["cost"], math.inf if budget is None else budget)
+    limits["reliability"] = max(design.problem.min_reliability or 0, target or 0) or math.inf
+    return {key: value for key, value in limits.items() if value < math.inf}
+
+
+def slack(design: Design, *, budget: float | None = None, target: float | None = None) -> pd.DataFrame:
+    """How much of each limit a design leaves unused.
+
+    Parameters
+    ----------
+    design : Design
+    budget, target : float, optional
+        The question that chose it. Each counts where it is tighter than the problem's own limit.
+
+    Returns
+    -------
+    DataFrame
+        A row per limit: its `bound`, the design's `value`, and the `slack`, negative past the limit.
+
+    Examples
+    --------
+    >>> slack(best_design("bridge", 150), budget=150)
+    """
+    rows = {}
+    for key, bound in _limits(design, budget, target).items():
+        value = design.reliability if key == "reliability" else design.use[key]
+        rows[key] = bound, value, value - bound if key == "reliability" else bound - value
+    return _by_limit(rows, ["bound", "value", "slack"], design)
+
+
+def relaxations(
+    design: Design,
+    *,
+    budget: float | None = None,
+    target: float | None = None,
+    share: float = 0.1,
+    algorithm: str | Algorithm = "auto",
+    seed: int = 0,
+    minimise: str = "cost",
+) -> pd.DataFrame:
+    """What loosening one limit at a time would gain. Each row is solved anew.
+
+    Parameters
+    ----------
+    design : Design
+    budget, target : float, optional
+        The question that chose it.
+    share : float
+        How far to loosen each limit.
+    algorithm, seed, minimise
+        As for `cheapest_design`. A resource to minimise takes the place of cost below.
+
+    Returns
+    -------
+    DataFrame
+        A row per limit: the design found when that limit alone goes from `bound` to `relaxed`. The cost row
+        is the most reliable design for `share` more than the budget or, without one, than the design costs.
+        With a target, the other rows are the cheapest way to reach it, and the reliability row accepts
+        `share` more failures. Without, they are the most reliable design for the same money.
+
+    Examples
+    --------
+    >>> relaxations(best_design("bridge", 150), budget=150)["failures_avoided"]
+    """
+    more, limits = 1 + amount("share", share), _limits(design, budget, target)
+    allowed = limits["cost"] if budget is not None and minimise == "cost" else design.use[minimise]
+
+    def resolved(key: str, relaxed: float) -> Design:
+        problem = design.problem.vary(limits={key: relaxed})
+        if target and key != minimise:
+            goal = relaxed if key == "reliability" else limits["reliability"]
+            found = cheapest_design(problem, goal, algorithm, seed=seed, minimise=minimise)
+            return found if found.use[minimise] < design.use[minimise] * (1 - 1e-6) else design
+        money = allowed if minimise == "cost" != key else None
+        found = best_design(problem, money, algorithm, seed=seed)
+        return found if found.unreliability < design.unreliability * (1 - 1e-6) else design
+
+    rows = {}
+    for key, bound in ({minimise: allowed} | limits | {minimise: allowed}).items():
+        relaxed = 1 - (1 - bound) * more if key == "reliability" else bound * more
+        if key == "reliability" and (not target or relaxed <= 0):
+            continue
+        try:
+            found = resolved(key, relaxed) if relaxed > 0 else design
+        except InfeasibleError:  # a search may miss even the design we have
+            found = design
+        avoided = 1 - found.unreliability / design.unreliability if design.unreliability else 0.0
+        rows[key] = {"bound": bound, "relaxed": relaxed, "reliability": found.reliability}
+        rows[key] |= {"unreliability": found.unreliability, "cost": found.cost, "failures_avoided": avoided}
+        for name in "cost", minimise:
+            rows[key] |= {name: found.use[name], f"{name}_saved": design.use[name] - found.use[name]}
+    return _by_limit(rows, list(rows[minimise]), design)
+
+
+def _by_limit(rows: dict, columns: list[str], design: Design) -> pd.DataFrame:
+    frame = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="limit"), columns, dtype=float)
+    frame.attrs["measure"] = design.problem.measure  # so that a report of it can use the right word
+    return frame

@@ -1,0 +1,100 @@
+"""How much each subsystem of a design matters."""
+
+import decimal
+import math
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from rrap_core._plumbing.arrays import Floats
+from rrap_core.errors import InputError
+from rrap_core.model.design import Design
+from rrap_core.model.laws import Chances, mixed, subsystem_chances
+from rrap_core.model.unit import Mission, unit_of
+from rrap_core.structure.evaluation import FAILED, flows
+
+MOST_DOUBLINGS = 60  # of a failure rate, in the search for its margin
+
+
+def chances(design: Design, j: int, factor: float = 1.0) -> Chances:
+    """The chances that subsystem j fails and works, with its failure rates multiplied by `factor`."""
+    problem, bought = design.problem, design.parts[j]
+    mission = Mission(problem.mission_time, problem.time_unit, problem.measure, problem.rate_factor * factor)
+    parts = [part for part in problem.subsystems[j].parts if part.label in bought]
+    try:
+        units = [unit_of(part, mission) for part in parts]
+    except InputError:  # the factor leaves a unit no chance worth computing
+        units = []
+    if not units:
+        return 1.0, 0.0
+    unit, r = units[0], design.r[j]
+    if len(units) == 1:
+        works, fails = (r, 1 - r) if unit.r_min < unit.r_max else (unit.works, unit.fails)
+        return subsystem_chances(unit.law, works, fails, design.n[j], design.strategy[j] == "standby")
+    each_works, each_fails = np.array([(unit.works, unit.fails) for unit in units]).T
+    counts = np.array([[bought[part.label] for part in parts]])
+    (working,) = mixed(each_works, each_fails, counts, unit.law.required)
+    return float(working[:-1].sum()), float(working[-1])
+
+
+def _derivatives(design: Design, states: Any) -> Any:
+    """Of the unreliability, by each subsystem's. `states` is over (subsystem, fails or works, ...)."""
+    nodes, slopes = design.problem.diagram, np.zeros_like(states)
+    flows(FAILED, nodes, states, slopes, np.zeros((len(nodes), *states.shape[1:]), states.dtype))
+    return slopes[:, 0] - slopes[:, 1]
+
+
+def birnbaum(design: Design) -> Floats:
+    """For each subsystem, the chance that the system works if it does, and fails if it fails."""
+    with decimal.localcontext(decimal.Context(prec=350)):  # a difference of two chances, maybe of 1e-300
+        pairs = (chances(design, j) for j in range(len(design.n)))
+        fails = [Decimal(q) if q < 0.5 else 1 - Decimal(p) for q, p in pairs]
+        return _derivatives(design, np.array([(q, 1 - q) for q in fails])).astype(float)
+
+
+def failure_shares(design: Design) -> Floats:
+    """Each subsystem's share of the system's failures, after Barlow and Proschan. They add up to 1.
+
+    Let every subsystem's hazard grow steadily from 0 to its value, and blame a failure of the system on the
+    subsystem that fails last. In series, that is its share of the total hazard. One left out has none.
+    """
+    pairs = [chances(design, j) for j in range(len(design.n))]
+    hazards = np.array([[-math.log1p(-q) if q < 0.5 else -math.log(max(p, 1e-300))] for q, p in pairs])
+    points, weights = np.polynomial.legendre.leggauss(32)
+    so_far = np.where(np.array(design.n)[:, None] > 0, hazards * (points + 1) / 2, np.inf)
+    works = np.exp(-so_far)
+    deciding = _derivatives(design, np.stack([-np.expm1(-so_far), works], axis=1))
+    blamed = (hazards * works * deciding.clip(min=0)) @ weights
+    return blamed / (blamed.sum() or math.nan)
+
+
+def rate_margins(design: Design, target: float, importance: Floats) -> Floats:
+    """The factor by which one subsystem's failure rates may grow before the design misses the target.
+
+    It is infinite if the target holds without that subsystem, and NaN if the target is already missed.
+    """
+    spare = (1 - target) - design.unreliability
+    if spare < -1e-12 * (1 - target) - 1.2e-16:
+        return np.full(len(importance), np.nan)
+    # The system's unreliability is linear in each subsystem's, and the importance is the slope.
+    rooms = [max(spare, 0.0) / slope if slope > 0 else math.inf for slope in importance.tolist()]
+    return np.array([_margin(design, j, room) for j, room in enumerate(rooms)])
+
+
+def _margin(design: Design, j: int, room: float) -> float:
+    """The factor that adds `room` to subsystem j's chance of failing, by bisection, from below."""
+    fails, works = chances(design, j)
+    if room >= works:
+        return math.inf
+    low = 1.0
+    for _ in range(MOST_DOUBLINGS):
+        if chances(design, j, 2 * low)[0] > fails + room:
+            break
+        low *= 2
+    step = low
+    for _ in range(20):
+        step /= 2
+        if chances(design, j, low + step)[0] <= fails + room:
+            low += step
+    return low

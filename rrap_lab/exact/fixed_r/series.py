@@ -1,0 +1,156 @@
+"""Lower bounds for modules in series, from Lagrange multipliers.
+
+Losses add up. For any multipliers m >= 0, a design within the limits has
+
+    loss >= loss + m . (use - limits) = sum over modules of (loss_j + m . use_j)  -  m . limits.
+
+Each term is at least its module's minimum, which gives a bound on all designs. What an option adds to that
+minimum is its reduced cost: a design that takes it has a loss of at least the bound plus that. So the search
+need only try the core, the options of low reduced cost. The same sum over the modules that are still open
+bounds a partial design, and it takes the best of many multipliers around the optimal ones.
+"""
+
+import itertools
+import math
+from functools import cache
+
+import numpy as np
+
+from rrap_core._plumbing.arrays import Floats, Ints
+from rrap_lab.exact.fixed_r.tables import HOPELESS, Table, joined, loss_of, sum_of_later
+
+
+class Series:
+    """The tables of modules in series, end to end."""
+
+    def __init__(self, tables: list[Table]) -> None:
+        self.tables, self.sizes = tables, np.array([len(table.use) for table in tables])
+        self.starts = self.sizes.cumsum() - self.sizes
+        self.loss = loss_of(*np.hstack([(table.fails, table.works) for table in tables]))
+        use = np.concatenate([table.use for table in tables])
+        least = np.minimum.reduceat(use, self.starts)
+        self.least, self.extra = least.sum(axis=0), (use - least.repeat(self.sizes, axis=0)).T.copy()
+        self._met: list[Floats] = []  # designs, as their loss and their extra use
+        self._priced: tuple[bytes, Floats, float, Floats] = b"", self.least, 0.0, self.loss
+
+    def relaxed(self, limits: Floats, cutoff: float, width: int) -> "Core":
+        """The core for a search of this width."""
+        slack = limits - self.least
+        if self._priced[0] != limits.tobytes():
+            multipliers = self._multipliers(slack)
+            minima, reduced = self._reduced_costs(multipliers)
+            self._priced = limits.tobytes(), multipliers, minima.sum() - multipliers @ slack, reduced
+        _, multipliers, bound, reduced = self._priced
+        most, excluded = max(0.0, cutoff * (1 + 1e-11) - bound), math.inf
+        count = len(self.tables) + 2 * width
+        if count < len(reduced) and (edge := np.partition(reduced, count)[count]) < most:
+            most, excluded = edge, bound + edge
+        return Core(self, np.flatnonzero(reduced <= most), reduced, multipliers, slack, excluded)
+
+    def _reduced_costs(self, multipliers: Floats) -> tuple[Floats, Floats]:
+        priced = self.loss + multipliers @ self.extra
+        minima = np.minimum.reduceat(priced, self.starts)
+        return minima, priced - minima.repeat(self.sizes)
+
+    def _multipliers(self, slack: Floats) -> Floats:
+        """The multipliers with the highest bound, by the simplex method with column generation.
+
+        They are the dual of the best blend of whole designs that meets the limits. A design that improves the
+        blend is sought among those met before, and then among all: it is the one with no reduced cost. Any
+        multipliers give a true bound, so rounding here does no harm.
+        """
+        count = len(slack)
+        scale = np.where(slack > 0, slack, 1.0)
+        basis, costs = np.eye(count + 1), np.zeros(count + 1)  # each slack, and a design that uses nothing
+        costs[-1] = 2 * HOPELESS * len(self.tables)
+        best, highest, known = np.zeros(count), -math.inf, np.reshape(self._met[-2000:], (-1, count + 1))
+        for _ in range(80 * count + 60):
+            inverse = np.linalg.inv(basis)
+            duals = costs @ inverse
+            if duals[:-1].max() > 1e-12 * np.abs(duals).max():  # a negative multiplier: its slack enters
+                column, cost = np.eye(count + 1)[duals[:-1].argmax()], 0.0
+            else:
+                multipliers = np.maximum(-duals[:-1], 0.0) / scale
+                priced = known[:, 0] + known[:, 1:] @ multipliers
+                if priced.min(initial=math.inf) < duals[-1] * (1 - 1e-6):
+                    design = known[priced.argmin()]
+                else:
+                    minima, reduced = self._reduced_costs(multipliers)
+                    if (bound := minima.sum() - multipliers @ slack) > highest:
+                        best, highest = multipliers, bound
+                    if highest >= duals.sum() * (1 - 1e-9):
+                        break
+                    rows = np.flatnonzero(reduced == 0)
+                    rows = rows[rows.searchsorted(self.starts)]
+                    design = np.append(self.loss[rows].sum(), self.extra[:, rows].sum(axis=1))
+                    self._met.append(design)
+                column, cost = np.append(design[1:] / scale, 1.0), design[0]
+            shares, change = inverse.sum(axis=1), inverse @ column
+            falling = np.flatnonzero(change > 1e-9 * np.abs(change).max())
+            if not len(falling):
+                break
+            leaving = falling[(shares[falling] / change[falling]).argmin()]
+            basis[:, leaving], costs[leaving] = column, cost
+            if not abs(np.linalg.det(basis)) > 1e-200:
+                break
+        return best
+
+
+class Core:
+    """The `Relaxation` of some rows of a `Series`. A state is the loss so far."""
+
+    def __init__(
+        self, series: Series, rows: Ints, reduced: Floats, multipliers: Floats, slack: Floats, excluded: float
+    ) -> None:
+        groups = np.split(rows, rows.searchsorted(series.starts[1:]))
+        # The modules that are nearest to a tie go first: then the rest cannot cheaply make up for a misfit.
+        undecided = [i for i, group in enumerate(groups) if len(group) > 1]
+        undecided.sort(key=lambda i: np.partition(reduced[groups[i]], 1)[1])
+        self.tables = [series.tables[i].only(groups[i] - series.starts[i]) for i in undecided]
+        self.losses = [series.loss[groups[i]] for i in undecided]
+        if settled := [i for i, group in enumerate(groups) if len(group) == 1]:
+            tables, only = [series.tables[i] for i in settled], np.concatenate([groups[i] for i in settled])
+            picks = only - series.starts[settled]
+            use = sum(table.use[row : row + 1] for table, row in zip(tables, picks, strict=True))
+            members = np.sort(np.concatenate([table.members for table in tables]))
+            unused = np.zeros(1)
+            self.tables.insert(
+                0, Table(unused, unused, np.asarray(use), joined(tables, picks[None]), members)
+            )
+            self.losses.insert(0, series.loss[only].sum(keepdims=True))
+        typical = (multipliers @ slack) / np.where(slack > 0, slack, math.inf) / len(slack)
+        changes = _changes(len(slack)) * np.maximum(multipliers, typical / 4)
+        self.multipliers = np.maximum(multipliers + changes, 0.0)
+        least = [table.use.min(axis=0) for table in self.tables]
+        minima = [
+            (loss[:, None] + (table.use - use) @ self.multipliers.T).min(axis=0)
+            for table, loss, use in zip(self.tables, self.losses, least, strict=True)
+        ]
+        self.rest, self.reserved = sum_of_later(minima), sum_of_later(least)
+        self.start, self.sizes, self.excluded = np.zeros((1, 1)), [len(changes)] * len(minima), excluded
+
+    def extend(
+        self, stage: int, states: Floats, old: Ints, new: Ints, spare: Floats, cutoff: float
+    ) -> tuple[Ints, Floats, Floats]:
+        loss, rest = states[:, 0].take(old) + self.losses[stage].take(new), self.rest[stage]
+        rows = np.flatnonzero(loss + rest[0] - spare @ self.multipliers[0] <= cutoff)  # a first sift
+        loss, spare = loss[rows], spare.take(rows, axis=0).T
+        bound = loss.copy()
+        for start in range(0, len(rows), 500):
+            bounds = self.multipliers @ spare[:, start : start + 500]
+            bound[start : start + 500] += np.subtract(rest[:, None], bounds, out=bounds).max(
+                axis=0, initial=0.0
+            )
+        within = bound <= cutoff
+        return rows[within], loss[within, None], bound[within]
+
+    def loss(self, states: Floats) -> Floats:
+        return np.minimum(states[:, 0], HOPELESS)
+
+
+@cache
+def _changes(count: int) -> Floats:
+    """Changes to the multipliers, as shares of them: none, and then many directions at several sizes."""
+    signs = itertools.product((0.0, -1.0, 1.0), repeat=count)
+    directions = np.array(list(signs)[1:] if count <= 4 else [*np.eye(count), *-np.eye(count)])
+    return np.vstack([np.zeros(count), *(directions * size for size in (0.01, 0.04, 0.15, 0.5, 1.0))])

@@ -1,0 +1,127 @@
+"""From the best design for a budget to the least budget for a target."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from rrap_core._plumbing.arrays import Floats, Ints
+from rrap_core.model.laws import TOLERANCE
+from rrap_lab.exact.free_r.allocation import allocate
+from rrap_lab.exact.free_r.curves import losses_and_costs
+from rrap_lab.exact.free_r.front_budgets import JUST_UNDER
+from rrap_lab.exact.free_r.incumbent import LEEWAY, Incumbent, beats
+from rrap_lab.exact.free_r.instance import MARGIN, PERFECT, TIE, Instance, Solution, most_cost, usage
+
+Improve = Callable[[Incumbent], float | None]  # improves the incumbent, and gives a lower bound on the loss
+
+
+def meets(point: Solution, target: float) -> bool:
+    """Whether a design's loss is within a target, as the evaluator holds a limit on reliability."""
+    last_bit = 1e-16 if target > 1e-16 and not point.multiplier else 0.0  # where no more money would help
+    return point.loss <= target + 0.9 * TOLERANCE * min(target, 1.0) + last_bit
+
+
+def _tie_with(point: Solution, target: float) -> float:
+    """The most loss that ties with a design's, and still meets the target."""
+    return max(point.loss, min(target, max(point.loss * (1 + TIE), PERFECT)))
+
+
+class Budgets:
+    """Solves an instance for one budget after another. `cheapest` is the vector of least cost that fits."""
+
+    def __init__(
+        self, inst: Instance, limits: Floats, cheapest: Ints, improve: Improve, checkpoint: Callable[[], None]
+    ) -> None:
+        self.instance, self.limits, self.improve, self.checkpoint = inst, limits, improve, checkpoint
+        self.least, self.most = usage(inst, cheapest)[0], most_cost(inst) * (1 + MARGIN)
+        self.bottom = allocate(inst, cheapest, np.zeros(len(cheapest)), self.least)
+
+    def best(self, budget: float, starts: list[Solution]) -> Solution:
+        limits = self.limits.copy()
+        limits[0] = min(budget, self.most)
+        incumbent = Incumbent(self.instance, limits, starts, self.bottom, self.checkpoint)
+        bound = self.improve(incumbent)
+        return incumbent.best._replace(bound=bound)
+
+    def without_waste(self, point: Solution, target: float) -> Solution:
+        """The best design for a budget, or a cheaper one that ties with it, whatever its vector."""
+        same = _tie_with(point, target)
+        if point.multiplier * point.cost < 1e-6 * same and 0.999 * point.cost > self.least:
+            cheaper = self.best(0.999 * point.cost, [point])
+            if cheaper.loss <= same:
+                point = self.cheapest(same, cheaper)._replace(bound=point.bound)
+        return self.pruned(point, target)
+
+    def pruned(self, point: Solution, target: float) -> Solution:
+        """A design less what it spends, subsystem by subsystem, on gains too small to count.
+
+        A search tells vectors apart only to CLOSE, so it can leave waste where money buys almost nothing.
+        """
+        if point.multiplier * point.cost >= 1e-3 * max(point.loss, PERFECT):
+            return point
+        bound, trimmed = point.bound, self._trim(point, _tie_with(point, target))
+        point = trimmed if trimmed.cost < 0.999 * point.cost else point
+        target = min(target, max(point.loss * (1 + MARGIN / 2), PERFECT))  # ties must not add up to a gap
+        point = self._cheaper_options(point, np.zeros_like(point.t), target)
+        return self._cheaper_options(point, point.t, target)._replace(bound=bound)
+
+    def _cheaper_options(self, point: Solution, upgrades: Floats, target: float) -> Solution:
+        """Give each subsystem its cheapest option that, at these upgrades, leaves a tie."""
+        inst, subsystem = self.instance, self.instance.subsystem
+        losses, costs = losses_and_costs(inst, upgrades[subsystem])
+        harm = point.importance[subsystem] * -np.expm1(np.minimum(point.losses[subsystem] - losses, 0.0))
+        spends = inst.use[point.n, 0] * np.exp(inst.beta[point.n] * point.t)
+        cheaper = costs < spends[subsystem] * (1 - TIE)
+        for row in np.flatnonzero(cheaper & (harm <= 2 * TIE * point.loss + PERFECT)):
+            j, n, t = subsystem[row], point.n.copy(), point.t.copy()
+            n[j], t[j] = row, min(upgrades[j], inst.span[row])
+            cost = (inst.use[n, 0] * np.exp(inst.beta[n] * t)).sum() * (1 + 1e-13)
+            if cost < point.cost and (usage(inst, n) <= self.limits * LEEWAY).all():
+                other = allocate(inst, n, t, cost)
+                point = other if other.loss <= _tie_with(point, target) else point
+        return point
+
+    def cheapest(self, target: float, enough: Solution) -> Solution:
+        """The cheapest design whose loss is at most `target`, given one whose loss is."""
+        low, below = self.least, self.bottom
+        if low == 0:  # halving on a log scale must start from the least that anything costs
+            costs = self.instance.use[:, 0]
+            low, below = costs[costs > 0].min(initial=self.most), self.best(0.0, [])
+        enough = below if meets(below, target) else self._trim(enough, target)
+        while enough.cost * JUST_UNDER > low:
+            budget = math.sqrt(low) * math.sqrt(enough.cost)
+            point = self.best(budget, [below, enough])
+            if meets(point, target):
+                enough = self._trim(point, target)
+            else:
+                low, below = budget, point
+            if enough.cost * JUST_UNDER <= low:
+                break
+            point = self.best(enough.cost * JUST_UNDER, [below, enough])
+            same = (point.n == enough.n).all() and point.loss > target * (1 - MARGIN)
+            if same or not meets(point, target):
+                break
+            enough = self._trim(point, target)
+        point = self.best(enough.cost, [enough])
+        preferred = beats(self.instance, point, enough) and point.loss <= target * (1 - TOLERANCE)
+        return point if preferred or point.loss <= enough.loss else enough._replace(bound=point.bound)
+
+    def _trim(self, enough: Solution, target: float) -> Solution:
+        """Lower the spend on one vector until it just meets the target, by Newton's method in a bracket."""
+        low, aim = usage(self.instance, enough.n)[0], target * (1 - TOLERANCE)
+        point = allocate(self.instance, enough.n, enough.t, low)
+        if meets(point, target):
+            return point
+        point = enough
+        while enough.loss <= aim and enough.cost > low * (1 + MARGIN):
+            elasticity = point.multiplier * point.cost / point.loss if point.loss > 0 else 0.0
+            step = math.log(point.loss / aim) / elasticity if elasticity > 0 else -math.inf
+            if point is enough and step > -MARGIN:
+                break
+            budget = point.cost * math.exp(min(step, 50.0) + MARGIN / 4)
+            if not low * (1 + MARGIN / 8) < budget < enough.cost * (1 - MARGIN / 8):
+                budget = math.sqrt(low) * math.sqrt(enough.cost)
+            point = allocate(self.instance, enough.n, enough.t, budget)
+            low, enough = (low, point) if point.loss <= aim else (budget, enough)
+        return enough

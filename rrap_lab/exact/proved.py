@@ -1,0 +1,26 @@
+"""The optimum that others' designs are measured against."""
+
+from functools import lru_cache
+
+from rrap_core.errors import InputError
+from rrap_core.model.design import Design
+from rrap_core.model.problem import Problem
+from rrap_core.solving import best_design
+
+WIDEST_GAP = 1e-4  # that still counts as a proof: the solvers' own default on large problems
+FINEST_GAP = 1e-8
+
+
+@lru_cache(maxsize=64)
+def proved_optimum(problem: Problem) -> Design | None:
+    """The most reliable design within the limits, with its `gap`. None if there is none, or no proof."""
+    from rrap_lab.exact.solvers import Exact
+
+    try:
+        design = best_design(problem)
+    except InputError:  # it has no feasible design, or is beyond the solvers
+        return None
+    if design.algorithm == "exact" and FINEST_GAP < (design.gap or 0.0) <= WIDEST_GAP:
+        finer = best_design(problem, algorithm=Exact(gap=FINEST_GAP))  # papers compare tenth decimals
+        design = min(design, finer, key=lambda found: found.gap or 0.0)
+    return design if design.gap is not None and design.gap <= WIDEST_GAP else None

@@ -1,0 +1,97 @@
+"""The algorithms `exact`, `hybrid` and `auto`: their options, and which method each takes to a problem."""
+
+from dataclasses import dataclass
+
+from rrap_core._plumbing.checks import amount, chance, whole_number
+from rrap_core.model.algorithm import Effort, Optimiser, Solver
+from rrap_core.model.problem import Problem
+from rrap_lab.exact.fixed_r.questions import Run
+from rrap_lab.exact.free_r import methods
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exact(Optimiser):
+    """Accounts for every design. Each one that it gives carries the lower bound that was reached.
+
+    Parameters
+    ----------
+    gap : float, optional
+        Stop once a design is proved within this share of the optimum: by default 1e-6, or 1e-4 past 20
+        subsystems if some r is free, and never under 1e-8.
+    nodes : int, optional
+        The most work for one design. If every r is fixed, it is the most partial designs to keep at a time.
+        With neither this nor `seconds`, a default count applies, so that the result does not depend on the
+        machine.
+    seconds : float, optional
+        The most time for the proofs of one call.
+    """
+
+    gap: float | None = None
+    nodes: int | None = None
+    seconds: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.gap is not None:
+            object.__setattr__(self, "gap", max(chance("gap", self.gap, zero=True), 1e-8))
+        if self.nodes is not None:
+            object.__setattr__(self, "nodes", whole_number("nodes", self.nodes, 1))
+        if self.seconds is not None:
+            object.__setattr__(self, "seconds", amount("seconds", self.seconds, zero=True))
+
+    @property
+    def name(self) -> str:
+        return self._name_with_options("exact")
+
+    def code_key(self) -> str | None:
+        return super().code_key() if self.seconds is None else None
+
+    def check(self, problem: Problem, effort: Effort) -> None:
+        if problem.arrays.free.any():
+            methods.check_size(problem)
+
+    def solver(self, problem: Problem, effort: Effort, stream: int) -> Solver:
+        if not problem.arrays.free.any():
+            return Run(problem, effort, "exact", self.gap or 1e-6, self.nodes, self.seconds)
+        self.check(problem, effort)
+        return methods.exact(problem, effort, self.gap, self.nodes, self.seconds)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hybrid(Optimiser):
+    """For systems too large for `Exact`. Its designs carry a bound in a series system, and none on a network.
+
+    If every r is fixed, it is `Exact` with a gap of 0.001 and less work.
+
+    Parameters
+    ----------
+    kicks : int
+        How often it restarts on a network for one budget. It takes fewer where it starts from a neighbour on
+        the front, and on systems of more than 30 subsystems.
+    """
+
+    kicks: int = 100
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "kicks", whole_number("kicks", self.kicks, 0))
+
+    @property
+    def name(self) -> str:
+        return self._name_with_options("hybrid")
+
+    def solver(self, problem: Problem, effort: Effort, stream: int) -> Solver:
+        if not problem.arrays.free.any():
+            return Run(problem, effort, "hybrid", gap=1e-3)
+        return methods.hybrid(problem, effort, stream, self.kicks)
+
+
+@dataclass(frozen=True)
+class Auto(Optimiser):
+    """`exact` if every r is fixed or if it is quick, and otherwise `hybrid`. A result says which."""
+
+    @property
+    def name(self) -> str:
+        return "auto"
+
+    def solver(self, problem: Problem, effort: Effort, stream: int) -> Solver:
+        provable = not problem.arrays.free.any() or methods.is_quick(problem)
+        return (Exact() if provable else Hybrid()).solver(problem, effort, stream)

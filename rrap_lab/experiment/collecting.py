@@ -1,0 +1,68 @@
+"""From finished runs to results."""
+
+import json
+import platform
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+
+from rrap_core.model.algorithm import Algorithm, Effort
+from rrap_core.model.problem import Problem
+from rrap_lab.experiment.results import Results
+from rrap_lab.experiment.store import Run, designs_of
+
+_PACKAGES = ("rrap-core", "numpy", "numba", "scipy", "pandas", "pyarrow", "moocore", "pymoo")
+
+
+def collect(
+    problems: Sequence[Problem],
+    algorithms: Sequence[Algorithm],
+    effort: Effort,
+    seed: int,
+    cells: Iterator[list[Run]],
+) -> Results:
+    """Results from the runs of each algorithm on the first problem, then on the next, and so on."""
+    import pandas as pd
+
+    names, members, seconds, traces = pd.Index([algorithm.name for algorithm in algorithms]), [], [], []
+    for problem in problems:
+        runs = [run for _ in algorithms for run in next(cells)]
+        count, designs = len(runs) // len(algorithms), designs_of(problem, runs)
+        source = np.repeat(np.arange(len(runs), dtype=np.int64), [len(run.n) for run in runs])
+        columns = {"algorithm": names[source // count], "run": source % count, "feasible": designs.feasible}
+        members.append(pd.DataFrame(columns | designs.columns()))
+        seconds += [run.cpu_seconds for run in runs]
+        traces += [run.trace for run in runs]
+    levels = {"problem": [problem.name for problem in problems], "algorithm": names, "run": range(count)}
+    every_run = pd.MultiIndex.from_product(list(levels.values()), names=list(levels)).to_frame(index=False)
+    record: dict[str, Any] = {
+        "runs": count,
+        "seed": seed,
+        "population": effort.population,
+        "generations": effort.generations,
+        "algorithms": [
+            {"name": a.name, "parameters": a.parameters(), "code": a.code_key()} for a in algorithms
+        ],
+        "versions": _versions(),
+    }
+    convergence = None
+    if effort.goal == "reliability":
+        record["goal"] = effort.goal
+        evaluations = effort.population * (np.array(sorted(effort.record), np.int64) + 1)
+        convergence = every_run.loc[every_run.index.repeat([len(trace) for trace in traces])]
+        convergence = convergence.reset_index(drop=True).assign(
+            evaluations=np.resize(evaluations, len(convergence)), unreliability=np.concatenate(traces)
+        )
+    record = json.loads(json.dumps(record, default=repr))  # a user's subclass may have any parameters
+    return Results(record, problems, members, every_run.assign(cpu_seconds=seconds), convergence)
+
+
+def _versions() -> dict[str, str]:
+    versions = {"python": platform.python_version()}
+    for package in _PACKAGES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[package] = metadata.version(package)
+    return versions

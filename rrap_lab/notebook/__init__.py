@@ -1,0 +1,1 @@
+"""A notebook's parameters, saving what a cell shows, and the explorers."""

@@ -1,0 +1,146 @@
+"""What `rrap solve` does, a step at a time, for a notebook."""
+
+from contextlib import suppress
+from dataclasses import replace
+from itertools import groupby
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from rrap_core._plumbing.messages import notice
+from rrap_core._plumbing.shipped import DATA
+from rrap_core.errors import InputError, unknown
+from rrap_core.model.problem import Problem
+from rrap_core.problem_file import load_with_sources, problem_path
+from rrap_lab.design import sections, summaries
+from rrap_lab.design.answer import Answer
+from rrap_lab.design.documents import FORMATS, document
+from rrap_lab.experiment.running import listed
+from rrap_lab.notebook.parameters import Settings
+from rrap_lab.notebook.publish import say, table
+from rrap_lab.show.export import check_output, write_files
+from rrap_lab.show.notices import collected_notices
+from rrap_lab.show.numbers import total
+
+__all__ = ["ask", "example", "save", "show"]
+
+FEW_SUBSYSTEMS = 12  # with no more, and every r fixed, the whole front is quick to find
+_SECTIONS = {
+    "parts list": lambda answer: summaries.problem_report(answer.problem),
+    "nines": sections.nines,
+    "answer": lambda answer: [*sections.question(answer), *sections.result(answer)],
+    "bill": sections.bill,
+    "limits": sections.limits,
+    "doubled rates": sections.doubled_rates,
+    "assumptions": sections.assumptions,
+    "proof": sections.proof,
+}
+
+
+def example(name: str) -> Path:
+    """The path of an example: your own copy in `examples/`, which `rrap init` makes, or else the shipped one.
+
+    Examples
+    --------
+    >>> load_problem(example("pumps.csv"))
+    """
+    return Path("examples", name) if Path("examples", name).is_file() else DATA / "examples" / name
+
+
+def ask(problems: Any, study: Settings) -> Answer:
+    """Put a notebook's question to a problem. A small one in which every r is fixed gets its whole front.
+
+    Parameters
+    ----------
+    problems : str, path or Problem
+        The notebook's parameter. Of several, the first is taken.
+    study : Settings
+        Its `budget`, `target`, `minimise`, `algorithm` and `seed`, and its changes to the problem.
+
+    Returns
+    -------
+    Answer
+        With the `problem`, its `front` and the `design` that answers the question. `asking(budget=...)` or
+        `asking(target=...)` puts another, and `for_problem(other)` puts the same one to a changed problem.
+
+    Examples
+    --------
+    >>> ask("bridge", settings({"problems": "bridge", "budget": 100})).design
+    """
+    first, *others = listed(problems)
+    with collected_notices() as notices:
+        problem, sources = study.problems[0], list[Path]()
+        if not isinstance(first, Problem):
+            problem, sources = load_with_sources(problem_path(first), study.changes)
+    if others:
+        notice(f"of the {1 + len(others)} problems given, this is about the first, {problem.name}")
+    minimise, algorithm = tuple(study.minimise or ["cost"]), study.algorithm or "auto"
+    asked = Answer(problem, study.budget, study.target, minimise, algorithm, study.seed)
+    asked = replace(asked, sources=tuple(sources), notices=tuple(notices))
+    if asked.has_fixed_r and asked.optimises and len(problem.names) <= FEW_SUBSYSTEMS and len(minimise) == 1:
+        with suppress(InputError):  # too large to list; any other fault shows when the front is next read
+            whole = replace(asked, points="all")
+            if whole.front_is_whole:
+                return whole
+    return asked
+
+
+def show(answer: Answer, section: str) -> None:
+    """Show one part of an answer.
+
+    Parameters
+    ----------
+    answer : Answer
+    section : str
+        "parts list", "nines", "answer", "bill", "limits", "doubled rates", "assumptions" or "proof".
+
+    Examples
+    --------
+    >>> show(answer, "bill")
+    """
+    if section not in _SECTIONS:
+        raise InputError(unknown("section", section, _SECTIONS))
+    for is_text, items in groupby(_SECTIONS[section](answer), lambda item: isinstance(item, str)):
+        if is_text:
+            say("\n\n".join(map(str, items)))
+        else:
+            for rows in items:
+                table(pd.DataFrame(rows[1:], columns=list(rows[0])), section.replace(" ", "_"))
+
+
+def save(answer: Answer, out: str | PathLike[str]) -> str:
+    """Write an answer's page and its workbook, both or neither.
+
+    Parameters
+    ----------
+    answer : Answer
+    out : str or path
+        Such as "results/design" or "design.html": the files end in .html and .xlsx. A missing folder is made.
+
+    Returns
+    -------
+    str
+        A sentence that says what was written, and where.
+
+    Examples
+    --------
+    >>> print(save(answer, "design"))
+    """
+    path = Path(out).expanduser()
+    if path.is_dir() or str(out).endswith(("/", "\\")):
+        path /= "design"
+    stem = path.with_suffix("") if path.suffix.lower() in FORMATS else path
+    paths = [stem.with_name(stem.name + suffix) for suffix in (".html", ".xlsx")]
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    for path in paths:
+        check_output(path, FORMATS, answer.sources)
+    write_files({path: document(answer, path.suffix) for path in paths})
+    what = (
+        f"the design that costs {total('cost', answer.design.cost)}" if answer.has_question else "the front"
+    )
+    return f"Wrote {paths[0].as_posix()} and {paths[1].as_posix()}, for {what}."

@@ -1,0 +1,154 @@
+"""What the explorers share: a figure that redraws quickly, sliders, and the true front as a backdrop."""
+
+import io
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import ipywidgets as widgets
+import matplotlib.pyplot as plt
+import numpy as np
+import traitlets
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.image import imsave
+
+from rrap_core.model.design import Design
+from rrap_core.model.problem import Problem
+from rrap_lab.experiment.reference_front import true_front
+from rrap_lab.show import numbers
+from rrap_lab.show.style import GREY, front_axes, height
+
+_WAKE = "An explorer needs a running kernel. If you see no sliders here, wake it with Run All Cells."
+# The note shows only if no explorer is alive in its cell, in place of JupyterLab's "model not found".
+_ASLEEP = f"""<div class="rrap-asleep"><p>{_WAKE}</p><style>
+.jp-OutputArea:has(.rrap-explorer) .rrap-asleep,
+.jp-OutputArea:has(.rrap-asleep) .jp-OutputArea-output.jupyter-widgets:not(:has(*))
+{{ display: none }}</style></div>"""
+
+
+class Screen:
+    """A figure as an image widget. Its still parts are drawn only once, so that dragging is quick."""
+
+    def __init__(self, figure: Figure, moving: Iterable[Artist]) -> None:
+        plt.close(figure)  # or the notebook would show it a second time
+        self.canvas, self.moving = FigureCanvasAgg(figure), list(moving)
+        layout = {"object_fit": "contain", "align_self": "flex-start", "max_width": "100%", "margin": "0"}
+        self.image = widgets.Image(format="png", layout=layout)
+        for artist in self.moving:
+            artist.set_animated(True)
+        self.canvas.draw()
+        self.still = self.canvas.copy_from_bbox(figure.bbox)
+
+    def refresh(self) -> None:
+        self.canvas.restore_region(self.still)
+        for artist in self.moving:
+            self.canvas.figure.draw_artist(artist)
+        file = io.BytesIO()
+        imsave(file, np.asarray(self.canvas.buffer_rgba()), format="png", pil_kwargs={"compress_level": 1})
+        self.image.value = file.getvalue()
+
+
+def follow(controls: Iterable[widgets.Widget], update: Callable[[], None]) -> None:
+    for control in controls:
+        control.observe(lambda _: update(), "value")
+    update()
+
+
+def _typed_number(text: str) -> float:
+    """A number as people type it: 0.85, 0,85, 85% or 1,200. NaN if it is none."""
+    text = "".join(text.split())
+    text = text.replace(",", "" if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text) else ".")
+    try:
+        return float(f"{text[:-1]}e-2" if text.endswith("%") else text)
+    except ValueError:
+        return math.nan
+
+
+class TypedSlider(widgets.HBox):
+    """A slider over rising `stops`, and a box that shows its `value` and takes a typed one.
+
+    A typed number goes to the nearest stop or, with `between`, stays as typed if it lies within their range.
+    """
+
+    value = traitlets.Any()
+
+    def __init__(
+        self,
+        description: str,
+        stops: Sequence[float],
+        value: float,
+        show: Callable[[Any], str] = str,
+        between: bool = False,
+    ) -> None:
+        self.stops, self.show, self.between = list(stops), show, between
+        fixed, wide = len(self.stops) == 1, {"flex": "1 1 auto", "width": "auto", "min_width": "70px"}
+        self.handle = widgets.IntSlider(
+            max=len(self.stops) - 1, readout=False, description=description, disabled=fixed, layout=wide
+        )
+        self.handle.style.description_width = "initial" if len(description) == 1 else "80px"
+        narrow = {"flex": "none", "width": "105px" if between else "50px"}
+        self.box = widgets.Text(continuous_update=False, disabled=fixed, tooltip=description, layout=narrow)
+        super().__init__([self.handle, self.box], layout={"flex": "1 1 auto", "max_width": "620px"})
+        self.value = value
+        self.handle.observe(self._dragged, "value")
+        self.box.observe(self._typed, "value")
+
+    def _nearest(self, number: float) -> int:
+        return int(np.abs(np.subtract(self.stops, number)).argmin())
+
+    @traitlets.observe("value")
+    def _follow_value(self, _: Any = None) -> None:
+        self.handle.value, self.box.value = self._nearest(self.value), self.show(self.value)
+
+    def _dragged(self, change: Any) -> None:
+        if change["new"] != self._nearest(self.value):
+            self.value = self.stops[change["new"]]
+
+    def _typed(self, change: Any) -> None:
+        number = _typed_number(change["new"])
+        if change["new"] != self.show(self.value) and not math.isnan(number):
+            number = min(max(number, self.stops[0]), self.stops[-1])
+            self.value = number if self.between else self.stops[self._nearest(number)]
+        self._follow_value()  # the box never shows a value that is not in use
+
+
+class Explorer(widgets.VBox):
+    """Widgets in a column. They die with their kernel, so a saved notebook says how to wake them."""
+
+    def _ipython_display_(self) -> None:
+        from IPython.display import display
+
+        display(self.add_class("rrap-explorer")._repr_mimebundle_() | {"text/plain": "<explorer>"}, raw=True)
+        display({"text/html": _ASLEEP, "text/plain": _WAKE}, raw=True)
+
+
+def backdrop(ax: Axes, problem: Problem, *designs: Design) -> None:
+    """The true front, in a frame that holds it and these designs with room to spare, and then stays put."""
+    front = true_front(problem)
+    front_axes(ax, front.cost, front.unreliability, problem.measure)
+    y = height(ax, front.reliability, front.unreliability)
+    label = "true front" if front.gap is not None and front.gap < 0.01 else "best front found"
+    ax.plot(front.cost, y, "o", markersize=1.5 if len(front) > 150 else 3, color=GREY, label=label)
+    ax.update_datalim(np.array([(d.cost, height(ax, d.reliability, d.unreliability)) for d in designs]))
+    ax.margins(0.15)
+    ax.autoscale_view()
+    ax.set_ylim(top=min(ax.get_ylim()[1], 1.0))
+    ax.set_xlim(left=max(ax.get_xlim()[0], 0.0))
+
+
+def in_frame(ax: Axes, cost: Any, y: Any) -> tuple[Any, Any]:
+    return np.clip(cost, *ax.get_xlim()), np.clip(y, *ax.get_ylim())
+
+
+def more_often(share: float) -> str:
+    if share < 0.001:
+        return "as seldom as"
+    return (
+        f"{100 * share:.2g}% more often than"
+        if share < 0.995
+        else f"{numbers.figure(1 + share, 2)} times as often as"
+    )

@@ -1,0 +1,5 @@
+"""Yeh's tables, figures, claims and readings, and the findings on them."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)  # __init__.pyi lists them

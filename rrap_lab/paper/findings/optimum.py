@@ -1,0 +1,257 @@
+"""Findings against the true front, for notebooks 2 and 6."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from rrap_core.model.front import Front
+from rrap_lab.design.summaries import proved_gap
+from rrap_lab.experiment.reference_front import coverage, excess
+from rrap_lab.experiment.results import Results
+from rrap_lab.paper.claims import LEAST_RUNS
+from rrap_lab.paper.findings.scope import own_algorithms
+from rrap_lab.paper.findings.wording import (
+    agreeing,
+    capital,
+    clauses,
+    counted,
+    joined,
+    on,
+    paragraph,
+    paragraphs,
+    some_of,
+    span,
+    when,
+)
+from rrap_lab.paper.score_figures import arc_starts
+
+
+def _more_often(excesses: Collection[float]) -> str:
+    """As in "1% to 21% more often than". Where a front is only the best known, a run can beat it."""
+    ends = min(excesses, default=0), max(excesses, default=0)
+    if max(map(abs, ends)) < 0.0005:
+        return "about as often as"
+    if ends[0] < -0.0005 or ends[1] >= 10:
+        ratios = [f"{1 + end:,.0f}" if end > 99 else f"{1 + end:.3g}" for end in ends]
+        return f"{' to '.join(dict.fromkeys(ratios))} times as often as"
+    shares = [format(end, ".1%" if 0.0005 <= end < 0.005 else "z.0%") for end in ends]
+    return f"{' to '.join(dict.fromkeys(shares))} more often than"
+
+
+def single_runs(fronts: Sequence[Front], truth: Front) -> str:
+    """How much of the true front each run reaches, and how closely."""
+    cases = []
+    for front in fronts:
+        covered = coverage(front.cost, front.unreliability, truth)
+        typical = _more_often([np.median(excess(truth.problem, front.cost, front.unreliability))])
+        cases.append(
+            f"{front.algorithm} ends with {counted(len(front), 'design')}, spread over {covered:.0%} of the "
+            f"front's length. The median one fails {typical} the best design of the same cost."
+        )
+    return paragraphs(*cases)
+
+
+def _proof(front: Front) -> str:
+    if front.gap is None or front.gap >= 1:
+        return f"the front comes from the {front.algorithm} solver, with no bound to prove it."
+    return paragraph(
+        f"the {front.algorithm} solver proves that no design on the front could have its unreliability cut",
+        f"by more than {proved_gap(front.gap)} at the same cost.",
+    )
+
+
+def proofs(fronts: Sequence[Front]) -> str:
+    """How far each front is proved."""
+    texts = pd.Series({front.problem.name: _proof(front) for front in fronts})
+    loose = [front.problem.name for front in fronts if front.gap is None or front.gap > 0.01]
+    return paragraphs(
+        *(
+            f"{capital(on(same.index, texts.index))}, {text}"
+            for text, same in texts.groupby(texts, sort=False)
+        ),
+        when(
+            loose,
+            f"So {on(loose, texts.index)}, what this page calls the true front or the optimum is only the",
+            "best that we know, and a run may beat it.",
+        ),
+    )
+
+
+def arcs(fronts: Sequence[Front]) -> str:
+    """How many pieces each front has."""
+    pieces = {front.problem.name: len(arc_starts(front)) for front in fronts}
+    finite = {f.problem.name: len(f) for f in fronts if pieces[f.problem.name] == len(f)}
+    whole = [name for name, count in pieces.items() if count == 1 and name not in finite]
+    chains = [f"{count} arcs on {name}" for name, count in pieces.items() if name not in (*finite, *whole)]
+    return paragraph(
+        when(whole, f"{capital(on(whole, pieces))}, one n is best from end to end."),
+        when(chains, f"The designs that we computed fall into {joined(chains)}."),
+        *(
+            f"The front that we computed for {name} is {counted(size, 'point')}."
+            for name, size in finite.items()
+        ),
+    )
+
+
+def challenge(wins: Mapping[str, Sequence[bool]]) -> str:
+    """Whether any of the searches' best designs beats the optimum at its cost."""
+    tried, beaten = sum(map(len, wins.values())), [name for name, cases in wins.items() if any(cases)]
+    if not tried:
+        return "No run ended with a feasible design, so there is nothing to test the fronts with."
+    if not beaten:
+        return f"The solver matches or beats {some_of(tried, tried, 'design')} that we tried."
+    count = sum(map(sum, wins.values()))
+    return f"The solver is beaten by {some_of(count, tried, 'design')} that we tried, {on(beaten, wins)}."
+
+
+def to_follow(algorithms: Sequence[str]) -> list[str]:
+    """The algorithms that get a closer look: the paper's choice and the user's own, or else the first."""
+    return [name for name in algorithms if name in ("MOSSO-001", *own_algorithms(algorithms))] or [
+        algorithms[0]
+    ]
+
+
+def _median_run(rows: pd.DataFrame, name: str) -> str:
+    found = rows[np.isfinite(rows["excess"])]
+    lost = [problem for problem in rows.index if problem not in found.index]
+    nothing = when(lost, f"{name} found nothing feasible in half or more of its runs {on(lost, rows.index)}.")
+    if found.empty:
+        return nothing
+    worst = found.loc[found["shortfall"].idxmax()]
+    return paragraph(
+        nothing,
+        "Elsewhere its" if lost else f"{name}'s",
+        f"median run has {span(found['hypervolume'], '.1%')} of the hypervolume.",
+        f"Its typical design fails {_more_often(found['excess'])} the best one of the same cost,",
+        f"and its most reliable design {_more_often(found['shortfall'])} the optimum.",
+        when(
+            worst["hypervolume"] > 0.99 and worst["shortfall"] > 0.2,
+            f"On {worst.name}, a hypervolume of {worst['hypervolume']:.1%} hides a shortfall of",
+            f"{worst['shortfall']:,.0%}.",
+        ),
+    )
+
+
+def medians(medians: pd.DataFrame, algorithms: Sequence[str]) -> str:
+    """What the median run of these algorithms achieves."""
+    return paragraphs(*(_median_run(medians.xs(name, level="algorithm"), name) for name in algorithms))
+
+
+def lines(scores: pd.DataFrame, shown: Sequence[str]) -> str:
+    """Whose attainment surface gets nearest to the reliable end, and who has none."""
+    problems, others = scores["problem"].unique(), scores["algorithm"].nunique() - len(shown)
+    runs = scores[scores["algorithm"].isin(shown)].groupby(["problem", "algorithm"], sort=False)["shortfall"]
+    reach = runs.agg(lambda values: np.sort(values)[(len(values) - 1) // 2]).round(9)  # by half of the runs
+    absent, drawn = reach[np.isinf(reach)].reset_index(), reach[np.isfinite(reach)]
+    best = drawn[drawn == drawn.groupby("problem").transform("min")].reset_index()
+    leaders = best.groupby("problem", sort=False)["algorithm"].agg(joined)
+    nearest = [
+        f"that of {name} {on(same.index, problems)}" for name, same in leaders.groupby(leaders, sort=False)
+    ]
+    return paragraph(
+        when(
+            others, f"To stay legible, this figure and the next omit {counted(others, 'version')} of MOSSO."
+        ),
+        when(
+            nearest and len(shown) > 1,
+            f"The line that ends nearest the most reliable design is {clauses(nearest)}.",
+        ),
+        *(
+            f"{name} has no line {on(rows['problem'], problems)}, where most of its runs found nothing."
+            for name, rows in absent.groupby("algorithm", sort=False)
+        ),
+    )
+
+
+def _outcomes(duels: pd.DataFrame) -> pd.Series:
+    """By rival and problem: 1 for a real win, -1 for a real defeat, and otherwise 0."""
+    duels = duels.set_index(["rival", "problem"])
+    return np.sign(duels["wins"] - 0.5) * duels["real"]
+
+
+def _record(rivals: list[str], outcomes: pd.Series) -> str:
+    whom, parts = joined(rivals), []
+    for verb, sign in (("beats", 1), ("loses to", -1)):
+        if (outcomes == sign).any():
+            parts.append(f"{verb} {whom} {on(outcomes.index[outcomes == sign], outcomes.index)}")
+            whom = agreeing(rivals, "it", "them")
+    if not parts:
+        return paragraph(
+            f"cannot be told from {joined(rivals, 'or')}", when(len(outcomes) > 1, "on any problem")
+        )
+    if not outcomes.all():
+        parts.append(f"cannot be told from {whom} elsewhere")
+    return ", ".join([*parts[:-1], f"and {parts[-1]}"]) if len(parts) > 1 else parts[0]
+
+
+def duels(name: str, by_hypervolume: pd.DataFrame, by_shortfall: pd.DataFrame, results: Results) -> str:
+    """Whom one algorithm beats, and where the other measure says the opposite."""
+    if by_hypervolume.empty:
+        return f"{name} has no rival in this study."
+    won = _outcomes(by_hypervolume)
+    alike: dict[tuple[float, ...], list[str]] = {}
+    for rival in by_hypervolume["rival"].unique():
+        alike.setdefault(tuple(won[rival]), []).append(rival)
+    clearest_first = [alike[record] for record in sorted(alike, key=np.count_nonzero, reverse=True)]
+    records = [_record(rivals, won[rivals[0]]) for rivals in clearest_first]
+    turned = won[won * _outcomes(by_shortfall).reindex(won.index) < 0].reset_index()
+    reversals = [
+        f"against {rival} {on(rows['problem'], results.problems)}"
+        for rival, rows in turned.groupby("rival", sort=False)
+    ]
+    return paragraph(
+        f"{name} {'. It '.join(records)}.",
+        when(reversals, f"The measure matters: by shortfall, the result is reversed {clauses(reversals)}."),
+        when(
+            results.runs < LEAST_RUNS,
+            f"With only {counted(results.runs, 'run')} of each, even a large difference could be luck.",
+        ),
+    )
+
+
+def _trend(history: pd.DataFrame) -> str:
+    curves = history.groupby(["problem", "algorithm", "generation"])["excess"].median().unstack()
+    if len(curves.columns) < 2:
+        return "These runs are too short to show a trend."
+    last = curves.columns[-1]
+    early = min(curves.columns[:-1], key=lambda generation: abs(generation - last / 10))
+    both = curves[[early, last]].replace(np.inf, np.nan).dropna()
+    if both.empty:
+        return f"No curve spans generations {early:,} to {last:,}, so these runs show no trend."
+    before, after = both.median()
+    falling = int((both[last] < 0.9 * both[early] - 1e-9).sum())
+    return paragraph(
+        f"From generation {early:,} to {last:,}, the excess falls by more than a tenth on",
+        f"{some_of(falling, len(both), 'curve')} that had begun.",
+        agreeing(both, "Its excess", "Their median excess"),
+        f"is {before:z,.1%} at first, and {after:z,.1%} at the end.",
+    )
+
+
+def progress(history: pd.DataFrame, shown: Sequence[str]) -> str:
+    """What the last nine tenths or so of a run buy, and who has no curve."""
+    silent = [name for name in shown if name not in set(history["algorithm"])]
+    return paragraph(
+        _trend(history) if len(history) else "",
+        when(
+            silent, f"There is no curve for {joined(silent, 'or')}, whose runs have no generations to record."
+        ),
+    )
+
+
+def single_goal(shortfall: pd.DataFrame, results: Results) -> str:
+    """How near SSO's best and median runs come to the optimum."""
+    best, median = (shortfall[key][np.isfinite(shortfall[key])] for key in ("best", "median"))
+    if best.empty:
+        return "SSO found no feasible design in any run."
+    return paragraph(
+        when(len(best) < len(shortfall), f"{capital(on(best.index))},"),
+        f"SSO's {'best' if results.runs > 1 else 'one'} run",
+        f"gives a design that fails {_more_often(best)} the optimum.",
+        when(
+            len(median) and results.runs > 1,
+            "Its" if len(median) == len(best) else f"{capital(on(median.index))}, its",
+            f"median run gives one that fails {_more_often(median)} the optimum.",
+        ),
+    )

@@ -1,0 +1,150 @@
+"""The other ways to read the paper, as changes to the algorithms' options."""
+
+import dataclasses
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from rrap_core.algorithms.heuristic import Heuristic
+from rrap_core.algorithms.nsga2 import NSGA2
+from rrap_core.errors import InputError
+from rrap_core.model.algorithm import Algorithm
+from rrap_lab.experiment.measures import paper_measures
+from rrap_lab.experiment.results import Results
+from rrap_lab.notebook.parameters import Settings
+from rrap_lab.paper import claims
+from rrap_lab.paper.printed_tables import comparable, is_close, printed, rows_of_benchmarks
+
+__all__ = ["READINGS", "nsga2_rows", "of_nsga2", "signs", "sweep", "swept_verdicts", "under"]
+
+READINGS: dict[str, dict[str, Any]] = {
+    "uncapped penalty": {"capped_penalty": False},
+    "floor on units": {"floor_on_units": True},
+    "constant Cg": {"adaptive_cg": False},
+    "copies admitted": {"admit_copies": True},
+    "strict neighbours": {"strict_neighbours": True},
+    "random cut": {"random_cut": True},
+    "reliable end only": {"protected_ends": "reliable"},
+    "no end protected": {"protected_ends": "neither"},
+    "MOPSO mutation": {"mutation": True},
+}
+
+DEFAULT, BY_EXCESS = "default", "judged by excess"  # the sweep's first two columns
+PRINTED = "THE PAPER"  # in place of a reading, for its rows of Table 5
+SIGNS = {  # of the paper's NSGA-II
+    "few infeasible": "the few infeasible designs",
+    "large share": "the large share",
+    "close GD": "the small GD",
+    "bunches": "the bunching",
+}
+
+
+def under(reading: str, algorithms: Iterable[Algorithm]) -> list[Algorithm]:
+    """The algorithms under another reading. Those that it does not concern stay as they are."""
+    return list({changed.name: changed for changed in (_changed(a, reading) for a in algorithms)}.values())
+
+
+def _changed(algorithm: Algorithm, reading: str) -> Algorithm:
+    changes = READINGS[reading]
+    is_concerned = isinstance(algorithm, Heuristic) and changes.keys() <= algorithm.parameters().keys()
+    return dataclasses.replace(algorithm, **changes) if is_concerned else algorithm
+
+
+class Selection:
+    """The first runs of some algorithms, from several experiments. None is run or scored a second time."""
+
+    def __init__(self, parts: Sequence[Results], algorithms: Iterable[Algorithm], runs: int) -> None:
+        self._parts, self.problems, self.runs = parts, parts[-1].problems, runs
+        self.algorithms = tuple(algorithm.name for algorithm in algorithms)
+
+    def _chosen(self, frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
+        rows = pd.concat(frames, ignore_index=True)
+        place = pd.Index(self.algorithms).get_indexer(rows["algorithm"])
+        wanted = (place >= 0) & (rows["run"] < self.runs)
+        return rows[wanted].iloc[place[wanted].argsort(kind="stable")].reset_index(drop=True)
+
+    def members(self, problem: str) -> pd.DataFrame:
+        columns = ["algorithm", "run", "feasible", "cost", "unreliability"]
+        return self._chosen(part.members(problem)[columns] for part in self._parts)
+
+    def scores(self) -> pd.DataFrame:
+        return self._chosen(part.scores() for part in self._parts)
+
+
+def _rerun(
+    study: Settings, results: Results, algorithms: Sequence[Algorithm], runs: int, problems: Iterable[str]
+) -> Selection:
+    """The experiment with these algorithms, running only those that `results` lacks."""
+    new = [algorithm for algorithm in algorithms if algorithm.name not in results.algorithms]
+    if (study.seed, study.population, study.generations) != (
+        results.seed,
+        results.population,
+        results.generations,
+    ):
+        raise InputError(
+            "the study has changed since these results were made: run the experiment's cell again"
+        )
+    extra = [study.run([results.problems[name] for name in problems], new, runs)] if new else []
+    return Selection([results, *extra], algorithms, runs)
+
+
+def sweep(study: Settings, results: Results, runs: int) -> dict[str, Selection]:
+    """The first `runs` runs of a study: as it stands, then under each reading that changes an algorithm."""
+    variants = {reading: under(reading, study.algorithms) for reading in READINGS}
+    variants = {name: changed for name, changed in variants.items() if tuple(changed) != study.algorithms}
+    return {
+        reading: _rerun(study, results, algorithms, runs, results.problems)
+        for reading, algorithms in ({DEFAULT: list(study.algorithms)} | variants).items()
+    }
+
+
+def swept_verdicts(swept: Mapping[str, Selection]) -> pd.DataFrame:
+    """The verdicts of a `sweep`, with a column for each reading, and one that judges by excess."""
+    columns = {}
+    for reading, runs in swept.items():
+        scores = runs.scores()
+        columns[reading] = claims.verdicts(claims.findings(runs, scores))
+        if reading == DEFAULT:
+            columns[BY_EXCESS] = claims.verdicts(claims.findings(runs, scores, "excess"))
+    return pd.DataFrame(columns)
+
+
+def of_nsga2() -> list[str]:
+    """The readings that change NSGA-II."""
+    return [reading for reading in READINGS if _changed(NSGA2(), reading) != NSGA2()]
+
+
+def nsga2_rows(study: Settings, results: Results) -> pd.DataFrame:
+    """NSGA-II's printed rows of Table 5, each followed by ours under each reading of NSGA-II alone.
+
+    A study that does not compare with Table 5 gets no rows.
+    """
+    paper = rows_of_benchmarks(printed(5).query("algorithm == 'NSGA-II'"), results)
+    if paper.empty or not comparable(results):
+        return paper.assign(reading="")[:0]
+    rows = [paper.assign(reading=PRINTED)]
+    for reading in [DEFAULT, *of_nsga2()]:
+        variant = NSGA2(**READINGS.get(reading, {}))
+        others = [algorithm for algorithm in study.algorithms if algorithm != NSGA2()]
+        pool = _rerun(study, results, [*others, variant], results.runs, paper["problem"])
+        for problem in paper["problem"]:
+            measures = paper_measures(pool.members(problem), pool.algorithms)
+            rows.append(measures.tail(1).assign(problem=problem, reading=reading))
+    both = pd.concat(rows, ignore_index=True)
+    return both.iloc[pd.factorize(both["problem"])[0].argsort(kind="stable")]
+
+
+def signs(rows: pd.DataFrame, swept: pd.DataFrame) -> pd.DataFrame:
+    """Which `SIGNS` each reading shows on most problems, from `nsga2_rows` and the verdicts."""
+    if rows.empty:
+        return pd.DataFrame(columns=list(SIGNS))
+    is_printed = rows["reading"] == PRINTED
+    both = rows[~is_printed].merge(rows[is_printed], on="problem", suffixes=("", "_paper"))
+    shown = {
+        "few infeasible": both["n_inf"] <= 0.01 * (both["n_inf"] + both["n_lns"]),
+        "large share": both["n_gns"] >= both["n_gns_paper"] / 2,
+        "close GD": is_close(both),
+    }
+    most = pd.DataFrame(shown).groupby(both["reading"], sort=False).mean() > 0.5
+    return most.assign(bunches=swept.loc["NSGA-II bunches at the reliable end"] == claims.HOLDS)

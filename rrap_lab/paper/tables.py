@@ -1,0 +1,106 @@
+"""The paper's tables, laid out for reading."""
+
+from collections.abc import Hashable, Iterable
+
+import pandas as pd
+
+from rrap_core.algorithms.mosso import FACTORS, VERSIONS
+from rrap_core.model.limits import LIMITS
+from rrap_core.model.problem import Problem
+from rrap_core.model.subsystem import KEYS, Subsystem
+from rrap_core.registry import PAPER_ALGORITHMS
+from rrap_lab.paper.printed_tables import printed
+
+__all__ = [
+    "MEASURE_FORMATS", "factors_table", "gaps_table", "grid", "groups_table", "parameters_table",
+    "side_by_side", "structures_table", "versions_table",
+]  # fmt: skip
+
+HEADINGS = {
+    "n_lns": "N_lns",
+    "n_gns": "N_gns",
+    "n_inf": "N_inf",
+    "gd_table5": "GD, Table 5's form",
+    "sp": "SP",
+}
+_NOT_IN_TABLE_2 = ("n_min", "n_max", "r_min", "r_max", "part_number")
+MEASURE_FORMATS: dict[Hashable, str] = {"gd": ".5f", "gd_table5": ".5f", "sp": ".4f"}
+
+
+def structures_table(problems: Iterable[Problem]) -> pd.DataFrame:
+    """Table 1."""
+
+    def works_if(problem: Problem) -> str:
+        if problem.paths:
+            return " or ".join("(" + " and ".join(path) + ")" for path in problem.paths)
+        arrows = ", ".join(" → ".join(edge) for edge in problem.edges or ())
+        return problem.structure or arrows or " and ".join(problem.names)
+
+    rows = [(problem.name, len(problem.names), works_if(problem)) for problem in problems]
+    return pd.DataFrame(rows, columns=["problem", "subsystems", "the system works if these do"])
+
+
+def parameters_table(problems: Iterable[Problem]) -> pd.DataFrame:
+    """Table 2, with each problem's limits in its first row."""
+    rows = []
+    for problem in problems:
+        limits = {key: getattr(problem, field) for key, field in LIMITS.items()} | problem.limits
+        first = {f"{problem.measure if key == 'reliability' else key} limit": limits[key] for key in limits}
+        for part in (part for subsystem in problem.subsystems for part in subsystem.parts):
+            keys = {key: getattr(part, key) for key in KEYS if key not in _NOT_IN_TABLE_2}
+            given = {key: value for key, value in keys.items() if value != getattr(Subsystem, key, None)}
+            rows.append({"problem": problem.name} | given | part.resources | first)
+            first = {}
+    frame = pd.DataFrame(rows).dropna(axis="columns", how="all")
+    keys_first = [key for key in dict.fromkeys(["part", *KEYS]) if key in frame]
+    order = keys_first + sorted(frame.columns.drop(keys_first), key=lambda key: key.endswith(" limit"))
+    return frame[order].rename(columns={"name": "subsystem"}).set_index(["problem", "subsystem"])
+
+
+def factors_table() -> pd.DataFrame:
+    """Table 3."""
+    return pd.DataFrame(FACTORS, index=["level 0", "level 1"]).T.rename_axis("factor")
+
+
+def versions_table() -> pd.DataFrame:
+    """Table 4."""
+    rows = {f"MOSSO-{v}": {f"factor {f}": FACTORS[f][int(v[f - 1])] for f in FACTORS} for v in VERSIONS}
+    return pd.DataFrame(rows).T.rename_axis("version")
+
+
+def side_by_side(both: pd.DataFrame) -> pd.DataFrame:
+    """Columns `x` and `x_paper`, as "ours" and "paper" under one heading."""
+    frame = both.set_index([key for key in ("problem", "algorithm") if key in both])
+    pairs = [(key.removesuffix("_paper"), "paper" if key.endswith("_paper") else "ours") for key in frame]
+    return frame.set_axis(pd.MultiIndex.from_tuples(pairs), axis="columns")
+
+
+def groups_table(groups: pd.DataFrame, paper: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Table 7 in the labels of Table 6, ours beside the paper's, or beside those of its rows in `paper`."""
+    label = {name: str(number) for number, name in enumerate(PAPER_ALGORITHMS)}
+
+    def labels(block: pd.DataFrame, group: int) -> str:
+        return " ".join(label.get(name, f"“{name}”") for name in block["algorithm"][block["group"] == group])
+
+    rows = [
+        (name, labels(block, 1), labels(block, 2)) for name, block in groups.groupby("problem", sort=False)
+    ]
+    ours = pd.DataFrame(rows, columns=["problem", "group_1", "group_2"])
+    both = ours.merge(printed(7) if paper is None else paper, "left", "problem", suffixes=("", "_paper"))
+    return side_by_side(both[["problem", "group_1", "group_1_paper", "group_2", "group_2_paper"]])
+
+
+def gaps_table(gaps: pd.DataFrame) -> pd.DataFrame:
+    """Table 8 or 9: a row per problem and measure, and each factor's two levels and gap."""
+    blocks = {
+        f"factor {factor}": rows.set_index(["problem", "measure"]).drop(columns="factor")
+        for factor, rows in gaps.groupby("factor")
+    }
+    return pd.concat(blocks, axis="columns")
+
+
+def grid(frame: pd.DataFrame, rows: str, columns: str, values: str) -> pd.DataFrame:
+    """A pivot table that keeps rows and columns in the order in which they come."""
+    wide = frame.pivot(index=rows, columns=columns, values=values)
+    order = pd.Index(frame[rows].unique(), name=rows)
+    return wide.reindex(index=order, columns=frame[columns].unique()).rename_axis(columns=None)

@@ -1,0 +1,1 @@
+"""Problems read from parts lists: CSV, xlsx and DataFrames."""

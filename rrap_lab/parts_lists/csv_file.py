@@ -1,0 +1,39 @@
+"""The CSV reader."""
+
+import csv
+import io
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from itertools import islice
+
+from rrap_core._plumbing.text import decode
+from rrap_core.errors import InputError
+from rrap_lab.parts_lists.grid import Grid, Sheet, filled_rows
+from rrap_lab.parts_lists.headings import HEADER_ROWS, Likeness, find_header
+
+_END = "\0"  # a last line of our own, which an unclosed quote swallows
+
+
+def read_csv(data: bytes, source: str, columns: Mapping[str, str]) -> Sheet:
+    """The cells of a CSV file, split at the delimiter that gives the best header."""
+    text = decode(data, source)
+
+    def rows(delimiter: str) -> Iterator[list[str]]:
+        reader = csv.reader(io.StringIO(f"{text}\n{_END}"), delimiter=delimiter, skipinitialspace=True)
+        try:
+            for number, row in enumerate(reader, 1):
+                if row and row[-1].endswith(f"\n{_END}"):
+                    raise InputError(f'{source}, row {number}: a quote (") is never closed')
+                yield [] if row == [_END] else row
+        except csv.Error as error:
+            raise InputError(f"{source}, line {reader.line_num}: not a CSV table ({error})") from None
+
+    def score(delimiter: str) -> tuple[Likeness, int]:
+        head: Grid = []
+        with suppress(InputError):  # under the right delimiter it is raised again below
+            head.extend(islice(filled_rows(rows(delimiter), source), HEADER_ROWS))
+        likeness, start = find_header(head, columns)
+        return likeness, len(head[start][1]) if head else 0
+
+    delimiter = max(",;\t|", key=score)
+    return Sheet(source, list(filled_rows(rows(delimiter), source)), delimiter)

@@ -1,0 +1,73 @@
+"""A sheet of cells, as a CSV file, a workbook or a DataFrame gives it."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from rrap_core._plumbing.checks import MAX_NAME, shown
+from rrap_core.errors import InputError
+
+MAX_ROWS = 10_000
+MAX_COLUMNS = 200
+
+Grid = list[tuple[Any, list[Any]]]  # the rows that are not empty: each one's number, and its cells
+
+_LONGEST = 2 * MAX_NAME  # a workbook can repeat one long text in every cell at no cost to its size
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+_ERROR = re.compile(  # such as #N/A and #REF!, in any language
+    r"#(N/[ADBV]|NV|Н/Д|I/T|PUUTTUU|SAKNAS|YOK|HIÁNYZIK|NENÍ_K_DISPOZICI|GETTING_DATA)!?"
+    r"|#[¡¿]?[^\W\da-z][^\sa-z]{1,15}[!?]|#{3,}|Err:\d{3}"
+)
+
+
+@dataclass
+class Sheet:
+    """The cells, and what only a CSV file or only a workbook says of them. Columns count from 0."""
+
+    source: str
+    grid: Grid
+    delimiter: str | None = None
+    formats: dict[tuple[int, int], str] = field(default_factory=dict)  # of numbers, by row and column
+    zero_formulas: set[tuple[int, int]] = field(default_factory=set)
+    calculated: bool = True  # False where a program wrote the formulas and left 0 for their results
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    struck: set[tuple[int, int]] = field(default_factory=set)
+    merged_across: set[int] = field(default_factory=set)
+
+
+class Formula(str):
+    """A formula whose result was never saved."""
+
+
+def tidy(cell: Any) -> Any:
+    """A cell without stray spaces, and None if that leaves nothing."""
+    if isinstance(cell, str) and not isinstance(cell, Formula):
+        return cell[:_LONGEST].translate(_INVISIBLE).strip() or None
+    return cell
+
+
+def is_error(cell: Any) -> bool:
+    """Whether the cell holds a spreadsheet's error value."""
+    return isinstance(cell, str) and bool(_ERROR.fullmatch(cell))
+
+
+def listed(items: Iterable[Any], most: int = 8) -> str:
+    """Names or headings for a message."""
+    texts = list(map(shown, items))
+    return ", ".join(texts[:most]) + f" and {len(texts) - most} more" * (len(texts) > most)
+
+
+def filled_rows(rows: Iterable[Iterable[Any]], source: str) -> Iterator[tuple[int, list[Any]]]:
+    """The rows that are not empty, with their numbers, within the limits of size."""
+    filled = 0
+    for number, row in enumerate(rows, 1):
+        cells = list(map(tidy, row)) if any(row) else []
+        if cells.count(None) < len(cells):
+            filled += 1
+            if filled > MAX_ROWS or cells[MAX_COLUMNS:].count(None) < len(cells) - MAX_COLUMNS:
+                raise InputError(
+                    f"{source} is too large: the limit is {MAX_ROWS:,} rows of {MAX_COLUMNS} columns"
+                )
+            yield number, cells[:MAX_COLUMNS]

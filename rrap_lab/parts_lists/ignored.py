@@ -1,0 +1,177 @@
+"""The columns that are not read, and what the user should know of them."""
+
+import re
+
+from rrap_core._plumbing.checks import shown
+from rrap_core.errors import InputError
+from rrap_core.model.subsystem import CHECKS, Subsystem
+from rrap_lab.parts_lists.columns import choosing, is_number, is_slip
+from rrap_lab.parts_lists.grid import Formula, is_error, listed
+from rrap_lab.parts_lists.headings import BASIC_KEYS, FURTHER_KEYS, KEYS, read_heading
+from rrap_lab.parts_lists.layout import Row, Table
+from rrap_lab.parts_lists.roll_ups import LIVES
+from rrap_lab.parts_lists.units import fits_in, hours_in
+
+_SWITCHING = ("dormant", "switch", "switch_model")
+_VOTING = "give the units that must work as required, and bound the units with n_min and n_max"
+_STANDBY = "spares run all the time unless a column headed strategy, or --strategy, says standby"
+_WEAR = "failure rates are constant unless a row gives weibull_scale and weibull_shape in place of mtbf"
+_ADVICE = {  # for a heading that looks as if it changes the answer
+    r"proof|test interval|pfd|pfh|\bsil\b|sil\d|\bsff\b|coverage|(λ|lambda) ?d[ud]|\bt1\b|\bti\b": (
+        "proof-tested safety functions (PFDavg, SIL) are outside the model, so do not use this answer for one"
+    ),
+    r"vot(e|ing)|\b[mk] ?oo ?n\b|\b[mk] (out )?of n\b|architecture|redundan|\bhft\b|fault toleran": _VOTING,
+    r"weibull|wear ?out": _WEAR,
+    r"stand ?by|spare|\b(cold|warm)\b|dorman|switch ?over|change ?over": _STANDBY,
+    r"\bccf\b|common (cause|mode)|beta|β": "units fail independently unless a column gives common_cause",
+    r"duty|utili[sz]ation": "every unit is taken to run for the whole mission, so scale its MTBF yourself",
+    r"\bmission": "one mission time holds for all rows; set it with --mission-time",
+    r"(price|cost) (unit|per|basis)|^per$|pack (size|qty)": "each price is taken to be for one unit",
+}
+_UNLESS_READ = {  # the same, unless the table has that key
+    "required": (
+        r"qty|quantit|\bcount\b|\bpcs\b|\bunits\b|^n$|needed|menge|anzahl|stück|qté|cantidad|aantal",
+        "one unit of each row is taken to be enough",
+    ),
+    "fit": (r"failure|\bfits?\b|lambda|λ|\bafr\b", "it is not used as a failure rate"),
+}
+_ADVICE_BY_CELLS = {
+    r"\d+ ?(oo|of|out of) ?\d+d?|\d?n ?\+ ?\d": _VOTING,
+    r"(\w+ )?stand-?by|(cold|warm)( spare)?": _STANDBY,
+}
+
+
+def drop_second_lives(table: Table) -> None:
+    """Where a row says twice how good its part is, the basic key under its own heading wins."""
+    own = [
+        key
+        for key in ("alpha", "reliability", "mtbf")
+        if key in table.columns and not table.columns[key].is_alias
+    ]
+    order = [*own, "mtbf", "reliability", "fit"]
+    losers: dict[tuple[str, str], list[Row]] = {}
+    for row in table.rows:
+        winner = next((key for key in order if key in row.values), None)
+        for key in (*LIVES, "weibull_shape", *["price"] * (winner == "alpha")):
+            # The model compares a fit with its mtbf, and refuses two basic keys together.
+            compared = (key, winner) == ("fit", "mtbf") and not _fault(row, key)
+            clashes = key in BASIC_KEYS and key in table.columns and not table.columns[key].is_alias
+            if winner and key != winner and row.has(key) and not compared and not clashes:
+                losers.setdefault((key, winner), []).append(row)
+                row.forget(key)
+    for (key, winner), rows in losers.items():
+        table.notice(
+            f"ignored {table.columns[key].heading!r} in {table.named(rows)}, where "
+            f"{table.columns[winner].heading!r} is given too; to use it as {key}, empty those cells, "
+            f"or use {choosing(winner, '')}"
+        )
+
+
+def _fault(row: Row, key: str) -> str | None:
+    try:
+        if key in row.values:
+            CHECKS[key](key, row.values[key])
+    except InputError as error:
+        return str(error)
+    return row.faults.get(key)
+
+
+def drop_namesakes(table: Table, settings: dict[str, object]) -> None:
+    """Ignore a column that cannot be the key that heads it. Among good cells, a bad one is an error."""
+    waits = settings.get("strategy") not in (None, "active") or any(
+        str(row.values.get("strategy")).lower() in ("standby", "choose") for row in table.rows
+    )
+    names = [str(row.values.get("name")) for row in table.rows]
+    has_alternatives = len(set(names)) < len(names) and "part" in table.columns
+    is_repaired = str(settings.get("measure")).lower() == "availability"
+    needed = {"name", "price", "weibull_shape", *LIVES}
+    needed.update(
+        ["part"] * has_alternatives, ["mttr"] * is_repaired, ["weight"] * bool(settings.get("max_weight"))
+    )
+    idle = {"mttr", "part", "part_number", "weight"}  # unless needed, they cannot change the answer
+    idle.update(() if waits else _SWITCHING, () if has_alternatives else ["mix"])
+    for key, column in list(table.columns.items()):
+        rows = [row for row in table.rows if row.has(key)]
+        is_sure = column.is_chosen or key not in KEYS or (key in BASIC_KEYS and not column.is_alias)
+        if is_sure or not rows or key in needed:
+            continue
+        faults = [(row, fault) for row in rows if (fault := _fault(row, key))]
+        if key == "part_number" and len(faults) < len(rows):
+            for row, fault in faults:
+                table.notice(f"ignored {column.heading!r} in row {row.number}: {fault}")
+                row.forget(key)
+        elif faults and (key in idle or not any(_is_meant(row, key, column.index) for row in rows)):
+            table.ignore(key, f"it cannot be {key}, since in row {faults[0][0].number} {faults[0][1]}")
+        elif key == "mix" and key in idle and any(row.values[key] for row in rows):
+            table.ignore(key, "there is nothing to mix until rows share a name and differ in part")
+        elif key == "mttr":
+            advice = "repair counts only with --measure availability"
+            table.notice(f"the repair times (mttr) in {column.heading!r} do not change this answer; {advice}")
+        elif key in _SWITCHING and key in idle:
+            table.notice(f"{column.heading!r} does not change this answer; {_STANDBY}")
+
+
+def _is_meant(row: Row, key: str, index: int) -> bool:
+    """Whether a cell shows that its column is meant as this key."""
+    cell = row.cells[index]
+    if (
+        is_error(cell)
+        or isinstance(cell, Formula)
+        or (key in ("required", "switch", "dormant") and is_number(cell))
+    ):
+        return True
+    if key == "strategy" and ("standby" in str(cell).lower() or is_slip(str(cell).lower(), "standby")):
+        return True
+    default = 1 if key == "erlang_stages" else getattr(Subsystem, key)
+    return not _fault(row, key) and row.values[key] != default
+
+
+def report_ignored(table: Table) -> None:
+    """Name the columns that are not read. One that may change the answer gets a notice of its own."""
+    read = {column.index for column in table.columns.values()} | table.explained
+    plain = []
+    for i, heading in enumerate(table.header):
+        cells = [row.cells[i] for row in table.rows if row.cells[i] is not None]
+        if i in read or (heading is None and not cells):
+            continue
+        label = f"{i + 1} (no heading)" if heading is None else shown(heading)
+        if advice := cells and _advice(table, heading or "", cells):
+            table.notice(f"ignored column {label}, which may change the answer: {advice}")
+        else:
+            plain.append(label)
+    if plain:
+        table.notice(f"ignored column{'s' * (len(plain) > 1)} {', '.join(plain)}")
+
+
+def _advice(table: Table, heading: object, cells: list[object]) -> str | None:
+    key, _, _, spelling = read_heading(heading)
+    if key in table.columns and key not in ("name", "part_number"):
+        return f"{table.columns[key].heading!r} gives {key}; {choosing(key, heading)} reads this one instead"
+    words = re.sub(r"[\s_.-]+", " ", str(heading).casefold())
+    if re.search(r"mttr|repair|restor|\bmdt\b|down ?time|availability", words):
+        if "mttr" in table.columns:
+            return "a failed unit is down only for its mttr, so add any delay to that"
+        return "nothing is repaired unless you give a column headed mttr and use --measure availability"
+    for pattern, advice in _ADVICE.items() if key != "name" else ():
+        if re.search(pattern, words):
+            return advice
+    for lacking, (pattern, effect) in _UNLESS_READ.items():
+        if lacking not in table.columns and re.search(pattern, words) and any(map(is_number, cells)):
+            return f"{effect}; {choosing(lacking, heading)} reads it as {lacking}"
+    if re.search(r"shape|\beta\b|η|\b[bl]10d?\b|\blife( ?time)?\b", words) and any(map(is_number, cells)):
+        return _WEAR
+    for further in FURTHER_KEYS:
+        if further not in table.columns and len(further) > 4 and is_slip(spelling, further):
+            return f"did you mean {further!r}? {choosing(further, heading)} reads it so"
+    texts = {cell.casefold() for cell in cells if isinstance(cell, str)}
+    for pattern, advice in _ADVICE_BY_CELLS.items():
+        if any(re.fullmatch(pattern, text) for text in texts):
+            return advice
+    units = sorted(text for text in texts if fits_in(text) or (hours_in(text) or 1) != 1)
+    if (
+        units
+        and all(fits_in(text) or hours_in(text) for text in texts)
+        and ("unit" in words or len(units[0]) > 1)
+    ):
+        return f"its units ({listed(units)}) are not applied; put a unit in the heading, or after each number"
+    return None

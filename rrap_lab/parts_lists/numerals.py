@@ -1,0 +1,76 @@
+"""Numbers as people type them: `1.234,5`, `$1,200`, `99.5%`, `5×10⁴`."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from rrap_lab.parts_lists.units import currencies, with_carets
+
+_POWER = re.compile(r"(?:(?<=\d) ?[x×*·⋅] ?10|(?<![\d.,' ])10)\^([-+]?\d+)", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"([-+]?[\d.,' ]*\d(?:[eE][-+]?\d+)?) *([^\d.,' ^].*)")
+_PARTS = re.compile(
+    r"([-+]?)([^\d.,+-]*+\.?(?<=[rs]\.)|[^\d.,+-]*+)([-+]?)([\d.,' ]*+)(?:[eE]([-+]?\d{1,3}))?(\D*)"
+)
+_FORMS = {
+    mark: re.compile(
+        rf"(\d*|[1-9]\d{{0,2}}(?P<gap>[{other}' ])(?:\d{{3}}(?P=gap))*\d{{3}}|[1-9]\d?,(?:\d\d,)+\d{{3}})"
+        rf"(?:[{mark}](?P<decimals>\d*))?"
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+class Numeral(NamedTuple):
+    """A number's value under each decimal mark that can explain it, and its currency sign or `%`."""
+
+    values: dict[str, float]
+    sign: str
+
+
+def _plain(text: str) -> str:
+    """The text in ordinary characters, with a power of ten as an exponent."""
+    text = with_carets(text)
+    if any(unicodedata.category(c) == "No" for c in text):  # ₂ and ① would become ordinary digits
+        return ""
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'").lstrip("'").strip()
+    return _POWER.sub(lambda power: f"{'1' * power[0].startswith('10')}e{power[1]}", text)
+
+
+def read_numeral(text: str, *, grouped: bool = True) -> Numeral:
+    """No values if the text is no number. Unless `grouped`, it cannot have thousands."""
+    plain = _plain(text)
+    parts = _PARTS.fullmatch(plain) if len(plain) < 100 else None
+    if not parts:
+        return Numeral({}, "")
+    minus, prefix, late_minus, digits, exponent, suffix = (part.strip() for part in parts.groups(""))
+    sign = prefix + suffix
+    known = sign in ("", "%") or currencies(sign)
+    values = {}
+    for mark, form in _FORMS.items():
+        found = form.fullmatch(digits)
+        if (
+            known
+            and found
+            and not (minus and late_minus)
+            and ((grouped and not exponent) or not found["gap"])
+        ):
+            whole, decimals = re.sub(r"\D", "", found[1]), found["decimals"] or ""
+            if whole or decimals:
+                power = int(exponent or 0) - 2 * (sign == "%")  # in the text, so that 99.5% is exactly 0.995
+                values[mark] = float(f"{minus}{late_minus}{whole}.{decimals}e{power}")
+    return Numeral(values, sign)
+
+
+def read_measure(text: str, *, grouped: bool = True) -> Numeral:
+    """As `read_numeral`, but any text after the number, such as `kg`, is its sign."""
+    numeral = read_numeral(text, grouped=grouped)
+    parts = None if numeral.values or len(text) >= 100 else _WITH_UNIT.fullmatch(_plain(text))
+    if not parts:
+        return numeral
+    return Numeral(read_numeral(parts[1], grouped=grouped).values, parts[2])
+
+
+def decimal_marks(numerals: Iterable[Numeral]) -> set[str]:
+    """The decimal marks that these numbers show beyond doubt."""
+    return {mark for numeral in numerals if len(numeral.values) == 1 for mark in numeral.values}

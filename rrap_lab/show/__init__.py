@@ -1,0 +1,1 @@
+"""How any table, figure or diagram is drawn and written."""

@@ -1,0 +1,219 @@
+"""Lines and tables, set as text, HTML, LaTeX or CSV. Whatever a user wrote stays text in each."""
+
+from __future__ import annotations
+
+import csv
+import html
+import io
+import re
+import unicodedata
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from rrap_core.errors import InputError
+from rrap_lab.show.tex import tex_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Rows = list[list[str]]  # a table, headings first
+Report = list[str | Rows]
+Format = str | Callable[[Any], str] | None
+Formats = Mapping[Hashable, Format]
+
+_FORMULA = re.compile(r"[=@\t\r]|[+-](?![\d.,e%+-]*$)")  # how text starts if a spreadsheet would run it
+_NO_MATHS = "tex2jax_ignore mathjax_ignore"  # "$5" is no formula
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 60em;
+  margin: 1.5em auto; padding: 0 1em; overflow-wrap: break-word }
+h1, h2, h3 { line-height: 1.2; break-after: avoid }
+a { color: #0b5ea8 }
+img, svg { max-width: 100%; height: auto }
+figure { margin: 1.5em 0; break-inside: avoid }
+figcaption, .caption { font-size: 0.9em; color: #444 }
+pre { font-size: 0.85em; white-space: pre-wrap }
+table { border-collapse: collapse; margin: 0.6em 0; font-size: 0.85em; font-variant-numeric: tabular-nums }
+th, td { padding: 0.15em 0.55em; text-align: right; vertical-align: top }
+.dataframe tbody th, .dataframe thead tr:last-child:not(:first-child) th:not(:empty):has(~ th:empty)
+  { text-align: left }
+.caption:has(+ div) { break-after: avoid }
+thead { border-bottom: 1px solid #222 }
+tbody tr { border-bottom: 1px solid #e4e4e4; break-inside: avoid }
+@media print {
+  @page { margin: 15mm }
+  body { font-size: 10pt; max-width: none; margin: 0; padding: 0 }
+  a { color: inherit; text-decoration: none }
+  div { overflow: visible !important }
+  table { font-size: 7.5pt }
+  th, td { padding: 0.1em 0.45em }
+  img { max-height: 230mm; object-fit: contain }
+}
+"""
+
+
+def as_text(report: Report) -> str:
+    """For a terminal: lines, and tables in aligned columns between empty lines."""
+    text = "\n".join(item if isinstance(item, str) else f"\n{_aligned(item)}\n" for item in report)
+    return text.replace("\n\n\n", "\n\n").rstrip()
+
+
+def _width(text: str) -> int:
+    return sum(2 if unicodedata.east_asian_width(c) in "WF" else not unicodedata.combining(c) for c in text)
+
+
+def _aligned(rows: Rows) -> str:
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    lines = []
+    for row in rows:
+        gaps = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
+        lines.append("  ".join(["", row[0] + gaps[0], *map(str.__add__, gaps[1:], row[1:])]))
+    return "\n".join(lines)
+
+
+def _escaped(text: str) -> str:
+    # MathJax looks for a pair of delimiters within one element, and not every viewer heeds the classes below.
+    return html.escape(text).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
+
+
+def _html_cell(value: Any) -> str:
+    """A browser would break 2.33e-05 or MOSSO-001 at the hyphen."""
+    words = [
+        f'<span style="white-space:nowrap">{_escaped(word)}</span>'
+        if "-" in word and len(word) <= 24
+        else _escaped(word)
+        for word in re.split(r"\s", str(value))
+    ]
+    return " ".join(words)
+
+
+def _scrolling(table: str) -> str:
+    return f'<div class="{_NO_MATHS}" style="overflow-x:auto">\n{table}\n</div>'
+
+
+def as_html(report: Report) -> str:
+    """A report's lines and tables, with every name kept as text."""
+    parts = []
+    for item in report:
+        if isinstance(item, str):
+            parts.append(f"<p>{_escaped(item)}</p>")
+        else:
+            head = "".join(f"<th>{_html_cell(cell)}</th>" for cell in item[0])
+            rows = ("".join(f"<td>{_html_cell(cell)}</td>" for cell in row) for row in item[1:])
+            body = "".join(f"<tr>{row}</tr>\n" for row in rows)
+            parts.append(
+                _scrolling(f"<table>\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody>\n</table>")
+            )
+    return "\n".join([f'<div class="{_NO_MATHS}">', *parts, "</div>"])
+
+
+def caption_html(caption: str) -> str:
+    return f'<p class="caption {_NO_MATHS}">{_escaped(caption)}</p>'
+
+
+def html_page(title: str, body: str, style: str = "", head: str = "") -> str:
+    """A page that needs no other file, and suits a phone and a printer. `title` is text, and `body` HTML."""
+    return (
+        f'<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">{head}\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"<title>{html.escape(title)}</title>\n<style>{_STYLE}{style}</style>\n</head>\n"
+        f"<body>\n{body}\n</body>\n</html>\n"
+    )
+
+
+def csv_bytes(rows: Iterable[Iterable[Any]]) -> bytes:
+    """A CSV file with every digit, in which a spreadsheet finds no formula. None and NaN are empty cells.
+
+    Excel needs a byte-order mark to read UTF-8, and other readers trip on one, so ASCII goes without.
+    """
+
+    def cell(value: Any) -> Any:
+        if isinstance(value, str):
+            return f"'{value}" if _FORMULA.match(value) else value
+        return "" if value is None or str(value) in ("nan", "<NA>", "NaT") else str(value)
+
+    file = io.StringIO()
+    csv.writer(file).writerows(map(cell, row) for row in rows)
+    return file.getvalue().encode("ascii" if file.getvalue().isascii() else "utf-8-sig", "replace")
+
+
+def _has_named_index(frame: pd.DataFrame) -> bool:
+    return any(name is not None for name in frame.index.names)
+
+
+def _formatted(frame: pd.DataFrame, formats: Formats | None) -> pd.DataFrame:
+    """The columns that are to be shown, as text."""
+    import pandas as pd
+
+    def text(value: Any, form: Format) -> str:
+        if pd.api.types.is_scalar(value) and pd.isna(value):
+            return ""
+        if callable(form):
+            return form(value)
+        if not form or isinstance(value, str):
+            return f"{value:.6g}" if pd.api.types.is_float(value) else str(value)
+        return form.format(value) if "{" in form else format(value, form)
+
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"a table must be a DataFrame, not a {type(frame).__name__}")
+    texts, formats = {}, {**frame.attrs.get("formats", {}), **(formats or {})}
+    for place, (label, column) in enumerate(frame.items()):
+        keys = [label, *reversed(label)] if isinstance(label, tuple) else [label]
+        form = next((formats[key] for key in keys if key in formats), "")
+        if form is not None:
+            texts[place] = [text(value, form) for value in column.astype(object)]
+    return pd.DataFrame(texts, index=frame.index).set_axis(frame.columns[list(texts)], axis="columns")
+
+
+def frame_text(frame: pd.DataFrame, formats: Formats | None = None) -> str:
+    """Every row and column of a frame, and its index if that is named. `formats` is as for `latex`."""
+    return _formatted(frame, formats).to_string(index=_has_named_index(frame))
+
+
+def frame_html(frame: pd.DataFrame, formats: Formats | None = None) -> str:
+    """The same as HTML."""
+    shown = _formatted(frame, formats).map(_html_cell).rename(index=_html_cell, columns=_html_cell)
+    for axis in ("index", "columns"):
+        names = [None if name is None else _html_cell(name) for name in getattr(shown, axis).names]
+        shown = shown.rename_axis(names, axis=axis)
+    return _scrolling(shown.to_html(index=_has_named_index(frame), border=0, escape=False))
+
+
+def frame_csv(frame: pd.DataFrame) -> bytes:
+    """The same as `csv_bytes`, with levels of headings joined into one."""
+    labels = [" ".join(map(str, label)).strip() if isinstance(label, tuple) else label for label in frame]
+    flat = frame.set_axis(labels, axis=1).reset_index(drop=not _has_named_index(frame), allow_duplicates=True)
+    return csv_bytes([flat.columns, *flat.astype(object).to_numpy()])
+
+
+def latex(frame: pd.DataFrame, formats: Formats | None = None, caption: str | None = None) -> str:
+    """A table as LaTeX, to paste or `\\input` into a document. It needs no package.
+
+    Parameters
+    ----------
+    frame
+        The table. Its index is shown if it is named.
+    formats
+        For a column, ".2f", "{:.2f}" or a function; None leaves it out. Other floats get six digits.
+        The frame may carry its own, in `frame.attrs["formats"]`.
+    caption
+        Plain text, like all that the table holds.
+
+    Returns
+    -------
+    str
+        A `table` environment, or several if it is longer than a page. One that is too wide shrinks to fit
+        where the document loads `graphicx`. A letter that pdflatex lacks is set as a code, such as [U+6CF5].
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> "0.12" in latex(pd.DataFrame({"gap": [0.123]}), {"gap": ".2f"}, "Gaps")
+    True
+    """
+    shown = _formatted(frame, formats)
+    names = [str(name or "") for name in frame.index.names] if _has_named_index(frame) else []
+    levels = [list(map(str, shown.columns.get_level_values(k))) for k in range(shown.columns.nlevels)]
+    headings = [[""] * len(names) + level for level in levels[:-1]] + [names + levels[-1]]
+    index = shown.index.to_frame().to_numpy(object)[:, : len(names)]
+    body = [list(map(str, [*labels, *cells])) for labels, cells in zip(index, shown.to_numpy(), strict=True)]
+    return tex_table(headings, body, caption)

@@ -1,0 +1,45 @@
+import io
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+import rrap_core as rr
+from rrap_lab.experiment.figures import convergence_figure, runs_figure
+
+COIN = rr.Problem.from_dict({"subsystems": [{"name": "a", "price": 1, "reliability": 0.5}]}, max_cost=4)
+
+
+def experiment(problem):
+    def climbs(task):
+        task.evaluate([[9], [1], [3]])
+        return [3], None
+
+    algorithms = [rr.Custom(climbs, "_a $\\b$"), rr.Custom(lambda task: ([9], None), "never"), "exact"]
+    return rr.run_experiment(problem, algorithms, 2, goal="reliability", population=1, generations=2)
+
+
+def drawn(figure):
+    figure.savefig(io.BytesIO())
+    plt.close(figure)
+    return figure.axes[0]
+
+
+def test_convergence_is_the_median_run_above_the_optimum():
+    figure = convergence_figure(experiment(COIN))
+    climbs, never, floor = drawn(figure).lines
+    np.testing.assert_array_equal(climbs.get_xydata(), [[1, np.nan], [2, 1 / 2], [3, 1 / 8]])
+    assert np.isnan(never.get_ydata()).all() and floor.get_ydata()[0] == 1 / 16
+    assert len(figure.legends[0].texts) == 3
+
+
+def test_every_run_is_drawn_at_its_shortfall():
+    dots = drawn(runs_figure(experiment(COIN))).lines[::2]
+    assert [list(line.get_xdata()) for line in dots] == [[1, 1], [np.inf] * 2, [1e-8] * 2]
+
+
+@pytest.mark.filterwarnings("error", "ignore:no optimum")
+def test_they_draw_when_nothing_is_feasible():
+    results = experiment(COIN.vary(min_reliability=0.99))
+    assert len(drawn(convergence_figure(results)).lines) == 2
+    assert not np.isfinite(drawn(runs_figure(results)).lines[0].get_xdata()).any()

@@ -1,0 +1,147 @@
+"""Experiments with one objective."""
+
+import warnings
+
+import numpy as np
+import pytest
+from scipy.stats import friedmanchisquare, rankdata
+
+import rrap_core as rr
+from rrap_lab.experiment.statistics import corrected, friedman, superiority
+
+
+def coin(name="coin", **changes):
+    """n units cost n, and fail with chance 2^-n. The limit allows 6."""
+    row = {"name": "a", "price": 1, "reliability": 0.5}
+    return rr.Problem.from_dict({"name": name, "subsystems": [row], "limits": {"cost": 6}}, **changes)
+
+
+def scripted(name, *runs):
+    """An algorithm whose runs evaluate and return these values of n, in turn."""
+    turns = iter(runs * 9)
+
+    def search(task):
+        n = np.reshape(next(turns), (-1, 1))
+        task.evaluate(n)
+        return n, None
+
+    return rr.Custom(search, name)
+
+
+def experiment(*algorithms, problems=None, runs=3, goal="reliability"):
+    return rr.run_experiment(problems or coin(), algorithms, runs, goal=goal, population=1, generations=3)
+
+
+@pytest.fixture(scope="module")
+def results():
+    return experiment(
+        scripted("a_1 & 5%", [1, 5, 9], [3], [9]), scripted("b", [2]), scripted("c", [7]), "exact"
+    )
+
+
+def test_the_table_by_hand(results):
+    table = results.best().set_index("algorithm")
+    expected = {"best": 31 / 32, "mean": 59 / 64, "worst": 7 / 8, "sd": 3 / 32 / 2**0.5, "feasible_runs": 2}
+    expected |= {"optimum": 63 / 64, "distance": 1 / 64, "mpi": 1 / 2, "slack_cost": 1}
+    assert table.iloc[0][list(expected)].to_dict() == pytest.approx(expected, rel=1e-12)
+    assert list(table["n"]) == [(5,), (2,), None, (6,)]
+    assert table.loc["b", ["sd", "mpi"]].tolist() == [0, 15 / 16]
+    assert table.loc["c", "feasible_runs"] == 0 and table.loc["c", ["best", "mpi", "distance"]].isna().all()
+    assert table.loc["exact", ["distance", "mpi"]].tolist() == [0, 0]
+    assert list(results.best(per_run=True)["shortfall"][:4]) == [1, 7, np.inf, 15]
+    assert len(results.members("coin").query("algorithm == 'exact'")) == 3
+
+
+def test_every_display_has_ten_decimals_and_escapes_names(results, tmp_path):
+    table = results.best()
+    for shown in (table, table[["algorithm", "best"]], table.set_index("algorithm").T):
+        assert "0.96875" in repr(shown) and "a_1 &amp; 5%" in shown._repr_html_()
+        assert r"a\_1 \& 5\%" in shown.to_latex()
+    for text in (repr(table), results._repr_html_(), table.to_latex(), table.to_latex(index=False)):
+        assert "0.968750000000" in text
+    assert [t.to_latex().count(r"\begin{table}") for t in (table, table.iloc[:, :10])] == [4, 1]
+    table.to_latex(tmp_path / "best.tex")
+    assert (tmp_path / "best.tex").read_text(encoding="utf-8") == table.to_latex()
+    for other in (results.compare("b"), results.ranks(), results.convergence()):
+        assert r"a\_1 \& 5\%" in other.to_latex()
+
+
+def test_convergence_by_hand(results):
+    runs = results.convergence(per_run=True).query("algorithm == 'a_1 & 5%'")
+    assert runs["evaluations"].tolist() == [1, 2, 3, 4] * 3
+    assert runs["unreliability"].tolist() == [1 / 2, 1 / 32, 1 / 32, 1 / 32] + [1 / 8] * 4 + [np.inf] * 4
+    table = results.convergence()
+    assert table.loc[1, ["best", "median", "optimum"]].tolist() == [31 / 32, 7 / 8, 63 / 64]
+    assert np.isnan(table.loc[1, "worst"]) and "exact" not in set(table["algorithm"])
+    with pytest.raises(rr.InputError, match='goal="reliability"'):
+        experiment("exact", goal="front").convergence()
+
+
+def test_the_better_algorithm_wins_where_hypervolume_names_the_other():
+    rivals = scripted("thorough", [5], [6]), scripted("frugal", [2], [3])
+    results = experiment(*rivals, runs=8)
+    with warnings.catch_warnings(action="error"):
+        duel = results.compare("thorough").iloc[0]
+    assert (duel["wins"], duel["real"], duel["measure"]) == (1, True, "reliability") and duel[
+        "p_value"
+    ] < 0.01
+    assert results.compare(rivals[1]).loc[0, "wins"] == 0
+    fronts = experiment(*rivals, runs=8, goal="front")
+    with pytest.warns(UserWarning, match="thorough, frugal count by one design"):
+        assert fronts.compare("thorough").loc[0, "wins"] == 0
+    assert fronts.compare("thorough", "reliability").equals(results.compare("thorough"))
+    with pytest.warns(UserWarning, match="hypervolume"):
+        results.scores()
+
+
+def test_fronts_are_compared_by_hypervolume_with_no_warning():
+    results = experiment(scripted("wide", [1, 3, 6]), scripted("narrow", [5, 6]), goal="front")
+    with warnings.catch_warnings(action="error"):
+        assert results.compare("wide").loc[0, ["wins", "measure"]].tolist() == [1, "hypervolume"]
+    for arguments, message in ((["wid"], "did you mean 'wide'"), (["wide", "volume"], "unknown measure")):
+        with pytest.raises(rr.InputError, match=message):
+            results.compare(*arguments)
+
+
+def test_p_values_are_corrected_and_infeasible_runs_lose(results):
+    table = results.compare("b")
+    assert table["wins"].tolist() == pytest.approx([1 / 3, 1, 0])
+    raw = [superiority([2] * 3, rival)[3] for rival in ([5, 3, 0], [0] * 3, [6] * 3)]
+    assert table["p_value"].tolist() == pytest.approx(corrected(raw)) and (table["p_value"] > raw).all()
+    assert experiment("exact").compare("exact").empty
+
+
+def test_ranks_over_problems():
+    problems = [coin("six"), coin("four", max_cost=4), coin("two", max_cost=2)]
+    rivals = [scripted(f"n={n}", [n]) for n in (1, 3, 5)]
+    table = experiment(*rivals, problems=problems, runs=2).ranks().set_index("algorithm")
+    assert table["mean_rank"].to_dict() == pytest.approx({"n=3": 5.5 / 3, "n=1": 2, "n=5": 6.5 / 3})
+    assert list(table.index) == ["n=3", "n=1", "n=5"] and list(table["firsts"]) == [1, 1, 1]
+
+
+def test_friedmans_test_is_scipys_and_takes_two_algorithms():
+    values = np.random.default_rng(0).integers(0, 4, (9, 4))
+    assert friedman(rankdata(values, axis=1)) == pytest.approx(tuple(friedmanchisquare(*values.T)))
+    assert friedman(np.array([[1.0, 2.0]] * 6))[0] == 6  # the sign test's chi-square
+    assert friedman(np.full((3, 2), 1.5)) == (0, 1)
+    assert np.isnan(friedman(np.array([[1.0, 2.0]]))).all()
+
+
+def test_it_is_stored_resumed_and_saved(tmp_path):
+    request = {"problems": "series", "algorithms": "SSO", "population": 20, "generations": 60}
+    rr.run_experiment(**request, runs=2, goal="reliability", results_dir=tmp_path)
+    resumed = rr.run_experiment(**request, runs=3, goal="reliability", results_dir=tmp_path)
+    fronts = rr.run_experiment(**request, runs=3)
+    assert resumed == rr.run_experiment(**request, runs=3, goal="reliability") != fronts
+    assert resumed.members(1).equals(fronts.members(1))
+    resumed.save(tmp_path / "saved")
+    loaded = rr.load_results(tmp_path / "saved")
+    assert loaded == resumed and loaded.convergence().equals(resumed.convergence())
+    assert loaded.convergence()["evaluations"].iloc[[0, -1]].tolist() == [20, 1220]
+
+
+def test_a_problem_with_no_feasible_design_has_no_optimum():
+    results = experiment("exact", scripted("a", [1]), problems=coin(min_reliability=0.999))
+    with pytest.warns(UserWarning, match="no optimum"):
+        table = results.best()
+    assert table["optimum"].isna().all() and list(table["feasible_runs"]) == [0, 0]

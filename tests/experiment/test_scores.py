@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+
+import rrap_core as rr
+from rrap_lab.experiment.comparison import compare
+from rrap_lab.experiment.convergence import progress
+from rrap_lab.experiment.reference_front import least_unreliability
+from rrap_lab.experiment.scores import attainment, score_front
+from rrap_lab.experiment.statistics import superiority
+from rrap_lab.paper.shares import on_pooled_front, share_groups
+
+# Its designs cost 1, 2 and 3, and fail with chance 1/2, 1/4 and 1/8.
+COIN = rr.Problem.from_dict({"subsystems": [{"name": "a", "price": 1, "reliability": 0.5, "n_max": 3}]})
+
+
+@pytest.fixture(scope="module")
+def results():
+    return rr.run_experiment(["overspeed_table5"], ["MOSSO-001", "MOSSO-011", "MOPSO"], 9, generations=300)
+
+
+def test_measures_by_hand():
+    found = score_front(COIN, np.array([2.0]), np.array([0.25]))  # scaled: (1/2, 1/3)
+    whole = 1.1 * 0.1 + 0.6 * (2 / 3) + 0.1 * (1 / 3)
+    expected = {"hypervolume": 0.6 * (1.1 - 1 / 3) / whole, "igd_plus": (1 / 2 + 0 + 1 / 3) / 3}
+    assert found == pytest.approx(
+        expected | {"excess": 0, "shortfall": 1, "coverage": 1 / 3, "start": 7 / 12}
+    )
+
+
+def test_a_discrete_front_is_not_interpolated():
+    assert least_unreliability(COIN, [0.5, 1, 2.9, 9]) == pytest.approx(
+        [np.nan, 0.5, 0.25, 0.125], nan_ok=True
+    )
+
+
+@pytest.mark.parametrize("name", ["series", "bridge"])
+def test_interpolation_agrees_with_the_solver(name):
+    problem, costs = rr.benchmark(name), np.array([71.3, 99.9, 143.21])
+    solved = [rr.best_design(problem, cost).unreliability for cost in costs]
+    assert least_unreliability(problem, costs) == pytest.approx(solved, rel=1e-5)
+
+
+def test_the_true_front_scores_perfectly():
+    row = rr.run_experiment([COIN], ["exact"], 1).scores().iloc[0]
+    assert row[["hypervolume", "igd_plus", "excess", "shortfall", "coverage"]].tolist() == [1, 0, 0, 0, 1]
+
+
+def test_a_run_with_nothing_feasible_ranks_last(results):
+    scores = results.scores()
+    assert (scores.loc[scores["algorithm"] == "MOPSO", "hypervolume"] == 0).all()
+    for measure in ("hypervolume", "excess"):
+        duel = compare(scores, "MOSSO-001", measure).set_index("rival").loc["MOPSO"]
+        assert duel["chance"] == 1 and duel["real"]
+    assert len(attainment(results, "overspeed_table5", "MOPSO")) == 0
+
+
+def test_half_of_the_runs_reach_the_median_attainment_surface(results):
+    fronts = [results.front("overspeed_table5", "MOSSO-001", run) for run in range(9)]
+    surface = attainment(results, "overspeed_table5", "MOSSO-001")
+    assert len(surface) > 10
+    for cost, q in surface:
+        assert sorted(f.unreliability[f.cost <= cost].min(initial=1) for f in fronts)[4] == q
+
+
+def test_progress_ends_where_the_experiment_does(results):
+    history = progress(results.problems["overspeed_table5"], [rr.MOSSO("001")], 2, 0, 100, 300)
+    ends = history[history["generation"] == 300]
+    assert list(ends["hypervolume"]) == list(results.scores()["hypervolume"][:2])
+
+
+def test_shares_are_what_n_gns_counts_and_an_empty_one_is_in_no_group(results):
+    assert len(on_pooled_front(results, "overspeed_table5")) == results.summary()["n_gns"].sum()
+    groups = share_groups(results).set_index("algorithm")["group"]
+    assert (groups["MOSSO-001"], groups["MOPSO"]) == (1, 0)
+
+
+def test_the_interval_of_an_effect_size_covers_the_truth():
+    random = np.random.default_rng(0)
+    truth = 0.7602  # Phi(1 / sqrt 2): two unit normals, one apart
+    intervals = [superiority(random.normal(1, 1, 20), random.normal(0, 1, 20))[1:3] for _ in range(400)]
+    assert 0.92 <= np.mean([low <= truth <= high for low, high in intervals]) <= 0.99

@@ -1,0 +1,119 @@
+"""Notebook 08's steps and its explorer, driven through their controls."""
+
+import shutil
+from pathlib import Path
+
+import ipywidgets as widgets
+import matplotlib
+import pandas as pd
+import pytest
+
+import rrap_core as rr
+from rrap_core._plumbing.shipped import DATA, NOTEBOOKS
+from rrap_lab.cli.execute import execute
+from rrap_lab.design.decision import knee
+from rrap_lab.notebook import answers
+from rrap_lab.notebook.explore.choose import choose_design
+from rrap_lab.notebook.parameters import settings
+
+matplotlib.use("agg")
+AIR_PLANT = """name,part number,price,mtbf,weight
+compressor,C-1,12499.99,22000,60
+dryer,D-2,1249.50,35000,18
+filter,F-3,89.95,9000,1.5
+PLC,P-4,2150.75,120000,2
+pressure sensor,S-5,214.49,45000,0.3
+"""
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("air_plant.csv").write_text(AIR_PLANT, encoding="utf-8")
+    return tmp_path
+
+
+def ask(problems="air_plant.csv", **parameters):
+    return answers.ask(problems, settings({"problems": problems, **parameters}))
+
+
+def words(explorer):
+    return " ".join(child.value for child in explorer.children if isinstance(child, widgets.HTML))
+
+
+def test_a_small_list_gets_its_whole_front(capsys):
+    answers.show(ask(), "nines")
+    assert "The whole front has 776 designs" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("start", [ask, lambda: rr.solve("air_plant.csv")], ids=["whole", "sample"])
+def test_a_typed_budget_or_target_gets_the_true_best_design(start):
+    explorer = choose_design(start())
+    budget, target, chart, diagram, _ = explorer.children
+    before = chart.value, diagram.value
+    budget.box.value = "46,800"
+    design = explorer.answer.design
+    assert (round(design.cost), f"{design.unreliability:.1e}") == (46733, "1.9e-04")
+    assert (budget.value, target.value) == (46800, design.reliability)
+    assert f"{design.cost:.2f}" in words(explorer) and not {chart.value, diagram.value} & set(before)
+    target.box.value = "99.99%"
+    assert explorer.answer.design == rr.cheapest_design("air_plant.csv", 0.9999)
+    assert budget.value == explorer.answer.design.cost
+
+
+def test_it_opens_on_the_answer_or_the_knee_and_reaches_both_ends():
+    answer = ask(target=0.999)
+    explorer, front = choose_design(answer), answer.front
+    assert explorer.answer.design == answer.design != knee(front) == choose_design(front).answer.design
+    budget, target, *_ = explorer.children
+    budget.handle.value = 0
+    assert explorer.answer.design == front[0]
+    target.handle.value = target.handle.max
+    assert explorer.answer.design.unreliability == pytest.approx(front[-1].unreliability, abs=2e-16)
+
+
+@pytest.mark.parametrize("minimise", ["weight", ["weight", "cost"]])
+def test_the_slider_follows_the_resource_to_minimise(minimise):
+    explorer = choose_design(
+        ask(str(DATA / "examples" / "pumps.csv"), minimise=minimise, n_max=3, target=0.99)
+    )
+    explorer.children[0].box.value = "100"
+    assert explorer.answer.design == rr.best_design(explorer.answer.problem.vary(max_weight=100))
+
+
+def test_the_button_saves_the_design_on_show():
+    explorer = choose_design(ask(target=0.9), out="new/pick.html")
+    explorer.children[0].box.value = "46800"
+    explorer.children[-2].click()
+    assert "Wrote new/pick.html and new/pick.xlsx" in words(explorer)
+    assert pd.read_excel("new/pick.xlsx")["cost"].round().tolist() == [46733]
+    assert "for a budget of 46800?" in Path("new/pick.html").read_text(encoding="utf-8")
+
+
+def test_saving_never_replaces_the_parts_list():
+    pd.read_csv("air_plant.csv").to_excel("plant.xlsx", index=False)
+    before = Path("plant.xlsx").read_bytes()
+    with pytest.raises(rr.InputError, match="the problem is read from it"):
+        answers.save(ask("plant.xlsx", target=0.9), "plant.html")
+    assert Path("plant.xlsx").read_bytes() == before and not Path("plant.html").exists()
+
+
+def run_notebook(folder, **parameters):
+    executed = execute(NOTEBOOKS / "08_your_own_system.ipynb", folder / "executed.ipynb", parameters, folder)
+    outputs = [output for cell in executed.cells for output in cell.get("outputs", [])]
+    return " ".join(" ".join(o.get("text") or o.data.get("text/plain", "") for o in outputs).split())
+
+
+def test_the_notebook_takes_the_commands_settings_and_leaves_the_files(folder):
+    given = {"problems": "air_plant.csv", "mission_time": "1y", "budget": 46800, "limits": "weight=220"}
+    shown = run_notebook(folder, out="mine/plant", **given)
+    design = rr.best_design(rr.load_problem("air_plant.csv", mission_time=8760, max_weight=220), 46800)
+    assert pd.read_excel("mine/plant.xlsx")["unreliability"].tolist() == pytest.approx([design.unreliability])
+    assert "Wrote mine/plant.html and mine/plant.xlsx" in shown and "C-1" in shown and "chiller" not in shown
+
+
+def test_an_edited_example_comes_before_the_shipped_one():
+    assert answers.example("pumps.csv") == DATA / "examples" / "pumps.csv"
+    shutil.copytree(DATA / "examples", "examples")
+    assert answers.example("pumps.csv") == Path("examples", "pumps.csv")

@@ -1,0 +1,90 @@
+"""Each rule must be able to say yes and no."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rrap_core as rr
+from rrap_core.registry import PAPER_ALGORITHMS
+from rrap_lab.paper import claims
+from rrap_lab.paper.claims import FAILS, HOLDS, UNDECIDED, UNTESTED
+
+RUNS = 30
+
+
+def judge(opening, scores, members=None):
+    (claim,) = [claim for claim in claims.CLAIMS if claim.text.startswith(opening)]
+    return claim.judge(claims.Trial(members, scores, "hypervolume", RUNS, 1))[0]
+
+
+def scores_with(bonus):
+    """The same noise for every algorithm, plus a bonus for some."""
+    noise = np.random.default_rng(0).normal(size=RUNS)
+    rows = [(name, run, noise[run] + bonus(name)) for name in PAPER_ALGORITHMS for run in range(RUNS)]
+    return pd.DataFrame(rows, columns=["algorithm", "run", "hypervolume"])
+
+
+@pytest.mark.parametrize(
+    ("opening", "favoured"),
+    [
+        ("MOSSO-001 is", lambda name: name == "MOSSO-001"),
+        ("All-variable", lambda name: name[-2] == "0"),
+        ("Dropping pBest", lambda name: name[-1] == "1"),
+        ("MOSSO beats NSGA", lambda name: name != "NSGA-II"),
+        ("MOSSO beats MOPSO", lambda name: name != "MOPSO"),
+    ],
+)
+@pytest.mark.parametrize(("size", "verdict"), [(3, HOLDS), (0, UNDECIDED), (-3, FAILS)])
+def test_claims_of_superiority(opening, favoured, size, verdict):
+    assert judge(opening, scores_with(lambda name: size * favoured(name))) == verdict
+
+
+def test_a_factor_that_matters_more_defeats_the_all_variable_claim():
+    assert (
+        judge("All-variable", scores_with(lambda name: 2 * (name[-2] == "0") + 9 * (name[-1] == "0")))
+        == FAILS
+    )
+
+
+@pytest.mark.parametrize(("starts", "verdict"), [([0.8], HOLDS), ([0.1], FAILS), ([0.1, 0.8], UNDECIDED)])
+def test_bunching(starts, verdict):
+    scores = pd.DataFrame({"algorithm": "NSGA-II", "start": np.resize(starts, RUNS)})
+    assert judge("NSGA-II bunches", scores) == verdict
+
+
+@pytest.mark.parametrize("winner", ["NSGA-II", "MOPSO"])
+def test_claims_on_the_pooled_front(winner):
+    rows = [
+        (name, run, True, cost + (name != winner) * cost / 100, 1 / cost)
+        for name in ("NSGA-II", "MOPSO")
+        for run in range(RUNS)
+        for cost in (2.0, 4.0, 8.0)
+    ]
+    members = pd.DataFrame(rows, columns=["algorithm", "run", "feasible", "cost", "unreliability"])
+    scores = members[["algorithm", "run"]].drop_duplicates()
+    scores["coverage"] = np.where(scores["algorithm"] == "NSGA-II", 0.2, 0.9)
+    for opening in ("NSGA-II has the best GD", "MOPSO adds nothing", "A larger SP"):
+        assert judge(opening, scores, members) == (HOLDS if winner == "NSGA-II" else FAILS)
+
+
+@pytest.mark.parametrize(
+    ("sides", "overall"),
+    [
+        ([HOLDS, HOLDS, FAILS], FAILS),
+        ([HOLDS, HOLDS, UNDECIDED], HOLDS),
+        ([HOLDS, UNDECIDED], UNDECIDED),
+        ([], UNTESTED),
+    ],
+)
+def test_the_overall_verdict(sides, overall):
+    found = pd.DataFrame({"claim": claims.CLAIMS[0].text, "verdict": sides})
+    assert claims.verdicts(found).iloc[0] == overall
+
+
+def test_a_subset_tests_what_it_can_and_a_reading_stands_in():
+    algorithms = [rr.MOSSO("001", adaptive_cg=False), "MOPSO"]
+    results = rr.run_experiment(["overspeed", "overspeed_table5"], algorithms, 8, generations=300)
+    verdicts = claims.verdicts(claims.findings(results, results.scores()))
+    assert verdicts["MOSSO beats NSGA-II"] == UNTESTED
+    assert verdicts["MOSSO beats MOPSO"] == HOLDS
+    assert list(verdicts[verdicts.index.str.contains("benchmark 4")]) == [HOLDS, FAILS]

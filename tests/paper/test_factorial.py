@@ -1,0 +1,66 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import rrap_core as rr
+from rrap_lab.paper import factorial
+from rrap_lab.paper.printed_tables import PRINTED_MEASURES, printed
+
+TABLE9 = factorial.level_gaps(printed(5), all_variable_only=True)
+
+
+def test_table_8_follows_from_table_5_but_for_eight_errata():
+    errata = factorial.disagreements(factorial.level_gaps(printed(5)), printed(8))
+    assert printed(8)[["level_0", "level_1", "gap"]].size == 180
+    assert set(zip(errata["measure"], errata["factor"], strict=True)) == {("n_inf", 2)}
+    assert list(errata["cell"]) == ["level_0"] * 4 + ["gap"] * 4
+    assert list(errata["right"]) == pytest.approx([46, 13.5, 18, 1163, 0.185, 0.574, 0.681, 0.292], abs=5e-4)
+
+
+def test_tables_9_and_10_follow_from_table_5():
+    assert len(TABLE9) == len(printed(9)) == 40
+    assert factorial.disagreements(TABLE9, printed(9)).empty
+    assert factorial.tally(TABLE9).to_numpy().tolist() == [
+        ["25% to 100%", 0, 0],
+        *printed(10).to_numpy().tolist(),
+    ]
+
+
+def test_sound_directions_turn_three_of_the_five_measures():
+    gaps = pd.DataFrame(
+        {"measure": PRINTED_MEASURES, "factor": 1, "level_0": 1.0, "level_1": 2.0, "gap": 0.5}
+    )
+    assert factorial.tally(gaps).iloc[-1].tolist() == ["total", 0, 5]
+    assert factorial.tally(gaps, sound_directions=True).iloc[-1].tolist() == ["total", 3, 2]
+
+
+def test_effects_recover_a_known_model():
+    one, two, three = (2 * factorial.LEVELS - 1).T
+    values = 100 + 10 * two - 3 * one * three
+    summary = pd.DataFrame(
+        {"problem": "p", "algorithm": factorial.MOSSO_NAMES} | dict.fromkeys(PRINTED_MEASURES, values)
+    )
+    found = factorial.effects(summary[::-1]).query("measure == 'sp'").set_index("term")["effect"]
+    assert found[found != 0].to_dict() == pytest.approx({"2": 0.2, "1×3": -0.06})
+
+
+def test_standard_errors_match_the_spread_over_seeds():
+    def experiment(seed):
+        return rr.run_experiment(
+            ["overspeed"], factorial.MOSSO_NAMES, 20, seed, population=20, generations=60
+        )
+
+    seen = np.std([factorial.effects(experiment(seed).summary())["effect"] for seed in range(1, 21)], axis=0)
+    estimated = factorial.effects_with_intervals(experiment(0), draws=200)
+    ratios = (estimated["error"] / seen).groupby(estimated["measure"]).median()
+    assert ratios.between(0.6, 1.6).all(), ratios
+
+
+def test_one_run_shows_no_effect_as_real():
+    results = rr.run_experiment(["overspeed"], factorial.MOSSO_NAMES, 1, population=10, generations=20)
+    assert not factorial.effects_with_intervals(results, draws=5)["real"].any()
+
+
+def test_a_missing_version_is_named():
+    with pytest.raises(rr.InputError, match="all eight versions"):
+        factorial.level_gaps(printed(5)[1:])
