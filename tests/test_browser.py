@@ -1,13 +1,9 @@
-"""The explorers and messages in a real JupyterLab, on loopback, and the report, under a real browser.
-
-Set RRAP_SCREENSHOTS to a folder to keep a picture of each.
-"""
+"""The explorers and messages in a real JupyterLab, on loopback, under a real browser."""
 
 import json
 import os
 import re
 import secrets
-import shutil
 import socket
 import subprocess
 import sys
@@ -19,22 +15,10 @@ import nbformat
 import pytest
 
 from rrap_core._plumbing.shipped import PACKAGE
-from rrap_lab.cli import main
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-if not CHROMIUM:
-    pytest.skip("the browser test needs chromium on the PATH", allow_module_level=True)
 playwright = pytest.importorskip("playwright.sync_api")
 
 PATIENCE = 600  # seconds, since the kernel may have to compile on a busy machine
-OFFLINE = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 CELLS = [
     "from pathlib import Path\n"
     "import rrap_core as rr\n"
@@ -123,16 +107,6 @@ def notebook_url(tmp_path):
         server.kill()
 
 
-@pytest.fixture
-def page():
-    with playwright.sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=CHROMIUM, args=OFFLINE, timeout=1000 * PATIENCE)
-        page = browser.new_page(viewport={"width": 760, "height": 1100})
-        page.set_default_timeout(120_000)
-        yield page
-        browser.close()
-
-
 def shows(output, text):
     playwright.expect(output).to_contain_text(text, timeout=120_000)
 
@@ -173,12 +147,7 @@ def command(page, name):
     page.evaluate("async name => { await window.jupyterapp.commands.execute(name) }", name)
 
 
-def keep_picture(part, name):
-    if folder := os.environ.get("RRAP_SCREENSHOTS"):
-        part.screenshot(path=Path(folder, f"{name}.png"))
-
-
-def test_a_notebook_is_used_saved_and_reopened(notebook_url, page, tmp_path):
+def test_a_notebook_is_used_saved_and_reopened(page, notebook_url, keep_picture, tmp_path):
     page.goto(notebook_url)
     page.wait_for_function(
         "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus === 'idle'",
@@ -234,26 +203,3 @@ def test_a_notebook_is_used_saved_and_reopened(notebook_url, page, tmp_path):
     keep_picture(page, "reopened")
     assert all("wake it" in output.inner_text() for output in (hand, search, choice))
     assert "model not found" not in page.locator(".jp-Notebook").inner_text()
-
-
-def test_the_report_needs_no_network_and_fits_a_phone(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    small = "-p problems bridge -p runs 2 -p generations 10 -p population 10"
-    assert main(["reproduce", "--only", "01", "03", *small.split()]) == 0
-    requests = []
-    page.context.set_offline(True)
-    page.on("request", lambda request: requests.append(request.url))
-    page.set_viewport_size({"width": 375, "height": 700})
-    page.goto((tmp_path / "reproduction" / "index.html").as_uri())
-    assert page.locator("table").first.inner_text().count("MOSSO-") == 8
-    for link in ('a[href^="01_"]', 'a[rel="next"]', 'a[href="index.html"]'):
-        page.locator(link).first.click()
-        page.wait_for_load_state()
-        keep_picture(page, Path(page.url).stem)
-        assert page.evaluate("document.documentElement.scrollWidth") <= 375
-        assert page.evaluate("[...document.images].every(image => image.naturalWidth && image.alt)")
-        assert str(tmp_path) not in page.content()
-        if "01_" in page.url:
-            assert page.locator("math[display=block]").first.bounding_box()["height"] > 20
-            assert not re.search(r"\\[a-z]+|\$", " ".join(page.locator("main > p").all_inner_texts()))
-    assert len(requests) == 4 and all(url.startswith("file:") for url in requests)
