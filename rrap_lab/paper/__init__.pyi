@@ -1,7 +1,12 @@
 from . import claims as claims
+from . import factorial as factorial
+from . import figures as figures
 from . import findings as findings
 from . import lessons as lessons
 from . import readings as readings
+from . import tables as tables
 from .encoding import decode as decode
 from .encoding import encode as encode
+from .encoding import penalised as penalised
+from .printed_tables import PAPER_ALGORITHMS as PAPER_ALGORITHMS
 from .printed_tables import printed as printed

@@ -1,11 +1,14 @@
-"""The paper's one-number encoding (section 3.1): n before the decimal point, r after it.
+"""A design as the paper's algorithms see it: its encoding (section 3.1) and its penalty (Eqs. 14 and 15).
 
-The algorithms copy n and r as one variable but store them apart, since 10.99 - 10 is not 0.99.
+The encoding puts n before the decimal point and r after it. The algorithms copy n and r as one variable but
+store them apart, since 10.99 - 10 is not 0.99.
 """
 
 from collections.abc import Iterable
 
+from rrap_core.algorithms.pool import penalise
 from rrap_core.errors import InputError
+from rrap_core.model.design import Design
 
 
 def encode(n: Iterable[int], r: Iterable[float]) -> list[float]:
@@ -23,3 +26,16 @@ def decode(x: Iterable[float]) -> tuple[list[int], list[float]]:
     """The n and r that `encode` joined."""
     pairs = [divmod(number, 1) for number in x]
     return [int(units) for units, _ in pairs], [quality for _, quality in pairs]
+
+
+def penalised(design: Design) -> tuple[float, float]:
+    """A design's penalised objectives, as the paper's algorithms see them.
+
+    Returns
+    -------
+    risk, cost : float
+        1 - F_R and F_C, of Eqs. 14 and 15. For a feasible design they are its unreliability and its cost.
+    """
+    named = [limit / design.use[name] for name, limit in design.problem.limits.items() if design.use[name]]
+    values = design.reliability, design.unreliability, design.cost, design.volume, design.weight
+    return penalise(design.problem.arrays, min([1.0, *named]), *values)

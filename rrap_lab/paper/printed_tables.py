@@ -9,8 +9,8 @@ from rrap_core.registry import PAPER_ALGORITHMS
 from rrap_lab.experiment.paper_study import PAPER_PROBLEMS, departures, is_benchmark, parts_of
 
 __all__ = [
-    "beside_table5", "comparable", "infeasible_on_benchmark_4", "printed", "rows_of_benchmarks",
-    "table5_errors",
+    "PAPER_ALGORITHMS", "beside_table5", "comparable", "infeasible_on_benchmark_4", "printed",
+    "rows_of_benchmarks", "table5_errors",
 ]  # fmt: skip
 
 # The problem behind each block of Table 5. Block 4 matches only a variant of Table 2's benchmark 4.
