@@ -7,6 +7,14 @@ from rrap_core.errors import InfeasibleError
 from rrap_core.model.problem import Problem
 
 
+class ProvedInfeasibleError(InfeasibleError):
+    """It is proved that no design will do. A plain InfeasibleError only says that none was found."""
+
+
+def _refusal(message: str, proved: bool) -> InfeasibleError:
+    return ProvedInfeasibleError(message) if proved else InfeasibleError(message)
+
+
 def _up(value: float, digits: int = 6) -> Decimal:
     """Rounded up, so that a user who types it in gets a design."""
     return Context(digits, ROUND_CEILING).create_decimal(f"{value:.12g}")
@@ -22,7 +30,7 @@ def _reliability(reliability: float, unreliability: float) -> str:
 
 def limit_too_low(resource: str, limit: float, least: float) -> InfeasibleError:
     need = f"the least {resource} of any design is {_amount(least)}"
-    return InfeasibleError(f"the {resource} limit of {limit:.12g} cannot be met: {need}")
+    return ProvedInfeasibleError(f"the {resource} limit of {limit:.12g} cannot be met: {need}")
 
 
 def limits_conflict(limits: Mapping[str, float], needs: Mapping[str, float], proved: bool) -> InfeasibleError:
@@ -31,7 +39,7 @@ def limits_conflict(limits: Mapping[str, float], needs: Mapping[str, float], pro
     unmet, found = ("cannot be met", "") if proved else ("were not met", " found")
     ways = [f"the least {resource}{found} is {_amount(least)}" for resource, least in needs.items()]
     remedy = f"within the other limits, {', or '.join(ways)}" if ways else "more than one of them must rise"
-    return InfeasibleError(f"{', '.join(others)} and {last} {unmet} together: {remedy}")
+    return _refusal(f"{', '.join(others)} and {last} {unmet} together: {remedy}", proved)
 
 
 def _ceilings(problem: Problem) -> str:
@@ -66,10 +74,12 @@ def out_of_reach(
     within = f"within {'the limits' if affordable else 'the other limits'}"
     most = f"the most {problem.measure}{found} {within} is {_reliability(*best)}"
     if needed is None:
-        return InfeasibleError(f"{aim} {unmet} at any cost: {most}{_ceilings(problem)}")
+        return _refusal(f"{aim} {unmet} at any cost: {most}{_ceilings(problem)}", proved)
     if affordable and target > a.min_reliability:
-        return InfeasibleError(f"{aim} {unmet}: {most}. It takes a cost of {_amount(needed)}, past {cost}")
+        return _refusal(f"{aim} {unmet}: {most}. It takes a cost of {_amount(needed)}, past {cost}", proved)
     least = f"the least cost{found} that meets the other limits is {_amount(needed)}"
-    return InfeasibleError(
-        f"{cost} {unmet}: {least}" + f", for {aim}" * (goal > 0) + f"; {most}" * affordable
-    )
+    if goal > 0:
+        least += f", for {aim}"
+    if affordable:
+        least += f"; {most}"
+    return _refusal(f"{cost} {unmet}: {least}", proved)

@@ -1,0 +1,18 @@
+"""The caps on units that the user never set, which must not decide an answer in silence."""
+
+from rrap_core.model.problem import Problem
+from rrap_core.model.subsystem import MAX_UNITS
+
+
+def default_caps(problem: Problem) -> dict[str, int]:
+    """The n_max of each subsystem that takes the default, and could have more units but for that."""
+    if problem.n_max is not None:
+        return {}
+    subsystems = [subsystem for subsystem in problem.subsystems if "n_max" in subsystem.inherited]
+    return {subsystem.name: subsystem.n_max for subsystem in subsystems if subsystem.n_max < MAX_UNITS}
+
+
+def lifted(problem: Problem, times: int = 3) -> Problem | None:
+    """The problem with an n_max of so many times its highest default cap. None if it has no such cap."""
+    caps = default_caps(problem)
+    return problem.vary(n_max=min(times * max(caps.values()), MAX_UNITS)) if caps else None
