@@ -249,7 +249,7 @@ def unused_numbers(table: Table, index: int, notation: Notation) -> dict[Row, fl
         if (row.number, index) in table.sheet.zero_formulas and not table.sheet.calculated:
             return {}
         if cell is not None and word(cell) not in BLANKS:
-            numeral = read_measure(cell) if isinstance(cell, str) else Numeral({".": as_float(cell)}, "")
+            numeral = read_measure(cell if isinstance(cell, str) else f"{as_float(cell):.17e}")
             try:
                 numbers[row] = settled(cell, numeral, notation) if numeral.values else math.nan
             except InputError:

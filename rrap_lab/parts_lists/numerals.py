@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
 
 from rrap_lab.parts_lists.units import currencies, with_carets
@@ -24,8 +25,29 @@ _FORMS = {
 class Numeral(NamedTuple):
     """A number's value under each decimal mark that can explain it, and its currency sign or `%`."""
 
-    values: dict[str, float]
+    exact: dict[str, Decimal]
     sign: str
+
+    @property
+    def values(self) -> dict[str, float]:
+        return {mark: float(number) for mark, number in self.exact.items()}
+
+
+def typed_number(typed: object) -> Decimal | None:
+    """The number in a flag, a parameter or a box, with the digits that it was typed with. None if it is none.
+
+    A comma is the decimal mark only where it cannot separate thousands.
+
+    >>> [str(typed_number(text)) for text in ("0.850", "0,85", "99,999%", "1,200", "inf", "nan", "5y")]
+    ['0.850', '0.85', '0.99999', '1200', 'Infinity', 'None', 'None']
+    """
+    text = str(typed).strip()
+    try:
+        number = Decimal(text)
+    except InvalidOperation:
+        values, sign = read_numeral(text, grouped=not text.endswith("%"))
+        return values.get(".", values.get(",")) if sign in ("", "%") else None
+    return None if number.is_nan() else number
 
 
 def _plain(text: str) -> str:
@@ -57,8 +79,8 @@ def read_numeral(text: str, *, grouped: bool = True) -> Numeral:
         ):
             whole, decimals = re.sub(r"\D", "", found[1]), found["decimals"] or ""
             if whole or decimals:
-                power = int(exponent or 0) - 2 * (sign == "%")  # in the text, so that 99.5% is exactly 0.995
-                values[mark] = float(f"{minus}{late_minus}{whole}.{decimals}e{power}")
+                power = int(exponent or 0) - (2 if sign == "%" else 0)
+                values[mark] = Decimal(f"{minus}{late_minus}{whole}.{decimals}e{power}")
     return Numeral(values, sign)
 
 
@@ -68,7 +90,7 @@ def read_measure(text: str, *, grouped: bool = True) -> Numeral:
     parts = None if numeral.values or len(text) >= 100 else _WITH_UNIT.fullmatch(_plain(text))
     if not parts:
         return numeral
-    return Numeral(read_numeral(parts[1], grouped=grouped).values, parts[2])
+    return Numeral(read_numeral(parts[1], grouped=grouped).exact, parts[2])
 
 
 def decimal_marks(numerals: Iterable[Numeral]) -> set[str]:

@@ -10,7 +10,7 @@ from openpyxl.styles import Font
 
 import rrap_core as rr
 from rrap_core._plumbing.shipped import DATA
-from rrap_lab.parts_lists.numerals import read_numeral
+from rrap_lab.parts_lists.numerals import read_numeral, typed_number
 
 CELLS = [["Name", "Price", "MTBF", "Weight", "Qty"], ["fan", 25, 50000, 1, 1], ["psu", 120, 100000, 2, 1]]
 
@@ -31,6 +31,13 @@ CELLS = [["Name", "Price", "MTBF", "Weight", "Qty"], ["fan", 25, 50000, 1, 1], [
 )
 def test_raised_digits(text, value):
     assert set(read_numeral(text).values.values()) == {value} - {None}
+
+
+def test_a_typed_number_keeps_its_digits():
+    typed = {"0.850": "0.850", " 0,85 ": "0.85", "99.990 %": "0.99990", "1,200": "1200", "1.200": "1.200"}
+    typed |= {"1 200,5": "1200.5", "1_000": "1000", "5×10⁴": "5E+4", "-inf": "-Infinity", 0.1: "0.1"}
+    assert {text: str(typed_number(text)) for text in typed} == typed
+    assert {typed_number(text) for text in ("", "nan", "5y", "1.200 €", "1,2,3", "%", None, True)} == {None}
 
 
 @pytest.mark.parametrize(
