@@ -171,6 +171,9 @@ def test_a_notebook_is_used_saved_and_reopened(page, notebook_url, keep_picture,
     for box, text in enumerate(["3", "0.7793", "2", "0.8718", "2", "0.9028", "3", "0.7114", "3", "0.7877"]):
         type_in(hand, box, text)
     shows(hand, "Reliability 0.93163 at a cost of 174.91. It meets the limits")
+    type_in(hand, 1, "95")
+    shows(hand, "For a percentage, type 95%")
+    playwright.expect(hand.get_by_role("textbox").nth(1)).to_have_value("0.7793")
     type_in(hand, 0, "many")
     playwright.expect(hand.get_by_role("textbox").first).to_have_value("3", timeout=120_000)
 
@@ -193,6 +196,15 @@ def test_a_notebook_is_used_saved_and_reopened(page, notebook_url, keep_picture,
             "parts => parts.map(part => part.getBoundingClientRect().right)"
         )
         assert max(edges) <= output.evaluate("area => area.getBoundingClientRect().right") <= 760
+
+    page.evaluate(
+        "async () => { await window.jupyterapp.shell.currentWidget.sessionContext.restartKernel() }"
+    )
+    for output in hand, search, choice:
+        playwright.expect(output.get_by_text("wake it")).to_be_visible(timeout=30_000)
+        assert output.inner_text().strip().endswith("Run All Cells.") and "Reliab" not in output.inner_text()
+        assert output.get_by_role("slider").count() == 0
+    keep_picture(page, "restarted")
 
     command(page, "docmanager:save")
     page.evaluate("async () => { await window.jupyterapp.shell.currentWidget.sessionContext.shutdown() }")

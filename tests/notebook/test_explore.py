@@ -104,7 +104,8 @@ def test_the_search_shown_is_the_one_that_solve_runs(name):
     ax = search_figure(problem, name, **scale).axes[-1]
     shown = line(ax, "meets the limits")
     assert set(zip(front.cost, front.unreliability, strict=True)) <= set(map(tuple, shown))
-    counts = f"{len(shown)} of {len(shown) + len(line(ax, 'breaks a limit'))} feasible"
+    kept = "first rank" if name == "NSGA-II" else "repository"
+    counts = f"{len(shown)} of {len(shown) + len(line(ax, 'breaks a limit'))} in the {kept} feasible"
 
     explorer = watch_search(problem, **scale)
     first = pictures(explorer)
@@ -129,13 +130,42 @@ def test_what_cannot_be_shown_is_refused():
 
 
 @pytest.mark.parametrize(
-    ("typed", "used"),
-    [("0.612345", 0.612345), ("0,55", 0.55), ("65 %", 0.65), ("2", 0.7), ("x", 0.6), ("", 0.6)],
+    ("typed", "used", "said"),
+    [
+        ("0.612345", 0.612345, ""),
+        ("0,55", 0.55, ""),
+        ("65 %", 0.65, ""),
+        ("65", 0.6, "65 is not between 0.5 and 0.7. For a percentage, type 65%."),
+        ("2", 0.6, "2 is not between 0.5 and 0.7."),
+        ("<b>", 0.6, "“&lt;b&gt;” is not a number."),
+        ("inf", 0.6, "“inf” is not a number."),
+        ("", 0.6, "“” is not a number."),
+    ],
 )
-def test_a_box_shows_the_value_in_use(typed, used):
+def test_a_box_shows_the_value_in_use_and_says_why(typed, used, said):
     slider = TypedSlider("r", [0.5, 0.6, 0.7], 0.6, between=True)
     slider.box.value = typed
     assert (slider.value, slider.box.value) == (used, str(used))
+    assert re.sub("<.*?>", "", words(slider)) == said
+    slider.handle.value = 2
+    assert words(slider) == ""
+
+
+def test_a_box_rounds_in_words_and_may_be_unbounded():
+    units, budget = TypedSlider("n", [0, 2, 3], 3), TypedSlider("b", [1, 2], 1, between=True, bounded=False)
+    units.box.value, budget.box.value = "1.5", "1,200"
+    assert units.value == 2 and "2 is the nearest" in words(units)
+    assert budget.value == 1200 and words(budget) == ""
+
+
+def test_explorers_take_a_benchmarks_name():
+    small, series = {"population": 5, "generations": 3}, rr.benchmark("series")
+    assert words(design_by_hand("series")) == words(design_by_hand(series))
+    assert words(watch_search("series", **small)) == words(watch_search(series, **small))
+    assert search_figure("series", **small).axes
+    for explorer in design_by_hand, watch_search, search_figure:
+        with pytest.raises(rr.InputError, match="did you mean 'bridge'"):
+            explorer("brigde")
 
 
 def test_a_typed_design_is_the_one_judged():

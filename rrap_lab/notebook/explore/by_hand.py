@@ -13,6 +13,7 @@ from rrap_core.errors import InputError
 from rrap_core.model.design import Design
 from rrap_core.model.designs import STRATEGIES, Designs
 from rrap_core.model.problem import Problem
+from rrap_core.problem_file import as_problem
 from rrap_lab.design.decision import slack
 from rrap_lab.experiment.reference_front import excess, least_unreliability
 from rrap_lab.notebook.explore.screen import (
@@ -61,7 +62,8 @@ class _Hand:
             if limit == "reliability":
                 bound, value = 1 - bound, design.unreliability
             past = spare < 0 and not design.feasible
-            broken += [measure if limit == "reliability" else limit] * bool(past)
+            if past:
+                broken.append(measure if limit == "reliability" else limit)
             bar.set(width=min(value / bound, 2) if bound else 2 * past, color=RED if past else BLUE)
             name = f"un{measure}" if limit == "reliability" else plain_label(drawable(limit))
             label.set(
@@ -84,7 +86,9 @@ class _Hand:
             share = excess(design.problem, np.array([cost]), np.array([design.unreliability]))[0]
             verdict = f"It meets the limits, and fails {more_often(share)} the front's design of equal cost."
         reliability = numbers.probability(design.reliability, design.unreliability)
-        where = f"at a cost of {numbers.figure(cost)}" + ", off the chart" * outside
+        where = f"at a cost of {numbers.figure(cost)}"
+        if outside:
+            where += ", off the chart"
         return f"{measure.capitalize()} {reliability} {where}.\n{verdict}"
 
 
@@ -101,7 +105,7 @@ def design_by_hand_figure(design: Design) -> Figure:
 
     Examples
     --------
-    >>> design_by_hand_figure(benchmark("bridge").evaluate([2] * 5, [0.75] * 5))
+    >>> figure = lab.explore.design_by_hand_figure(rr.benchmark("bridge").evaluate([2] * 5, [0.75] * 5))
     """
     view = _Hand(design)
     words = view.show(design)
@@ -174,13 +178,13 @@ class _Row(widgets.HBox):
         return mixed or {self.part.value: self.units.value}, self.quality.value, self.strategy.value
 
 
-def design_by_hand(problem: Problem, start: Design | None = None) -> widgets.Widget:
+def design_by_hand(problem: Problem | str, start: Design | None = None) -> widgets.Widget:
     """Drag or type each subsystem's n and r, and see the limits and the distance from the true front.
 
     Parameters
     ----------
-    problem : Problem
-        Where it leaves a choice of parts or of strategy, that has a control too.
+    problem : Problem or str
+        As for `solve`. Where it leaves a choice of parts or of strategy, that has a control too.
     start : Design, optional
         By default each subsystem has one spare unit, and r as near 0.8 as it may be.
 
@@ -190,8 +194,9 @@ def design_by_hand(problem: Problem, start: Design | None = None) -> widgets.Wid
 
     Examples
     --------
-    >>> design_by_hand(benchmark("bridge"))
+    >>> explorer = lab.explore.design_by_hand("bridge")
     """
+    problem = as_problem(problem)
     if start is None:
         first = _with_a_spare(problem)
     elif start.problem.names == problem.names:
@@ -226,4 +231,5 @@ def design_by_hand(problem: Problem, start: Design | None = None) -> widgets.Wid
     )
     follow([page], turn)
     update()
-    return Explorer([*[page] * (len(pages) > 1), rows, status, screen.image])
+    shown = [rows, status, screen.image]
+    return Explorer([page, *shown] if len(pages) > 1 else shown)

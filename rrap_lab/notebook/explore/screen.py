@@ -1,8 +1,7 @@
 """What the explorers share: a figure that redraws quickly, sliders, and the true front as a backdrop."""
 
+import html
 import io
-import math
-import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -19,13 +18,15 @@ from matplotlib.image import imsave
 from rrap_core.model.design import Design
 from rrap_core.model.problem import Problem
 from rrap_lab.experiment.reference_front import true_front
+from rrap_lab.parts_lists.numerals import typed_number
 from rrap_lab.show import numbers
-from rrap_lab.show.style import GREY, front_axes, height
+from rrap_lab.show.style import GREY, RED, front_axes, height
 
 _WAKE = "An explorer needs a running kernel. If you see no sliders here, wake it with Run All Cells."
-# The note shows only if no explorer is alive in its cell, in place of JupyterLab's "model not found".
+# The note stands in for an explorer whose kernel has gone, and for JupyterLab's "model not found".
 _ASLEEP = f"""<div class="rrap-asleep"><p>{_WAKE}</p><style>
-.jp-OutputArea:has(.rrap-explorer) .rrap-asleep,
+.jp-OutputArea:has(.rrap-explorer:not(.jupyter-widgets-disconnected)) .rrap-asleep,
+.jp-OutputArea .rrap-explorer.jupyter-widgets-disconnected,
 .jp-OutputArea:has(.rrap-asleep) .jp-OutputArea-output.jupyter-widgets:not(:has(*))
 {{ display: none }}</style></div>"""
 
@@ -58,20 +59,11 @@ def follow(controls: Iterable[widgets.Widget], update: Callable[[], None]) -> No
     update()
 
 
-def _typed_number(text: str) -> float:
-    """A number as people type it: 0.85, 0,85, 85% or 1,200. NaN if it is none."""
-    text = "".join(text.split())
-    text = text.replace(",", "" if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text) else ".")
-    try:
-        return float(f"{text[:-1]}e-2" if text.endswith("%") else text)
-    except ValueError:
-        return math.nan
-
-
 class TypedSlider(widgets.HBox):
     """A slider over rising `stops`, and a box that shows its `value` and takes a typed one.
 
-    A typed number goes to the nearest stop or, with `between`, stays as typed if it lies within their range.
+    A typed number goes to the nearest stop or, with `between`, stays as typed. What is no number is
+    refused in words, and so is a number outside the stops, unless `bounded` is false.
     """
 
     value = traitlets.Any()
@@ -83,16 +75,19 @@ class TypedSlider(widgets.HBox):
         value: float,
         show: Callable[[Any], str] = str,
         between: bool = False,
+        bounded: bool = True,
     ) -> None:
-        self.stops, self.show, self.between = list(stops), show, between
-        fixed, wide = len(self.stops) == 1, {"flex": "1 1 auto", "width": "auto", "min_width": "70px"}
+        self.stops, self.show, self.between, self.bounded = list(stops), show, between, bounded
+        fixed, wide = len(self.stops) == 1, {"flex": "1 1 70px", "width": "auto", "min_width": "70px"}
         self.handle = widgets.IntSlider(
             max=len(self.stops) - 1, readout=False, description=description, disabled=fixed, layout=wide
         )
         self.handle.style.description_width = "initial" if len(description) == 1 else "80px"
         narrow = {"flex": "none", "width": "105px" if between else "50px"}
         self.box = widgets.Text(continuous_update=False, disabled=fixed, tooltip=description, layout=narrow)
-        super().__init__([self.handle, self.box], layout={"flex": "1 1 auto", "max_width": "620px"})
+        self.note = widgets.HTML(layout={"flex": "1 1 100%", "margin": "0"})
+        wrapping = {"flex": "1 1 auto", "flex_flow": "row wrap", "max_width": "620px"}
+        super().__init__([self.handle, self.box], layout=wrapping)
         self.value = value
         self.handle.observe(self._dragged, "value")
         self.box.observe(self._typed, "value")
@@ -103,17 +98,31 @@ class TypedSlider(widgets.HBox):
     @traitlets.observe("value")
     def _follow_value(self, _: Any = None) -> None:
         self.handle.value, self.box.value = self._nearest(self.value), self.show(self.value)
+        self.children = [self.handle, self.box]
 
     def _dragged(self, change: Any) -> None:
         if change["new"] != self._nearest(self.value):
             self.value = self.stops[change["new"]]
 
     def _typed(self, change: Any) -> None:
-        number = _typed_number(change["new"])
-        if change["new"] != self.show(self.value) and not math.isnan(number):
-            number = min(max(number, self.stops[0]), self.stops[-1])
+        text, low, high, note = change["new"].strip(), self.stops[0], self.stops[-1], ""
+        if change["new"] == self.show(self.value):  # the echo of `_follow_value`
+            return
+        typed = typed_number(text)
+        if typed is None or not np.isfinite(number := float(typed)):
+            note = f"“{text}” is not a number."
+        elif self.bounded and not low <= number <= high:
+            note = f"{text} is not between {self.show(low)} and {self.show(high)}."
+            if low <= number / 100 <= high <= 1:
+                note += f" For a percentage, type {text}%."
+        else:
             self.value = number if self.between else self.stops[self._nearest(number)]
+            if self.value != number:
+                note = f"{text} is not on offer, and {self.show(self.value)} is the nearest."
         self._follow_value()  # the box never shows a value that is not in use
+        if note:
+            self.note.value = f'<span role="alert" style="color: {RED}">{html.escape(note)}</span>'
+            self.children = [self.handle, self.box, self.note]
 
 
 class Explorer(widgets.VBox):

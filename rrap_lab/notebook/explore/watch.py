@@ -9,9 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rrap_core.algorithms.mosso import FACTORS
+from rrap_core.algorithms.nsga2 import NSGA2
 from rrap_core.errors import InputError
 from rrap_core.model.algorithm import Algorithm, Effort, random_stream
 from rrap_core.model.problem import Problem
+from rrap_core.problem_file import as_problem
 from rrap_core.registry import as_algorithm
 from rrap_lab.experiment.reference_front import excess, true_front
 from rrap_lab.notebook.explore.screen import (
@@ -53,15 +55,18 @@ class _Members:
             *ax.plot([], [], "o", markersize=4, color=INK, fillstyle="none", label="meets the limits"),
         ]
 
-    def show(self, algorithm: str, values: np.ndarray, feasible: np.ndarray) -> tuple[str, str]:
+    def show(self, algorithm: Algorithm, values: np.ndarray, feasible: np.ndarray) -> tuple[str, str]:
         """Move to these members, and say in words how many there are and how good."""
         reliability, q, cost = values.T[:3]
         y = np.asarray(height(self.ax, reliability, q))
         for marks, rows in zip(self.marks, (~feasible, feasible), strict=True):
             marks.set_data(cost[rows], y[rows])
-        self.marks[1].set_color(colour(algorithm))
+        self.marks[1].set_color(colour(algorithm.name))
         outside = np.not_equal(in_frame(self.ax, cost, y), (cost, y)).any(axis=0).sum()
-        counts = f"{feasible.sum()} of {len(cost)} feasible" + f", {outside} off the chart" * bool(outside)
+        kept = "first rank" if isinstance(algorithm, NSGA2) else "repository"
+        counts = f"{feasible.sum()} of {len(cost)} in the {kept} feasible"
+        if outside:
+            counts += f", {outside} off the chart"
         if not feasible.any():
             return counts, ""
         share = float(np.median(excess(self.problem, cost[feasible], q[feasible])))
@@ -69,7 +74,7 @@ class _Members:
 
 
 def search_figure(
-    problem: Problem,
+    problem: Problem | str,
     algorithm: Algorithm | str = "MOSSO-001",
     seed: int = 0,
     population: int = 100,
@@ -79,8 +84,7 @@ def search_figure(
 
     Parameters
     ----------
-    problem : Problem
-    algorithm, seed, population, generations
+    problem, algorithm, seed, population, generations
         As for `solve`, whose run this is.
 
     Returns
@@ -89,28 +93,27 @@ def search_figure(
 
     Examples
     --------
-    >>> search_figure(benchmark("bridge"), "NSGA-II")
+    >>> figure = lab.explore.search_figure("bridge", "NSGA-II", generations=20)
     """
-    algorithm = as_algorithm(algorithm)
+    problem, algorithm = as_problem(problem), as_algorithm(algorithm)
     history = _history(problem, algorithm, seed, _recording(population, generations, 4))
     true_front(problem)  # if it fails, no figure is left open
     figure, axes = panels(len(history), 2, size=(4.4, 2.8))
     for ax, (generation, members) in zip(axes, history.items(), strict=True):
-        counts, _ = _Members(ax, problem).show(algorithm.name, *members)
+        counts, _ = _Members(ax, problem).show(algorithm, *members)
         ax.set_title(f"{algorithm.name}, generation {generation}\n{counts}", fontsize=10)
     legend_below(figure)
     return figure
 
 
 def watch_search(
-    problem: Problem, seed: int = 0, population: int = 100, generations: int = 1000
+    problem: Problem | str, seed: int = 0, population: int = 100, generations: int = 1000
 ) -> widgets.Widget:
     """Choose MOSSO's three factors or a rival, and play its generations over the true front.
 
     Parameters
     ----------
-    problem : Problem
-    seed, population, generations : int
+    problem, seed, population, generations
         As for `solve`, whose run this is.
 
     Returns
@@ -120,9 +123,9 @@ def watch_search(
 
     Examples
     --------
-    >>> watch_search(benchmark("bridge"), generations=200)
+    >>> explorer = lab.explore.watch_search("bridge", generations=20)
     """
-    effort = _recording(population, generations, FRAMES, 0)
+    problem, effort = as_problem(problem), _recording(population, generations, FRAMES, 0)
 
     @cache
     def history(name: str, record: frozenset[int]) -> dict[int, tuple]:
@@ -151,7 +154,7 @@ def watch_search(
         name = family.value if rival else f"MOSSO-{''.join(factor.value for factor in factors)}"
         number = round(generation.value)
         record = effort.record if number in effort.record else frozenset([number])  # a typed one runs anew
-        counts, distance = view.show(name, *history(name, record)[number])
+        counts, distance = view.show(as_algorithm(name), *history(name, record)[number])
         status.value = f"{name}, generation {number}: {counts}.<br>{distance}&nbsp;"
         screen.refresh()
 
