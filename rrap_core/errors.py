@@ -30,14 +30,32 @@ class InfeasibleError(InputError):
     """No design meets the limits, or a search found none that does."""
 
 
-def unknown(kind: str, name: object, known: Iterable[str]) -> str:
-    """The message for a name that is not among `known`, with the likely right one."""
+class MissingKey(InputError):
+    """A subsystem lacks its cost, or a key that its other keys call for."""
+
+
+class ClashingKeys(InputError):
+    """A subsystem gives its cost or its life in two ways."""
+
+
+class MisplacedKey(InputError):
+    """A key of the whole problem stands among the limits, or in a subsystem."""
+
+
+def closest(name: object, known: Iterable[str]) -> str | None:
+    """The one of `known` that was probably meant."""
     by_lower = {option.lower(): option for option in known}
     close = difflib.get_close_matches(str(name).lower(), by_lower, n=1)
-    if close:
-        return f"unknown {kind} {name!r}; did you mean {by_lower[close[0]]!r}?"
-    options = list(by_lower.values())
-    return f"unknown {kind} {name!r}; choose from {', '.join(options[:20])}{', ...' * (len(options) > 20)}"
+    return by_lower[close[0]] if close else None
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """The message for a name that is not among `known`, with the likely right one."""
+    options = list(dict.fromkeys(known))
+    if meant := closest(name, options):
+        return f"unknown {kind} {name!r}; did you mean {meant!r}?"
+    listed = [*options[:20], "..."] if len(options) > 20 else options
+    return f"unknown {kind} {name!r}; choose from {', '.join(listed)}"
 
 
 def is_interrupt(error: BaseException | None) -> bool:
@@ -49,8 +67,6 @@ def is_interrupt(error: BaseException | None) -> bool:
 
 def shown_briefly(interrupt: KeyboardInterrupt) -> KeyboardInterrupt:
     """The interrupt, which a notebook will now show as its message and notes, with no traceback."""
-    vars(interrupt)["_render_traceback_"] = lambda: [
-        f"Interrupted: {interrupt}" if str(interrupt) else "Interrupted.",
-        *getattr(interrupt, "__notes__", []),
-    ]
+    headline = f"Interrupted: {interrupt}" if str(interrupt) else "Interrupted."
+    interrupt._render_traceback_ = lambda: [headline, *getattr(interrupt, "__notes__", [])]  # type: ignore
     return interrupt

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from os import PathLike
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from rrap_core._plumbing.checks import amount, chance, shown, whole_number
 from rrap_core._plumbing.messages import notice
 from rrap_core._plumbing.progress import shown_after_a_while
 from rrap_core._plumbing.spacing import evenly, plotted
+from rrap_core.algorithms.sso import SSO
 from rrap_core.errors import InfeasibleError, InputError, unknown
 from rrap_core.model.algorithm import ALL, Algorithm, Effort, Optimiser, Outcome, Solver, random_stream
 from rrap_core.model.design import Design
@@ -64,8 +66,8 @@ def solve(
 
     Examples
     --------
-    >>> solve("bridge", points=20).to_frame()
-    >>> solve("taboada", minimise=["cost", "weight"], points="all")
+    >>> solve("bridge", points=20)
+    <Front of 'bridge': 20 designs by exact>
     """
     algorithm = as_algorithm(algorithm)
     problem, resources = _with_resources(as_problem(problem), minimise, algorithm)
@@ -108,7 +110,8 @@ def best_design(
 
     Examples
     --------
-    >>> best_design("bridge", budget=150).n
+    >>> best_design("bridge", budget=150).cost <= 150
+    True
     """
     problem, algorithm = as_problem(problem), as_algorithm(algorithm)
     most = math.inf if budget is None else amount("budget", budget, zero=True)
@@ -149,7 +152,8 @@ def cheapest_design(
 
     Examples
     --------
-    >>> cheapest_design("fyffe", reliability=0.95, minimise="weight").parts
+    >>> cheapest_design("fyffe", reliability=0.95, minimise="weight").reliability >= 0.95
+    True
     """
     algorithm = as_algorithm(algorithm)
     problem, resources = _with_resources(as_problem(problem), minimise, algorithm)
@@ -158,7 +162,7 @@ def cheapest_design(
     front = _answer(
         problem, algorithm, effort, seed, lambda solver: solver.cheapest_design(target), target=target
     )
-    if algorithm.name.partition("(")[0] == "SSO":
+    if isinstance(algorithm, SSO):
         notice("SSO only maximises reliability: its design reaches the target, but is not cheap")
     return front[0]
 
@@ -193,13 +197,10 @@ def _need_fixed_r(problem: Problem, what: str) -> None:
             )
 
 
-def _with_resources(
-    problem: Problem, minimise: object, algorithm: Algorithm
-) -> tuple[Problem, tuple[str, ...]]:
+def _with_resources(problem: Problem, minimise: Any, algorithm: Algorithm) -> tuple[Problem, tuple[str, ...]]:
     """What is to be minimised, and the problem with any ignored column that it names made a resource."""
-    names = (
-        tuple(minimise) if isinstance(minimise, Iterable) and not isinstance(minimise, str) else (minimise,)
-    )
+    is_list = isinstance(minimise, Iterable) and not isinstance(minimise, str)
+    names = tuple(minimise) if is_list else (minimise,)
     if not names or not all(isinstance(name, str) for name in names) or len(set(names)) < len(names):
         raise InputError(
             f"minimise must be a resource's name, or a list of different ones, not {shown(minimise)}"

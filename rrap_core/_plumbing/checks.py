@@ -22,7 +22,9 @@ def shown(value: object) -> str:
     """A value for a message: short, whatever its size."""
     if isinstance(value, Real) and not isinstance(value, bool):
         return repr(as_float(value)).removesuffix(".0")
-    return repr(value[:60] + "..." * (len(value) > 60)) if isinstance(value, str) else reprlib.repr(value)
+    if isinstance(value, str):
+        return repr(value if len(value) <= 60 else f"{value[:60]}...")
+    return reprlib.repr(value)
 
 
 def as_float(value: object) -> float:

@@ -56,7 +56,8 @@ class Kernel(Generic[Arguments, Result]):
                     if isinstance(callee, Kernel):
                         names[name] = callee._compiled(for_python=False)
                 copy = FunctionType(plain.__code__, names, plain.__name__, plain.__defaults__)
-                copy.__qualname__ += "_for_python" * for_python  # so that the two are cached apart
+                if for_python:
+                    copy.__qualname__ += "_for_python"  # so that the two are cached apart
                 wrappers = {"no_cfunc_wrapper": True, "no_cpython_wrapper": not for_python}
                 self._versions[for_python] = dispatcher_for(copy, self._options | wrappers)
         return self._versions[for_python]
@@ -86,13 +87,13 @@ def inline(function: Callable[Arguments, Result]) -> Kernel[Arguments, Result]:
 
 def portable(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Leave a function as plain Python for Python's calls, and compile it for a kernel's, as `lean` does."""
-    vars(function)["_kernel"] = lean(function)
+    function._kernel = lean(function)  # type: ignore[attr-defined]
     return function
 
 
 def portable_inline(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """The same, compiled into the kernel that calls it."""
-    vars(function)["_kernel"] = inline(function)
+    function._kernel = inline(function)  # type: ignore[attr-defined]
     return function
 
 

@@ -15,13 +15,19 @@ def _file(module: str) -> Path:
     return PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
 
 
+def _drop_docstrings(node: ast.Module | ast.ClassDef | ast.FunctionDef) -> None:
+    if ast.get_docstring(node, clean=False):
+        del node.body[0]
+    for child in node.body:
+        if isinstance(child, ast.ClassDef | ast.FunctionDef):
+            _drop_docstrings(child)
+
+
 @cache
 def _read(module: str) -> tuple[str, set[str]]:
     """A module's code, less its comments and docstrings, and the modules of ours that it imports."""
     tree, imported = ast.parse(_file(module).read_bytes()), set()
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
-            del node.body[0]
+    _drop_docstrings(tree)
     for node in tree.body:
         if isinstance(node, ast.ImportFrom) and node.module and is_ours(node.module):
             imported |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}

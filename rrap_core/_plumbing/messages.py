@@ -2,14 +2,10 @@
 
 import os
 import sys
-import threading
 import warnings
 from typing import Any
 
 from rrap_core._plumbing.shipped import OUR_FOLDERS
-
-_noticing = threading.RLock()
-_shown_by: dict[str, tuple[str | None, int]] = {}  # a notice, and the cell and the execution that showed it
 
 
 def notebook_shell() -> Any:
@@ -29,30 +25,7 @@ def notice(text: str) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_code.co_filename.startswith(OUR_FOLDERS):
         frame, level = frame.f_back, level + 1
-    with _noticing:
-        usual = warnings.formatwarning
-        # Python formats a warning only to show it, so filters and `catch_warnings` work as ever.
-        if notebook_shell() and getattr(warnings.showwarning, "__module__", "") in (
-            "warnings",
-            "_py_warnings",
-        ):
-            warnings.formatwarning = _print_once
-        try:
-            warnings.warn(text, stacklevel=level)
-        finally:
-            warnings.formatwarning = usual
-
-
-def _print_once(message: Warning | str, *_: Any, **__: Any) -> str:
-    """Print a notice as a plain line, and leave nothing for stderr. Only a rerun of its cell repeats it."""
-    shell, text = notebook_shell(), str(message)
-    request = getattr(shell, "parent_header", None) or {}
-    cell, execution = request.get("metadata", {}).get("cellId"), shell.execution_count
-    earlier = _shown_by.get(text)
-    if earlier is None or (cell and cell == earlier[0] and execution != earlier[1]):
-        _shown_by[text] = cell, execution
-        print(f"Notice: {text}", flush=True)
-    return ""
+    warnings.warn(text, stacklevel=level)
 
 
 def remark(text: str) -> None:

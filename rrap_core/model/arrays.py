@@ -1,7 +1,8 @@
 """A problem as flat tables of options, and the one evaluator, which reads them."""
 
+import sys
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -60,9 +61,11 @@ class Arrays(NamedTuple):
     complete: bool  # False if a list of options was too long, and was thinned
 
     def measure(self, n: Ints, r: Floats) -> tuple[Floats, Bools]:
-        """`evaluate_designs`, compiled only if the job is large. n and r must lie within their bounds."""
-        steps = len(n) * (3 * len(self.free) + 20 * self.required[self.free].sum() + len(self.nodes))
-        evaluate = evaluate_designs.suited_to(steps)
+        """`evaluate_designs`, for n and r within their bounds. A small job is not worth loading Numba for."""
+        evaluate: Any = evaluate_designs
+        if "numba" not in sys.modules:
+            steps = 3 * len(self.free) + 20 * self.required[self.free].sum() + len(self.nodes)
+            evaluate = evaluate_designs.suited_to(len(n) * steps)
         return evaluate(self, np.ascontiguousarray(n, np.int64), np.ascontiguousarray(r, float))
 
 

@@ -98,7 +98,8 @@ class Design:
         subsystems = self.problem.subsystems
         what = f"n={self.n}, r=({', '.join(f'{value:.6g}' for value in self.r)})"
         what = f"parts={self.parts}" if any(subsystem.catalogue for subsystem in subsystems) else what
-        what += f", strategy={self.strategy}" * ("standby" in self.strategy)
+        if "standby" in self.strategy:
+            what += f", strategy={self.strategy}"
         measures = f"un{self.problem.measure}={self.unreliability:.4g}, cost={self.cost:.6g}"
         reasons = "" if self.feasible else f": {', '.join(self.broken_limits())}"
         return f"<Design {what}, {measures}, feasible={self.feasible}{reasons}>"

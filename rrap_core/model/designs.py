@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rrap_core._plumbing.arrays import Bools, Floats, Ints
+from rrap_core.errors import InputError
 from rrap_core.model.arrays import Arrays
 from rrap_core.model.design import Design
 from rrap_core.model.laws import MEASURES
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from rrap_core.model.problem import Problem
 
 STRATEGIES = ("active", "standby")
+QUOTED = r'"(?:\\.|[^"\\])*"'  # a label in double quotes
 
 
 class Designs:
@@ -39,7 +41,7 @@ class Designs:
     @staticmethod
     def built(problem: Problem, counts: Sequence[Ints], standby: Bools, r: Floats) -> Designs:
         """From each subsystem's counts over (design, part), whether or not its list has those options."""
-        if not any(subsystem.has_choice for subsystem in problem.subsystems):
+        if not problem.has_choice:
             return Designs(problem, np.concatenate(counts, axis=1), r)
         lists, places = [], []
         for offer, column, waiting in zip(problem.offers, counts, standby.T, strict=True):
@@ -104,8 +106,8 @@ class Designs:
         """The measures, each subsystem's n and r, and its parts and strategy where there is a choice."""
         a, problem = self.arrays, self.problem
         columns = dict(zip((*MEASURES[:2], *problem.resources), self.values.T, strict=True))
-        columns |= {f"n_{name}": column for name, column in zip(problem.names, self.n.T, strict=True)}
-        columns |= {f"r_{name}": column for name, column in zip(problem.names, self.r.T, strict=True)}
+        for prefix, values in ("n", self.n), ("r", self.r):
+            columns.update(zip((f"{prefix}_{name}" for name in problem.names), values.T, strict=True))
         for subsystem, rows in zip(problem.subsystems, self.rows.T, strict=True):
             if subsystem.catalogue:
                 distinct, places = np.unique(rows, return_inverse=True)
@@ -131,9 +133,25 @@ def _quoted(label: str) -> str:
     return json.dumps(label, ensure_ascii=False) if "+" in label or '"' in label else label
 
 
+def parts_in(text: str) -> dict[str, int]:
+    """The counts in a text such as `parts_text` writes. A label with no count before it is an error."""
+    parts: dict[str, int] = {}
+    for term in [] if text.strip() == "none" else re.findall(f"(?:{QUOTED}|[^+])+", text):
+        if not (counted := re.fullmatch(r"(\d+) *[x×] +(.+)", term.strip())):
+            raise InputError(f"{term.strip()!r} has no count; write '2 x {term.strip()}'")
+        label = unquoted(counted[2])
+        parts[label] = parts.get(label, 0) + int(counted[1])
+    return parts
+
+
+def unquoted(label: str) -> str:
+    try:
+        return json.loads(label) if re.fullmatch(QUOTED, label) else label
+    except ValueError:  # a backslash that escapes nothing
+        return label[1:-1]
+
+
 def _read_parts(subsystem: Subsystem, texts: Any) -> Ints:
-    labels, counts = [_quoted(part.label) for part in subsystem.parts], {}
-    for text in set(texts):
-        found = {label: int(n) for n, label in re.findall(r'(\d+) x ("(?:\\.|[^"])*"|[^+]*[^+ ])', text)}
-        counts[text] = [found.get(label, 0) for label in labels]
-    return np.array([counts[text] for text in texts], np.int64).reshape(-1, len(labels))
+    bought = {text: parts_in(text) for text in set(texts)}
+    counts = {text: [parts.get(part.label, 0) for part in subsystem.parts] for text, parts in bought.items()}
+    return np.array([counts[text] for text in texts], np.int64).reshape(-1, len(subsystem.parts))

@@ -26,8 +26,10 @@ def nondominated(cost: Floats, reliability: Floats, unreliability: Floats) -> In
     """The rows on the front, by rising cost. Of rows that tie to within TOLERANCE, the first stays."""
     with np.errstate(divide="ignore", over="ignore"):
         odds = unreliability / reliability  # keeps its digits at both ends, where R or 1 - R would not
+    order = np.argsort(cost, kind="stable").tolist()
+    cost, odds = cost.tolist(), odds.tolist()  # a loop reads lists several times as fast
     kept: list[int] = []
-    for row in np.argsort(cost, kind="stable").tolist():
+    for row in order:
         if kept and cost[row] <= cost[kept[-1]] * (1 + TOLERANCE):
             last = odds[kept[-1]]
             if odds[row] < last * (1 - TOLERANCE) or (odds[row] <= last * (1 + TOLERANCE) and row < kept[-1]):
@@ -35,6 +37,13 @@ def nondominated(cost: Floats, reliability: Floats, unreliability: Floats) -> In
         elif not kept or odds[row] < odds[kept[-1]] * (1 - TOLERANCE):
             kept.append(row)
     return np.array(kept, dtype=np.int64)
+
+
+def _front_rows(designs: Designs, minimise: tuple[str, ...]) -> Ints:
+    rows = np.flatnonzero(designs.feasible)
+    reliability, unreliability, *use = designs.values[rows].T
+    spent = [use[designs.problem.resources.index(name)] for name in minimise]
+    return rows[np.lexsort(spent[::-1]) if spent[1:] else nondominated(spent[0], reliability, unreliability)]
 
 
 class Front:
@@ -61,19 +70,6 @@ class Front:
         The front at each generation that a search was asked to record.
     """
 
-    problem: Problem
-    algorithm: str
-    minimise: tuple[str, ...]
-    history: dict[int, Front]
-    n: Ints
-    r: Floats
-    reliability: Floats
-    unreliability: Floats
-    cost: Floats
-    use: dict[str, Floats]
-    lower_bound: Floats | None
-    designs: Designs
-
     def __init__(
         self,
         problem: Problem,
@@ -84,7 +80,10 @@ class Front:
         history: dict[int, Front] | None = None,
     ) -> None:
         designs = Designs(problem, *checked_numbers(problem, n, r, "Front"))
-        vars(self).update(vars(Front.of(designs, algorithm, lower_bound, history)))
+        self.problem, self.algorithm, self.history = problem, algorithm, history or {}
+        self.minimise: tuple[str, ...] = ("cost",)
+        self.designs, self.lower_bound = designs, lower_bound
+        self._keep(_front_rows(designs, self.minimise))
 
     @staticmethod
     def of(
@@ -95,23 +94,25 @@ class Front:
         minimise: tuple[str, ...] = ("cost",),
     ) -> Front:
         """The front of measured designs. With several resources to minimise, they must be nondominated."""
-        front, rows = Front.__new__(Front), np.flatnonzero(designs.feasible)
-        reliability, unreliability, *use = designs.values[rows].T
-        spent = [use[designs.problem.resources.index(name)] for name in minimise]
-        order = np.lexsort(spent[::-1]) if spent[1:] else nondominated(spent[0], reliability, unreliability)
+        front = Front.__new__(Front)
         front.problem, front.algorithm, front.minimise = designs.problem, algorithm, minimise
         front.history, front.designs, front.lower_bound = history or {}, designs, lower_bound
-        return front.only(rows[order])
+        front._keep(_front_rows(designs, minimise))
+        return front
 
     def only(self, rows: Any) -> Front:
         """Some of its designs."""
-        front, designs = copy.copy(self), self.designs.only(rows)
-        front.designs, front.n, front.r = designs, designs.n, designs.r
-        front.reliability, front.unreliability, front.cost = designs.values.T[:3]
-        front.use = dict(zip(self.problem.resources, designs.values.T[2:], strict=True))
-        if self.lower_bound is not None:
-            front.lower_bound = np.minimum(self.lower_bound[rows], front.unreliability)
+        front = copy.copy(self)
+        front._keep(rows)
         return front
+
+    def _keep(self, rows: Any) -> None:
+        self.designs = designs = self.designs.only(rows)
+        self.n, self.r = designs.n, designs.r
+        self.reliability, self.unreliability, self.cost = designs.values.T[:3]
+        self.use = dict(zip(self.problem.resources, designs.values.T[2:], strict=True))
+        if self.lower_bound is not None:
+            self.lower_bound = np.minimum(self.lower_bound[rows], self.unreliability)
 
     def __len__(self) -> int:
         return len(self.n)

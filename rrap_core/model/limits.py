@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rrap_core._plumbing.checks import amount, as_float, chance, clean_name, shown
-from rrap_core.errors import InputError, unknown
+from rrap_core.errors import InputError, closest
 from rrap_core.model.subsystem import KEYS, Subsystem
 
 LIMITS = {
@@ -16,17 +16,8 @@ LIMITS = {
 }
 ADMISSION = {"reliability": "admit_reliability", "cost": "admit_cost"}  # Eq. 17
 # Not for resources: a row or a table of results has them already.
-_TAKEN = (
-    *KEYS,
-    "resources",
-    "catalogue",
-    "inherited",
-    "unused",
-    "unreliability",
-    "algorithm",
-    "run",
-    "feasible",
-)
+_TAKEN = (*KEYS, "resources", "catalogue", "inherited", "unused")
+_TAKEN += ("unreliability", "algorithm", "run", "feasible")
 
 
 def with_limits(values: dict[str, Any], limits: object) -> dict[str, Any]:
@@ -35,7 +26,7 @@ def with_limits(values: dict[str, Any], limits: object) -> dict[str, Any]:
         raise InputError(f"expected keys with values in [limits], not {shown(limits)}")
     named = {name: value for name, value in limits.items() if name not in LIMITS}
     usual = {LIMITS[name]: value for name, value in limits.items() if name in LIMITS}
-    return values | usual | {"limits": values.get("limits", {}) | named}
+    return {**values, **usual, "limits": {**values.get("limits", {}), **named}}
 
 
 def read_limit(label: str, key: str, value: object) -> float | None:
@@ -58,10 +49,10 @@ def refuse_idle_limits(limits: Mapping[str, float], subsystems: Sequence[Subsyst
     """A limit on what nothing uses is a slip: a misspelling, or a forgotten column."""
     parts = [part for subsystem in subsystems for part in subsystem.parts]
     for name, limit in limits.items():
-        if name != "cost" and not any(
-            getattr(p, name) if name in LIMITS else p.resources.get(name) for p in parts
-        ):
-            hint = unknown("key in [limits]", name, [*LIMITS, *(key for p in parts for key in p.unused)])
-            likely = f" ({hint.partition('; ')[2]})" if name not in LIMITS and "did you" in hint else ""
-            asked = f"the {name} limit is {shown(limit)}" if limit < math.inf else f"{name} is to be counted"
-            raise InputError(f"{asked}, but no subsystem gives a {name}{likely}; add them or drop the limit")
+        uses = (getattr(part, name) if name in LIMITS else part.resources.get(name) for part in parts)
+        if name == "cost" or any(uses):
+            continue
+        meant = closest(name, [*LIMITS, *(column for part in parts for column in part.unused)])
+        likely = f" (did you mean {meant!r}?)" if meant and name not in LIMITS else ""
+        asked = f"the {name} limit is {shown(limit)}" if limit < math.inf else f"{name} is to be counted"
+        raise InputError(f"{asked}, but no subsystem gives a {name}{likely}; add them or drop the limit")

@@ -6,44 +6,31 @@ import dataclasses
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from rrap_core import _lab
 from rrap_core._plumbing.arrays import Floats, Ints
-from rrap_core._plumbing.checks import amount, clean_name, one_of, shown
+from rrap_core._plumbing.checks import shown
 from rrap_core._plumbing.messages import notice
-from rrap_core.errors import InputError, unknown
+from rrap_core.errors import InputError, MisplacedKey, unknown
 from rrap_core.model.arrays import Arrays, tabulate
 from rrap_core.model.design import Design
-from rrap_core.model.limits import (
-    ADMISSION,
-    LIMITS,
-    read_limit,
-    read_named_limits,
-    refuse_idle_limits,
-    with_limits,
-)
+from rrap_core.model.limits import ADMISSION, LIMITS, refuse_idle_limits, with_limits
 from rrap_core.model.listing import list_options
 from rrap_core.model.options import Offer, Options
 from rrap_core.model.proposals import described
-from rrap_core.model.subsystem import CHECKS, INHERITED, KEYS, Subsystem, blaming, own_keys, read_subsystems
-from rrap_core.model.unit import HOURS, Mission, read_time, refuse_lawless, unit_of
-from rrap_core.structure.forms import FORMS, Lists, compile_structure, read_form
+from rrap_core.model.settings import OPTIONAL_KEYS, TOP_KEYS, read_settings
+from rrap_core.model.subsystem import KEYS, Subsystem, blaming, own_keys, read_subsystems
+from rrap_core.model.unit import Mission, read_time, refuse_lawless, unit_of
+from rrap_core.structure.forms import FORMS, Lists, compile_structure
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MAX_SUBSYSTEMS = 2000
-_WORDS = {
-    "measure": ("reliability", "availability"),
-    "time_unit": tuple(HOURS),
-    "growth": ("standard", "linear"),
-}
-_OPTIONAL_KEYS = (*INHERITED, "measure", "rate_factor", "time_unit")  # `to_dict` leaves their defaults out
-_TOP_KEYS = ("name", "mission_time", "growth", *FORMS, *_OPTIONAL_KEYS, "subsystems")
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,7 +39,12 @@ class Problem:
 
     Its attributes are the keys of a problem file. At most one of `structure`, `paths` and `edges` is given;
     with none, the subsystems are in series. An absent limit is None, and `limits` holds those on named
-    resources. The keys from `n_max` to `common_cause` are defaults for the subsystems that lack them.
+    resources. The keys from `n_max` to `common_cause` are defaults for the subsystems that lack them, and
+    so is `error_factor`.
+
+    Solvers work from five more: `offers` (what each subsystem can be filled with), `diagram` (its decision
+    diagram), `upper_limits`, `arrays` (all of these as tables) and `arrays_for`.
+    Unlike the keys, they may change from one release to the next.
     """
 
     name: str
@@ -80,6 +72,8 @@ class Problem:
     measure: str = "reliability"
     rate_factor: float = 1.0
     time_unit: str = "h"
+    error_factor: float = 1.0
+    currency: str = field(default="", compare=False)  # only a label, as a parts list gave it
 
     if TYPE_CHECKING:
         offers: list[Offer] = field(init=False)
@@ -87,19 +81,24 @@ class Problem:
         _growth_given: str = field(init=False)
 
     def __post_init__(self) -> None:
-        values = vars(self)  # frozen to everyone else
-        values.update(_read_settings(values))
-        grouped = read_subsystems(_rows(self.subsystems), values, tuple(self.limits))
-        values["subsystems"] = tuple(subsystem for subsystem, _ in grouped)
-        values["_growth_given"], values["growth"] = self.growth, self.growth or _usual_growth(self.subsystems)
-        values["offers"] = [self._offer(subsystem, places) for subsystem, places in grouped]
+        assign = partial(object.__setattr__, self)  # as a frozen dataclass's own __init__ does
+        for key, value in read_settings(self._fields(), dict(vars(Problem))).items():
+            assign(key, value)
+        grouped = read_subsystems(_rows(self.subsystems), self._fields(), tuple(self.limits))
+        assign("subsystems", tuple(subsystem for subsystem, _ in grouped))
+        assign("_growth_given", self.growth)
+        assign("growth", self.growth or _usual_growth(self.subsystems))
+        assign("offers", [self._offer(subsystem, places) for subsystem, places in grouped])
         refuse_idle_limits(self.upper_limits | self.limits, self.subsystems)
-        form = next((form for form in FORMS if values[form] is not None), None)
+        form = next((form for form in FORMS if getattr(self, form) is not None), None)
         try:
-            values["diagram"] = compile_structure(self.names, form, form and values[form]).copy()
+            assign("diagram", compile_structure(self.names, form, form and getattr(self, form)).copy())
         except InputError as error:  # it counts subsystems, and a table counts rows
             error.index = None if error.index is None else grouped[error.index][1][0]
             raise
+
+    def _fields(self) -> dict[str, Any]:
+        return {item.name: getattr(self, item.name) for item in dataclasses.fields(self)}
 
     def _offer(self, subsystem: Subsystem, places: list[int]) -> Offer:
         units, mission = [], Mission(self.mission_time, self.time_unit, self.measure, self.rate_factor)
@@ -113,6 +112,11 @@ class Problem:
     def names(self) -> tuple[str, ...]:
         """The subsystems' names, in the order of every design's n and r."""
         return tuple(subsystem.name for subsystem in self.subsystems)
+
+    @cached_property
+    def has_choice(self) -> bool:
+        """Whether some subsystem has more to choose than n and r."""
+        return any(subsystem.has_choice for subsystem in self.subsystems)
 
     @property
     def resources(self) -> tuple[str, ...]:
@@ -136,15 +140,15 @@ class Problem:
 
         Examples
         --------
-        >>> benchmark("bridge").vary(max_cost=200, strategy="standby", mission_time="90d")
+        >>> rr.benchmark("bridge").vary(max_cost=200, strategy="standby", mission_time="90d").mission_time
+        2160.0
         """
-        values = {item.name: getattr(self, item.name) for item in dataclasses.fields(self)}
-        return _build(values | {"growth": self._growth_given}, changes)
+        return _build(self._fields() | {"growth": self._growth_given}, changes)
 
     def to_dict(self) -> dict[str, Any]:
         """The problem's whole content, in the form of a problem file. `from_dict` reads it back."""
-        usual = {key: getattr(Problem, key) for key in _OPTIONAL_KEYS}
-        content = {key: getattr(self, key) for key in _TOP_KEYS if getattr(self, key) != usual.get(key)}
+        usual = {key: getattr(Problem, key) for key in OPTIONAL_KEYS}
+        content = {key: getattr(self, key) for key in TOP_KEYS if getattr(self, key) != usual.get(key)}
         content |= {form: [list(names) for names in content[form]] for form in FORMS[1:] if form in content}
         for section, fields in ("limits", LIMITS), ("admission", ADMISSION):
             content[section] = {
@@ -169,13 +173,14 @@ class Problem:
         Examples
         --------
         >>> Problem.from_dict({"subsystems": [{"name": "pump", "price": 4, "mtbf": 9000}]}, max_cost=20)
+        <Problem 'system': 1 subsystem, max_cost=20>
         """
-        _check_keys("", content, (*_TOP_KEYS, "limits", "admission"))
+        _check_keys("", content, (*TOP_KEYS, "limits", "admission"))
         _check_keys(" in [admission]", content.get("admission", {}), tuple(ADMISSION))
-        values = {key: content[key] for key in _TOP_KEYS if key in content}
+        values = {key: content[key] for key in TOP_KEYS if key in content}
         values |= {ADMISSION[key]: value for key, value in content.get("admission", {}).items()}
         values = with_limits(values, content.get("limits", {}))
-        _refuse_misplaced(values["limits"], _TOP_KEYS)
+        _refuse_misplaced(values["limits"])
         return _build({"name": "system", "subsystems": ()} | values, changes)
 
     @staticmethod
@@ -231,9 +236,12 @@ class Problem:
 
     def __repr__(self) -> str:
         limits = "".join(f", {f}={shown(getattr(self, f))}" for f in LIMITS.values() if getattr(self, f))
-        limits += "".join(f", {key}={getattr(self, key)!r}" for key in ("limits",) if self.limits)
-        limits += ", measure='availability'" * (self.measure == "availability")
-        return f"<Problem {self.name!r}: {len(self.names)} subsystem{'s' * (len(self.names) > 1)}{limits}>"
+        if self.limits:
+            limits += f", limits={self.limits!r}"
+        if self.measure == "availability":
+            limits += ", measure='availability'"
+        size = f"{len(self.names)} subsystems" if len(self.names) > 1 else "1 subsystem"
+        return f"<Problem {self.name!r}: {size}{limits}>"
 
     def _repr_html_(self) -> str:
         return _lab.problem_html(self)
@@ -249,11 +257,8 @@ def _build(values: dict[str, Any], changes: dict[str, Any]) -> Problem:
     changed = with_limits(values, {} if changes.get("limits") is None else changes["limits"])
     problem = Problem(**changed | {key: value for key, value in changes.items() if key != "limits"})
     quoted = [part.name for subsystem in problem.subsystems for part in subsystem.parts if part.reliability]
-    if (
-        quoted
-        and read_time(values.get("mission_time", problem.mission_time), problem.time_unit)
-        != problem.mission_time
-    ):
+    time_before = values.get("mission_time", problem.mission_time)
+    if quoted and read_time(time_before, problem.time_unit) != problem.mission_time:
         notice(f"a quoted reliability, as of {quoted[0]!r}, does not follow the mission time; an mtbf does")
     return problem
 
@@ -263,35 +268,16 @@ def _check_keys(place: str, content: object, known: tuple[str, ...]) -> None:
         raise InputError(f"expected keys with values{place}, not {shown(content)}")
     for key in content:
         if key not in known:
-            _refuse_misplaced([key], _TOP_KEYS)
+            _refuse_misplaced([key])
             limit = [name for name, field in LIMITS.items() if key in (name, field)]
             hint = f"unknown key{place} {key!r}; write it as {limit[0]!r} under [limits]" if limit else ""
             raise InputError(hint or unknown(f"key{place}", key, known))
 
 
-def _refuse_misplaced(keys: Iterable[str], top_only: Sequence[str]) -> None:
+def _refuse_misplaced(keys: Iterable[str]) -> None:
     for key in keys:
-        if key in top_only:  # TOML gives a key to the last [heading] above it
-            raise InputError(f"{key} belongs to the whole problem; move it above the file's first [heading]")
-
-
-def _read_settings(given: dict[str, Any]) -> dict[str, Any]:
-    """The top-level keys, checked. None stands for a key's default."""
-    values = {key: getattr(Problem, key) for key in (*_OPTIONAL_KEYS, "growth") if given[key] in (None, "")}
-    values |= {key: CHECKS[key](key, given[key]) for key in INHERITED if key not in values}
-    values |= {key: one_of(key, given[key], words) for key, words in _WORDS.items() if key not in values}
-    values["name"] = clean_name(given["name"])
-    values["rate_factor"] = amount("rate_factor", values.get("rate_factor", given["rate_factor"]))
-    values["mission_time"] = read_time(given["mission_time"], values["time_unit"])
-    values["limits"] = read_named_limits(given["limits"])
-    values |= {field: read_limit(f"the {key} limit", key, given[field]) for key, field in LIMITS.items()}
-    values |= {
-        field: read_limit(f"{key} in [admission]", key, given[field]) for key, field in ADMISSION.items()
-    }
-    forms = [form for form in FORMS if given[form] is not None]
-    if len(forms) > 1:
-        raise InputError(f"give only one of structure, paths and edges, not {' and '.join(forms)}")
-    return values | {form: read_form(form, given[form]) for form in forms}
+        if key in TOP_KEYS:
+            raise MisplacedKey(f"{key} belongs to the whole problem", key)
 
 
 def _rows(subsystems: Any) -> list[dict[str, Any]]:
@@ -303,7 +289,7 @@ def _rows(subsystems: Any) -> list[dict[str, Any]]:
             raise InputError(f"subsystem {len(rows) + 1} must be keys with values, not {shown(row)}")
         rows += map(own_keys, row.parts if isinstance(row, Subsystem) else [row])
         with blaming(rows[-1], len(rows) - 1):
-            _refuse_misplaced(rows[-1].keys() - KEYS, _TOP_KEYS)
+            _refuse_misplaced(rows[-1].keys() - KEYS)
     if (count := len({str(row.get("name")) for row in rows})) > MAX_SUBSYSTEMS:
         raise InputError(f"there are {count:,} subsystems and the limit is {MAX_SUBSYSTEMS:,}")
     return rows

@@ -42,27 +42,47 @@ def checked_numbers(problem: Problem, n: Any, r: Any, source: str) -> tuple[Ints
         good = (low <= values * slack) & (values <= high * slack)
         if not good.all():
             row, j = np.argwhere(~good)[0]
-            raise InputError(
-                f"{source}: {what} of {problem.names[j]!r} must be a {'whole ' * (what == 'n')}number from "
-                f"{low[j]} to {high[j]}, not {values[row, j]} (row {row})"
-            )
+            wanted = f"{'a whole number' if what == 'n' else 'a number'} from {low[j]} to {high[j]}"
+            found = f"{values[row, j]} (row {row})"
+            raise InputError(f"{source}: {what} of {problem.names[j]!r} must be {wanted}, not {found}")
     return numbers.astype(np.int64), np.clip(quality, a.r_min, a.r_max)
 
 
 def described(problem: Problem, n: Any, r: Any, parts: Any, strategy: Any) -> Design:
     """The design that the arguments of `Problem.evaluate` describe."""
+    if parts is None and strategy is None and _are_plain(problem, n, r):
+        values, feasible = problem.arrays.measure(np.array([n]), np.array([r]))
+        reliability, q, cost, volume, weight, *named = values[0].tolist()
+        bought = tuple([{s.label: units} for s, units in zip(problem.subsystems, n, strict=True)])
+        ways = tuple([subsystem.strategy for subsystem in problem.subsystems])
+        use = dict(zip(problem.resources, (cost, volume, weight, *named), strict=True))
+        measures = reliability, q, cost, volume, weight, bool(feasible[0])
+        return Design(problem, tuple(n), tuple(r), *measures, parts=bought, strategy=ways, use=use)
     if n is None and parts is None:
         raise InputError("give n, the units in each subsystem, or parts")
     strategy = [strategy] * len(problem.names) if isinstance(strategy, str) else strategy
-    given = (_each(problem, *pair) for pair in {"n": n, "r": r, "parts": parts, "strategy": strategy}.items())
+    given = [_each(problem, *pair) for pair in (("n", n), ("r", r), ("parts", parts), ("strategy", strategy))]
     counts, standby, quality = [], [], []
     for offer, units, value, bought, way in zip(problem.offers, *given, strict=True):
         counts.append(_counts(offer, units, bought))
         standby.append(_waits(offer.subsystem, way, counts[-1]))
         quality.append(_quality(offer, value) if any(counts[-1]) else np.nan)
-    return Designs.built(problem, [np.array([c]) for c in counts], np.array([standby]), np.array([quality]))[
-        0
-    ]
+    columns = [np.array([row]) for row in counts]
+    return Designs.built(problem, columns, np.array([standby]), np.array([quality]))[0]
+
+
+def _are_plain(problem: Problem, n: Any, r: Any) -> bool:
+    """Whether n and r are whole numbers and floats within their bounds: what a search in Python passes."""
+    if problem.has_choice or not (isinstance(n, list | tuple) and isinstance(r, list | tuple)):
+        return False
+    return len(n) == len(r) == len(problem.offers) and all(
+        type(units) is int
+        and type(value) is float
+        and offer.free
+        and offer.least <= units <= offer.subsystem.n_max
+        and offer.kinds[0].r_min <= value <= offer.kinds[0].r_max
+        for offer, units, value in zip(problem.offers, n, r, strict=True)
+    )
 
 
 def _each(problem: Problem, key: str, values: Any) -> list[Any]:
@@ -101,7 +121,11 @@ def _counts(offer: Offer, n: Any, bought: Any) -> list[int]:
         raise InputError(f"n of {name} must be 0, or at least required = {subsystem.required}, not {units}")
     if not subsystem.mix and max(counts) < units:
         raise InputError(f"parts of {name} are of several kinds, which needs mix = true")
-    return counts if counts[1:] else [units]
+    counts = counts if counts[1:] else [units]
+    for part, count in zip(subsystem.parts, counts, strict=True):
+        if count > part.available:
+            raise InputError(f"{name} takes {count} of {part.label!r}, but only {part.owned} can be had")
+    return counts
 
 
 def _waits(subsystem: Subsystem, way: Any, counts: list[int]) -> bool:

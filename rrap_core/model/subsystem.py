@@ -8,8 +8,18 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from rrap_core._plumbing.checks import amount, chance, clean_name, flag, one_of, shown, whole_number, within
-from rrap_core.errors import InputError, unknown
+from rrap_core._plumbing.checks import (
+    amount,
+    as_float,
+    chance,
+    clean_name,
+    flag,
+    one_of,
+    shown,
+    whole_number,
+    within,
+)
+from rrap_core.errors import InputError, closest, unknown
 
 MAX_UNITS = 500
 LARGEST = 1e100  # leaves room to sum, square and divide costs
@@ -51,6 +61,8 @@ class Subsystem:
     switch: float = 1.0
     switch_model: str = "each"
     common_cause: float = 0.0
+    owned: int = 0
+    error_factor: float = 1.0
     resources: dict[str, float] = field(default_factory=dict, hash=False)  # the named ones, for one unit
     catalogue: tuple[Subsystem, ...] = ()
     inherited: dict[str, Any] = field(default_factory=dict, compare=False)  # defaults that it took
@@ -65,6 +77,11 @@ class Subsystem:
     def label(self) -> str:
         """What a design calls this part."""
         return self.part or self.name
+
+    @property
+    def available(self) -> int:
+        """The most units of this part that can be had: those that are owned, if no more are for sale."""
+        return self.owned if self.owned and not self.price else MAX_UNITS
 
     @property
     def mixes(self) -> bool:
@@ -86,6 +103,12 @@ def _size(key: str, value: object, zero: bool = False) -> float:
     return amount(key, value, zero=zero)
 
 
+def _error_factor(key: str, value: object) -> float:
+    if not 1 <= as_float(value) <= 1000:
+        raise InputError(f"{key} must be a number from 1, for no doubt, to 1000, not {shown(value)}", key)
+    return as_float(value)
+
+
 CHANCES = ("reliability", "reliability_2", "r_min", "r_max")
 CHECKS: dict[str, Callable[[str, Any], Any]] = {
     **dict.fromkeys(("name", "part", "part_number"), lambda key, value: clean_name(value, key)),
@@ -96,6 +119,8 @@ CHECKS: dict[str, Callable[[str, Any], Any]] = {
     **dict.fromkeys(("required", "n_max"), partial(whole_number, least=1, most=MAX_UNITS)),
     **dict.fromkeys(("dormant", "switch", "common_cause"), partial(within, most=1)),
     "n_min": partial(whole_number, least=0, most=MAX_UNITS),
+    "owned": partial(whole_number, least=0),
+    "error_factor": _error_factor,
     "erlang_stages": partial(whole_number, least=1, most=100),
     "mix": flag,
     "strategy": partial(one_of, words=("active", "standby", "choose")),
@@ -123,7 +148,7 @@ def blaming(row: Mapping[str, Any], index: int) -> Iterator[None]:
     except InputError as error:
         part = f", part {shown(row['part'])}" if row.get("part") else ""
         place = f"subsystem {shown(row.get('name', index + 1))}{part}"
-        raise InputError(f"{place}: {error}", error.key, index) from None
+        raise type(error)(f"{place}: {error}", error.key, index) from None
 
 
 def read_subsystems(
@@ -141,9 +166,16 @@ def read_subsystems(
     for name, group in groups.items():
         with blaming({"name": name}, min(group)):
             whole = _with_defaults(shared[name], defaults)
-        parts = tuple(Subsystem(**keys | whole) for keys in group.values())
+        parts = tuple(_part(keys, whole, defaults["error_factor"]) for keys in group.values())
         subsystems.append((Subsystem(name, **whole, catalogue=parts) if parts[1:] else parts[0], list(group)))
     return subsystems
+
+
+def _part(keys: dict[str, Any], whole: dict[str, Any], error_factor: float) -> Subsystem:
+    inherited = {**whole["inherited"], "owned": 0}
+    if "error_factor" not in keys:
+        inherited["error_factor"] = error_factor
+    return Subsystem(**{**inherited, **keys, **whole, "inherited": inherited})
 
 
 def _checked(row: dict[str, Any], resources: Sequence[str]) -> dict[str, Any]:
@@ -158,11 +190,13 @@ def _checked(row: dict[str, Any], resources: Sequence[str]) -> dict[str, Any]:
         if key in CHECKS:
             keys[key] = CHECKS[key](key, value)
         elif key not in resources:
-            message = unknown("key", key, (*KEYS, *resources))
-            raise InputError(message + "; a resource must be named in [limits]" * ("choose from" in message))
+            advice = "" if closest(key, (*KEYS, *resources)) else "; a resource must be named in [limits]"
+            raise InputError(unknown("key", key, (*KEYS, *resources)) + advice)
     if "name" not in keys:
         raise InputError("name is missing", "name")
-    return {"beta": 1.5, "r_min": 0.5, "r_max": 0.999999} | keys if "alpha" in keys else keys
+    if "alpha" in keys:
+        return {"beta": 1.5, "r_min": 0.5, "r_max": 0.999999, **keys}
+    return {"price": 0.0, **keys} if keys.get("owned") else keys
 
 
 def _letters(name: str) -> str:
@@ -185,9 +219,9 @@ def _join(keys: dict[str, Any], group: dict[int, dict[str, Any]], shared: dict[s
 
 def _with_defaults(own: dict[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
     required = own.get("required", 1)
-    usual_most = 10 if required <= 10 else min(required + 9, MAX_UNITS)
+    usual_most = 10 if required < 10 else min(required + 9, MAX_UNITS)
     inherited = {key: defaults[key] or usual_most if key == "n_max" else defaults[key] for key in INHERITED}
-    keys = {"n_min": required} | inherited | own
+    keys = {"n_min": required, **inherited, **own}
     if 0 < keys["n_min"] < required:
         message = f"n_min = {keys['n_min']} is below required = {required}"
         raise InputError(f"{message}, the number of units that must work", "n_min")

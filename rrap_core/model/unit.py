@@ -5,11 +5,21 @@ from typing import Any, NamedTuple
 
 from rrap_core._plumbing.checks import amount, shown
 from rrap_core._plumbing.messages import notice
-from rrap_core.errors import InputError
+from rrap_core.errors import ClashingKeys, InputError, MissingKey
 from rrap_core.model.laws import Chances, Law, erlang, unit_cost
 from rrap_core.model.subsystem import LARGEST, Subsystem, own_keys
 
 HOURS = {"h": 1.0, "d": 24.0, "y": 8760.0, "min": 1 / 60, "wk": 168.0, "mo": 730.0, "kh": 1e3, "Mh": 1e6}
+_TIME_WORDS = {
+    "hr": "h",
+    "hour": "h",
+    "day": "d",
+    "week": "wk",
+    "month": "mo",
+    "yr": "y",
+    "year": "y",
+    "mh": "Mh",
+}
 _QUOTES = ("price", "reliability", "mtbf", "fit", "weibull_scale", "weibull_shape")
 _SECOND_QUOTES = ("price_2", "reliability_2", "mtbf_2")
 _LIVES = ("reliability", "mtbf", "fit", "weibull_scale", "weibull_shape", "reliability_2", "mtbf_2")
@@ -47,20 +57,9 @@ def read_time(value: Any, time_unit: str) -> float:
     if isinstance(value, str):
         number = value.lower().rstrip("abcdefghijklmnopqrstuvwxyz ")
         word = value[len(number) :].strip().lower().removesuffix("s")
-        unit = {
-            "hr": "h",
-            "hour": "h",
-            "day": "d",
-            "yr": "y",
-            "year": "y",
-            "week": "wk",
-            "month": "mo",
-            "mh": "Mh",
-        }.get(word, word)
+        unit = _TIME_WORDS.get(word, word) if value[len(number) :].strip() else time_unit
         try:
-            value = (
-                float(number) * HOURS[unit if value[len(number) :].strip() else time_unit] / HOURS[time_unit]
-            )
+            value = float(number) * HOURS[unit] / HOURS[time_unit]
         except (ValueError, KeyError):
             wanted = "a number, or one with the unit h, d or y, such as 5y"
             raise InputError(f"mission_time must be {wanted}, not {shown(value)}", "mission_time") from None
@@ -97,7 +96,7 @@ def _life_key(keys: dict[str, Any]) -> str:
     """The key that says how good a quoted part is, once the keys are seen to go together."""
     quoted = [key for key in (*_QUOTES, *_SECOND_QUOTES) if key in keys]
     if not quoted and "alpha" not in keys:
-        raise InputError("its cost is missing; give price with reliability or mtbf, or give alpha", "price")
+        raise MissingKey("its cost is missing; give price with reliability or mtbf, or give alpha", "price")
     if not quoted:
         return "alpha"
     given = next((key for key in _LIVES if key in keys), "mtbf").removesuffix("_2")
@@ -105,14 +104,16 @@ def _life_key(keys: dict[str, Any]) -> str:
     second = ["price_2", f"{life}_2"] if quoted[-1].endswith("_2") else []
     needed = ["price", life, "weibull_shape"] if life == "weibull_scale" else ["price", life, *second]
     allowed = {*needed, "fit"} if life == "mtbf" else {*needed}
-    for key in ("alpha", "beta", *quoted, *["erlang_stages"] * (life == "weibull_scale")):
+    if life != "weibull_scale":
+        allowed.add("erlang_stages")
+    for key in ("alpha", "beta", *quoted, "erlang_stages"):
         if key in keys and key not in allowed:
             rival = quoted[0] if key in ("alpha", "beta") else given
-            raise InputError(f"{key} = {shown(keys[key])} cannot go with {rival}; give only one", key)
+            raise ClashingKeys(f"{key} = {shown(keys[key])} cannot go with {rival}; give only one", key)
     for key in needed:
         if key not in keys and not (key == "mtbf" and "fit" in keys):
             wanted = "reliability or mtbf" if key == "mtbf" and not second else key
-            raise InputError(f"it gives {' and '.join(quoted)}, so it needs {wanted} too", key)
+            raise MissingKey(f"it gives {' and '.join(quoted)}, so it needs {wanted} too", key)
     return life
 
 
@@ -147,13 +148,8 @@ def _cost_law(keys: dict[str, Any], key: str, mission: Mission) -> tuple[float, 
         )
         rule = "the better part must cost more" if better else "two quotes must differ in reliability"
         raise InputError(f"{first}, but {second}; {rule}, or give only the better buy", "price_2")
-    return (
-        keys["price"],
-        dearer / better,
-        life,
-        keys.get("r_min", min(r, r_2)),
-        keys.get("r_max", max(r, r_2)),
-    )
+    r_min, r_max = keys.get("r_min", min(r, r_2)), keys.get("r_max", max(r, r_2))
+    return keys["price"], dearer / better, life, r_min, r_max
 
 
 def _quoted_reliability(keys: dict[str, Any], key: str, mission: Mission) -> float:
@@ -194,6 +190,12 @@ def refuse_lawless(part: Subsystem, subsystem: Subsystem, measure: str, growth: 
         (subsystem.catalogue and two_quotes, "price_2", "a catalogue, whose parts each have a fixed r"),
         (subsystem.catalogue and part.alpha, "alpha", "a catalogue, whose parts each have a fixed r"),
         (part.mix and growth != "linear", "mix", f"growth = {growth!r}; it needs linear growth"),
+        (
+            part.owned and (two_quotes or part.alpha),
+            "owned",
+            "a free r; give the owned part a row of its own",
+        ),
+        (part.owned and growth != "linear", "owned", f"growth = {growth!r}; it needs linear growth"),
         (may_mix and part.common_cause, "mix", "common_cause"),
         (waits and part.weibull_scale, "weibull_scale", f"{standby}; a part that wears out is active only"),
         (waits and staged and part.required > 1, "erlang_stages", f"{standby} and required above 1"),

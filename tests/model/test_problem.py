@@ -4,6 +4,7 @@ import math
 import pickle
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import rrap_core as rr
@@ -112,7 +113,7 @@ def test_problems_are_their_content(source):
         (PUMP | {"n_min": 12}, r"n_max = 10 \(the default\); give an n_max of at least 12"),
         (PUMP | {"required": 2, "n_min": 1}, "below required"),
         (PUMP | {"name": " "}, "a name must be"),
-        (PUMP | {"structure": "pump"}, "move it above"),
+        (PUMP | {"structure": "pump"}, "belongs to the whole problem"),
         (QUOTES | {"price_2": 50}, "the better part must cost more"),
         (QUOTES | {"mtbf_2": 5000}, "must differ"),
         (QUOTES | {"mtbf_2": 5001, "r_max": 0.999}, "narrow r_min and r_max"),
@@ -136,7 +137,7 @@ def test_mistakes_in_a_subsystem(row, message):
         ({"limits": {"cots": 5}}, "did you mean 'cost'"),
         ({"limits": {"cost": 0}}, "cost limit must be"),
         ({"limits": {"reliability": 1}}, "reliability limit must be"),
-        ({"limits": {"growth": "linear"}}, "move it above"),
+        ({"limits": {"growth": "linear"}}, "belongs to the whole problem"),
         ({"limits": 5}, "expected keys"),
         ({"max_cost": 5}, r"'cost' under \[limits\]"),
         ({"mision_time": 5}, "did you mean 'mission_time'"),
@@ -185,3 +186,43 @@ def test_only_a_growth_that_was_given_outlives_the_subsystems():
     series = rr.benchmark(1).vary(max_volume=None, max_weight=None)
     assert series.vary(subsystems=rows).growth == "linear"
     assert series.vary(growth="standard").vary(subsystems=rows).growth == "standard"
+
+
+def test_plain_lists_evaluate_as_arrays_do():
+    problem = rr.benchmark("bridge").vary(strategy="standby")
+    n, r = [3, 3, 2, 4, 1], [0.8, 0.85, 0.9, 0.65, 0.7]
+    assert vars(problem.evaluate(n, r)) == vars(problem.evaluate(np.array(n), np.array(r)))
+
+
+@pytest.mark.parametrize(("required", "most"), [(9, 10), (10, 19), (11, 20)])
+def test_the_default_cap_always_leaves_room_for_a_spare(required, most):
+    assert rr.Problem.from_dict({"subsystems": [PUMP | {"required": required}]}).subsystems[0].n_max == most
+
+
+def test_owned_and_error_factor_are_stored_only_where_they_are_used():
+    plain = rr.Problem.from_dict({"subsystems": [PUMP | {"owned": 0}]})
+    assert "owned" not in str(plain.to_dict()) and "error_factor" not in str(plain.to_dict())
+    rows = [PUMP | {"part": "old", "owned": 2, "error_factor": 1}, PUMP | {"part": "new"}]
+    problem = rr.Problem.from_dict({"subsystems": rows, "error_factor": 3})
+    again = rr.Problem.from_dict(problem.to_dict()).vary(error_factor=5)
+    assert [(part.owned, part.error_factor) for part in again.subsystems[0].parts] == [(2, 1), (0, 5)]
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        (PUMP | {"error_factor": 0.5}, "error_factor must be a number from 1"),
+        (PUMP | {"owned": 1.5}, "owned must be a whole number"),
+        (PUMP | {"owned": 1, "price_2": 20, "mtbf_2": 20000}, "owned cannot go with a free r"),
+    ],
+)
+def test_owned_and_error_factor_are_refused_by_name(row, cause):
+    with pytest.raises(rr.InputError, match=cause):
+        rr.Problem.from_dict({"subsystems": [row]})
+
+
+def test_no_more_can_be_had_than_are_owned_without_a_price():
+    problem = rr.Problem.from_dict({"subsystems": [{"name": "pump", "mtbf": 9000, "owned": 2}]})
+    assert problem.evaluate([2]).cost == 0
+    with pytest.raises(rr.InputError, match="only 2 can be had"):
+        problem.evaluate([3])

@@ -11,28 +11,32 @@ from numba.experimental import jitclass
 from rrap_core._plumbing.compiled import kernel
 from rrap_core.algorithms.generator import new_generator, uniform
 
-EVALUATE = (
-    "import numpy as np, rrap_core as rr; "
-    "problem = rr.benchmark(1).vary(min_reliability=None); "
-    "front = rr.Front(problem, np.ones((10**5, 5)), np.full((10**5, 5), 0.5), ''); "
-    "print(round(front[0].reliability, 9))"
-)
+# The smallest of our kernels that calls another, since it is compiled many times here.
+DRAW = "from rrap_core.algorithms.generator import *; print(below(new_generator(1), 1000)); "
 
 
 def compiles(cache, prelude=""):
     """Whether a new process has to compile in order to get the right answer."""
     variables = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
     done = subprocess.run(
-        [sys.executable, "-Bc", prelude + EVALUATE], env=variables, capture_output=True, encoding="utf-8"
+        [sys.executable, "-Bc", prelude + DRAW], env=variables, capture_output=True, encoding="utf-8"
     )
-    assert done.stdout == "0.03125\n", done.stderr
+    assert done.stdout == "566\n", done.stderr
     return "Compiling kernels" in done.stderr
 
 
 def test_a_second_process_compiles_nothing_unless_the_cache_is_damaged(tmp_path):
     assert [compiles(tmp_path), compiles(tmp_path)] == [True, False]
-    for path in [*tmp_path.rglob("*.nbc"), *tmp_path.rglob("*hazard*.nbi")]:
+    for path in [*tmp_path.rglob("*.nbc"), *tmp_path.rglob("*uniform*.nbi")]:
         path.write_bytes(path.read_bytes()[:100])
+    assert [compiles(tmp_path), compiles(tmp_path)] == [True, False]
+
+
+def test_an_entry_filed_under_another_signature_is_compiled_again(tmp_path):
+    other = "from rrap_core.algorithms.generator import *; below(new_generator(1), 0.5); "
+    assert compiles(tmp_path, other)
+    first, second = sorted(tmp_path.rglob("*below*.nbc"))
+    second.write_bytes(first.read_bytes())  # as two cold starts at once can leave it
     assert [compiles(tmp_path), compiles(tmp_path)] == [True, False]
 
 
