@@ -12,6 +12,7 @@ HOMES = {
     "exact.solvers": ["Auto", "Exact", "Hybrid"],
     "experiment.adapters.custom": ["Custom", "is_custom"],
     "experiment.adapters.for_pymoo": ["pymoo_problem"],
+    "experiment.adapters.update": ["check_update", "compiled_update", "loop_with_update"],
     "experiment.results": ["Results", "load_results"],
     "experiment.running": ["run_experiment"],
     "parts_lists.table": ["file_problem", "frame_problem"],

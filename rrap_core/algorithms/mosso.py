@@ -10,11 +10,13 @@ objectives are the `risk` 1 - F_R and the `cost` F_C. `a` is the problem, as arr
 Notebook 02 has the same algorithm in plain Python, and the tests hold the two to the same results.
 """
 
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from rrap_core import _lab
 from rrap_core._plumbing.compiled import inline, lean
 from rrap_core.algorithms.generator import Generator, below, uniform
 from rrap_core.algorithms.heuristic import Advance, Heuristic
@@ -32,6 +34,7 @@ from rrap_core.algorithms.sso import Steps, check_steps, step_function
 from rrap_core.errors import InputError
 from rrap_core.model.algorithm import Effort
 from rrap_core.model.arrays import Arrays
+from rrap_core.model.problem import Problem
 
 VERSIONS = tuple(f"{number:03b}" for number in range(8))  # Table 4
 FACTORS = {  # Table 3: levels 0 and 1
@@ -142,12 +145,18 @@ class MOSSO(Heuristic):
         True lets a candidate with a member's objectives join the repository.
     strict_neighbours : bool
         True makes Eq. 13's neighbours differ in value.
+    update : function, optional
+        A rule of your own in place of Eq. 16, and so of `cp`, `cw` and `adaptive_cg`. `update(v, rng)` gives
+        one variable's new (n, r), from the pairs `v.own`, `v.pbest` and `v.gbest`, the bounds `v.n_min`,
+        `v.n_max`, `v.r_min` and `v.r_max`, and `v.fullness` and `v.progress`, which run from 0 to 1. `rng` is
+        a NumPy generator. Numba compiles it, and its runs are never stored.
     capped_penalty, floor_on_units : bool
         Readings that the paper's algorithms share: see docs/readings.md.
 
     Examples
     --------
-    >>> solve("bridge", MOSSO("101", cw=0.95), seed=1)
+    >>> rr.MOSSO("101", cw=0.95).name
+    'MOSSO-101(cw=0.95)'
     """
 
     version: str = "001"
@@ -157,6 +166,7 @@ class MOSSO(Heuristic):
     strict_neighbours: bool = False
     cp: float = 0.75
     cw: float = 0.9
+    update: Callable[..., tuple[float, float]] | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -165,10 +175,24 @@ class MOSSO(Heuristic):
                 f"MOSSO's version is three binary digits as text, like '001', not {self.version!r}"
             )
         check_steps(cp=self.cp, cw=self.cw)
+        if self.update is not None:
+            _lab.check_update(self.update, self.version)
 
     @property
     def name(self) -> str:
-        return self._name_with_options(f"MOSSO-{self.version}")
+        name = self._name_with_options(f"MOSSO-{self.version}")
+        return name.replace(str(self.update), self.update.__name__) if self.update else name
+
+    def parameters(self) -> dict[str, Any]:
+        return super().parameters() | {"update": self.update.__name__ if self.update else None}
+
+    def code_key(self) -> str | None:
+        return None if self.update else super().code_key()
+
+    def check(self, problem: Problem, effort: Effort) -> None:
+        super().check(problem, effort)
+        if self.update:
+            _lab.compiled_update(self.update)
 
     def _prepare(self, a: Arrays, pool: Pool, generator: Generator, effort: Effort) -> Advance:
         count = effort.population
@@ -176,10 +200,13 @@ class MOSSO(Heuristic):
         readings = self.adaptive_cg, self.admit_copies, self.strict_neighbours
         rules = _Rules(count, keep_fittest, one_variable, not no_pbest, *readings, self.cp, self.cw)
         repository, size = new_repository(2 * count + 1, 2 * count), 0
+        generations = _generations
+        if self.update:  # the same loop, with the user's rule for `_steps` and `_update`
+            generations, rules = _lab.loop_with_update(self.update, rules, generator, effort)
 
         def advance(first: int, last: int) -> np.ndarray:
             nonlocal size
-            size = _generations(a, pool, repository, size, generator, rules, first, last)
+            size = generations(a, pool, repository, size, generator, rules, first, last)
             return repository.rows[:size]
 
         return advance

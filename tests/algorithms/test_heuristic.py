@@ -3,9 +3,9 @@ import pytest
 
 import rrap_core as rr
 from rrap_core.algorithms import heuristic
-from rrap_core.algorithms.pool import penalised
 from rrap_core.model.algorithm import Effort
 from rrap_core.registry import as_algorithm
+from rrap_lab.paper import penalised
 from rrap_lab.paper.readings import READINGS, under
 
 ALGORITHMS = [rr.MOSSO("000"), rr.MOSSO("111"), rr.NSGA2(), rr.MOPSO(), rr.MOPSO(mutation=True), rr.SSO()]

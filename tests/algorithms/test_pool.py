@@ -3,7 +3,8 @@ import pytest
 
 import rrap_core as rr
 from rrap_core.algorithms.generator import new_generator, uniform
-from rrap_core.algorithms.pool import designs_in, draw_solution, new_pool, penalised
+from rrap_core.algorithms.pool import designs_in, draw_solution, new_pool
+from rrap_lab.paper import penalised
 
 
 def test_the_generator_is_splitmix64():
