@@ -21,11 +21,19 @@ from rrap_core.problem_file import problem_path
 from rrap_lab.cli.problem_flags import printed_notices
 from rrap_lab.experiment.running import listed
 from rrap_lab.experiment.workers import connected, usable_cores
-from rrap_lab.notebook.parameters import CHANGES, PARAMETERS, assigned_names, settings
+from rrap_lab.notebook.parameters import (
+    CARRIED,
+    CHANGES,
+    PARAMETERS,
+    assigned_names,
+    converted,
+    is_open,
+    settings,
+)
 from rrap_lab.notebook.study_file import STUDY_FILE
 from rrap_lab.show.writing import write_whole
 
-ANSWER = "answer/design"  # within --out, for a notebook that has the parameter `out`
+WRITTEN = {"out": "answer/design", "runs_file": "tables/sweep_runs.csv"}  # these parameters' places in --out
 FRONTS_FIRST = "06"  # it stores the true fronts that 07 reads, so it starts well ahead
 MOST_AT_ONCE = 4  # notebooks, each of which may hold a gigabyte
 
@@ -75,9 +83,10 @@ def _checked(pairs: list[list[str]], takes_study_file: bool) -> tuple[dict[str, 
             raise InputError(unknown("parameter", name, PARAMETERS))
         if given.setdefault(name, value) != value:
             raise InputError(f"parameter {name!r} is given twice: as {given[name]!r} and as {value!r}")
+    given = {name: value for name, value in given.items() if not (name in CARRIED and is_open(name, given))}
     if takes_study_file and os.path.exists(STUDY_FILE):
         given.setdefault("study_file", STUDY_FILE)
-    changes = {name: CHANGES[name](name, given[name]) for name in given if name in CHANGES}
+    changes = {name: converted(name, given[name]) for name in given if name in CHANGES}
     # Changes are for the problem that a notebook brings, unless one is given.
     study = settings({name: given[name] for name in given if name not in changes or "problems" in given})
     if study.scheduler is not None:
@@ -157,7 +166,9 @@ def _reproduce(
     given = {name: value for name, value in values.items() if name in declared}
     with tempfile.TemporaryDirectory(prefix=".running-", dir=out, ignore_cleanup_errors=True) as folder:
         draft, listing = Path(folder, source.name), Path(folder, CONTENTS)
-        places = {"results_dir": str(out / "results"), "out": str(Path(folder, ANSWER))}
+        places = {name: str(Path(folder, place)) for name, place in WRITTEN.items()}
+        places["results_dir"] = str(out / "results")
+        Path(folder, "tables").mkdir()
         parameters = {name: place for name, place in places.items() if name in declared} | given
         try:
             notebook = execute(source, draft, parameters, out, stop, **{OUTPUT_VARIABLE: folder})

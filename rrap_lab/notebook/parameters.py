@@ -1,36 +1,82 @@
-"""A notebook's parameters, converted from whatever papermill injected, and checked before any work."""
+"""A notebook's parameters, checked before any work, with what they leave open filled in."""
 
 import ast
-import os
-from collections.abc import Callable, Mapping
-from contextlib import chdir, suppress
+from collections.abc import Collection, Mapping
+from contextlib import chdir
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from rrap_core._plumbing.checks import amount, as_folder, chance, flag, shown, whole_number, within
+from rrap_core._plumbing.checks import amount, chance, within
 from rrap_core._plumbing.messages import remark
 from rrap_core.errors import InputError, unknown
 from rrap_core.model.algorithm import Algorithm, Effort
 from rrap_core.model.front import Front
 from rrap_core.model.problem import Problem
 from rrap_core.problem_file import load_problem, problem_path
-from rrap_core.registry import PAPER_ALGORITHMS, as_algorithm
+from rrap_core.registry import PAPER_ALGORITHMS
 from rrap_lab.experiment.front_store import stored_front
 from rrap_lab.experiment.paper_study import PAPER_PROBLEMS, PAPER_SCALE, departures
 from rrap_lab.experiment.results import Results
 from rrap_lab.experiment.running import as_algorithms, as_problems, check_experiment, listed, run_experiment
 from rrap_lab.experiment.workers import as_scheduler
+from rrap_lab.notebook import converters
+from rrap_lab.notebook.converters import Converter, is_none, numeric, pairs, whole
 from rrap_lab.notebook.study_file import STUDY_FILE, read_study, write_study
 
-_FIRST_SEEN = "_rrap_parameters"  # in a notebook's namespace: the names it had at the first call
-_INJECTED = "# Parameters\n"  # how papermill's cell starts
+INJECTED = "# Parameters\n"  # how papermill's cell starts
+FIRST_SEEN = "_rrap_parameters"  # in a notebook's namespace: the names that it had at the first call
+
+# What None stands for, if the study file is silent.
+PAPERS = {"problems": PAPER_PROBLEMS, "algorithms": PAPER_ALGORITHMS, **PAPER_SCALE, "seed": 0}
+# None is a value of these three, so AUTO asks for the study file's, or else for this.
+WHERE = {"results_dir": "results", "workers": None, "scheduler": None}
+AUTO = "auto"
+CARRIED = (*PAPERS, *WHERE)  # by the study file
+
+SHARED: dict[str, Converter] = {
+    "problems": lambda _, value: as_problems(value),
+    "algorithms": lambda _, value: as_algorithms(value),
+    **dict.fromkeys(PAPER_SCALE, whole(1)),
+    "seed": whole(0),
+    "results_dir": converters.folder,
+    "workers": whole(1),
+    "scheduler": lambda _, value: as_scheduler(value),
+    "study_file": converters.file,
+}
+CHANGES: dict[str, Converter] = {  # keywords of `load_problem`, which checks the rest
+    **dict.fromkeys(("structure", "growth", "strategy", "switch_model", "measure"), lambda _, value: value),
+    **dict.fromkeys(
+        ("max_cost", "max_volume", "max_weight", "min_reliability", "mission_time", "error_factor"),
+        numeric(lambda _, value: value),
+    ),
+    **dict.fromkeys(("dormant", "switch", "common_cause"), numeric(partial(within, most=1))),
+    "rate_factor": numeric(amount),
+    "n_max": whole(1),
+    "mix": converters.yes_or_no,
+    "limits": pairs(converters.number),
+    "columns": pairs(str),
+}
+PARAMETERS: dict[str, Converter] = {
+    **SHARED,
+    "budget": numeric(amount),
+    "target": numeric(chance),
+    "confidence": numeric(chance),
+    "algorithm": converters.algorithm,
+    "minimise": lambda _, value: listed(value),
+    "out": converters.file,
+    "missions": whole(1),
+    "swept": converters.algorithm,
+    "factors": converters.factors,
+    "runs_file": converters.file,
+    **CHANGES,
+}
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The parameters that the notebooks share. `from_file` names those that the study file set.
+    """The parameters that the notebooks share. `from_file` and `from_paper` name those that were left open.
 
     Those that change a problem are in `changes`, and `problems` has them already.
     """
@@ -51,9 +97,15 @@ class Settings:
     minimise: list[str] | None = None
     out: Path | None = None
     missions: int | None = None
+    confidence: float | None = None
+    swept: Any = None
+    factors: dict[str, list[Any]] | None = field(default=None, hash=False)
+    runs_file: Path | None = None
     changes: dict[str, Any] = field(default_factory=dict, hash=False)
     from_file: tuple[str, ...] = ()
-    _again: "partial[Settings] | None" = field(default=None, compare=False, repr=False)
+    from_paper: tuple[str, ...] = field(default=(), compare=False)
+    _namespace: dict[str, Any] | None = field(default=None, compare=False, repr=False)
+    _example: Any = field(default=None, compare=False, repr=False)
 
     def __getattr__(self, name: str) -> Any:
         if name not in CHANGES:
@@ -67,7 +119,7 @@ class Settings:
 
     def run(self, problems: Any = None, algorithms: Any = None, runs: int | None = None) -> Results:
         """The experiment as the parameters now stand, or with other problems, algorithms or runs."""
-        study = self._again() if self._again else self
+        study = self._as_it_stands()
         return run_experiment(
             study.problems if problems is None else problems,
             study.algorithms if algorithms is None else algorithms,
@@ -84,154 +136,62 @@ class Settings:
         """The true front of each problem. They are kept in `results_dir`, as runs are."""
         return [stored_front(problem, self.results_dir) for problem in self.problems]
 
-    def save(self) -> None:
-        """Write the study file, from which notebooks 03 to 07 take their defaults.
+    def choices(self) -> str:
+        """What was chosen for the parameters that were left open.
 
-        The code of your own algorithms and problems is copied from the cells that you ran. A file that was
-        there is kept, with `.bak` added to its name.
+        >>> print(lab.settings({"problems": "bridge", "runs": None, "seed": None}).choices())
+        By default: runs = 50; seed = 0.
         """
-        if self._again is None:
+        origins = {f"From {(self.study_file or Path()).name}": self.from_file, "By default": self.from_paper}
+        lines = []
+        for origin, names in origins.items():
+            if names:
+                lines.append(f"{origin}: {'; '.join(f'{name} = {self._shown(name)}' for name in names)}.")
+        return "\n\n".join(lines)
+
+    def save(self) -> None:
+        """Write the study as it now stands to the study file, from which notebooks 03 to 07 then start.
+
+        A function of your own must come from a file. An earlier study file is kept, as `rrap_study.py.bak`.
+        """
+        if self._namespace is None:
             raise InputError(f"only a notebook can save its study: write {STUDY_FILE} by hand")
-        study, namespace = self._again(), self._again.args[0]
+        study = self._as_it_stands()
         path = study.study_file or Path(STUDY_FILE)
         values = {name: getattr(study, name) for name in CARRIED}
-        values |= {name: listed(namespace.get(name, PARAMETERS[name][0])) for name in _LISTS}
-
-        def is_this_study(content: dict[str, Any]) -> bool:
-            with chdir(path.parent):
-                problems, algorithms = as_problems(content["problems"]), as_algorithms(content["algorithms"])
-            return problems == study.problems and _names(algorithms) == _names(study.algorithms)
-
-        write_study(path, values, study.from_file, namespace["In"], is_this_study)
+        for name in ("problems", "algorithms"):  # as they were given, since a Problem has forgotten its file
+            given = self._namespace.get(name)
+            values[name] = listed(PAPERS[name] if is_none(given) else given)
+        write_study(path, values, study.from_file, study._is_rebuilt_by)
         print(
             f"Wrote {path.name}. Notebooks 3 to 7 now start from this study; delete it to have the paper's."
         )
 
+    def _as_it_stands(self) -> "Settings":
+        return self if self._namespace is None else settings(self._namespace, self._example)
 
-def _names(algorithms: tuple[Algorithm, ...]) -> list[str]:
-    return [algorithm.name for algorithm in algorithms]
+    def _shown(self, name: str) -> str:
+        value = getattr(self, name)
+        if isinstance(value, tuple):
+            return ", ".join(item.name for item in value)
+        return value.name if isinstance(value, Path) else str(value)
 
-
-Converter = Callable[[str, Any], Any]
-
-
-def _number(value: Any) -> Any:
-    if isinstance(value, str):
-        for kind in (int, float):
-            with suppress(ValueError):
-                return kind(value)
-    return value
-
-
-def _whole(least: int) -> Converter:
-    return lambda name, value: whole_number(name, _number(value), least)
-
-
-def _folder(name: str, value: Any) -> Path:
-    return as_folder(name, str(value) if type(value) is int else value)  # -p makes a number of "2025"
-
-
-def _is_none(value: Any) -> bool:
-    return value is None or (isinstance(value, str) and value.strip().lower() in ("none", "null", ""))
-
-
-def _optional(convert: Converter) -> Converter:
-    return lambda name, value: None if _is_none(value) else convert(name, value)
-
-
-def _numeric(check: Converter) -> Converter:
-    return _optional(lambda name, value: check(name, _number(value)))
-
-
-def _file(name: str, value: Any) -> Path:
-    if not isinstance(value, str | os.PathLike) or "\0" in str(value):
-        raise InputError(f"{name} must be the path of a file, not {shown(value)}")
-    return Path(value).expanduser()
-
-
-def _algorithm(_: str, value: Any) -> Any:
-    as_algorithm(value)
-    return value
-
-
-def _yes_or_no(name: str, value: Any) -> bool:
-    return flag(name, {"true": True, "false": False}.get(str(value).strip().lower(), value))
-
-
-def _pairs(convert: Callable[[Any], Any]) -> Converter:
-    """For a dict, which -p gives as text: "{'power': 6}" or "power=6, heat=2"."""
-
-    def pairs(name: str, value: Any) -> dict[str, Any]:
-        if isinstance(value, str):
-            with suppress(ValueError, SyntaxError):
-                value = ast.literal_eval(value.strip())
-        if isinstance(value, str | list) and all("=" in str(item) for item in listed(value)):
-            value = {
-                key.strip(): text.strip() for key, text in (item.split("=", 1) for item in listed(value))
-            }
-        if not isinstance(value, Mapping):
-            raise InputError(f"{name} must be a dict, or pairs like NAME=VALUE, not {shown(value)}")
-        return {key: convert(item) for key, item in value.items()}
-
-    return pairs
-
-
-_as_given = _optional(lambda _, value: value)  # the problem checks it, and names it if it is wrong
-
-CHANGES: dict[str, Converter] = {  # keywords of `load_problem`, in a notebook that declares them
-    **dict.fromkeys(("structure", "growth", "strategy", "switch_model", "measure"), _as_given),
-    **dict.fromkeys(("max_cost", "max_volume", "max_weight", "min_reliability"), _numeric(_as_given)),
-    **dict.fromkeys(("dormant", "switch", "common_cause"), _numeric(partial(within, most=1))),
-    "mission_time": _numeric(_as_given),
-    "rate_factor": _numeric(amount),
-    "n_max": _optional(_whole(1)),
-    "mix": _optional(_yes_or_no),
-    "limits": _optional(_pairs(_number)),
-    "columns": _optional(_pairs(str)),
-}
-_SHARED: dict[str, tuple[Any, Converter]] = {  # the default, and what converts and checks a value
-    "problems": (PAPER_PROBLEMS, lambda _, value: as_problems(value)),
-    "algorithms": (PAPER_ALGORITHMS, lambda _, value: as_algorithms(value)),
-    **{name: (default, _whole(1)) for name, default in PAPER_SCALE.items()},
-    "seed": (0, _whole(0)),
-    "results_dir": (None, _optional(_folder)),
-    "workers": (None, _optional(_whole(1))),
-    "scheduler": (None, _optional(lambda _, value: as_scheduler(value))),
-    "budget": (None, _numeric(amount)),
-    "target": (None, _numeric(chance)),
-}
-PARAMETERS = _SHARED | {
-    "study_file": (None, _optional(_file)),
-    "algorithm": (None, _optional(_algorithm)),
-    "minimise": (None, _optional(lambda _, value: listed(value))),
-    "out": (None, _optional(_file)),
-    "missions": (None, _optional(_whole(1))),
-    **{name: (None, convert) for name, convert in CHANGES.items()},
-}
-_LISTS = ("problems", "algorithms")
-CARRIED = (*_LISTS, *PAPER_SCALE, "seed", "results_dir", "workers", "scheduler")  # by the study file
-
-
-def _assignments(cell: str) -> dict[str, str]:
-    """The names that a cell's top-level statements assign, each with its statement in a standard form."""
-    try:
-        statements = [node for node in ast.parse(cell).body if isinstance(node, ast.Assign | ast.AnnAssign)]
-    except SyntaxError:
-        return {}
-    return {
-        node.id: ast.unparse(statement)
-        for statement in statements
-        for node in ast.walk(statement)
-        if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)
-    }
+    def _is_rebuilt_by(self, content: dict[str, Any]) -> bool:
+        study = settings(content)
+        return study.problems == self.problems and all(study._shown(n) == self._shown(n) for n in PAPERS)
 
 
 def assigned_names(cell: str) -> list[str]:
     """The names that a cell's top-level statements assign."""
-    return list(_assignments(cell))
+    try:
+        statements = [node for node in ast.parse(cell).body if isinstance(node, ast.Assign | ast.AnnAssign)]
+    except SyntaxError:
+        return []
+    nodes = [node for statement in statements for node in ast.walk(statement)]
+    return [node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)]
 
 
-def _refuse_misspelt(namespace: Mapping[str, Any]) -> None:
+def refuse_misspelt(namespace: Mapping[str, Any]) -> None:
     """Papermill only warns of a name that it does not know, so look at the cell it injected."""
     kernel = getattr(namespace["get_ipython"](), "kernel", None) if "get_ipython" in namespace else None
     if kernel is None or kernel.get_parent().get("content", {}).get("allow_stdin", True):
@@ -239,50 +199,34 @@ def _refuse_misspelt(namespace: Mapping[str, Any]) -> None:
     cells = namespace.get("In", [])
     for before, cell in zip(cells, cells[1:], strict=False):
         declared = assigned_names(before)
-        if cell.startswith(_INJECTED) and PARAMETERS.keys() & declared:
+        if cell.startswith(INJECTED) and PARAMETERS.keys() & declared:
             for name in assigned_names(cell):
                 if name not in (*PARAMETERS, *declared) and not name.startswith("PAPERMILL_"):
                     raise InputError(unknown("parameter", name, [*PARAMETERS, *declared]))
 
 
-def _cells_that_set(name: str, namespace: Mapping[str, Any]) -> list[tuple[str, dict[str, str]]]:
-    """The cells run so far that assign a name, each with all its assignments."""
-    cells = [(cell, _assignments(cell)) for cell in namespace.get("In", []) if name in cell]
-    return [(cell, assignments) for cell, assignments in cells if name in assignments]
+def converted(name: str, value: Any) -> Any:
+    """A parameter's value, checked and in its plain form."""
+    return None if is_none(value) else PARAMETERS[name](name, value)
 
 
-def _parameter_names(namespace: Mapping[str, Any]) -> set[str]:
-    """The names to take as parameters. Most are everyday words, which a reader may use for other things."""
-    names = namespace.get(_FIRST_SEEN, PARAMETERS.keys() & namespace)
-    if "In" not in namespace:
-        return names
-    names = names - CHANGES.keys()
-    for cell, assignments in _cells_that_set("problems", namespace):
-        if not cell.startswith(_INJECTED):
-            names |= CHANGES.keys() & assignments
-    return names
+def is_open(name: str, given: Mapping[str, Any]) -> bool:
+    """Whether the notebook leaves this parameter to the study file."""
+    if name in WHERE:
+        value = given.get(name, AUTO)
+        return isinstance(value, str) and value == AUTO
+    return is_none(given.get(name))
 
 
-def _is_untouched(name: str, namespace: Mapping[str, Any]) -> bool:
-    """Whether a parameter holds its default, and neither the reader nor papermill has chosen that."""
-    default = "results" if name == "results_dir" else PARAMETERS[name][0]
-    value = namespace.get(name, default)
-    if (tuple(value) if isinstance(value, list) else value) != default:
-        return False
-    cells = _cells_that_set(name, namespace)
-    in_parameter_cell = all("study_file" in found and not cell.startswith(_INJECTED) for cell, found in cells)
-    return in_parameter_cell and len({found[name] for _, found in cells}) <= 1
-
-
-def _from_file(path: Path | None, namespace: Mapping[str, Any]) -> dict[str, Any]:
-    """The study file's values, converted, for the parameters that still hold their defaults."""
+def _from_file(path: Path | None, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The study file's values, converted, for the parameters that are left open."""
     if path is None or (path == Path(STUDY_FILE) and not path.exists()):
         return {}
     content, folder = read_study(path, CARRIED), path.parent.absolute()
-    names = [name for name in content if _is_untouched(name, namespace)]
+    names = [name for name in content if is_open(name, given) and not is_open(name, content)]
     try:
         with chdir(folder):  # the files that it names lie beside it
-            values = {name: PARAMETERS[name][1](name, content[name]) for name in names}
+            values = {name: converted(name, content[name]) for name in names}
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     if values.get("results_dir"):
@@ -296,58 +240,70 @@ def _changed(problem: Any, changes: dict[str, Any]) -> Problem:
     return load_problem(problem_path(problem), **changes)
 
 
+def resolved(given: dict[str, Any], declared: Collection[str], example: Any) -> dict[str, Any]:
+    """The fields of `Settings`. A bad value is an error if its name is among the `declared`."""
+    changes = {name: converted(name, given[name]) for name in CHANGES if not is_none(given.get(name))}
+    if example is not None and is_none(given.get("problems")):
+        given = given | {"problems": example}
+    if changes:
+        problems = PAPER_PROBLEMS if is_none(given.get("problems")) else given["problems"]
+        given = given | {"problems": [_changed(item, changes) for item in listed(problems)]}
+
+    values = dict.fromkeys(name for name in PARAMETERS if name not in CHANGES)
+    for name in values:
+        try:
+            if not is_open(name, given):
+                values[name] = converted(name, given[name])
+        except InputError as error:
+            if name in declared:
+                raise
+            if name in SHARED:  # a reader's own variable, which happens to have the name
+                remark(f"Not taking {name} as a parameter: {error}")
+    from_file = _from_file(values["study_file"], given)
+    values.update(from_file)
+    defaults = {name: value for name, value in PAPERS.items() if values[name] is None}
+    for name in WHERE:
+        if name in given and is_open(name, given) and name not in from_file:
+            defaults[name] = WHERE[name]
+    values.update({name: converted(name, value) for name, value in defaults.items()})
+
+    if {*declared, *from_file} & {"algorithms", "runs", "population"}:
+        effort = Effort(values["population"], values["generations"])
+        check_experiment(values["problems"], values["algorithms"], values["runs"], effort)
+    from_paper = tuple(name for name in PAPERS if name in defaults and name in given)
+    return values | {"changes": changes, "from_file": tuple(from_file), "from_paper": from_paper}
+
+
 def settings(namespace: dict[str, Any], example: Any = None) -> Settings:
     """Convert and check a notebook's parameters, as they stand now.
 
     Parameters
     ----------
     namespace : dict
-        The notebook's `globals()`. A parameter that it lacks takes its default, the paper's. If it has a
-        `study_file`, that file replaces each default that neither the reader nor papermill has set.
+        The notebook's `globals()`. None takes a value from its `study_file`, or else the paper's. For
+        `results_dir`, `workers` and `scheduler`, None is a value, and "auto" does that. Any other value is
+        used as it stands.
     example : optional
-        The problem that `problems = None` stands for, in a notebook that has one.
+        The problem that `problems = None` stands for. Only a notebook that has one reads the parameters
+        that change a problem, such as `max_cost` and `columns`: elsewhere they are everyday words.
 
     Returns
     -------
     Settings
-        With an attribute for each parameter.
+        With an attribute for each parameter. `choices()` says what was filled in, and `run()` runs it.
 
     Examples
     --------
-    >>> settings({"problems": "1,bridge", "generations": "1e2"}).generations
-    100
+    >>> study = lab.settings({"problems": "1,bridge", "generations": "1e2", "runs": None})
+    >>> study.generations, study.runs
+    (100, 50)
     """
-    _refuse_misspelt(namespace)
-    declared = _parameter_names(namespace)
-    given = {
-        name: namespace[name] for name in PARAMETERS if name in namespace and name in {*declared, *_SHARED}
-    }
-    changes = {name: CHANGES[name](name, given[name]) for name in CHANGES if name in given}
-    changes = {name: value for name, value in changes.items() if value is not None}
-    if example is not None and _is_none(given.get("problems", PAPER_PROBLEMS)):
-        given["problems"] = example
-    if changes:
-        given["problems"] = [
-            _changed(item, changes) for item in listed(given.get("problems", PAPER_PROBLEMS))
-        ]
-
-    values = {}
-    for name, (default, convert) in PARAMETERS.items():
-        try:
-            if name not in CHANGES:
-                values[name] = convert(name, given.get(name, default))
-        except InputError as error:
-            if name in declared:
-                raise
-            # It came after the first call: a reader's own variable, which happens to share the name.
-            remark(f"Not taking {name} as a parameter: {error}")
-            values[name] = convert(name, default)
-    from_file = _from_file(values["study_file"], namespace)
-    again = partial(settings, namespace, example) if "get_ipython" in namespace else None
-    study = Settings(**values | from_file, changes=changes, from_file=tuple(from_file), _again=again)
-    if {*declared, *from_file} & {"algorithms", "runs", "population"}:
-        effort = Effort(study.population, study.generations)
-        check_experiment(study.problems, study.algorithms, study.runs, effort)
-    if "__builtins__" in namespace:  # the globals of a notebook or a script, which may call again
-        namespace[_FIRST_SEEN] = declared
-    return study
+    refuse_misspelt(namespace)
+    given = {name: namespace[name] for name in PARAMETERS if name in namespace}
+    if "__builtins__" not in namespace:  # a plain dict of parameters
+        return Settings(**resolved(given, given, example))
+    if example is None:
+        given = {name: value for name, value in given.items() if name not in CHANGES}
+    values = resolved(given, namespace.get(FIRST_SEEN, given), example)
+    namespace.setdefault(FIRST_SEEN, set(given))
+    return Settings(**values, _namespace=namespace, _example=example)

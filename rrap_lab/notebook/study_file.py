@@ -1,23 +1,30 @@
-"""The file that carries one study to notebooks 03-07. It is Python, so that it can hold an algorithm."""
+"""The file that carries one study to notebooks 03-07. It is Python, so that it can name an algorithm."""
 
 import ast
+import dataclasses
 import difflib
 import os
 import runpy
-import symtable
 import sys
 import traceback
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping
 from contextlib import chdir, suppress
+from functools import partial
 from pathlib import Path
+from pprint import pformat
 from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
+from typing import Any
 
+import rrap_core
 from rrap_core.errors import InputError, unknown
+from rrap_core.model.algorithm import Algorithm
+from rrap_core.model.problem import Problem
+from rrap_core.registry import as_algorithm
+from rrap_lab.experiment.adapters.custom import Custom
 from rrap_lab.show.writing import write_whole
 
 STUDY_FILE = "rrap_study.py"
-_HEADING = '"""The study that notebooks 03 to 07 show. Edit it freely, or delete it to have the paper\'s."""'
+HEADING = '"""The study that notebooks 03 to 07 show. Edit it freely, or delete it to have the paper\'s."""'
 
 
 def read_study(path: Path, names: Collection[str], folder: Path | None = None) -> dict[str, Any]:
@@ -36,7 +43,7 @@ def read_study(path: Path, names: Collection[str], folder: Path | None = None) -
         ]
         place = f"{path}, line {lines[-1]}" if lines else path
         raise InputError(f"{place}: {type(error).__name__}: {error}") from None
-    used = set().union(*(statement.uses for statement in _statements([path.read_text("utf-8", "replace")])))
+    used = _names_read(ast.parse(path.read_bytes()))
     for name, value in content.items():
         is_idle = name not in {*names, *used} and isinstance(value, int | float | str | list | tuple)
         if is_idle and difflib.get_close_matches(name.lower(), names, cutoff=0.75):
@@ -44,125 +51,114 @@ def read_study(path: Path, names: Collection[str], folder: Path | None = None) -
     return {name: content[name] for name in names if name in content}
 
 
-class _Statement(NamedTuple):
-    source: str
-    sets: set[str]  # whatever they held before
-    alters: set[str]  # as in `x.append(y)`, `x[0] = y`, `x += y`, or anything within a loop or an `if`
-    uses: set[str]
-    is_deferred: bool  # it holds a function, which looks its names up only when it is called
+def _names_read(code: ast.AST) -> set[str]:
+    return {
+        node.id for node in ast.walk(code) if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load)
+    }
 
 
-def _root(node: ast.AST) -> set[str]:
-    while isinstance(node, ast.Attribute | ast.Subscript):
-        node = node.value
-    return {node.id} if isinstance(node, ast.Name) else set()
-
-
-def _written(node: ast.AST) -> set[str]:
-    """The names that a statement gives a value to, or calls a method of for its effect."""
-    if isinstance(node, ast.FunctionDef | ast.ClassDef):
-        return {node.name}
-    if isinstance(node, ast.alias):
-        return {(node.asname or node.name).partition(".")[0]}
-    if isinstance(node, ast.Expr):
-        called = getattr(node.value, "func", None)
-        changes_it = getattr(called, "attr", "") in ("append", "extend", "insert", "remove", "pop", "update")
-        return _root(called) if called and changes_it else set()
-    if isinstance(getattr(node, "ctx", None), ast.Store | ast.Del):
-        return _root(node)
-    children = [child for child in ast.iter_child_nodes(node) if not isinstance(child, ast.comprehension)]
-    return set().union(*map(_written, children))
-
-
-def _global_names(source: str) -> set[str]:
-    """The names that code looks up outside its own functions."""
-    names, scopes = set(), [symtable.symtable(source, "<cell>", "exec")]
-    for scope in scopes:
-        scopes += scope.get_children()
-        names |= {s.get_name() for s in scope.get_symbols() if s.is_referenced() and s.is_global()}
-    return names
-
-
-def _statements(cells: Sequence[str]) -> list[_Statement]:
-    found = []
-    for cell in cells:
-        with suppress(SyntaxError):
-            for node in ast.parse(cell).body:
-                marks = [f"@{ast.unparse(mark)}\n" for mark in getattr(node, "decorator_list", [])]
-                source = "".join(marks) + (ast.get_source_segment(cell, node) or "")
-                names, uses = _written(node), _global_names(source)
-                is_definition = isinstance(node, ast.FunctionDef | ast.ClassDef | ast.ImportFrom | ast.Import)
-                replaces = is_definition or (
-                    isinstance(node, ast.Assign | ast.AnnAssign) and not names & uses
-                )
-                deferred = any(isinstance(part, ast.FunctionDef | ast.Lambda) for part in ast.walk(node))
-                sets, alters = (names, set()) if replaces else (set(), names)
-                found.append(_Statement(source, sets, alters, uses, deferred))
-    return found
-
-
-def code_behind(names: Collection[str], cells: Sequence[str]) -> list[str]:
-    """The statements among these cells that gave `names` their values, in the order in which they ran."""
-    statements, kept = _statements(cells), set()
-    wanted = [(name, len(statements)) for name in names]
-    for name, end in wanted:
-        for place in reversed(range(end)):
-            statement = statements[place]
-            if name in statement.sets | statement.alters and place not in kept:
-                kept.add(place)
-                wanted += [(used, place) for used in statement.uses]
-                wanted += [(used, len(statements)) for used in statement.uses if statement.is_deferred]
-            if name in statement.sets:
-                break
-    return [statements[place].source for place in sorted(kept)]
-
-
-def _literal(value: Any, folder: Path) -> Any:
-    """A value as the file can hold it, with paths as seen from its folder. TypeError if it is an object."""
-    if isinstance(value, list):
-        return [_literal(item, folder) for item in value]
+def as_seen_from(folder: Path, value: Any) -> Any:
+    """A path as the study file in this folder would write it. Any other value stays as it is."""
     if isinstance(value, Path) or (isinstance(value, str) and os.path.isfile(value)):
         path = Path(value).absolute()
         return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
-    if not isinstance(value, str | int | None):
-        raise TypeError
     return value
 
 
-def write_study(
-    path: Path,
-    values: dict[str, Any],
-    unchanged: Collection[str],
-    cells: Sequence[str],
-    is_right: Callable[[dict[str, Any]], bool],
-) -> None:
-    """Write plain values as they are, and others as the code behind them, from the notebook's `cells`.
+def _home(value: Any, folder: Path) -> tuple[str, str] | None:
+    """The module and the name under which another process finds this object: its own, or one in the folder."""
+    for name, module in list(sys.modules.items()):
+        file = getattr(module, "__dict__", {}).get("__file__")
+        if file and name != "__main__":
+            if name == getattr(value, "__module__", None) or os.path.dirname(file) == str(folder):
+                for attribute, found in vars(module).items():
+                    if found is value:
+                        return name, attribute
+    return None
 
-    The `unchanged` ones keep their code from the file that is there. That file is replaced only if the new
-    one runs and `is_right` accepts what it gives.
-    """
-    old = path.read_bytes() if path.is_file() else None
-    lines, objects = [], []
-    for name in [name for name in values if name not in unchanged]:
-        try:
-            lines.append(f"{name} = {_literal(values[name], path.parent.absolute())!r}")
-        except TypeError:
-            objects.append(name)
-    code = code_behind(unchanged, [(old or b"").decode("utf-8-sig")]) + code_behind(objects, cells)
-    spaced = [f"\n{source}\n" if "\n" in source else source for source in code + lines]
-    text = "\n\n".join([_HEADING, "\n".join(spaced).strip() + "\n"]).encode()
-    advice = f"Write {path.name} by hand, with the code that makes your problems and algorithms"
+
+def _code(value: Any, folder: Path, imports: dict[str, None]) -> str:
+    """An expression that makes `value` again. The lines that it needs are added to `imports`."""
+    code = partial(_code, folder=folder, imports=imports)
+
+    def call(function: str, arguments: Collection[Any], keywords: Mapping[str, Any]) -> str:
+        parts = [*map(code, arguments), *(f"{name}={code(item)}" for name, item in keywords.items())]
+        return f"{function}({', '.join(parts)})"
+
+    if isinstance(value, list):
+        return f"[{', '.join(map(code, value))}]"
+    with suppress(ValueError, SyntaxError):
+        if ast.literal_eval(repr(value)) == value:
+            return repr(value)
+    if home := _home(value, folder):
+        imports[f"import {home[0]}"] = None
+        return ".".join(home)
+    if isinstance(value, partial):
+        imports["import functools"] = None
+        return call("functools.partial", [value.func, *value.args], value.keywords)
+    if isinstance(value, Custom):
+        imports["import rrap_lab as lab"] = None
+        return call("lab.Custom", [value.method, value.name, value.key], {})
+    if isinstance(value, Problem):
+        imports["import rrap_core as rr"] = None
+        return f"rr.Problem.from_dict(\n{pformat(value.to_dict(), width=110, sort_dicts=False)}\n)"
+    if isinstance(value, Algorithm) and type(value).__name__ in rrap_core.__all__:
+        with suppress(InputError):
+            if as_algorithm(value.name) == value:
+                return repr(value.name)
+        imports["import rrap_core as rr"] = None
+        fields = {item.name: getattr(value, item.name) for item in dataclasses.fields(value) if item.init}
+        return call(f"rr.{type(value).__name__}", [], fields)
+    name = getattr(value, "__name__", type(value).__name__)
+    raise InputError(
+        f"cannot save {name}, since it is in no file that the other notebooks can import. Start a cell with "
+        "`%%writefile mine.py`, define it there under a name, with the imports that it needs, and run the "
+        "cell. Then take it with `from mine import ...`, put it in the study, and save again"
+    )
+
+
+def _without(names: Collection[str], source: str) -> str:
+    """A study file's code, less its heading and the assignments to these names that nothing reads."""
+    tree, lines = ast.parse(source), source.split("\n")
+    idle = set(names) - _names_read(tree)
+    for node in reversed(tree.body):
+        if isinstance(node, ast.Assign) and {ast.unparse(target) for target in node.targets} <= idle:
+            del lines[node.lineno - 1 : node.end_lineno]
+    return "\n".join(lines).removeprefix(HEADING).strip()
+
+
+def write_study(
+    path: Path, values: dict[str, Any], unchanged: Collection[str], is_right: Callable[[dict[str, Any]], bool]
+) -> None:
+    """Write the values as Python. The `unchanged` ones keep their code from the file that is there."""
+    folder, imports, lines = path.parent.absolute(), dict[str, None](), {}
+    for name, value in values.items():
+        if name not in unchanged:
+            seen = [as_seen_from(folder, item) for item in value] if isinstance(value, list) else value
+            lines[name] = f"{name} = {_code(as_seen_from(folder, seen), folder, imports)}"
+    kept = _without(lines, path.read_text("utf-8-sig")) if unchanged else ""
+    new_imports = [line for line in imports if line not in kept.splitlines()]
+    parts = [HEADING, "\n".join(new_imports), kept, "\n".join(lines.values())]
+    replace_study(path, "\n\n".join(filter(None, parts)) + "\n", values, is_right)
+
+
+def replace_study(
+    path: Path, source: str, names: Collection[str], is_right: Callable[[dict[str, Any]], bool]
+) -> None:
+    """Put the source in the file, if it runs and `is_right` accepts what it gives. The old file is kept."""
+    text = source.encode()
     with TemporaryDirectory() as folder:
         draft = Path(folder, path.name)
         draft.write_bytes(text)
         try:
-            if not is_right(read_study(draft, values, path.parent)):
-                raise InputError("they give other problems or algorithms")
+            content = read_study(draft, names, path.parent)
+            with chdir(path.parent):
+                if not is_right(content):
+                    raise InputError("it would give another study")
         except (InputError, KeyError) as error:
             cause = str(error).replace(str(draft), path.name)
-            raise InputError(
-                f"cannot rebuild this study from the cells that ran: {cause}. {advice}"
-            ) from None
+            raise InputError(f"cannot save this study: {cause}. Write {path.name} by hand") from None
+    old = path.read_bytes() if path.is_file() else None
     backup = {path.with_name(f"{path.name}.bak"): old} if old and old != text else {}
     try:
         write_whole(backup | {path: text})

@@ -9,7 +9,7 @@ from rrap_core.errors import InputError
 from rrap_core.model.design import Design
 from rrap_core.model.front import Front
 from rrap_lab.show.numbers import figure
-from rrap_lab.show.style import FRONT, RED, colour, drawable, front_axes, height, panels, plain_label, title
+from rrap_lab.show.style import FRONT, RED, colour, front_axes, height, panels, plain_label, title
 
 BANDS = 5  # of colour, for a second resource
 
@@ -17,7 +17,7 @@ BANDS = 5  # of colour, for a second resource
 def plot_front(front: Front, ax: Axes | None = None) -> Axes:
     """Draw a front against the first resource that it minimises. Colour shows a second."""
     ax = ax or panels(size=(6.4, 4.0))[1][0]
-    resource, measure = plain_label(drawable(front.minimise[0])), front.problem.measure
+    resource, measure = plain_label(front.minimise[0]), front.problem.measure
     if any(line.get_gid() == FRONT for line in ax.lines):
         _refuse_other_axes(ax, resource, measure)
     x = front.use[front.minimise[0]]
@@ -48,7 +48,7 @@ def _bands(front: Front) -> list[tuple[np.ndarray, object, str]]:
     """The rows to draw in each colour, with a label."""
     if len(front.minimise) == 1 or not len(front):
         return [(np.arange(len(front)), colour(front.algorithm), plain_label(front.algorithm))]
-    name, amounts = plain_label(drawable(front.minimise[1])), front.use[front.minimise[1]]
+    name, amounts = plain_label(front.minimise[1]), front.use[front.minimise[1]]
     tops = np.unique(np.quantile(amounts, np.arange(1, BANDS + 1) / BANDS, method="higher"))
     band = np.searchsorted(tops, amounts)
     return [
@@ -74,7 +74,7 @@ def plot_choice(front: Front, design: Design, ax: Axes | None = None) -> Axes:
 
     Examples
     --------
-    >>> plot_choice(solve("bridge"), best_design("bridge", 100))
+    >>> ax = lab.plot_choice(rr.solve("taboada"), rr.best_design("taboada"))  # doctest: +SKIP
     """
     ax = plot_front(front, ax)
     x, y = design.use[front.minimise[0]], height(ax, design.reliability, design.unreliability)

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from matplotlib import font_manager
+from matplotlib import font_manager, rcParams
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
@@ -13,6 +13,18 @@ from numpy.typing import NDArray
 
 from rrap_core._plumbing.arrays import Floats
 from rrap_core._plumbing.spacing import log_axes
+
+__all__ = ["colour", "front_axes", "height", "legend_below", "panels", "plain_label", "title"]
+
+# Where a letter is missing from Matplotlib's own font, it tries these in turn: Linux's, Windows' and macOS's.
+_FALLBACKS = (
+    *("Noto Sans CJK JP", "Noto Sans CJK SC", "WenQuanYi Zen Hei", "Droid Sans Fallback", "IPAGothic"),
+    *("Noto Sans Devanagari", "Noto Sans Thai", "FreeSerif", "Unifont"),
+    *("Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Nirmala UI", "Leelawadee UI", "Arial Unicode MS"),
+)
+FONTS = ["DejaVu Sans", *(name for name in _FALLBACKS if name in font_manager.get_font_names())]
+rcParams["font.family"] = [*rcParams["font.family"], *FONTS[1:]]
+_NO_WIDTH = "\N{ZERO WIDTH SPACE}"
 
 FRONT = "front"  # the `gid` of a line whose height is set by `height`
 INK, GREY, PALE = "#222222", "#888888", "#DDDDDD"
@@ -44,49 +56,48 @@ _given: dict[str, str] = {}
 
 def colour(algorithm: str) -> str:
     """An algorithm's colour. One that is not the paper's gets a new one, and keeps it in later figures."""
-    if algorithm not in _COLOURS | _given:
+    if algorithm in _COLOURS:
+        return _COLOURS[algorithm]
+    if algorithm not in _given:
         turn = len(_given)
         hue = turn * 0.618 % 1  # steps of the golden ratio never come back to an earlier hue
         _given[algorithm] = _SPARE[turn] if turn < len(_SPARE) else to_hex(hsv_to_rgb(hue, 0.8, 0.7))
-    return (_COLOURS | _given)[algorithm]
-
-
-def plain_label(text: str) -> str:
-    """Text that Matplotlib draws as typed: dollar signs would start mathematics."""
-    return text.replace("$", r"\$")
+    return _given[algorithm]
 
 
 @cache
-def _family_with(letter: str) -> str | None:
-    """An installed font that has this letter."""
-    usual = font_manager.fontManager.ttflist
-    for entry in sorted(usual, key=lambda entry: (entry.name != "DejaVu Sans", entry.name)):
-        if (entry.style, entry.weight) == ("normal", 400) and not entry.name.startswith("Last Resort"):
-            try:
-                if font_manager.get_font(entry.fname).get_char_index(ord(letter)):
-                    return entry.name
-            except (OSError, RuntimeError):  # removed since Matplotlib listed it, or of a kind it cannot read
-                continue
-    return None
+def _is_drawable(letter: str) -> bool:
+    fonts = (font_manager.get_font(font_manager.findfont(font_manager.FontProperties([f]))) for f in FONTS)
+    return letter == "\n" or any(font.get_char_index(ord(letter)) for font in fonts)
 
 
 def drawable(text: str) -> str:
-    """The text, with a question mark for each letter that no installed font has."""
-    return "".join(letter if letter == "\n" or _family_with(letter) else "?" for letter in text)
+    """The text, with a question mark for each letter that those fonts lack. Matplotlib would warn of each."""
+    return "".join(letter if _is_drawable(letter) else "?" for letter in text)
 
 
 def families(text: str) -> list[str]:
-    """The fonts that it takes to draw a text."""
-    return ["DejaVu Sans", *sorted(set(filter(None, map(_family_with, text))) - {"DejaVu Sans"})]
+    return FONTS
+
+
+def plain_label(text: str) -> str:
+    """A user's text, such as an algorithm's name, in the form that Matplotlib draws as it was typed.
+
+    A dollar sign would start mathematics, and a legend would leave out a label that starts with `_`.
+
+    >>> print(lab.style.plain_label("from $5 to $9"))
+    from \\$5 to \\$9
+    """
+    label = drawable(text).replace("$", r"\$")
+    return _NO_WIDTH + label if label.startswith("_") else label
 
 
 def title(target: Axes | Figure, text: str) -> None:
-    """Give a panel or a figure a title that may hold a user's text, in any script."""
-    label = plain_label(drawable(text))
+    """Give a panel or a figure a title that may hold a user's text."""
     if isinstance(target, Figure):
-        target.suptitle(label, family=families(text))
+        target.suptitle(plain_label(text))
     else:
-        target.set_title(label, family=families(text), fontsize="medium")
+        target.set_title(plain_label(text), fontsize="medium")
 
 
 def panels(
@@ -113,10 +124,13 @@ def legend_below(figure: Figure, columns: int = 5) -> None:
     """One legend under all panels, with each label once."""
     entries: dict[str, Any] = {}
     for ax in figure.axes:
-        entries |= {label: handle for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)}
-    figure.legend(
+        handles, labels = ax.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    legend = figure.legend(
         list(entries.values()), list(entries), loc="outside lower center", ncols=columns, frameon=False
     )
+    for text in legend.get_texts():
+        text.set_text(text.get_text().removeprefix(_NO_WIDTH))
 
 
 def front_axes(ax: Axes, cost: Floats, unreliability: Floats, measure: str = "reliability") -> bool:

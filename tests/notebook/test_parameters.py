@@ -60,6 +60,19 @@ def test_the_forms_of_problems(value, names, tmp_path, monkeypatch):
         ("out", "design.html", Path("design.html")),
         ("minimise", "cost, weight", ["cost", "weight"]),
         ("max_cost", "1.5e2", 150.0),
+        ("confidence", "90%", 0.9),
+        ("population", "1,000", 1000),
+        ("runs_file", "runs.csv", Path("runs.csv")),
+        *(
+            ("factors", text, {"cw": [0.8, 0.9], "version": ["001", "100"]})
+            for text in (
+                "cw=0.8,0.9; version=001,100",
+                "cw=[0.8, 0.9], version=[001, 100]",
+                "{cw: [0.8, 0.9], version: [001, 100]}",
+                "{'cw': (0.8, 0.9), 'version': ['001', '100']}",
+            )
+        ),
+        ("factors", '{"steps": [true, false]}', {"steps": [True, False]}),
         ("mix", "false", False),
         ("limits", "cost=150", {"cost": 150}),
         ("limits", "{'cost': 150}", {"cost": 150}),
@@ -73,7 +86,7 @@ def test_values_are_converted(name, value, meant):
 @pytest.mark.parametrize(
     ("name", "value"),
     [
-        *(("runs", value) for value in ("false", True, "2.5", "nan", "inf", None, [2], 0, "1e12")),
+        *(("runs", value) for value in ("false", True, "2.5", "nan", "inf", [2], 0, "1e12")),
         *(("budget", value) for value in (-1, "nan", True, "cheap")),
         ("target", 99.9),
         ("seed", -1),
@@ -86,6 +99,7 @@ def test_values_are_converted(name, value, meant):
         ("limits", "power"),
         ("algorithm", "simplex"),
         ("missions", 0.5),
+        *(("factors", value) for value in ("cw", 3, {}, "cw=0.8; cw=0.9")),
     ],
 )
 def test_a_bad_value_is_refused_by_name(name, value):
@@ -93,11 +107,10 @@ def test_a_bad_value_is_refused_by_name(name, value):
         settings({name: value})
 
 
-def test_no_problem_means_the_example_only_where_there_is_one():
+def test_no_problem_means_the_example_where_there_is_one():
     assert settings({"problems": "None"}, example=3).problems == (rr.benchmark(3),)
     assert settings({"problems": 1}, example=3).problems == (rr.benchmark(1),)
-    with pytest.raises(rr.InputError, match="None"):
-        settings({"problems": None})
+    assert settings({"problems": None}).paper_scale
 
 
 def test_run_passes_the_parameters_on(tmp_path):

@@ -1,57 +1,47 @@
 """Choose a study once: what the file carries, and what wins over it."""
 
+import sys
 from pathlib import Path
 
-import nbformat
 import pytest
 
 import rrap_core as rr
-from rrap_core._plumbing.shipped import DATA, NOTEBOOKS
-from rrap_lab.notebook.parameters import settings
-from rrap_lab.notebook.study_file import STUDY_FILE, code_behind
+import rrap_lab as lab
+from rrap_core._plumbing.shipped import DATA
+from rrap_lab.notebook.study_file import STUDY_FILE
 
-PARAMETERS = next(
-    cell.source
-    for cell in nbformat.read(NOTEBOOKS / "03_factorial_experiment.ipynb", 4).cells
-    if "parameters" in cell.metadata.get("tags", [])
-)
+PARAMETERS = """
+problems = algorithms = runs = population = generations = seed = None
+results_dir = workers = scheduler = "auto"
+study_file = "rrap_study.py"
+"""
 MINE = """
-import functools
 import numpy as np
-from numpy import full
 
-UNUSED = open
-
-@functools.wraps(lambda task: None)
-def guess(task, units):
-    n = full((3, len(task.n_min)), units)
-    return n, middle(task, n.shape)
-
-def middle(task, shape):
-    return np.broadcast_to(task.r_min + SHARE * (task.r_max - task.r_min), shape)
-
-SHARE = 0.5
+def guess(task, units=1):
+    return np.full(len(task.n_min), units), task.r_min
 """
 
 
 class Notebook(dict):
-    """A kernel's namespace, with its history of cells."""
+    """A kernel's namespace. It has no history."""
 
     def __init__(self, *cells):
-        super().__init__(In=[], get_ipython=lambda: None, rr=rr)
+        super().__init__(rr=rr, lab=lab)
         self.run(*cells)
 
     def run(self, *cells):
         for cell in cells:
-            self["In"].append(cell)
             exec(cell, self)
-        return settings(self)
+        return lab.settings(self)
 
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.syspath_prepend(tmp_path / "none")  # so that the path is put back
+    monkeypatch.syspath_prepend(tmp_path)
+    yield
+    sys.modules.pop("mine", None)
 
 
 @pytest.fixture
@@ -71,24 +61,30 @@ def test_without_a_file_the_study_is_the_papers():
 def test_the_file_replaces_the_defaults(small):
     study = Notebook(PARAMETERS).run()
     assert (names(study.problems), names(study.algorithms), study.runs) == (["bridge"], ["MOPSO"], 3)
+    assert study.choices() == (
+        "From rrap_study.py: problems = bridge; algorithms = MOPSO; runs = 3; seed = 5.\n\n"
+        "By default: population = 100; generations = 1000."
+    )
     assert (study.population, study.results_dir) == (100, Path("results"))
 
 
-@pytest.mark.parametrize(
-    ("cells", "runs"),
-    [
-        ([PARAMETERS, "# Parameters\nruns = 7\n"], 7),
-        ([PARAMETERS, "# Parameters\nruns = 50\n"], 50),
-        ([PARAMETERS, f"# Parameters\nruns = 50\nstudy_file = {STUDY_FILE!r}\n"], 50),
-        ([PARAMETERS.replace("runs = 50", "runs = 9")], 9),
-        ([PARAMETERS.replace("runs = 50", "runs = 9"), PARAMETERS], 50),
-        ([PARAMETERS, "runs = 50"], 50),
-        ([PARAMETERS, PARAMETERS], 3),
-    ],
-)
-def test_papermill_and_the_reader_win_even_with_the_default(small, cells, runs):
-    study = Notebook(*cells).run()
-    assert (study.runs, study.seed) == (runs, 5)
+@pytest.mark.parametrize(("cell", "runs"), [("runs = 7", 7), ("runs = 50", 50), ("runs = None", 3)])
+def test_any_value_but_none_wins_whatever_ran_before(small, cell, runs):
+    for before in ("", "runs = 9", "runs = 50"):
+        study = Notebook(PARAMETERS, before).run(cell)
+        assert (study.runs, study.seed) == (runs, 5)
+
+
+def test_none_stores_nothing_and_uses_no_cluster_whatever_the_file_says(tmp_path):
+    Path(STUDY_FILE).write_text("results_dir = 'kept'\nworkers = 1\nscheduler = 'tcp://127.0.0.1:8786'")
+    study = Notebook(PARAMETERS).run()
+    assert (study.results_dir, study.workers, study.scheduler) == (
+        tmp_path / "kept",
+        1,
+        "tcp://127.0.0.1:8786",
+    )
+    study = Notebook(PARAMETERS).run("results_dir = workers = scheduler = None")
+    assert (study.results_dir, study.workers, study.scheduler) == (None, None, None)
 
 
 def test_only_a_notebook_that_names_the_file_reads_it(small):
@@ -105,35 +101,44 @@ def test_an_old_study_object_runs_what_the_screen_shows():
     assert (study.run().runs, study.run().algorithms) == (2, ("MOPSO", "NSGA-II"))
 
 
-def test_a_saved_study_carries_a_file_and_an_algorithm_to_another_folder(tmp_path, monkeypatch):
+def test_a_saved_study_carries_files_and_objects_to_another_folder(tmp_path, monkeypatch):
     Path("plant.csv").write_bytes((DATA / "examples" / "parts.csv").read_bytes())
-    chosen = "import rrap_core as rr\nproblems = ['plant.csv', 3]\nalgorithms = ['MOPSO']\nruns = 2"
-    added = "algorithms.append(rr.Custom(functools.partial(guess, units=2), 'mine'))"
-    study = Notebook(PARAMETERS, chosen, MINE, added, "generations = 3", "print(algorithms)").run()
+    Path("mine.py").write_text(f"{MINE}\nthree = lambda task: guess(task, 3)")
+    study = Notebook(PARAMETERS, "import functools\nfrom mine import guess, three").run(
+        "problems = ['plant.csv', 1, rr.benchmark(3, max_cost=150)]",
+        "two = lab.Custom(functools.partial(guess, units=2), 'two', key=1)",
+        "algorithms = ['MOPSO', rr.MOSSO('001', cw=0.95, cp=0.8), guess, two, three]",
+        "runs, generations, population = 2, 3, 4",
+    )
     study.save()
-    assert "UNUSED" not in Path(STUDY_FILE).read_text() and str(tmp_path) not in Path(STUDY_FILE).read_text()
+    assert str(tmp_path) not in Path(STUDY_FILE).read_text()
     expected = study.run()
+    del sys.modules["mine"]
     (tmp_path / "out").mkdir()
     monkeypatch.chdir(tmp_path / "out")
-    elsewhere = Notebook(PARAMETERS, f"# Parameters\nstudy_file = {str(tmp_path / STUDY_FILE)!r}").run()
-    assert elsewhere.run() == expected
+    elsewhere = Notebook(PARAMETERS, f"study_file = {str(tmp_path / STUDY_FILE)!r}").run()
     assert elsewhere.results_dir == tmp_path / "results"
+    assert (
+        Notebook(PARAMETERS, f"study_file = '../{STUDY_FILE}'", "results_dir = None").run().run() == expected
+    )
 
 
 def test_saving_again_keeps_the_files_algorithm_and_the_old_file():
-    before = f"{MINE}\nalgorithms = ['MOPSO', middle]\nruns = 3  # mine\n"
+    before = f"{MINE}\nalgorithms = ['MOPSO']  # mine\nalgorithms.append(guess)\nruns = 3\nseed = 2\n"
     Path(STUDY_FILE).write_text(before)
     Notebook(PARAMETERS, "runs = 4").run().save()
-    study = Notebook(PARAMETERS).run()
-    assert (names(study.algorithms), study.runs) == (["MOPSO", "middle"], 4)
     assert Path(f"{STUDY_FILE}.bak").read_text() == before
+    Notebook(PARAMETERS, "runs = 5").run().save()
+    study, text = Notebook(PARAMETERS).run(), Path(STUDY_FILE).read_text()
+    assert (names(study.algorithms), study.runs, study.seed) == (["MOPSO", "guess"], 5, 2)
+    assert text.count("runs =") == 1 and "# mine" in text
 
 
-def test_a_study_that_cannot_be_rebuilt_leaves_the_file_alone(small):
-    before, notebook = Path(STUDY_FILE).read_text(), Notebook(PARAMETERS)
-    notebook["mine"] = lambda task: None  # as %run would define it, in no cell
-    with pytest.raises(rr.InputError, match="'mine' is not defined.*by hand"):
-        notebook.run("algorithms = [mine]").save()
+@pytest.mark.parametrize("algorithm", ["guess", "lab.Custom(guess, 'mine')"])
+def test_a_function_from_a_cell_is_refused_with_advice_and_the_file_stays(small, algorithm):
+    before = Path(STUDY_FILE).read_text()
+    with pytest.raises(rr.InputError, match="cannot save guess.*%%writefile"):
+        Notebook(PARAMETERS, MINE).run(f"algorithms = [{algorithm}]").save()
     assert Path(STUDY_FILE).read_text() == before
 
 
@@ -153,24 +158,13 @@ def test_a_mistake_in_the_file_names_it(content, message):
         Notebook(PARAMETERS)
 
 
-def test_only_the_last_definitions_are_copied():
-    cells = [
-        "k = 1",
-        "def f(): return k",
-        "a = [0]",
-        "a = [f]",
-        "k = 2",
-        "for i in (1, 2): a.append(i)",
-        "b = 3",
-    ]
-    code = "\n".join(code_behind(["a"], cells))
-    exec(code, found := {})
-    assert (found["a"][0](), found["a"][1:]) == (2, [1, 2])
-    assert "b" not in found and "a = [0]" not in code
+def test_a_problem_changes_only_in_a_notebook_with_an_example():
+    notebook = Notebook("problems = 'bridge'\nmax_cost = '1e2'\nmix = 'false'\nlimits = None")
+    assert lab.settings(notebook, example="series").problems[0].max_cost == 100
+    assert notebook.run("columns = [1]").problems == (rr.benchmark(3),)
 
 
-def test_a_problem_changes_only_in_a_notebook_that_declares_the_key():
-    injected = "# Parameters\nmax_cost = '1e2'\nmix = 'false'\nlimits = None\n"
-    declares = "problems = 'bridge'\nmax_cost = None\nmix = None"
-    assert Notebook(declares, injected).run().problems[0].max_cost == 100
-    assert Notebook("problems = 'bridge'", injected).run("columns = [1]").problems == (rr.benchmark(3),)
+def test_a_readers_later_variables_do_no_harm(capsys):
+    study = Notebook("problems = 'bridge'").run("factors = 3", "target = 'the bridge'", "runs = [1, 2]")
+    assert (study.factors, study.target, study.runs) == (None, None, 50)
+    assert capsys.readouterr().err.count("Not taking") == 1

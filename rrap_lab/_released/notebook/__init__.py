@@ -1,0 +1,1 @@
+"""What only released notebooks need of `rrap_lab.notebook`."""
