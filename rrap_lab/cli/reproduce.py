@@ -99,6 +99,8 @@ def _checked(pairs: list[list[str]], takes_study_file: bool) -> tuple[dict[str, 
         values["problems"] = [
             item if file.parent == DATA / "problems" else str(file.absolute()) for item, file in files.items()
         ]
+    if "swept" in given:
+        values["swept"] = given["swept"]
     if "algorithms" in given:
         values["algorithms"] = listed(given["algorithms"])
     from_file = {

@@ -15,7 +15,7 @@ from rrap_core.model.algorithm import Algorithm, Effort
 from rrap_core.model.front import Front
 from rrap_core.model.problem import Problem
 from rrap_core.problem_file import load_problem, problem_path
-from rrap_core.registry import PAPER_ALGORITHMS
+from rrap_core.registry import PAPER_ALGORITHMS, as_algorithm
 from rrap_lab.experiment.front_store import stored_front
 from rrap_lab.experiment.paper_study import PAPER_PROBLEMS, PAPER_SCALE, departures
 from rrap_lab.experiment.results import Results
@@ -67,7 +67,8 @@ PARAMETERS: dict[str, Converter] = {
     "minimise": lambda _, value: listed(value),
     "out": converters.file,
     "missions": whole(1),
-    "swept": converters.algorithm,
+    "swept": lambda _, value: as_algorithm(value),
+    "evaluations": whole(1),
     "factors": converters.factors,
     "runs_file": converters.file,
     **CHANGES,
@@ -98,7 +99,8 @@ class Settings:
     out: Path | None = None
     missions: int | None = None
     confidence: float | None = None
-    swept: Any = None
+    swept: Algorithm | None = None
+    evaluations: int | None = None
     factors: dict[str, list[Any]] | None = field(default=None, hash=False)
     runs_file: Path | None = None
     changes: dict[str, Any] = field(default_factory=dict, hash=False)

@@ -66,14 +66,15 @@ def as_seen_from(folder: Path, value: Any) -> Any:
 
 
 def _home(value: Any, folder: Path) -> tuple[str, str] | None:
-    """The module and the name under which another process finds this object: its own, or one in the folder."""
+    """Where another process finds this object: its name in its own module, or in a module in the folder."""
     for name, module in list(sys.modules.items()):
         file = getattr(module, "__dict__", {}).get("__file__")
-        if file and name != "__main__":
-            if name == getattr(value, "__module__", None) or os.path.dirname(file) == str(folder):
-                for attribute, found in vars(module).items():
-                    if found is value:
-                        return name, attribute
+        if not isinstance(file, str) or name.startswith("__"):  # such as __main__
+            continue
+        if name == getattr(value, "__module__", None) or os.path.dirname(file) == str(folder):
+            for attribute, found in vars(module).items():
+                if found is value:
+                    return name, attribute
     return None
 
 

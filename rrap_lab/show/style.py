@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from rrap_core._plumbing.arrays import Floats
 from rrap_core._plumbing.spacing import log_axes
 
-__all__ = ["colour", "front_axes", "height", "legend_below", "panels", "plain_label", "title"]
+__all__ = ["BLUE", "GREEN", "GREY", "INK", "ORANGE", "PALE", "RED"]
+__all__ += ["colour", "front_axes", "height", "legend_below", "panels", "plain_label", "title"]
 
 # Where a letter is missing from Matplotlib's own font, it tries these in turn: Linux's, Windows' and macOS's.
 _FALLBACKS = (
