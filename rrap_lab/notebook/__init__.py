@@ -1,1 +1,5 @@
 """A notebook's parameters, saving what a cell shows, and the explorers."""
+
+import lazy_loader
+
+__getattr__, _, _ = lazy_loader.attach(__name__, ["answers", "explore"])  # for lab.answers and lab.explore
