@@ -4,6 +4,7 @@ import json
 import platform
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import cache
 from importlib import metadata
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from rrap_core.model.algorithm import Algorithm, Effort
 from rrap_core.model.problem import Problem
+from rrap_lab.experiment.paper_study import plain_name
 from rrap_lab.experiment.results import Results
 from rrap_lab.experiment.store import Run, designs_of
 
@@ -44,7 +46,8 @@ def collect(
         "population": effort.population,
         "generations": effort.generations,
         "algorithms": [
-            {"name": a.name, "parameters": a.parameters(), "code": a.code_key()} for a in algorithms
+            {"name": a.name, "parameters": a.parameters(), "code": a.code_key(), "plain_name": plain_name(a)}
+            for a in algorithms
         ],
         "versions": _versions(),
     }
@@ -60,6 +63,7 @@ def collect(
     return Results(record, problems, members, every_run.assign(cpu_seconds=seconds), convergence)
 
 
+@cache
 def _versions() -> dict[str, str]:
     versions = {"python": platform.python_version()}
     for package in _PACKAGES:

@@ -51,6 +51,18 @@ def _measured_runs(results: Results, measure: str | None) -> tuple[pd.DataFrame,
     return score_runs(results), measure
 
 
+def _reconciled(low: float, high: float, real: bool, tests: int) -> str:
+    """Why a row's interval and its verdict seem to disagree, if they do."""
+    holds_a_draw = low <= 0.5 <= high
+    if real != holds_a_draw:
+        return ""
+    if real:
+        return "the interval errs on the wide side: go by p"
+    if tests > 1:
+        return f"the interval is for one test, p for {tests}: go by p"
+    return "the interval is only approximate: go by p"
+
+
 def duels(results: Results, algorithm: str, measure: str | None) -> pd.DataFrame:
     """The table of `Results.compare`."""
     runs, measure = _measured_runs(results, measure)
@@ -58,6 +70,7 @@ def duels(results: Results, algorithm: str, measure: str | None) -> pd.DataFrame
     frame["measure"] = [
         results.problems[name].measure if measure == "reliability" else measure for name in frame["problem"]
     ]
+    frame["note"] = [_reconciled(row.low, row.high, row.real, len(frame)) for row in frame.itertuples()]
     return as_table(frame, dict.fromkeys(["wins", "low", "high"], ".2f") | {"p_value": ".2g"})
 
 

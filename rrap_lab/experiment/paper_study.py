@@ -4,6 +4,10 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
+from rrap_core.algorithms.mopso import MOPSO
+from rrap_core.algorithms.mosso import MOSSO
+from rrap_core.algorithms.nsga2 import NSGA2
+from rrap_core.model.algorithm import Algorithm
 from rrap_core.model.problem import Problem
 from rrap_core.problem_file import PAPER_IDS, benchmark
 from rrap_core.registry import PAPER_ALGORITHMS
@@ -23,6 +27,15 @@ def are_the_benchmarks(problems: Sequence[Problem]) -> bool:
     """Whether these are the paper's four problems and no others. Either form of the fourth will do."""
     benchmarks = {problem.name.removesuffix("_table5") for problem in problems}
     return all(map(is_benchmark, problems)) and len(benchmarks) == len(PAPER_IDS)
+
+
+def plain_name(algorithm: Algorithm) -> str | None:
+    """Which of the paper's ten algorithms it is, whatever its options. None for any other."""
+    if type(algorithm) is MOSSO:
+        return MOSSO(algorithm.version).name
+    if type(algorithm) in (MOPSO, NSGA2):
+        return type(algorithm)().name
+    return None
 
 
 def parts_of(study: Any) -> tuple[list[Problem], list[str]]:

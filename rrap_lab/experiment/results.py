@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -62,6 +63,21 @@ class Results:
         self._members = dict(zip(self.problems, members, strict=True))
         self._summary: pd.DataFrame | None = None
         self._scores: pd.DataFrame | None = None
+
+    @property
+    def plain_names(self) -> dict[str, str]:
+        """For each algorithm that is one of the paper's ten, its name without its options."""
+        from rrap_lab.experiment.paper_study import plain_name
+
+        names = {}
+        for entry in self._record["algorithms"]:
+            plain = entry.get("plain_name")
+            if "plain_name" not in entry and "key" not in entry["parameters"]:  # an earlier release's own
+                with suppress(InputError):
+                    plain = plain_name(as_algorithm(entry["name"]))
+            if plain:
+                names[entry["name"]] = plain
+        return names
 
     def _problem_name(self, problem: Problem | str | int) -> str:
         name = problem.name if isinstance(problem, Problem) else str(problem)
@@ -187,7 +203,8 @@ class Results:
         DataFrame
             `wins` is the chance that a run of the algorithm is better than a run of the `rival`, ties
             counting half, with a 95% interval from `low` to `high`. `p_value` is the two-sided Mann-Whitney
-            test's, corrected for the number of rows, and `real` says whether it is below 0.05.
+            test's, corrected for the number of rows, and `real` says whether it is below 0.05. The interval
+            is not corrected, and where it seems to say otherwise, `note` says why.
         """
         from rrap_lab.experiment.comparison import duels
 

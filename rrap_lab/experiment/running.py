@@ -3,7 +3,7 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -64,6 +64,26 @@ def _memory() -> int:
         return 64 * 2**30
 
 
+def compile_afresh(algorithms: Iterable[Algorithm]) -> None:
+    """Forget the update rules of earlier experiments, so that an edit never gives a stale result."""
+    if any(getattr(algorithm, "update", None) for algorithm in algorithms):
+        from rrap_lab.experiment.adapters.update import forget_updates
+
+        forget_updates()
+
+
+def check_memory(problems: Sequence[Problem], runs: int, population: int) -> None:
+    """Refuse this many runs on each problem, if their results would not fit."""
+    # A member is n, r and some ten other numbers, held about twice over while the frames are built.
+    per_run = sum(1000 + population * 16 * (2 * len(problem.names) + 10) for problem in problems)
+    needed, present = per_run * runs, _memory()
+    if needed > present:
+        raise InputError(
+            f"{runs * len(problems):,} runs with population={population} would need about "
+            f"{needed // 2**30:,} GB of memory for the results, and the limit here is {present // 2**30} GB"
+        )
+
+
 def check_experiment(
     problems: tuple[Problem, ...], algorithms: tuple[Algorithm, ...], runs: int, effort: Effort
 ) -> None:
@@ -71,19 +91,16 @@ def check_experiment(
     for problem in problems:
         for algorithm in algorithms:
             algorithm.check(problem, effort)
-    # A member is n, r and some ten other numbers, held about twice over while the frames are built.
-    per_run = sum(1000 + effort.population * 16 * (2 * len(problem.names) + 10) for problem in problems)
-    needed, present = per_run * len(algorithms) * runs, _memory()
-    if needed > present:
-        raise InputError(
-            f"runs={runs} with population={effort.population} would need about {needed // 2**30:,} GB of "
-            f"memory for the results, and the limit here is {present // 2**30} GB"
-        )
+    check_memory(problems, runs * len(algorithms), effort.population)
 
 
-def _recorded(generations: int) -> frozenset[int]:
-    """At most 50 generations, spread so that the evaluations by then suit a log axis."""
-    return frozenset(round(count) - 1 for count in np.geomspace(1, generations + 1, 50).tolist())
+def effort_for(goal: str, population: int, generations: int) -> Effort:
+    """For one objective, it records at most 50 generations, spread to suit a log axis of evaluations."""
+    effort = Effort(population, generations, goal=one_of("goal", goal, ("front", "reliability")))
+    if effort.goal == "front":
+        return effort
+    counts = np.geomspace(1, effort.generations + 1, 50).tolist()
+    return replace(effort, record=frozenset(round(count) - 1 for count in counts))
 
 
 def _what_is_kept(done: dict[Cell, dict[int, Run]], stored: Container[Cell], runs: int, folder: Any) -> str:
@@ -153,17 +170,23 @@ def run_experiment(
     """
     problems, algorithms = as_problems(problems), as_algorithms(algorithms)
     runs, seed = whole_number("runs", runs, 1), whole_number("seed", seed, 0)
+    effort = effort_for(goal, population, generations)
+    compile_afresh(algorithms)
+    check_experiment(problems, algorithms, runs, effort)
+    cells = [Cell(problem, algorithm, effort, seed) for problem in problems for algorithm in algorithms]
+    finished = run_cells(cells, runs, workers, results_dir, scheduler)
+    return collect(problems, algorithms, effort, seed, finished)
+
+
+def run_cells(
+    cells: Sequence[Cell], runs: int, workers: int | None, results_dir: Any, scheduler: Any
+) -> Iterator[list[Run]]:
+    """The runs of each cell in turn. Those that are not stored yet are done first, as one batch."""
     workers = usable_cores() if workers is None else whole_number("workers", workers, 1)
     root = None if results_dir is None else as_folder("results_dir", results_dir).absolute()
     scheduler = None if scheduler is None else as_scheduler(scheduler)
-    effort = Effort(population, generations, goal=one_of("goal", goal, ("front", "reliability")))
-    if effort.goal == "reliability":
-        effort = replace(effort, record=_recorded(effort.generations))
-    check_experiment(problems, algorithms, runs, effort)
-
-    cells = [Cell(problem, algorithm, effort, seed) for problem in problems for algorithm in algorithms]
     stores = {
-        cell: RunStore(root, cell.problem, cell.algorithm, effort, seed)
+        cell: RunStore(root, cell.problem, cell.algorithm, cell.effort, cell.seed)
         for cell in cells
         if root and cell.algorithm.code_key() is not None
     }
@@ -190,5 +213,4 @@ def run_experiment(
         except KeyboardInterrupt:
             raise shown_briefly(KeyboardInterrupt(_what_is_kept(done, stores, runs, results_dir))) from None
 
-    in_order = ([finished[number] for number in range(runs)] for finished in map(done.pop, cells))
-    return collect(problems, algorithms, effort, seed, in_order)
+    return ([finished[number] for number in range(runs)] for finished in map(done.pop, cells))

@@ -13,7 +13,6 @@ from rrap_core._plumbing.arrays import Floats
 from rrap_core._plumbing.messages import notice
 from rrap_core.model.front import nondominated
 from rrap_core.model.problem import Problem
-from rrap_core.registry import PAPER_ALGORITHMS
 from rrap_lab.experiment.reference_front import excess, more_often, position, scaled, stretches, true_front
 from rrap_lab.experiment.results import Results
 
@@ -98,7 +97,7 @@ def warn_of_single_designs(results: Results) -> None:
 
 def _with_one_design(results: Results) -> tuple[str, ...]:
     """The algorithms, other than the paper's for fronts, that never ended with two different designs."""
-    others = [name for name in results.algorithms if name.partition("(")[0] not in PAPER_ALGORITHMS]
+    others = [name for name in results.algorithms if name not in results.plain_names]
     most = dict.fromkeys(others, 0)
     for name, members in results._members.items():
         rows = members[members["algorithm"].isin(others)]

@@ -4,10 +4,9 @@ import warnings
 
 import numpy as np
 import pytest
-from scipy.stats import friedmanchisquare, rankdata
 
 import rrap_core as rr
-from rrap_lab.experiment.statistics import corrected, friedman, superiority
+from rrap_lab.experiment.statistics import corrected, superiority
 
 
 def coin(name="coin", **changes):
@@ -119,12 +118,19 @@ def test_ranks_over_problems():
     assert list(table.index) == ["n=3", "n=1", "n=5"] and list(table["firsts"]) == [1, 1, 1]
 
 
-def test_friedmans_test_is_scipys_and_takes_two_algorithms():
-    values = np.random.default_rng(0).integers(0, 4, (9, 4))
-    assert friedman(rankdata(values, axis=1)) == pytest.approx(tuple(friedmanchisquare(*values.T)))
-    assert friedman(np.array([[1.0, 2.0]] * 6))[0] == 6  # the sign test's chi-square
-    assert friedman(np.full((3, 2), 1.5)) == (0, 1)
-    assert np.isnan(friedman(np.array([[1.0, 2.0]]))).all()
+def test_an_interval_that_seems_to_contradict_its_p_value_is_explained():
+    good, bad = scripted("good", [5]), scripted("bad", [2])
+    for runs, rivals, note in [
+        (3, [], "the interval is only approximate: go by p"),
+        (4, [], ""),
+        (
+            4,
+            [scripted("worse", [1]), scripted("same", [5])],
+            "the interval is for one test, p for 3: go by p",
+        ),
+    ]:
+        row = experiment(good, bad, *rivals, runs=runs).compare("good").iloc[0]
+        assert row["note"] == note and bool(note) == ((row["low"] > 0.5) != row["real"])
 
 
 def test_it_is_stored_resumed_and_saved(tmp_path):
