@@ -37,6 +37,7 @@ def list_options(offers: Sequence[Offer], limits: Floats, minimised: Bools) -> t
         if offer.subsystem.mixes:
             mixes, all_seen = _mixes(offer, room, matters, allowance)
             running, complete = np.concatenate([running, mixes]), complete and all_seen
+            running = running if len(running) else _makeshift(offer)
         running = running[:0] if offer.subsystem.strategy == "standby" else running
         waiting = waiting[:0] if offer.subsystem.strategy == "active" else waiting
         lists.append(_worth_having(offer, running, waiting, matters))
@@ -46,11 +47,18 @@ def list_options(offers: Sequence[Offer], limits: Floats, minimised: Bools) -> t
 def _of_one_part(offer: Offer, room: Floats) -> Ints:
     """The counts that fit and take a single part, or none."""
     n, one_each = np.arange(offer.least, offer.subsystem.n_max + 1), np.eye(len(offer.kinds), dtype=np.int64)
-    fits = (growth_table(offer.growth, n[-1], len(room))[n, None] * offer.unit_use <= room).all(axis=2)
+    use = growth_table(offer.growth, n[-1], len(room))[n, None] * offer.unit_use
+    use[:, :, 0] -= np.minimum(n[:, None], offer.owned) * offer.unit_use[:, 0]
+    fits = (use <= room).all(axis=2)
     fits[0] = True  # so that there is always an option, to say what is in the way
-    size, part = fits.nonzero()
+    size, part = (fits & (n[:, None] <= offer.most)).nonzero()
     counts = n[size, None] * one_each[part]
     return counts if offer.subsystem.n_min else np.concatenate([0 * one_each[:1], counts])
+
+
+def _makeshift(offer: Offer) -> Ints:
+    """The fewest units, from the first part on: an option for where no one part has that many."""
+    return np.diff(np.minimum(offer.most.cumsum(), offer.least), prepend=0)[None]
 
 
 def _worth_having(offer: Offer, running: Ints, waiting: Ints, matters: Bools) -> Options:
@@ -80,7 +88,9 @@ def _mixes(offer: Offer, room: Floats, matters: Bools, allowance: int) -> tuple[
         if len(counts) > FEW_MIXES and required <= 20:
             few_work = mixed(offer.works[:part], offer.fails[:part], counts, required)[:, :-1].cumsum(axis=1)
             rows = rows[undominated(np.c_[few_work, use[matters].T, units, -np.minimum(units, offer.least)])]
-        affordable = ((room[:, None] - use)[used] / unit_use[used]).min(axis=0, initial=np.inf)
+        left, owned = room[:, None] - use, offer.owned[part]
+        left[0] += owned * unit_use[0]
+        affordable = (left[used] / unit_use[used]).min(axis=0, initial=offer.most[part])
         most = np.minimum(affordable, offer.subsystem.n_max - units)
         ways = np.maximum(most[rows], 0).astype(np.int64) + 1  # to add 0, 1, ... or the most of this part
         if ways.sum() > allowance:
@@ -90,5 +100,7 @@ def _mixes(offer: Offer, room: Floats, matters: Bools, allowance: int) -> tuple[
         added = np.arange(len(rows)) - (ways.cumsum() - ways).repeat(ways)
         counts, units = counts.take(rows, axis=0), units[rows] + added
         counts[:, part], use = added, use.take(rows, axis=1) + unit_use * added
+        if owned:
+            use[0] -= unit_use[0] * np.minimum(added, owned)
     is_mixed = counts.T.copy().max(axis=0) < units  # NumPy is far quicker down columns than along short rows
     return counts[is_mixed & (units >= offer.least)], complete

@@ -7,6 +7,7 @@ import numpy as np
 
 from rrap_core._plumbing.arrays import Bools, Floats, Ints
 from rrap_core._plumbing.compiled import kernel
+from rrap_core.errors import InputError
 from rrap_core.model.laws import Law, growth_table, mixed, subsystem_chances
 from rrap_core.model.subsystem import Subsystem
 from rrap_core.model.unit import Unit
@@ -41,6 +42,15 @@ class Offer:
         self.free = kinds[0].r_min < kinds[0].r_max
         self.least = max(subsystem.n_min, subsystem.required)  # units, if it is not left out
         self.r, self.fails, self.works = np.array([(u.r_min, u.fails, u.works) for u in kinds]).T
+        self.owned = np.array([min(part.owned, subsystem.n_max) for part in subsystem.parts])
+        self.most = np.array([min(part.available, subsystem.n_max) for part in subsystem.parts])  # of each
+        at_hand = self.most.sum() if subsystem.mixes else self.most.max()
+        if subsystem.n_min and at_hand < self.least:
+            advice = "give a price for more"
+            if self.most.sum() >= self.least:
+                advice += ", or let running units mix"
+            shortage = f"it needs {self.least} units, but only {at_hand} can be had"
+            raise InputError(f"subsystem {subsystem.name!r}: {shortage}; {advice}", "owned")
         self.unit_use = np.array(
             [
                 [unit.price, part.volume, part.weight, *(part.resources.get(name, 0.0) for name in named)]
@@ -49,16 +59,23 @@ class Offer:
         )
 
     def use(self, counts: Ints, unit_use: Floats | None = None) -> Floats:
-        """What each row of counts takes of each resource, at r_min."""
+        """What each row of counts takes of each resource, at r_min. Owned units cost nothing."""
         each = (self.unit_use if unit_use is None else unit_use).T[:, :, None]
         if self.growth == "linear":
-            return (each * counts.T.astype(float, order="C")).sum(axis=1).T.copy()
-        return (each * growth_table(self.growth, counts.max(), len(each)).T[:, counts.T]).sum(axis=1).T.copy()
+            amounts = counts.T.astype(float, order="C")
+        else:
+            amounts = growth_table(self.growth, counts.max(), len(each)).T[:, counts.T]
+        use = each * amounts
+        if self.owned.any():
+            use[0] = each[0] * np.maximum(counts - self.owned, 0).T
+        return use.sum(axis=1).T.copy()
 
     def least_use(self) -> Floats:
         """No option takes less of any resource."""
         fewest = self.least if self.subsystem.n_min else 0
-        return growth_table(self.growth, fewest, self.unit_use.shape[1])[-1] * self.unit_use.min(axis=0)
+        growth = growth_table(self.growth, fewest, self.unit_use.shape[1])
+        growth[-1, 0] = growth[max(fewest - self.owned.sum(), 0), 0]
+        return growth[-1] * self.unit_use.min(axis=0)
 
     def options(self, counts: Ints, standby: Bools) -> Options:
         """The options with these counts, by the laws."""
@@ -80,6 +97,6 @@ class Offer:
 
     def by_count(self) -> Options:
         """Without a choice, option n is n units. Too few to work are as good as none."""
-        n = np.arange(self.subsystem.n_min, self.subsystem.n_max + 1)
+        n = np.arange(self.subsystem.n_min, self.most[0] + 1)
         counts = np.where(n < self.subsystem.required, 0, n)[:, None]
         return self.options(counts, np.full(len(n), self.subsystem.strategy == "standby"))

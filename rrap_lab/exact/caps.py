@@ -8,8 +8,12 @@ def default_caps(problem: Problem) -> dict[str, int]:
     """The n_max of each subsystem that takes the default, and could have more units but for that."""
     if problem.n_max is not None:
         return {}
-    subsystems = [subsystem for subsystem in problem.subsystems if "n_max" in subsystem.inherited]
-    return {subsystem.name: subsystem.n_max for subsystem in subsystems if subsystem.n_max < MAX_UNITS}
+    return {
+        subsystem.name: subsystem.n_max
+        for subsystem in problem.subsystems
+        if "n_max" in subsystem.inherited
+        and subsystem.n_max < min(sum(part.available for part in subsystem.parts), MAX_UNITS)
+    }
 
 
 def lifted(problem: Problem, times: int = 3) -> Problem | None:
