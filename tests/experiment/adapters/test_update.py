@@ -47,13 +47,13 @@ def test_eq_16_restated_scores_as_the_built_in_does_and_repeats():
 
 
 def test_an_edit_is_never_stale_and_results_are_brought_within_bounds(monkeypatch, tmp_path):
-    one = rr.Problem.from_dict({"subsystems": [{"name": "a", "alpha": 1e-5, "beta": 1.5}]})
+    one = rr.Problem.from_dict({"subsystems": [{"name": "a", "alpha": 1e-5, "n_min": 2, "n_max": 2}]})
     mine = rr.MOSSO(update=ramp)
     assert mine.name == "MOSSO-001(update=ramp)" and pickle.loads(pickle.dumps(mine)) == mine
     members = rr.run_experiment(
-        one, mine, runs=1, population=20, generations=4, results_dir=tmp_path
+        one, mine, runs=1, population=40, generations=4, results_dir=tmp_path
     ).members("system")
-    assert {0.5, 0.5625, 0.75} <= set(members["r_a"][members["n_a"] == 1])
+    assert {0.5, 0.5625, 0.75} <= set(members["r_a"]) and set(members["n_a"]) == {2}
     assert not list(tmp_path.rglob("*.run"))
     assert compiled_update(ramp) is compiled_update(ramp)
     monkeypatch.setitem(globals(), "LEVEL", np.nan)
