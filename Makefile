@@ -18,7 +18,9 @@ lint: .venv/.dev
 	$(BIN)/mypy
 
 test: lint
-	$(BIN)/pytest -rs -n 2 --dist loadfile --nbval --nbval-current-env --ignore-glob="tests/*.ipynb" tests notebooks
+	$(BIN)/pytest -rs -n 2 --dist loadfile --nbval --nbval-current-env --doctest-modules \
+		--ignore-glob="tests/*.ipynb" --ignore=notebooks/homework --ignore=rrap_core/__main__.py \
+		notebooks tests rrap_core rrap_lab
 
 refresh: .venv/.plain
 	$(BIN)/python scripts/refresh_notebooks.py

@@ -2,18 +2,19 @@
 
 import ast
 import re
+from functools import cache
 from importlib import import_module
 
 import nbformat
 import pytest
+from replay import replayed
 
 import rrap_core as rr
 from rrap_core._plumbing.shipped import DATA, NOTEBOOKS
-from rrap_lab.cli.execute import execute
 from rrap_lab.paper import lessons
 
 PATHS = sorted(NOTEBOOKS.glob("*.ipynb"))
-PUBLIC = {"rrap_core", "rrap_core.study", "rrap_core.views"}
+PUBLIC = {"rrap_core", "rrap_lab"}
 every_notebook = pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
 
 
@@ -23,11 +24,6 @@ def prose(notebook):
 
 def solutions(notebook):
     return re.findall(r"<details>.*?```python\n(.*?)```.*?</details>", prose(notebook), re.DOTALL)
-
-
-def run(notebook, folder, **parameters):
-    nbformat.write(notebook, folder / "source.ipynb")
-    return execute(folder / "source.ipynb", folder / "executed.ipynb", parameters, folder)
 
 
 def outputs(notebook):
@@ -79,8 +75,8 @@ def test_it_imports_only_the_public_names(path):
     code = [cell.source for cell in notebook.cells if cell.cell_type == "code"] + solutions(notebook)
     for node in ast.walk(ast.parse("\n".join(code))):
         if isinstance(node, ast.Import):
-            assert {a.name for a in node.names if a.name.startswith("rrap_core")} <= PUBLIC
-        elif isinstance(node, ast.ImportFrom) and node.module.startswith("rrap_core"):
+            assert {a.name for a in node.names if a.name.startswith("rrap_")} <= PUBLIC
+        elif isinstance(node, ast.ImportFrom) and node.module.startswith("rrap_"):
             assert node.module in PUBLIC
             assert {alias.name for alias in node.names} <= set(import_module(node.module).__all__)
         elif isinstance(node, ast.Attribute):
@@ -111,23 +107,25 @@ def test_the_plain_mosso_runs_on_a_parts_list(name, version):
     assert [tuple(n for n, _ in member.x) for member in plain] == [design.n for design in compiled]
 
 
-@every_notebook
-def test_a_small_run_and_the_solutions_work(path, tmp_path):
-    notebook = nbformat.read(path, 4)
-    added = [nbformat.v4.new_code_cell(code) for code in solutions(notebook)]
-    notebook.cells += added
-    small = {"problems": "1,overspeed_table5", "runs": 2, "population": "8", "generations": "3e1"}
-    if path not in PATHS[:7]:  # these have examples of their own, which their exercises need
-        del small["problems"]
-    executed = run(notebook, tmp_path, **small)
-    assert all(cell.outputs for cell in executed.cells[-len(added) :])
-    assert not [o.text for o in outputs(executed) if o.get("name") == "stderr" and "Compiling" not in o.text]
+@cache
+def other_studies():
+    """Each notebook at a small scale with its solutions, and on a user's problem with one algorithm."""
+    small = {"runs": 2, "population": "8", "generations": "3e1"}
+    parts = str(DATA / "examples" / "parts.csv")
+    own = {"problems": parts, "algorithms": "mopso", "runs": 1, "population": 5, "generations": 5}
+    jobs = {}
+    for path in PATHS:
+        # The later ones have examples of their own, which their exercises need.
+        problems = {"problems": "1,overspeed_table5"} if path in PATHS[:7] else {}
+        jobs[f"small {path.stem}"] = path, small | problems
+        jobs[f"own {path.stem}"] = path, own, False
+    return replayed(jobs)
 
 
 @every_notebook
-def test_one_users_problem_and_one_algorithm_are_enough(path, tmp_path):
-    problem = str(DATA / "examples" / "parts.csv")
-    subset = {"problems": problem, "algorithms": "mopso", "runs": 1, "population": 5, "generations": 5}
-    executed = run(nbformat.read(path, 4), tmp_path, **subset)
-    assert executed.cells[-1].metadata.papermill.status == "completed"
-    assert not [o.text for o in outputs(executed) if o.get("name") == "stderr" and "Compiling" not in o.text]
+@pytest.mark.parametrize("study", ["small", "own"])
+def test_it_runs_with_other_parameters_and_its_solutions_work(path, study):
+    report = other_studies()[f"{study} {path.stem}"]
+    assert not report["error"], report["error"]
+    assert not report["silent_solutions"]
+    assert [text for text in report["warnings"] if not text.startswith("UserWarning")] == []
