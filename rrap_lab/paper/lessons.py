@@ -1,4 +1,4 @@
-"""Pictures of the ideas in notebooks 01 and 02, and two helpers for the plain MOSSO."""
+"""Pictures of the ideas in notebooks 01 and 02, and two helpers for the plain algorithms."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,11 +9,11 @@ from matplotlib.patches import Rectangle
 from numpy.typing import ArrayLike
 
 from rrap_core.algorithms.generator import new_generator, uniform
-from rrap_core.algorithms.pool import penalised
 from rrap_core.model.algorithm import random_stream
 from rrap_core.model.design import Design
 from rrap_core.model.front import Front
 from rrap_core.model.problem import Problem
+from rrap_lab.paper.encoding import penalised
 from rrap_lab.show.style import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED, legend_below, panels
 
 __all__ = [
@@ -92,12 +92,12 @@ def penalty_figure(designs: list[Design]) -> Figure:
 def step_function_figure(fullness: np.ndarray, cg: np.ndarray, cp: float, cw: float) -> Figure:
     """Eq. 16: where a variable comes from, for each random number and each state of the repository."""
     figure, (ax,) = panels(size=(6.4, 3.8))
-    edges = 0 * cg, cg, np.maximum(cg, cp), 0 * cg + cw, 0 * cg + 1
+    edges = np.zeros_like(cg), cg, np.maximum(cg, cp), np.maximum(cg, max(cp, cw)), np.ones_like(cg)
     bands = (
         ("copy gBest", BLUE, 0.6, 0.3),
-        ("copy pBest", GREEN, 0.14, 0.62),
-        ("keep", GREY, 0.4, 0.825),
-        ("draw afresh", ORANGE, 0.4, 0.95),
+        ("copy pBest", GREEN, 0.14, cp - 0.13),
+        ("keep", GREY, 0.4, (cp + cw) / 2),
+        ("draw afresh", ORANGE, 0.4, (cw + 1) / 2),
     )
     for low, high, (label, shade, x, y) in zip(edges, edges[1:], bands, strict=False):
         ax.fill_between(fullness, low, high, color=shade, alpha=0.35, linewidth=0)
