@@ -26,7 +26,7 @@ from rrap_lab.notebook.explore.screen import (
     more_often,
 )
 from rrap_lab.show import numbers
-from rrap_lab.show.style import BLUE, INK, RED, drawable, families, height, legend_below, panels, plain_label
+from rrap_lab.show.style import BLUE, INK, RED, height, legend_below, panels, plain_label
 
 PAGE = 10  # subsystems whose sliders show at once
 
@@ -65,10 +65,8 @@ class _Hand:
             if past:
                 broken.append(measure if limit == "reliability" else limit)
             bar.set(width=min(value / bound, 2) if bound else 2 * past, color=RED if past else BLUE)
-            name = f"un{measure}" if limit == "reliability" else plain_label(drawable(limit))
-            label.set(
-                text=f"{name} {numbers.figure(value, 4)} of {numbers.figure(bound, 4)}", family=families(name)
-            )
+            name = f"un{measure}" if limit == "reliability" else plain_label(limit)
+            label.set_text(f"{name} {numbers.figure(value, 4)} of {numbers.figure(bound, 4)}")
 
         cost, y = design.cost, height(self.ax, design.reliability, design.unreliability)
         x_shown, y_shown = in_frame(self.ax, cost, y)
@@ -109,7 +107,7 @@ def design_by_hand_figure(design: Design) -> Figure:
     """
     view = _Hand(design)
     words = view.show(design)
-    view.figure.suptitle(plain_label(drawable(words)), fontsize=10, family=families(words))
+    view.figure.suptitle(plain_label(words), fontsize=10)
     return view.figure
 
 
