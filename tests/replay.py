@@ -23,7 +23,7 @@ from traitlets.config import Config
 
 import rrap_core as rr
 
-NOT_COMPARED = re.compile(r"seconds|p_value|^p$|real|gap$|lower_bound")  # times, tests, and a proof's width
+NOT_COMPARED = re.compile(r"seconds|p_value|: p$|real")  # times, and tests of significance
 SOLUTION = re.compile(r"<details>.*?```python\n(.*?)```.*?</details>", re.DOTALL)
 
 
@@ -42,8 +42,7 @@ def numbers_in(value):
         value = pd.concat([value.members(problem) for problem in value.problems])
     if not isinstance(value, pd.DataFrame):
         return {}
-    columns = value.select_dtypes("number").items()
-    return {str(key): fingerprint(column) for key, column in columns if not NOT_COMPARED.search(str(key))}
+    return {key: fingerprint(column) for key, column in value.select_dtypes("number").items()}
 
 
 def replay(shell, path, parameters, with_solutions=True):
@@ -54,7 +53,9 @@ def replay(shell, path, parameters, with_solutions=True):
     report = {"error": None, "numbers": {}, "silent_solutions": 0}
 
     def keep(name, value):
-        report["numbers"].update({f"{name}: {key}": found for key, found in numbers_in(value).items()})
+        for key, found in numbers_in(value).items():
+            if not NOT_COMPARED.search(f"{name}: {key}"):
+                report["numbers"][f"{name}: {key}"] = found
 
     def keeping(table):
         def kept(frame, name, *args, **options):
