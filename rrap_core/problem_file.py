@@ -1,8 +1,10 @@
 """Problem files, and the benchmarks among them."""
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,7 +13,7 @@ from rrap_core import _lab
 from rrap_core._plumbing.checks import shown
 from rrap_core._plumbing.shipped import DATA
 from rrap_core._plumbing.text import decode, read_bytes
-from rrap_core.errors import InputError, unknown
+from rrap_core.errors import InputError, MisplacedKey, unknown
 from rrap_core.model.problem import Problem
 
 PAPER_IDS = {"1": "series", "2": "series_parallel", "3": "bridge", "4": "overspeed"}
@@ -47,7 +49,8 @@ def load_problem(
 
     Examples
     --------
-    >>> problem = load_problem("bom.csv", mission_time="5y", columns={"name": "Description"})
+    >>> rr.load_problem("examples/parts.csv", mission_time="5y").mission_time
+    43800.0
     """
     return load_with_sources(path, changes | {"columns": columns})[0]
 
@@ -58,20 +61,23 @@ def load_with_sources(path: str | PathLike[str], changes: dict[str, Any]) -> tup
         raise InputError(f"expected the path of a problem file, not {shown(path)}")
     file = Path(path)
     name = "".join(filter(str.isprintable, file.stem)).strip()[:100] or "system"
-    content = {"name": name} | (
-        {"subsystems": file.name} if file.suffix.lower() in _TABLES else _read_toml(file)
-    )
+    content = {"subsystems": file.name} if file.suffix.lower() in _TABLES else _read_toml(file)
+    content.setdefault("name", name)
     if isinstance(content.get("subsystems"), str):
         table = file.parent / content["subsystems"]
-        return _lab.file_problem(table, content, changes, f"{file}: "), [file, table]
+        return _lab.file_problem(table, content, changes, partial(_in_file, file)), [file, table]
     if changes.get("columns"):
         raise InputError(f"{file} names no CSV or xlsx table, so it has no columns to choose")
     try:
-        return Problem.from_dict(content, **{key: changes[key] for key in changes if key != "columns"}), [
-            file
-        ]
+        return Problem.from_dict(content, **{k: v for k, v in changes.items() if k != "columns"}), [file]
     except InputError as error:
-        raise InputError(f"{file}: {error}") from None
+        raise _in_file(file, error) from None
+
+
+def _in_file(file: Path, error: InputError) -> InputError:
+    # TOML gives a key to the last [heading] above it.
+    advice = "; move it above the file's first [heading]" if isinstance(error, MisplacedKey) else ""
+    return type(error)(f"{file}: {error}{advice}", error.key)
 
 
 def _read_toml(file: Path) -> dict[str, Any]:
@@ -83,8 +89,8 @@ def _read_toml(file: Path) -> dict[str, Any]:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         cause = "it is nested too deeply" if isinstance(error, RecursionError) else str(error)
-        number = cause.partition("(at line ")[2].partition(",")[0]
-        line = f": {shown(text.split(chr(10))[int(number) - 1])}" if number.isdecimal() else ""
+        number = re.search(r"at line (\d+)", cause)  # tomllib gives it no other way before Python 3.14
+        line = ": " + shown(text.split("\n")[int(number[1]) - 1]) if number else ""
         hint = "text needs straight quotes, and a number a decimal point and no unit"
         raise InputError(f"{file} is not valid TOML ({hint}). {cause}{line}") from None
 

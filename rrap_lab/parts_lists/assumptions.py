@@ -1,12 +1,12 @@
 """What reading a table takes for granted: refused where it cannot hold, and said where it may not."""
 
+import re
 from fractions import Fraction
 
 from rrap_core._plumbing.checks import as_float, shown
-from rrap_lab.parts_lists.cells import in_percent, rate_unit
 from rrap_lab.parts_lists.columns import choosing
 from rrap_lab.parts_lists.grid import listed
-from rrap_lab.parts_lists.headings import CHANCES, KEYS, PRICES, SHARES, TIMES, letters
+from rrap_lab.parts_lists.headings import CHANCES, KEYS, LIVES, PRICES, TIMES, letters
 from rrap_lab.parts_lists.layout import Table
 from rrap_lab.parts_lists.units import currencies, hours_in
 
@@ -14,7 +14,8 @@ WEIBULL_ADVICE = (
     "alpha and beta are the cost law, price = alpha * (-mission_time / ln r) ** beta; if they are Weibull "
     "parameters, head them weibull_scale and weibull_shape, and give a price"
 )
-_CURRENCY_COLUMNS = ("currency", "curr", "ccy", "währung", "devise")
+_CURRENCY_COLUMNS = ("currency", "curr", "ccy", "währung", "devise", "suppliercurrency1")
+_HOW = {"required": " (that many units must work)", "price": " of one unit"}
 _UNIT_NAMES = {1: "hours", 24: "days", 168: "weeks", 730: "months", 8760: "years", Fraction(1, 60): "minutes"}
 
 
@@ -30,26 +31,22 @@ def check_placeholders(table: Table) -> None:
             table.notice(f"{found}; if that is a placeholder, {advice}")
 
 
-def check_one_currency(table: Table) -> None:
-    """Whether in a heading, a cell, its format or a column of their own, currencies must agree."""
+def one_currency(table: Table) -> str:
+    """The prices' currency, as a heading, a cell, its format or a column gives it. All must agree."""
     named = [i for i, heading in enumerate(table.header) if letters(heading) in _CURRENCY_COLUMNS]
     possible, first = set[str](), ""
     for row in table.rows:
         for key in filter(row.has, PRICES):
-            signs = [
-                table.columns[key].unit,
-                row.signs.get(key, ""),
-                *(str(row.cells[i] or "") for i in named),
-            ]
+            signs = [table.columns[key].unit, row.signs[key], *(str(row.cells[i] or "") for i in named)]
             for place, sign in enumerate(signs):
-                codes = currencies(sign) or (
-                    {sign.casefold()} if place and sign.isalpha() and len(sign) <= 3 else set()
-                )
+                is_code = place and sign.isalpha() and len(sign) <= 3
+                codes = currencies(sign) or ({sign.casefold()} if is_code else set())
                 if codes and first and not codes & possible:
                     clash = f"a price in {sign.upper()} follows prices in {first.upper()}"
                     raise table.error(row, key, f"{clash}; give them all in one currency")
                 if codes:
                     possible, first = codes & possible or codes, first or sign
+    return first.upper() if len(first) == 3 or "$" in first else first  # a heading's is in lower case
 
 
 def find_mixed_units(table: Table) -> None:
@@ -69,67 +66,47 @@ def find_mixed_units(table: Table) -> None:
 def report_reading(table: Table, hours: Fraction) -> None:
     """One notice, of the columns that were read by an alias or converted."""
     unit_name = _UNIT_NAMES.get(hours, f"units of {float(hours):.6g} hours")
-    read, kept = [], []
+    read, sentences = [], []
     for key, column in table.columns.items():
-        rows = [row for row in table.rows if key in row.values]
-        how = ""
-        if key in TIMES:
-            units = {hours_in(row.signs[key] or column.unit) or hours for row in rows}
-            how = f" converted to {unit_name}" if units != {hours} else f" in {unit_name}" * (hours != 1)
-        elif key == "fit" and (rate_unit(column) != 1 or any(row.signs[key] for row in rows)):
-            how = " converted to failures in 1e9 hours"
-        elif key in SHARES and in_percent(column):
-            how = " in percent"
-        elif key == "required" and column.is_alias:
-            how = " (that many units must work)"
-        elif key == "price" and column.is_alias:
-            how = " of one unit"
-        if rows and (how or column.is_alias):
+        rows = [row for row in table.rows if key in row.written and key in row.values]
+        how = _HOW.get(key, "") if column.is_alias else ""
+        if any(row.values[key] != row.written[key] for row in rows) and key not in CHANCES:
+            how = f" converted to {unit_name if key in TIMES else 'FIT' if key == 'fit' else 'a share'}"
+        elif key in TIMES and hours != 1:
+            how = f" in {unit_name}"
+        if (how or column.is_alias) and any(key in row.values for row in table.rows):
             read.append(f"{column.heading!r} as {key}{how}")
-        understood = key in (*CHANCES, *SHARES, "fit", "name", "part", "part_number", "required") or (
-            key in TIMES and hours_in(column.unit)
-        )
-        if rows and column.unit and not understood:
-            kept.append(column.heading)
-    sentences = [f"read {', '.join(read)}"] * bool(read)
+        if rows and column.unit and key in TIMES and not hours_in(column.unit):
+            sentences.append(f"{column.heading!r} counts as {unit_name}, so give mission_time in its unit")
+        elif rows and column.unit and (key in (*PRICES, "volume", "weight") or key not in KEYS):
+            sentences.append(f"nothing is converted in {column.heading!r}, so a limit must be in its unit")
     if hours != 1:
         sentences.append(f"a mission time with no unit is in {unit_name}")
-    if kept:
-        is_time = any(table.columns[key].heading in kept for key in TIMES if key in table.columns)
-        subject = f"it counts as {unit_name}, and mission_time and the limits" if is_time else "limits"
-        sentences.append(f"nothing is converted in {listed(kept)}, so {subject} must be in the same units")
-    if sentences:
-        table.notice("; ".join(sentences))
+    if read or sentences:
+        table.notice("; ".join([f"read {', '.join(read)}", *sentences] if read else sentences))
 
 
 def report_doubts(table: Table) -> None:
     """Notices of what is read as it stands, though it may not be meant so."""
-    for key in ("reliability", "reliability_2"):
-        column = table.columns.get(key)
-        if (
-            column
-            and column.unit.strip("% ") not in ("", "-", "percent", "pct")
-            and any(row.has(key) for row in table.rows)
-        ):
+    for key, column in table.columns.items():
+        has_period = key.startswith("reliability") and column.unit.strip("% ") not in (
+            "",
+            "-",
+            "percent",
+            "pct",
+        )
+        if has_period and any(row.has(key) for row in table.rows):
             table.notice(
                 f"the figures in {column.heading!r} are taken to hold for the whole mission, "
                 "whatever its length; set --mission-time to their period, or give mtbf instead"
             )
     if any(as_float(row.values.get("alpha")) >= 0.01 for row in table.rows):  # the literature's are near 1e-5
         table.notice(WEIBULL_ADVICE)
-    free = [row for row in table.rows if row.values.get("price") == 0]
+    free = [row for row in table.rows if row.values.get("price") == 0 and not row.values.get("owned")]
     if free and table.columns["price"].is_alias:
-        table.notice(
-            f"the price is 0 in {table.named(free)}, so spares cost nothing; give a price or an n_max"
-        )
-    if hashed := [
-        row
-        for row in table.rows
-        if str(row.values.get("name")).startswith("#") and not row.values["name"][1:2].isdigit()
-    ]:
-        table.notice(
-            f"read {table.named(hashed)} as a part, since it holds numbers; delete it if it is a comment"
-        )
+        table.notice(f"the price is 0 in {table.named(free)}, so spares are free; give a price or an n_max")
+    if hashed := [row for row in table.rows if re.match(r"#(?!\d)", str(row.values.get("name")))]:
+        table.notice(f"read {table.named(hashed)} as a part, since it holds numbers; delete it if a comment")
     spellings: dict[str, set[str]] = {}
     for name in (str(row.values.get("name")) for row in table.rows if row.has("part")):
         spellings.setdefault("".join(name.casefold().split()), set()).add(" ".join(name.split()))
@@ -160,4 +137,5 @@ def _report_unseen(table: Table) -> None:
         table.notice(f"read the struck-out {table.named(struck)}; to leave a row out, delete it")
     for key, column in table.columns.items():
         if column.index in sheet.hidden_columns:
-            table.notice(f"read the hidden column {shown(column.heading)}; {choosing(key, '')} leaves it out")
+            advice = "" if key in ("name", "price", *LIVES) else f"; {choosing(key, '')} leaves it out"
+            table.notice(f"read the hidden column {shown(column.heading)}{advice}")

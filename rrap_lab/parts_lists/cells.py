@@ -11,16 +11,7 @@ from rrap_core._plumbing.checks import as_float, shown
 from rrap_core.errors import InputError
 from rrap_lab.parts_lists.columns import Column, choosing
 from rrap_lab.parts_lists.grid import Formula, is_error
-from rrap_lab.parts_lists.headings import (
-    AMOUNT_UNITS,
-    BASIC_KEYS,
-    CHANCES,
-    KEYS,
-    PRICES,
-    SHARES,
-    TIMES,
-    letters,
-)
+from rrap_lab.parts_lists.headings import AMOUNT_UNITS, CHANCES, KEYS, PRICES, SHARES, TIMES, letters
 from rrap_lab.parts_lists.layout import Row, Table
 from rrap_lab.parts_lists.numerals import Numeral, decimal_marks, read_measure
 from rrap_lab.parts_lists.units import currencies, fits_in, hours_in
@@ -29,19 +20,21 @@ TEXTS = ("name", "part", "part_number")
 WORDS = ("mix", "strategy", "switch_model")
 YES = ("yes", "y", "true", "1", "x", "✓", "✔", "ja", "wahr", "oui", "vrai", "sí", "si", "verdadero")
 NO = ("no", "n", "false", "0", "nein", "falsch", "non", "faux", "falso")
-BLANKS = ("-", "--", "–", "—", "n/a", "n.a.")
+BLANKS = ("-", "--", "–", "—", "~", "n/a", "n.a.")
 
 _POINT_CURRENCIES = ("$", "us$", "usd", "£", "gbp", "¥", "₹")  # written with a decimal point
-_LOCALES = {
-    **{"409": "usd", "1009": "cad", "C0C": "cad", "C09": "aud", "1409": "nzd", "80A": "mxn"},
-    **{"411": "jpy", "804": "cny", "406": "dkk", "414": "nok", "41D": "sek"},
-}
-_COUNTS = ("required", "n_min", "n_max")
+_LOCALES = {"409": "usd", "1009": "cad", "C0C": "cad", "C09": "aud", "1409": "nzd", "80A": "mxn"}
+_LOCALES |= {"411": "jpy", "804": "cny", "406": "dkk", "414": "nok", "41D": "sek"}
+_COUNTS = ("required", "n_min", "n_max", "owned", "error_factor")
 
 
 def word(cell: Any) -> str:
     """A cell as a keyword, such as one of YES and NO."""
     return unicodedata.normalize("NFKC", str(cell)).casefold().removesuffix(".0")
+
+
+def is_blank(cell: Any) -> bool:
+    return cell is None or word(cell) in BLANKS
 
 
 def read_texts(table: Table) -> None:
@@ -87,9 +80,7 @@ def format_sign(table: Table, row: Row, column: Column) -> str:
     section = table.sheet.formats.get((row.number, column.index), "").split(";")[0]
     pieces = re.findall(r'[_*].|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|"([^"]*)"|\\(.)|([%$]|[^ -~])', section)
     sign = "".join(map("".join, pieces)).strip(" \xa0()")
-    locale = re.search(
-        r"\[\$[^\]-]+-0*(\w+)\]", section
-    )  # tells one country's dollar or crown from another's
+    locale = re.search(r"\[\$[^\]-]+-0*(\w+)\]", section)  # tells one country's dollar from another's
     code = _LOCALES.get(locale[1].upper()) if locale else None
     return code if code and code in currencies(sign) else sign
 
@@ -107,32 +98,26 @@ class Notation:
 
 def read_numbers(table: Table, hours: Fraction) -> Notation:
     """Read the columns of numbers. Times are converted to a unit of so many hours."""
-    cells = [
-        (row, key, row.cells[column.index])
-        for key, column in table.columns.items()
-        for row in table.rows
-        if key not in TEXTS + WORDS
-        and row.cells[column.index] is not None
-        and word(row.cells[column.index]) not in BLANKS
-    ]
+    columns = {key: column.index for key, column in table.columns.items() if key not in TEXTS + WORDS}
+    cells = {(row, key): row.cells[i] for key, i in columns.items() for row in table.rows}
     numerals = {
         (row, key): read_measure(cell, grouped=key not in CHANCES + SHARES)
-        for row, key, cell in cells
+        for (row, key), cell in cells.items()
         if isinstance(cell, str)
     }
     notation = _notation(table, numerals)
-    for row, key, _ in cells:
+    for row, key in (place for place, cell in cells.items() if not is_blank(cell)):
         try:
             number, sign = _number(table, row, key, numerals.get((row, key)), notation)
             row.values[key] = _converted(number, sign, key, table.columns[key], hours)
-            row.signs[key] = sign
+            row.written[key], row.signs[key] = number, sign
         except InputError as error:
             row.faults[key] = str(error)
     return notation
 
 
 def _notation(table: Table, numerals: dict[tuple[Row, str], Numeral]) -> Notation:
-    sure = [key for key, column in table.columns.items() if key in BASIC_KEYS and not column.is_alias]
+    sure = [key for key, column in table.columns.items() if column.is_basic]
     marks = decimal_marks(numeral for (_, key), numeral in numerals.items() if key in sure)
     marks = marks or decimal_marks(
         numeral for (_, key), numeral in numerals.items() if _suits(numeral.sign, key)
@@ -161,9 +146,8 @@ def _number(table: Table, row: Row, key: str, numeral: Numeral | None, notation:
     cell = row.cells[column.index]
     if numeral is None:
         sign = format_sign(table, row, column)
-        is_currency = re.search(
-            r'\[\$[^\]-]|"[A-Z]{3} ?"', table.sheet.formats.get((row.number, column.index), "")
-        )
+        number_format = table.sheet.formats.get((row.number, column.index), "")
+        is_currency = re.search(r'\[\$[^\]-]|"[A-Z]{3} ?"', number_format)
         return cell, sign if _suits(sign, key) or (key in PRICES and is_currency) else ""
     if is_error(cell) or isinstance(cell, Formula):
         raise InputError(_failed(cell, "a number", key))
@@ -189,12 +173,9 @@ def settled(cell: str, numeral: Numeral, notation: Notation) -> float:
     unlike_other_prices = not notation.price_marks and (notation.has_whole_prices or not notation.marks)
     if len(marks) != 1 or (marks == {"."} and "." in cell and groups_by_points and unlike_other_prices):
         small, large = map(shown, sorted(numeral.values.values()))
-        advice = (
-            f"write {large}, or {re.sub(r'([.,][0-9]{3})', lambda end: end[1] + '0', cell)} for the smaller"
-        )
-        raise InputError(
-            f"{shown(cell)} is ambiguous, {large} or {small}, and the file does not settle it; {advice}"
-        )
+        padded = re.sub(r"([.,]\d{3})", r"\g<1>0", cell)
+        found = f"{shown(cell)} is ambiguous, {large} or {small}, and the file does not settle it"
+        raise InputError(f"{found}; write {large}, or {padded} for the smaller")
     return numeral.values[min(marks)]
 
 
@@ -213,29 +194,21 @@ def _suits(sign: str, key: str) -> bool:
     return key not in KEYS and sign.isalpha()
 
 
-def in_percent(column: Column) -> bool:
-    return "%" in column.heading or column.unit in ("percent", "pct", "in percent")
-
-
-def rate_unit(column: Column) -> Fraction | None:
-    """The FIT in one of the column's unit, if its heading says."""
-    is_fit = column.is_chosen or re.search(r"\bfits?\b", column.heading.casefold().replace("_", " "))
-    return fits_in(column.unit) or (Fraction(1) if is_fit else None)
-
-
 def _converted(number: Any, sign: str, key: str, column: Column, hours: Fraction) -> Any:
     factor = Fraction(1)
     if key in TIMES:
         factor = (hours_in(sign or column.unit) or hours) / hours
     elif key == "fit":
-        unit = fits_in(sign) or rate_unit(column)
+        is_fit = column.is_chosen or re.search(r"\bfits?\b", column.heading.casefold().replace("_", " "))
+        unit = fits_in(sign) or fits_in(column.unit) or (Fraction(1) if is_fit else None)
         if not unit:
             units = "Failure rate (FIT), (per hour), (per million hours) or (per year)"
             advice = f"head it {units}; {choosing('fit', column.heading)} reads it in FIT"
             raise InputError(f"the unit of this failure rate is not known; {advice}")
         factor = unit
-    elif in_percent(column) and sign != "%" and (key in SHARES or (key in CHANCES and as_float(number) > 1)):
-        factor = Fraction(1, 100)
+    elif sign != "%" and (key in SHARES or (key in CHANCES and as_float(number) > 1)):
+        in_percent = "%" in column.heading or column.unit in ("percent", "pct", "in percent")
+        factor = Fraction(1, 100 if in_percent else 1)
     if factor == 1 or not abs(as_float(number)) < 1e200:
         return number
     return float(Fraction(repr(as_float(number))) * factor)  # in decimal, so that 99.5% is exactly 0.995
@@ -248,7 +221,7 @@ def unused_numbers(table: Table, index: int, notation: Notation) -> dict[Row, fl
         cell = row.cells[index]
         if (row.number, index) in table.sheet.zero_formulas and not table.sheet.calculated:
             return {}
-        if cell is not None and word(cell) not in BLANKS:
+        if not is_blank(cell):
             numeral = read_measure(cell if isinstance(cell, str) else f"{as_float(cell):.17e}")
             try:
                 numbers[row] = settled(cell, numeral, notation) if numeral.values else math.nan

@@ -2,14 +2,16 @@
 
 import difflib
 import re
+import shlex
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from rrap_core._plumbing.checks import as_float, shown
 from rrap_core.errors import InputError, unknown
+from rrap_lab.parts_lists.designators import holds_designators
 from rrap_lab.parts_lists.grid import listed
-from rrap_lab.parts_lists.headings import BASIC_KEYS, KEYS, Heading, is_heading, letters, read_heading
+from rrap_lab.parts_lists.headings import BASIC_KEYS, KEYS, LIVES, Heading, is_heading, letters, read_heading
 from rrap_lab.parts_lists.numerals import read_measure
 from rrap_lab.parts_lists.units import fits_in
 
@@ -21,6 +23,7 @@ class Column:
     unit: str
     is_alias: bool = False  # its heading is not its key's own
     is_chosen: bool = False  # by the user, so it is never ignored
+    is_basic: bool = False  # its heading is a basic key's own, so it must be that key
 
 
 def check_choices(columns: object, resources: Collection[str]) -> dict[str, str]:
@@ -31,7 +34,7 @@ def check_choices(columns: object, resources: Collection[str]) -> dict[str, str]
         raise InputError(
             f"columns must give a heading for each key, as in {{'name': 'Item'}}, not {shown(columns)}"
         )
-    known = {letters(key): key for key in (*resources, *KEYS)}
+    known = {letters(key): key for key in (*resources, *KEYS, "designator")}
     for key in columns:
         if letters(key) not in known:
             raise InputError(unknown("key in columns", key, known.values()))
@@ -60,7 +63,13 @@ def choose_columns(
         usable = [i for rank, i in rivals if cells[i] or (rank == 0 and key in BASIC_KEYS)]
         if usable:
             i = usable[0] if key != "name" else _likeliest_names(usable, free, cells, header)
-            columns[key] = Column(i, header[i], free[i].unit, is_alias=free[i].rank > 0)
+            is_alias = free[i].rank > 0
+            columns[key] = Column(
+                i, header[i], free[i].unit, is_alias, is_basic=key in BASIC_KEYS and not is_alias
+            )
+    for i, cell in enumerate(header) if "designator" not in choices else ():
+        if holds_designators(letters(read_heading(cell).spelling), cells[i]):
+            columns.setdefault("designator", Column(i, cell, ""))
     _settle_names(columns, cells)
     _settle_weibull(columns, header, free)
     for i, heading in free.items():
@@ -111,19 +120,18 @@ def _likeliest_names(
 
 
 def _settle_names(columns: dict[str, Column], cells: list[list[Any]]) -> None:
-    """With nothing better, a part's label or number is its name."""
+    """With nothing better, a part's label, number or designators are its name."""
     name = columns.get("name")
     numbered = name and name.is_alias and not name.is_chosen and all(map(is_number, cells[name.index]))
     repeats = name and len(set(map(str, cells[name.index]))) < len(cells[name.index])
     if name and not (numbered and not repeats):
         return
     if "part" in columns and not columns["part"].is_chosen:
-        part = columns.pop("part")
-        columns["name"] = Column(part.index, part.heading, "", is_alias=True)
-    elif "part_number" in columns:
-        columns["name"] = Column(
-            columns["part_number"].index, columns["part_number"].heading, "", is_alias=True
-        )
+        other: Column | None = columns.pop("part")
+    else:
+        other = columns.get("part_number") or (None if name else columns.get("designator"))
+    if other:
+        columns["name"] = Column(other.index, other.heading, "", is_alias=True)
 
 
 def _settle_weibull(columns: dict[str, Column], header: list[Any], free: dict[int, Heading]) -> None:
@@ -132,7 +140,7 @@ def _settle_weibull(columns: dict[str, Column], header: list[Any], free: dict[in
         return
     scales = [i for i in free if free[i].spelling in ("eta", "η", "scale")]
     shapes = [i for i in free if free[i].spelling in ("beta", "β", "shape")]
-    if scales and shapes and not columns.keys() & {"mtbf", "reliability", "fit", "weibull_scale"}:
+    if scales and shapes and columns.keys().isdisjoint(LIVES):
         columns["weibull_scale"] = Column(scales[0], header[scales[0]], free[scales[0]].unit, is_alias=True)
     if shapes and "weibull_scale" in columns:
         columns.pop("beta", None)
@@ -143,7 +151,7 @@ def is_slip(spelling: str, key: str) -> bool:
     """Whether it is the key mistyped, and not another word, as `value` is beside `volume`."""
     matcher = difflib.SequenceMatcher(None, spelling, key)
     edits = sum(max(j - i, n - m) for change, i, j, m, n in matcher.get_opcodes() if change != "equal")
-    if edits > 2 or spelling in ("height", "eight", "repairability", "readability", "liability"):
+    if edits > 2 or spelling in ("height", "eight", "repairability", "readability", "liability", "owner"):
         return False
     one_letter = edits == 1 and (len(key) > 5 or spelling[:1] == key[:1])
     return one_letter or sorted(spelling) == sorted(key) or (edits == 2 and matcher.ratio() > 0.85)
@@ -158,10 +166,8 @@ def _refuse_slip(heading: object, spelling: str, columns: dict[str, Column]) -> 
 
 
 def _refuse_incomplete(columns: dict[str, Column], header: list[Any]) -> None:
-    lacking = ["name"] * ("name" not in columns)
-    if "alpha" not in columns:
-        lacking += ["price"] * ("price" not in columns)
-        lacking += ["mtbf"] * (not columns.keys() & {"mtbf", "reliability", "fit", "weibull_scale"})
+    givers = {"name": ["name"], "price": ["price", "alpha", "owned"], "mtbf": LIVES}
+    lacking = [key for key, keys in givers.items() if columns.keys().isdisjoint(keys)]
     if lacking:
         headings = [cell for cell in header if cell is not None]
         slips = [cell for cell in headings if is_slip(read_heading(cell).spelling, lacking[0])]
@@ -178,4 +184,9 @@ def _refuse_incomplete(columns: dict[str, Column], header: list[Any]) -> None:
 def choosing(key: str, heading: object) -> str:
     """The flag that reads a column as a key."""
     choice = " ".join(f"{key}={heading}".split())
-    return f"--column {choice}" if re.fullmatch(r"[\w=]+", choice) else f'--column "{choice}"'
+    is_plain = not re.search(r'["`!\\]|\$[^)\] ]', choice)  # then double quotes do, in Windows too
+    return (
+        f'--column "{choice}"'
+        if is_plain and re.search(r"[^\w=]", choice)
+        else f"--column {shlex.quote(choice)}"
+    )

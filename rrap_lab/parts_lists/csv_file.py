@@ -18,13 +18,13 @@ def read_csv(data: bytes, source: str, columns: Mapping[str, str]) -> Sheet:
     """The cells of a CSV file, split at the delimiter that gives the best header."""
     text = decode(data, source)
 
-    def rows(delimiter: str) -> Iterator[list[str]]:
+    def rows(delimiter: str) -> Iterator[tuple[int, list[str]]]:
         reader = csv.reader(io.StringIO(f"{text}\n{_END}"), delimiter=delimiter, skipinitialspace=True)
         try:
             for number, row in enumerate(reader, 1):
                 if row and row[-1].endswith(f"\n{_END}"):
                     raise InputError(f'{source}, row {number}: a quote (") is never closed')
-                yield [] if row == [_END] else row
+                yield number, [] if row == [_END] else row
         except csv.Error as error:
             raise InputError(f"{source}, line {reader.line_num}: not a CSV table ({error})") from None
 

@@ -37,5 +37,6 @@ def read_frame(frame: pd.DataFrame, choices: Mapping[str, str]) -> Sheet:
     grid = [(label, list(map(tidy, row))) for label, row in zip(frame.index, rows, strict=True)]
     if empty := [label for label, cells in grid if all(cell is None for cell in cells)]:
         cause = "pandas reads an error value such as #N/A as empty, so check that no part was lost"
-        notice(f"the DataFrame: left out the empty row{'s' * (len(empty) > 1)} {listed(empty)}; {cause}")
-    return Sheet("the DataFrame", [("of headings", list(map(tidy, header))), *grid])
+        notice(f"the DataFrame: left out the empty row {listed(empty)}; {cause}")
+    filled = [(label, cells) for label, cells in grid if any(cell is not None for cell in cells)]
+    return Sheet("the DataFrame", [("of headings", list(map(tidy, header))), *filled])

@@ -1,7 +1,7 @@
 """A sheet of cells, as a CSV file, a workbook or a DataFrame gives it."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -41,11 +41,21 @@ class Formula(str):
     """A formula whose result was never saved."""
 
 
+class Clipped(str):
+    """The start of a long text. Only a list of designators needs the whole."""
+
+    whole: str
+
+
 def tidy(cell: Any) -> Any:
     """A cell without stray spaces, and None if that leaves nothing."""
-    if isinstance(cell, str) and not isinstance(cell, Formula):
-        return cell[:_LONGEST].translate(_INVISIBLE).strip() or None
-    return cell
+    if not isinstance(cell, str) or isinstance(cell, Formula):
+        return cell
+    text = cell[:_LONGEST].replace("_x000D_", "\r").translate(_INVISIBLE).strip()  # as pandas leaves it
+    if text and len(cell) > _LONGEST:
+        text = Clipped(text)
+        text.whole = cell
+    return text or None
 
 
 def is_error(cell: Any) -> bool:
@@ -53,16 +63,16 @@ def is_error(cell: Any) -> bool:
     return isinstance(cell, str) and bool(_ERROR.fullmatch(cell))
 
 
-def listed(items: Iterable[Any], most: int = 8) -> str:
+def listed(items: Iterable[Any], most: int = 8, show: Callable[[Any], str] = shown) -> str:
     """Names or headings for a message."""
-    texts = list(map(shown, items))
-    return ", ".join(texts[:most]) + f" and {len(texts) - most} more" * (len(texts) > most)
+    texts = list(map(show, items))
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
 
 
-def filled_rows(rows: Iterable[Iterable[Any]], source: str) -> Iterator[tuple[int, list[Any]]]:
+def filled_rows(rows: Iterable[tuple[int, list[Any]]], source: str) -> Iterator[tuple[int, list[Any]]]:
     """The rows that are not empty, with their numbers, within the limits of size."""
     filled = 0
-    for number, row in enumerate(rows, 1):
+    for number, row in rows:
         cells = list(map(tidy, row)) if any(row) else []
         if cells.count(None) < len(cells):
             filled += 1

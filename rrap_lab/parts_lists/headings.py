@@ -19,9 +19,10 @@ BASIC_KEYS = (
 # Tables have columns called `part` or `switch` for other reasons too, so these must also look the part.
 FURTHER_KEYS = (
     *("part", "part_number", "mix", "fit", "weibull_scale", "weibull_shape", "erlang_stages"),
-    *("strategy", "dormant", "switch", "switch_model", "common_cause", "mttr"),
+    *("strategy", "dormant", "switch", "switch_model", "common_cause", "mttr", "owned", "error_factor"),
 )
 KEYS = BASIC_KEYS + FURTHER_KEYS
+LIVES = ("mtbf", "reliability", "fit", "weibull_scale", "alpha")
 TIMES = ("mtbf", "mtbf_2", "weibull_scale", "mttr")
 PRICES = ("price", "price_2", "alpha")
 CHANCES = ("reliability", "reliability_2", "r_min", "r_max", "switch")
@@ -32,10 +33,13 @@ ALIASES = {  # the likelier first
     "item description, component description, desc, subsystem, equipment, device, module, block, product, "
     "item, designation, designator, reference, references, ref des, reference designator",
     "part_number": "part no, part nr, part num, pn, mpn, manufacturer part number, manufacturer part no, "
-    "mfr part number, mfr part no, mfg part number, mfg part no, mfr pn, mfg pn, order code, sku",
-    "price": "unit price, unit cost, cost, net price, list price, purchase price",
+    "mfr part number, mfr part no, mfg part number, mfg part no, mfr pn, mfg pn, order code, sku, "
+    "manufacturer part number 1, manufacturer part, lcsc part no, lcsc part number, lcsc, jlcpcb part no",
+    "price": "unit price, unit cost, cost, net price, list price, purchase price, supplier unit price, "
+    "supplier unit price 1",
     "required": "qty, quantity, qnty, qty required, quantity required, required qty, required quantity, "
-    "qty per, qty per assembly, quantity per assembly, qty per board, qty per system, no off",
+    "qty per, qty per assembly, quantity per assembly, qty per board, qty per system, no off, "
+    "qty per pcb, quantity per pcb, quantity per board",
     "mtbf": "mttf, mean time between failures, mean time between failure, mean time to failure",
     "fit": "fits, fit rate, fpmh, failure rate, fail rate, failures, hazard rate, lambda, λ, failure rate λ",
     "weight": "mass",
@@ -46,10 +50,11 @@ ALIASES = {  # the likelier first
     "weibull_shape": "weibull beta, weibull β, weibull slope",
 }
 _OWN = {key.replace("_", ""): key for key in KEYS}
-_USUAL: dict[str, tuple[str | None, int]] = {letters: (key, 1) for letters, key in _OWN.items()} | {
+_USUAL: dict[str, tuple[str | None, int]] = {
     alias.replace(" ", ""): (key, rank)
-    for key, aliases in ALIASES.items()
-    for rank, alias in enumerate(aliases.split(", "), 2)
+    for key in KEYS
+    for rank, alias in enumerate([key.replace("_", ""), *ALIASES.get(key, "").split(", ")], 1)
+    if alias
 }
 _FILLERS = re.compile(r"^unit\b|\b(per (unit|piece|pc|each|ea)|each|ea|predicted|rated|nominal)\b")
 _LAST_UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]$|%$")
@@ -79,7 +84,7 @@ def read_heading(cell: object) -> Heading:
 def _read_heading(cell: str) -> Heading:
     text = " ".join(unicodedata.normalize("NFKC", with_carets(cell)).casefold().split())
     last = _LAST_UNIT.search(text)
-    unit = (last[1] or "%" * (last[0] == "%")).strip() if last else ""
+    unit = last[0].strip("()[] ") if last else ""
     spelling = re.sub(r"[\s_-]+", "_", _LAST_UNIT.sub("", text).strip(" #*:'"))
     key, rank = _OWN.get(spelling.replace("_", "")), 0
     if key is None or (key == "part" and "#" in text):
@@ -88,7 +93,7 @@ def _read_heading(cell: str) -> Heading:
         key, rank = "fit", rank + 1
     elif key == "reliability" and re.match(r"mt[bt]f", unit):
         key, rank, unit = "mtbf", rank + 1, unit[4:].strip(" ,")
-    return Heading(key, rank, unit or "fpmh" * ("fpmh" in text), spelling)
+    return Heading(key, rank, "fpmh" if not unit and "fpmh" in text else unit, spelling)
 
 
 def _is_rate(unit: str, key: str) -> bool:
@@ -157,10 +162,8 @@ def _likeness(cells: list[Any], columns: Mapping[str, str]) -> Likeness:
     keys = {heading.key for heading in headings if heading.key} | given
     own = {heading.key for heading in headings if heading.key in BASIC_KEYS and not heading.rank} | given
     is_table = "name" in own and ("alpha" in own or ("price" in own and own & {"mtbf", "reliability"}))
-    lives = keys & {"mtbf", "reliability", "fit", "weibull_scale"}
-    return Likeness(
-        len(own) if is_table else 0, bool("alpha" in keys or "price" in keys and lives), len(keys)
-    )
+    is_complete = "alpha" in keys or bool(keys & {"price", "owned"} and keys.intersection(LIVES))
+    return Likeness(len(own) if is_table else 0, is_complete, len(keys))
 
 
 def find_header(grid: Grid, columns: Mapping[str, str]) -> tuple[Likeness, int]:

@@ -7,56 +7,52 @@ from rrap_core.errors import InputError
 from rrap_core.model.subsystem import CHECKS, Subsystem
 from rrap_lab.parts_lists.columns import choosing, is_number, is_slip
 from rrap_lab.parts_lists.grid import Formula, is_error, listed
-from rrap_lab.parts_lists.headings import BASIC_KEYS, FURTHER_KEYS, KEYS, read_heading
+from rrap_lab.parts_lists.headings import FURTHER_KEYS, KEYS, LIVES, read_heading
 from rrap_lab.parts_lists.layout import Row, Table
-from rrap_lab.parts_lists.roll_ups import LIVES
 from rrap_lab.parts_lists.units import fits_in, hours_in
 
 _SWITCHING = ("dormant", "switch", "switch_model")
 _VOTING = "give the units that must work as required, and bound the units with n_min and n_max"
 _STANDBY = "spares run all the time unless a column headed strategy, or --strategy, says standby"
 _WEAR = "failure rates are constant unless a row gives weibull_scale and weibull_shape in place of mtbf"
-_ADVICE = {  # for a heading that looks as if it changes the answer
+_REPAIR = "a failed unit is down only for its mttr, which counts only with --measure availability"
+_ADVICE = {  # for a column whose heading looks as if it changes the answer
+    r"mttr|repair|restor|\bmdt\b|down ?time|availability": _REPAIR,
     r"proof|test interval|pfd|pfh|\bsil\b|sil\d|\bsff\b|coverage|(λ|lambda) ?d[ud]|\bt1\b|\bti\b": (
         "proof-tested safety functions (PFDavg, SIL) are outside the model, so do not use this answer for one"
     ),
     r"vot(e|ing)|\b[mk] ?oo ?n\b|\b[mk] (out )?of n\b|architecture|redundan|\bhft\b|fault toleran": _VOTING,
-    r"weibull|wear ?out": _WEAR,
+    r"weibull|wear ?out|shape|\beta\b|η|\b[bl]10d?\b|\blife( ?time)?\b": _WEAR,
     r"stand ?by|spare|\b(cold|warm)\b|dorman|switch ?over|change ?over": _STANDBY,
     r"\bccf\b|common (cause|mode)|beta|β": "units fail independently unless a column gives common_cause",
     r"duty|utili[sz]ation": "every unit is taken to run for the whole mission, so scale its MTBF yourself",
     r"\bmission": "one mission time holds for all rows; set it with --mission-time",
     r"(price|cost) (unit|per|basis)|^per$|pack (size|qty)": "each price is taken to be for one unit",
-}
-_UNLESS_READ = {  # the same, unless the table has that key
-    "required": (
-        r"qty|quantit|\bcount\b|\bpcs\b|\bunits\b|^n$|needed|menge|anzahl|stück|qté|cantidad|aantal",
-        "one unit of each row is taken to be enough",
-    ),
-    "fit": (r"failure|\bfits?\b|lambda|λ|\bafr\b", "it is not used as a failure rate"),
+    r"failure|\bfits?\b|lambda|λ|\bafr\b": "a failure rate is read from a heading such as Failure rate (1/h)",
 }
 _ADVICE_BY_CELLS = {
     r"\d+ ?(oo|of|out of) ?\d+d?|\d?n ?\+ ?\d": _VOTING,
     r"(\w+ )?stand-?by|(cold|warm)( spare)?": _STANDBY,
 }
+_MAY_BE = {  # headings that may stand for a key, but mean other things too
+    "owned": r"installed|existing|in stock|on hand",
+    "error_factor": r"^ef$|uncertainty factor",
+    "required": r"qty|quantit|\bcount\b|\bpcs\b|\bunits\b|^n$|needed|menge|anzahl|stück|qté|cantidad|aantal",
+}
 
 
 def drop_second_lives(table: Table) -> None:
     """Where a row says twice how good its part is, the basic key under its own heading wins."""
-    own = [
-        key
-        for key in ("alpha", "reliability", "mtbf")
-        if key in table.columns and not table.columns[key].is_alias
-    ]
+    basic = {key for key, column in table.columns.items() if column.is_basic}
+    own = [key for key in ("alpha", "reliability", "mtbf") if key in basic]
     order = [*own, "mtbf", "reliability", "fit"]
     losers: dict[tuple[str, str], list[Row]] = {}
     for row in table.rows:
         winner = next((key for key in order if key in row.values), None)
-        for key in (*LIVES, "weibull_shape", *["price"] * (winner == "alpha")):
+        for key in (*LIVES, "weibull_shape", "price") if winner == "alpha" else (*LIVES, "weibull_shape"):
             # The model compares a fit with its mtbf, and refuses two basic keys together.
             compared = (key, winner) == ("fit", "mtbf") and not _fault(row, key)
-            clashes = key in BASIC_KEYS and key in table.columns and not table.columns[key].is_alias
-            if winner and key != winner and row.has(key) and not compared and not clashes:
+            if winner and key != winner and row.has(key) and not compared and key not in basic:
                 losers.setdefault((key, winner), []).append(row)
                 row.forget(key)
     for (key, winner), rows in losers.items():
@@ -83,16 +79,16 @@ def drop_namesakes(table: Table, settings: dict[str, object]) -> None:
     )
     names = [str(row.values.get("name")) for row in table.rows]
     has_alternatives = len(set(names)) < len(names) and "part" in table.columns
-    is_repaired = str(settings.get("measure")).lower() == "availability"
-    needed = {"name", "price", "weibull_shape", *LIVES}
-    needed.update(
-        ["part"] * has_alternatives, ["mttr"] * is_repaired, ["weight"] * bool(settings.get("max_weight"))
-    )
-    idle = {"mttr", "part", "part_number", "weight"}  # unless needed, they cannot change the answer
-    idle.update(() if waits else _SWITCHING, () if has_alternatives else ["mix"])
+    matters = {  # whether a key that often cannot change the answer does so here
+        "part": has_alternatives,
+        "mttr": str(settings.get("measure")).lower() == "availability",
+        "weight": bool(settings.get("max_weight")),
+    }
+    needed = {"name", "price", "weibull_shape", *LIVES, *filter(matters.get, matters)}
+    idle = {"part_number", *matters, *(() if waits else _SWITCHING), *(() if has_alternatives else ["mix"])}
     for key, column in list(table.columns.items()):
         rows = [row for row in table.rows if row.has(key)]
-        is_sure = column.is_chosen or key not in KEYS or (key in BASIC_KEYS and not column.is_alias)
+        is_sure = column.is_chosen or column.is_basic or key not in KEYS
         if is_sure or not rows or key in needed:
             continue
         faults = [(row, fault) for row in rows if (fault := _fault(row, key))]
@@ -104,21 +100,16 @@ def drop_namesakes(table: Table, settings: dict[str, object]) -> None:
             table.ignore(key, f"it cannot be {key}, since in row {faults[0][0].number} {faults[0][1]}")
         elif key == "mix" and key in idle and any(row.values[key] for row in rows):
             table.ignore(key, "there is nothing to mix until rows share a name and differ in part")
-        elif key == "mttr":
-            advice = "repair counts only with --measure availability"
-            table.notice(f"the repair times (mttr) in {column.heading!r} do not change this answer; {advice}")
-        elif key in _SWITCHING and key in idle:
-            table.notice(f"{column.heading!r} does not change this answer; {_STANDBY}")
+        elif key in ("mttr", *_SWITCHING) and key in idle:
+            advice = _REPAIR if key == "mttr" else _STANDBY
+            table.notice(f"{column.heading!r} does not change this answer; {advice}")
 
 
 def _is_meant(row: Row, key: str, index: int) -> bool:
     """Whether a cell shows that its column is meant as this key."""
     cell = row.cells[index]
-    if (
-        is_error(cell)
-        or isinstance(cell, Formula)
-        or (key in ("required", "switch", "dormant") and is_number(cell))
-    ):
+    is_numeric = key in ("required", "switch", "dormant", "owned", "error_factor")
+    if is_error(cell) or isinstance(cell, Formula) or (is_numeric and is_number(cell)):
         return True
     if key == "strategy" and ("standby" in str(cell).lower() or is_slip(str(cell).lower(), "standby")):
         return True
@@ -129,6 +120,8 @@ def _is_meant(row: Row, key: str, index: int) -> bool:
 def report_ignored(table: Table) -> None:
     """Name the columns that are not read. One that may change the answer gets a notice of its own."""
     read = {column.index for column in table.columns.values()} | table.explained
+    if table.designators:
+        read.add(table.designators.index)
     plain = []
     for i, heading in enumerate(table.header):
         cells = [row.cells[i] for row in table.rows if row.cells[i] is not None]
@@ -140,7 +133,7 @@ def report_ignored(table: Table) -> None:
         else:
             plain.append(label)
     if plain:
-        table.notice(f"ignored column{'s' * (len(plain) > 1)} {', '.join(plain)}")
+        table.notice(f"ignored {'columns' if len(plain) > 1 else 'column'} {', '.join(plain)}")
 
 
 def _advice(table: Table, heading: object, cells: list[object]) -> str | None:
@@ -148,30 +141,19 @@ def _advice(table: Table, heading: object, cells: list[object]) -> str | None:
     if key in table.columns and key not in ("name", "part_number"):
         return f"{table.columns[key].heading!r} gives {key}; {choosing(key, heading)} reads this one instead"
     words = re.sub(r"[\s_.-]+", " ", str(heading).casefold())
-    if re.search(r"mttr|repair|restor|\bmdt\b|down ?time|availability", words):
-        if "mttr" in table.columns:
-            return "a failed unit is down only for its mttr, so add any delay to that"
-        return "nothing is repaired unless you give a column headed mttr and use --measure availability"
     for pattern, advice in _ADVICE.items() if key != "name" else ():
         if re.search(pattern, words):
             return advice
-    for lacking, (pattern, effect) in _UNLESS_READ.items():
-        if lacking not in table.columns and re.search(pattern, words) and any(map(is_number, cells)):
-            return f"{effect}; {choosing(lacking, heading)} reads it as {lacking}"
-    if re.search(r"shape|\beta\b|η|\b[bl]10d?\b|\blife( ?time)?\b", words) and any(map(is_number, cells)):
-        return _WEAR
-    for further in FURTHER_KEYS:
-        if further not in table.columns and len(further) > 4 and is_slip(spelling, further):
-            return f"did you mean {further!r}? {choosing(further, heading)} reads it so"
+    for lacking in (key for key in (*_MAY_BE, *FURTHER_KEYS) if key not in table.columns):
+        is_like = lacking in _MAY_BE and re.search(_MAY_BE[lacking], words) and any(map(is_number, cells))
+        if is_like or (len(lacking) > 4 and is_slip(spelling, lacking)):
+            return f"did you mean {lacking!r}? {choosing(lacking, heading)} reads it so"
     texts = {cell.casefold() for cell in cells if isinstance(cell, str)}
     for pattern, advice in _ADVICE_BY_CELLS.items():
         if any(re.fullmatch(pattern, text) for text in texts):
             return advice
     units = sorted(text for text in texts if fits_in(text) or (hours_in(text) or 1) != 1)
-    if (
-        units
-        and all(fits_in(text) or hours_in(text) for text in texts)
-        and ("unit" in words or len(units[0]) > 1)
-    ):
+    are_units = units and all(fits_in(text) or hours_in(text) for text in texts)
+    if are_units and ("unit" in words or len(units[0]) > 1):
         return f"its units ({listed(units)}) are not applied; put a unit in the heading, or after each number"
     return None

@@ -3,8 +3,10 @@
 import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import Any
 
+from rrap_core._plumbing.checks import shown
 from rrap_core._plumbing.messages import notice
 from rrap_core.errors import InputError
 from rrap_lab.parts_lists.columns import Column, choose_columns, is_number
@@ -20,8 +22,11 @@ class Row:
     number: Any
     cells: list[Any]
     values: dict[str, Any] = field(default_factory=dict)
+    written: dict[str, Any] = field(default_factory=dict)  # the numbers, before any conversion
     signs: dict[str, str] = field(default_factory=dict)  # the currency or unit that a cell gives itself
     faults: dict[str, str] = field(default_factory=dict)
+    designators: tuple[str, ...] = ()
+    place: str = ""  # the designators in one spelling, or their cell if it is no list
 
     def has(self, *keys: str) -> bool:
         return any(key in self.values or key in self.faults for key in keys)
@@ -37,6 +42,7 @@ class Table:
     header: list[Any]
     columns: dict[str, Column]
     rows: list[Row]
+    designators: Column | None
     explained: set[int] = field(default_factory=set)  # the unread columns that have had their notice
 
     def error(self, row: Row, key: str | None, message: object) -> InputError:
@@ -48,11 +54,12 @@ class Table:
 
     def named(self, rows: Iterable[Row]) -> str:
         """Rows for a message, by name and number."""
-        texts = []
-        for row in rows:
-            name = row.values.get("name") or next(cell for cell in [*row.cells, ""] if cell is not None)
-            texts.append(f"row {row.number} ({listed([name])})")
-        return ", ".join(texts[:20]) + f" and {len(texts) - 20} more" * (len(texts) > 20)
+
+        def named(row: Row) -> str:
+            name = row.values.get("name") or next(cell for cell in row.cells if cell is not None)
+            return f"row {row.number} ({shown(name)})"
+
+        return listed(rows, 20, named)
 
     def leave_out(self, rows: Collection[Row], text: str) -> None:
         """Drop some rows, with a notice that names them in place of `{}`."""
@@ -87,7 +94,11 @@ def find_table(sheet: Sheet, choices: Mapping[str, str], resources: Collection[s
     if rows and _holds_units(rows[0].cells, headings):
         units = rows.pop(0).cells
         headings = [_with_unit(*pair) for pair in zip(headings, units, strict=True)]
-    cells = [[row.cells[i] for row in rows if row.cells[i] is not None] for i in range(width)]
+    footer = list(takewhile(_is_labelled_value, reversed(rows[1:])))[::-1]
+    cells = [
+        [row.cells[i] for row in rows[: len(rows) - len(footer)] if row.cells[i] is not None]
+        for i in range(width)
+    ]
     if not rows and likeness.complete:
         raise InputError(f"{sheet.source} has no subsystems below its header in row {number}")
     try:
@@ -96,7 +107,14 @@ def find_table(sheet: Sheet, choices: Mapping[str, str], resources: Collection[s
         raise InputError(f"{sheet.source}, row {number}: {error}") from None
     if sheet.delimiter:
         _check_widths(header, body, sheet.source, sheet.delimiter)
-    return Table(sheet, headings, columns, rows)
+    table = Table(sheet, headings, columns, rows, columns.pop("designator", None))
+    table.leave_out(footer, "left out the footer in {}")
+    return table
+
+
+def _is_labelled_value(row: Row) -> bool:
+    """Such as `Component Count:, 8`."""
+    return str(row.cells[0]).endswith(":") and all(cell is None for cell in row.cells[2:])
 
 
 def _is_comment(cells: list[Any]) -> bool:

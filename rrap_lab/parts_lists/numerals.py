@@ -56,7 +56,7 @@ def _plain(text: str) -> str:
     if any(unicodedata.category(c) == "No" for c in text):  # ₂ and ① would become ordinary digits
         return ""
     text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'").lstrip("'").strip()
-    return _POWER.sub(lambda power: f"{'1' * power[0].startswith('10')}e{power[1]}", text)
+    return _POWER.sub(lambda power: f"1e{power[1]}" if power[0].startswith("10") else f"e{power[1]}", text)
 
 
 def read_numeral(text: str, *, grouped: bool = True) -> Numeral:

@@ -10,37 +10,32 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rrap_core._plumbing.text import read_bytes
-from rrap_core.errors import InputError
+from rrap_core.errors import ClashingKeys, InputError, MissingKey
 from rrap_core.model.limits import LIMITS
 from rrap_core.model.problem import Problem
 from rrap_core.model.unit import HOURS
-from rrap_lab.parts_lists.assumptions import (
-    WEIBULL_ADVICE,
-    check_one_currency,
-    check_placeholders,
-    find_mixed_units,
-    report_doubts,
-    report_reading,
-)
+from rrap_lab.parts_lists import assumptions, ignored, places
 from rrap_lab.parts_lists.cells import Notation, format_sign, read_numbers, read_texts, unused_numbers
 from rrap_lab.parts_lists.columns import check_choices
 from rrap_lab.parts_lists.csv_file import read_csv
 from rrap_lab.parts_lists.frame import read_frame
 from rrap_lab.parts_lists.grid import Sheet
 from rrap_lab.parts_lists.headings import KEYS, read_heading
-from rrap_lab.parts_lists.ignored import drop_namesakes, drop_second_lives, report_ignored
 from rrap_lab.parts_lists.layout import Table, find_table
-from rrap_lab.parts_lists.roll_ups import leave_out_roll_ups, leave_out_totals, report_doubtful_totals
-from rrap_lab.parts_lists.rows import fill_names, leave_out_remarks, leave_out_unfitted, settle_names
+from rrap_lab.parts_lists.rows import leave_out_remarks, leave_out_unfitted
+from rrap_lab.parts_lists.totals import leave_out_totals
 from rrap_lab.parts_lists.units import hours_in
 
 if TYPE_CHECKING:
     import pandas as pd
 
+Keys = Mapping[str, Any]
+Placing = Callable[[InputError], InputError]  # says where an error is that is about no row
 
-def file_problem(path: Path, content: Mapping[str, Any], changes: Mapping[str, Any], prefix: str) -> Problem:
+
+def file_problem(path: Path, content: Keys, changes: Keys, placed: Placing) -> Problem:
     """The problem whose subsystems are in a CSV or xlsx file."""
-    return table_problem(partial(_read_sheet, path), content, changes, prefix)
+    return _table_problem(partial(_read_sheet, path), content, changes, placed)
 
 
 def _read_sheet(path: Path, choices: Mapping[str, str]) -> Sheet:
@@ -57,74 +52,73 @@ def _read_sheet(path: Path, choices: Mapping[str, str]) -> Sheet:
     return read_csv(data, str(path), choices)
 
 
-def frame_problem(frame: pd.DataFrame, settings: Mapping[str, Any]) -> Problem:
+def frame_problem(frame: pd.DataFrame, settings: Keys) -> Problem:
     """The problem in a DataFrame. `settings` are as for `load_problem`."""
-    return table_problem(lambda choices: read_frame(frame, choices), {}, settings)
+    return _table_problem(partial(read_frame, frame), {}, settings, lambda error: error)
 
 
-def table_problem(
-    read_sheet: Callable[[Mapping[str, str]], Sheet],
-    content: Mapping[str, Any],
-    changes: Mapping[str, Any],
-    prefix: str = "",
+def _table_problem(
+    read_sheet: Callable[[Keys], Sheet], content: Keys, changes: Keys, placed: Placing
 ) -> Problem:
-    """The problem whose subsystems are in a sheet, and whose other keys are in `content` and `changes`.
-
-    `read_sheet` is given the headings that the user named. `prefix` begins an error that is about no row.
-    """
+    """The problem whose subsystems are in a sheet. `read_sheet` is given the headings that the user named."""
     changes = dict(changes)
     limits: dict[str, Any] = {}
     for given in (content.get("limits"), changes.get("limits")):
         limits |= given if isinstance(given, Mapping) else {}
-    resources = [
-        name
-        for name in limits
-        if isinstance(name, str) and name not in (*LIMITS, *KEYS) and limits[name] is not None
-    ]
+    named = [name for name, limit in limits.items() if isinstance(name, str) and limit is not None]
+    resources = [name for name in named if name not in (*LIMITS, *KEYS)]
     choices = check_choices(changes.pop("columns", None), resources)
     settings = {"max_weight": limits.get("weight"), **content, **changes}
     table = find_table(read_sheet(choices), choices, resources)
     time_unit, hours = _time_unit(table, settings)
     _read_rows(table, settings, hours)
-    keys = {**content, "subsystems": [row.values for row in table.rows]}
+    changes.setdefault("currency", assumptions.one_currency(table))
+    keys = {**content, "subsystems": [row.values for row in table.rows], "time_unit": time_unit}
     try:
-        return Problem.from_dict(keys | {"time_unit": time_unit}, **changes)
+        return Problem.from_dict(keys, **changes)
     except InputError as error:
         if error.index is None or "subsystems" in changes:
-            raise InputError(f"{prefix}{error}", error.key) from None
-        hint = f" ({WEIBULL_ADVICE})" * (error.key in ("alpha", "beta") and "cannot go with" in str(error))
-        if "so it needs reliability or mtbf" in str(error) or "its cost is missing" in str(error):
-            hint = " (fill in its price and its life or failure rate, or delete the row if it cannot fail)"
+            raise placed(error) from None
+        hint = ""
+        if isinstance(error, ClashingKeys) and error.key in ("alpha", "beta"):
+            hint = f" ({assumptions.WEIBULL_ADVICE})"
+        elif isinstance(error, MissingKey) and error.key in ("price", "mtbf"):
+            hint = " (fill in its price and its life, or delete the row if it is a total or cannot fail)"
         raise table.error(table.rows[error.index], error.key, f"{error}{hint}") from None
 
 
 def _read_rows(table: Table, settings: dict[str, Any], hours: Fraction) -> None:
     """Leave the table with only the rows and columns that are the problem's, and their values."""
     read_texts(table)
-    wanted = _named_in_structure(table, settings)
-    leave_out_totals(table, wanted)
     notation = read_numbers(table, hours)
-    check_placeholders(table)
-    fill_names(table)
-    leave_out_roll_ups(table, wanted, float(hours))
+    places.find_places(table)
+    places.refuse_failure_modes(table)
+    places.count_designators(table)
+    wanted = _named_in_structure(table, settings)
+    doubtful = leave_out_totals(table, wanted, float(hours))
+    assumptions.check_placeholders(table)
     if leave_out_unfitted(table):  # a total may count such rows or not
-        leave_out_roll_ups(table, wanted, float(hours))
+        doubtful += leave_out_totals(table, wanted, float(hours))
     leave_out_remarks(table)
     if not table.rows:
         raise InputError(f"{table.sheet.source} has no subsystems: no row below its header is a part to fit")
-    find_mixed_units(table)
-    drop_second_lives(table)
-    drop_namesakes(table, settings)
+    if doubtful := [row for row in table.rows if row in doubtful]:
+        found = f"{table.named(doubtful)} costs as much as the rows next to it, or is named like a total"
+        table.notice(
+            f"{found}; it is read as a part, so delete it if it is a total, or else give it an n_max"
+        )
+    assumptions.find_mixed_units(table)
+    ignored.drop_second_lives(table)
+    ignored.drop_namesakes(table, settings)
     for row in table.rows:
         for key in table.columns:
             if key in row.faults:
                 raise table.error(row, key, row.faults[key])
-    check_one_currency(table)
-    report_reading(table, hours)
-    settle_names(table)
-    report_doubts(table)
-    report_doubtful_totals(table, wanted, float(hours))
-    report_ignored(table)
+    assumptions.report_reading(table, hours)
+    places.settle_names(table)
+    places.report_designators(table)
+    assumptions.report_doubts(table)
+    ignored.report_ignored(table)
     _keep_unused(table, notation)
 
 
@@ -132,11 +126,8 @@ def _named_in_structure(table: Table, settings: dict[str, Any]) -> set[str]:
     """The names that the structure uses, which are parts whatever they look like."""
     structure = " ".join(str(settings.get(form) or "") for form in ("structure", "paths", "edges"))
     names = {str(row.values["name"]) for row in table.rows if "name" in row.values}
-    return {
-        name
-        for name in names
-        if name in structure and re.search(rf"""[(,'"]\s*{re.escape(name)}\s*[),'"]""", structure)
-    }
+    found = (name for name in names if name in structure)
+    return {name for name in found if re.search(rf"""[(,'"]\s*{re.escape(name)}\s*[),'"]""", structure)}
 
 
 def _time_unit(table: Table, settings: dict[str, Any]) -> tuple[Any, Fraction]:

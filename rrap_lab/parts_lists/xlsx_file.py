@@ -1,24 +1,42 @@
 """The xlsx reader."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Mapping
 from typing import Any
-from xml.etree.ElementTree import Element, fromstring
+
+from openpyxl.cell.read_only import ReadOnlyCell
+from openpyxl.cell.rich_text import TextBlock
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles.stylesheet import apply_stylesheet
+from openpyxl.utils.escape import unescape
+from openpyxl.worksheet._reader import WorkSheetParser
 
 from rrap_core._plumbing.messages import notice
 from rrap_core.errors import InputError
-from rrap_lab.parts_lists.grid import MAX_COLUMNS, MAX_ROWS, Formula, Sheet, filled_rows, listed
+from rrap_lab.parts_lists.grid import MAX_COLUMNS, Formula, Sheet, filled_rows, listed
 from rrap_lab.parts_lists.headings import find_header
-from rrap_lab.parts_lists.xlsx_archive import contents, is_set, unpacked
+from rrap_lab.parts_lists.units import LEVEL, RAISED
+
+MAX_UNPACKED = 20_000_000
+MAX_TAGS = 1_000_000  # openpyxl's time goes by these, about three to a cell
+MAX_SHEETS = 100
+
+# Strict Open XML is the same format under other namespaces.
+_STRICT = re.compile(rb"purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument)/(main|relationships)")
+_SHIFTS = {
+    "superscript": str.maketrans(LEVEL + "−–", RAISED + "⁻⁻"),
+    "subscript": str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"),
+}
 
 
 def read_workbook(data: bytes, source: str, columns: Mapping[str, str]) -> Sheet:
     """The cells of the first visible sheet that holds a table."""
     try:
         with warnings.catch_warnings(action="ignore"):  # openpyxl's, about styles and extensions
-            sheets = dict(_visible_sheets(unpacked(data, source), source))
+            sheets = dict(_visible_sheets(_unpacked(data, source), source))
     except InputError:
         raise
     except Exception as error:  # a damaged workbook fails anywhere in zipfile, the XML parser or openpyxl
@@ -27,11 +45,7 @@ def read_workbook(data: bytes, source: str, columns: Mapping[str, str]) -> Sheet
         raise InputError(f"{source} has no visible sheet that can be read; save it again as .xlsx or as CSV")
     scores = {title: find_header(sheet.grid, columns)[0] for title, sheet in sheets.items()}
     tables = [title for title in sheets if scores[title].complete]
-    title = (
-        min(tables, key=lambda title: not scores[title].own_keys)
-        if tables
-        else max(scores, key=scores.__getitem__)
-    )
+    title = min(tables, key=lambda t: not scores[t].own_keys, default=max(scores, key=scores.__getitem__))
     if len(tables) > 1:
         others = listed(other for other in tables if other != title)
         notice(f"{source}: read the sheet {title!r} and ignored {others}; to read another, hide this one")
@@ -40,79 +54,98 @@ def read_workbook(data: bytes, source: str, columns: Mapping[str, str]) -> Sheet
     return sheets[title]
 
 
-def _visible_sheets(data: bytes, source: str) -> Iterator[tuple[str, Sheet]]:
-    import openpyxl
+def _unpacked(data: bytes, source: str) -> io.BytesIO:
+    """The same archive without compression, so that nothing in it can outgrow the size it declares."""
+    plain, size, tags = io.BytesIO(), 0, 0
+    with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(plain, "w") as copy:
+        for member in archive.infolist():
+            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise zipfile.BadZipFile("unusual compression")
+            content = archive.open(member).read(MAX_UNPACKED + 1)
+            size, tags = size + len(content), tags + content.count(b"<")
+            if size > MAX_UNPACKED or tags > MAX_TAGS:
+                limit = f"the limit is {MAX_UNPACKED // 10**6} MB and {MAX_TAGS:,} XML tags"
+                raise InputError(f"{source} is too large unpacked: {limit}; save the table's sheet alone")
+            copy.writestr(member.filename, _STRICT.sub(rb"schemas.openxmlformats.org/\1/2006/\2", content))
+    return plain
 
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    parts, awaits_calculation = contents(archive, source)
+
+def _visible_sheets(archive: io.BytesIO, source: str) -> Iterator[tuple[str, Sheet]]:
+    """In `load_workbook`'s steps. It would make every cell of a merged range, or else skip what is hidden."""
+    reader = ExcelReader(archive, keep_links=False, rich_text=True)
+    reader.read_manifest()
+    reader.read_strings()
+    reader.read_workbook()
+    apply_stylesheet(reader.archive, reader.wb)
+    found = [(tab, link.target) for tab, link in reader.parser.find_sheets()]
+    if len(found) > min(len({part for _, part in found}), MAX_SHEETS):  # a shared part escapes MAX_UNPACKED
+        raise InputError(f"{source} has too many sheets: the limit is {MAX_SHEETS}, each stored once")
+    settings = reader.archive.read(reader.parser.workbook_part_name)  # openpyxl takes an absent one as true
+    for tab, part in found:
+        if tab.state == "visible" and part in reader.valid_files:
+            sheet = Sheet(source, [], calculated=not re.search(rb'fullCalcOnLoad="(1|true)"', settings))
+            _read_cells(reader, part, sheet)
+            yield tab.name, sheet
+
+
+def _read_cells(reader: ExcelReader, part: str, sheet: Sheet) -> None:
+    book, styled = reader.wb, reader.wb.create_sheet()
+    dates = book.epoch, book._date_formats
     saved, typed = (
-        openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=results, keep_links=False)
+        WorkSheetParser(reader.archive.open(part), reader.shared_strings, results, *dates, rich_text=True)
         for results in (True, False)
     )
-    for worksheet in saved.worksheets:
-        if worksheet.sheet_state == "visible":
-            sheet = Sheet(source, [], calculated=not awaits_calculation)
-            sheet.grid = list(filled_rows(_rows(worksheet, typed[worksheet.title], sheet), source))
-            xml = fromstring(archive.read(parts[worksheet.title]))
-            _note_hidden(xml, sheet)
-            _unmerge(xml, sheet)
-            yield worksheet.title, sheet
+
+    def rows() -> Iterator[tuple[int, list[Any]]]:
+        for (number, results), (_, entries) in zip(saved.parse(), typed.parse(), strict=True):
+            values = {
+                result["column"]: _value(ReadOnlyCell(styled, **result), entry, sheet)
+                for result, entry in zip(results, entries, strict=True)
+                if entry["value"] is not None
+            }
+            yield number, [values.get(column + 1) for column in range(max(values, default=0))]
+
+    sheet.grid = list(filled_rows(rows(), sheet.source))
+    for number, row in saved.row_dimensions.items():
+        if row.get("hidden") in ("1", "true") or row.get("ht") in ("0", "0.0"):
+            sheet.hidden_rows.add(int(number))
+    for span in saved.column_dimensions.values():
+        if span.get("hidden") in ("1", "true"):
+            sheet.hidden_columns.update(range(int(span["min"]) - 1, min(int(span["max"]), MAX_COLUMNS)))
+    _unmerge(saved.merged_cells.mergeCell if saved.merged_cells else [], sheet)
 
 
-def _rows(saved: Any, typed: Any, sheet: Sheet) -> Iterator[list[Any]]:
-    """A worksheet's values. What else it says of them is noted in `sheet`."""
-    saved.reset_dimensions()  # some programs write wrong ones
-    typed.reset_dimensions()
-    cells = 0
-    for number, (results, entries) in enumerate(zip(saved.iter_rows(), typed.iter_rows(), strict=True), 1):
-        cells += 1 + len(entries)
-        if cells > MAX_ROWS * MAX_COLUMNS:
-            raise InputError(
-                f"{sheet.source} is too large: the limit is {MAX_ROWS * MAX_COLUMNS:,} cells in a sheet"
-            )
-        pairs = enumerate(zip(results, entries, strict=True))
-        yield [_value(result, entry, (number, column), sheet) for column, (result, entry) in pairs]
-
-
-def _value(result: Any, entry: Any, place: tuple[int, int], sheet: Sheet) -> Any:
-    if entry.data_type == "f":
-        if result.value is None and result.data_type == "n":
-            return Formula(str(getattr(entry.value, "text", entry.value))[:100])
-        if result.value in (0, "0"):
+def _value(result: ReadOnlyCell, entry: dict[str, Any], sheet: Sheet) -> Any:
+    """A cell's value. What else the workbook says of it is noted in `sheet`."""
+    value, place = result.value, (result.row, result.column - 1)
+    if entry["data_type"] == "f":
+        if value is None and result.data_type == "n":
+            return Formula(str(getattr(entry["value"], "text", entry["value"]))[:100])
+        if value in (0, "0"):
             sheet.zero_formulas.add(place)
-        elif result.value is not None:
+        elif value is not None:
             sheet.calculated = True
-    if result.value is not None and result.has_style:
-        if result.data_type == "n":
-            sheet.formats[place] = result.number_format
-        if result.font.strike:
-            sheet.struck.add(place)
-    return result.value
+    if result.has_style and result.data_type == "n":
+        sheet.formats[place] = result.number_format
+    if result.has_style and result.font.strike:
+        sheet.struck.add(place)
+    text = _joined(value) if isinstance(value, list) else value
+    return unescape(text) if isinstance(text, str) else text
 
 
-def _note_hidden(xml: Element, sheet: Sheet) -> None:
-    number = 0
-    for row in xml.iterfind("{*}sheetData/{*}row"):
-        number = int(float(row.get("r", number + 1)))
-        if is_set(row, "hidden") or row.get("ht") in ("0", "0.0"):
-            sheet.hidden_rows.add(number)
-    for span in xml.iterfind("{*}cols/{*}col"):
-        if is_set(span, "hidden"):
-            first, last = int(span.attrib["min"]), int(span.attrib["max"])
-            sheet.hidden_columns.update(range(max(first - 1, 0), min(last, MAX_COLUMNS)))
+def _joined(runs: list[str | TextBlock]) -> str:
+    """Spell out the digits that are raised or lowered beside others, or 10 with a raised 5 is read as 105."""
+    texts = ["", *map(str, runs), ""]
+    for i, run in enumerate(runs, 1):
+        if isinstance(run, TextBlock) and (texts[i - 1][-1:].isdigit() or texts[i + 1][:1].isdigit()):
+            texts[i] = texts[i].translate(_SHIFTS.get(run.font.vertAlign, {}))
+    return "".join(texts)
 
 
-def _unmerge(xml: Element, sheet: Sheet) -> None:
+def _unmerge(ranges: list[Any], sheet: Sheet) -> None:
     """Give each row the value of a cell that is merged down over it."""
-    from openpyxl.utils import range_boundaries
-
-    ends = {}
-    for merge in xml.iterfind("{*}mergeCells/{*}mergeCell"):
-        left, top, right, bottom = range_boundaries(merge.attrib["ref"])
-        if left and top:
-            ends[top, left - 1] = bottom
-            if right > left:
-                sheet.merged_across.add(top)
+    ends = {(span.min_row, span.min_col - 1): span.max_row for span in ranges}
+    sheet.merged_across = {span.min_row for span in ranges if span.max_col > span.min_col}
     merged: dict[int, tuple[int, Any]] = {}
     for number, cells in sheet.grid:
         for column, (top, value) in merged.items():

@@ -84,9 +84,9 @@ def test_text_in_another_code_page_gets_a_notice(read, name, encoding):
 @pytest.mark.parametrize(
     "name", ["Kühlgebläse groß", "pompe à l’été", "válvula ½ 90°", "Ölpumpe 5 m³", "10 µF ±5%"]
 )
-def test_western_text_gets_none(read, name):
+def test_western_text_is_read_and_its_encoding_named(read, name):
     problem, notices = read(f"name,price,mtbf\n{name},1,9000".encode("cp1252"))
-    assert (problem.names, notices) == ((name,), "")
+    assert problem.names == (name,) and "read as Windows-1252" in notices
 
 
 def test_a_raised_run_in_a_cell(read, workbook):

@@ -79,7 +79,7 @@ SAVED = {
 }
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:.*read as Windows-1252")
 @pytest.mark.parametrize("kind", SAVED)
 def test_files_as_people_save_them(load, kind):
     assert load(SAVED[kind], "parts.xlsx" if "xlsx" in kind else "parts.csv") == EXPECTED
@@ -159,6 +159,7 @@ def test_a_small_workbook_that_unpacks_to_a_huge_one(load, filler, times):
         load(file.getvalue(), "parts.xlsx")
 
 
+@pytest.mark.filterwarnings("ignore:.*read as Windows-1252")
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_toml_as_people_save_it(load, encoding):
     text = (DATA / "problems" / "bridge.toml").read_text(encoding="utf-8")

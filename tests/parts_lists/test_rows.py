@@ -15,10 +15,10 @@ BOTH, ALL = "145,33333", "445,28571"
 @pytest.mark.parametrize(
     "rows",
     [
-        [FAN, PSU, CPU, f"Kokku,{ALL}"],
+        [FAN, PSU, CPU, f"Rack,{ALL}"],
         [f"Rack,{ALL}", FAN, PSU, CPU],
         [FAN, PSU, f"Tray,{BOTH}", CPU],
-        [FAN, PSU, "Tray,145,33300", "Kokku,145,33333", CPU],
+        [FAN, PSU, "Tray,145,33300", "Shelf,145,33333", CPU],
         [CPU, f"Tray,{BOTH}", FAN, PSU],
         [f"Rack,{ALL}", f"Tray,{BOTH}", FAN, PSU, CPU],
         [FAN, PSU, f"Vahesumma A,{BOTH}", CPU, "Vahesumma B,300,200000", f"Kokku,{ALL}"],
@@ -44,8 +44,8 @@ def test_rows_that_are_no_parts_are_left_out_by_name(read, rows):
 @pytest.mark.parametrize(
     "text",
     [
-        "Name,Qty,Price,FIT\nfan,4,25,200\npsu,2,120,100\nTray,1,340,1000",
-        "Name,Qty,Price,FIT\nTray,6,145,300\nfan,4,25,200\npsu,2,120,100",
+        "Name,Qty,Price,FIT\nfan,4,25,203\npsu,2,121,100\nTray,1,342,1012",
+        "Name,Qty,Price,FIT\nTray,6,145,303\nfan,4,25,203\npsu,2,120,100",
         "Name,Price,Reliability\nfan,25,0.98\npsu,120,0.99\nTray,145,0.9702",
         "Name,Price,MTBF,DNP\nfan,25,5e4,\npsu,120,1e5,no\nTray,9,1e4,x",
         "Name,Price,MTBF,Fitted\nfan,25,5e4,yes\npsu,120,1e5,\nTray,9,1e4,No",
@@ -81,6 +81,27 @@ def test_a_doubtful_total_gets_a_notice(read):
     assert "row 4 ('x') costs as much" in read(f"{HEAD}\n{FAN}\n{PSU}\nx,145,50000")[1]
     assert "row 3 ('x') costs as much" in read(f"{HEAD},Qty\n{FAN},4\nx,100,12500,1\n{PSU},1")[1]
     assert not read(f"{HEAD}\n{FAN}\nfan B,25,50000\n{PSU}")[1]
+
+
+@pytest.mark.parametrize("name", ["Soma", "Sum", "Total"])
+@pytest.mark.parametrize("place", range(3))
+def test_a_whole_part_that_is_called_a_total_stays_unless_it_adds_up(read, name, place):
+    rows = [FAN, PSU]
+    rows.insert(place, f"{name},75,90000")
+    problem, notices = read("\n".join([HEAD, *rows]))
+    assert name in problem.names and "delete it if it is a total" in notices
+
+
+@pytest.mark.parametrize("row", ["Rack,445,29000", "Rack,445,350000"])
+def test_a_total_with_few_digits_and_another_name_stays_with_a_notice(read, row):
+    problem, notices = read("\n".join([HEAD, FAN, PSU, CPU, row]))
+    assert "Rack" in problem.names and "row 5 ('Rack')" in notices
+
+
+@pytest.mark.parametrize("row", ["Rack,445,", "Rack,,28571.43"])
+def test_one_figure_that_adds_up_does_not_lose_an_incomplete_part(read, row):
+    with pytest.raises(rr.InputError, match="row 5.*delete the row if it is a total"):
+        read("\n".join([HEAD, FAN, PSU, CPU, row]))
 
 
 def test_chance_makes_no_totals_in_a_long_list(read):
