@@ -22,7 +22,7 @@ from rrap_core.model.problem import Problem
 from rrap_core.structure.edges import SINK, SOURCE, Arrow, simplified
 from rrap_core.structure.expression import Gate, Tree, leaves, parse
 from rrap_core.structure.paths import tree_of_paths
-from rrap_lab.show.style import BLUE, INK, ORANGE, drawable, families
+from rrap_lab.show.style import BLUE, FONTS, INK, ORANGE, drawable
 
 MOST_BLOCKS, MOST_ARROWS, MOST_INCHES = 100, 100, 18.0  # past these a screen shows only a smear
 MOST_SQUARES, MOST_PARTS = 10, 3  # in one block
@@ -62,10 +62,10 @@ def _block(name: str, size: complex) -> _Piece:
     return piece
 
 
-def _series(parts: list[_Piece]) -> _Piece:
+def _series(parts: list[_Piece], width: float) -> _Piece:
     """The parts in a row, or in several rows of about equal length."""
     length = sum(part.end.real for part in parts)
-    longest = min(ROW, length / np.ceil(length / ROW) + max(part.end.real for part in parts))
+    longest = min(width, length / np.ceil(length / width) + max(part.end.real for part in parts))
     rows = [_Piece()]
     for part in parts:
         if rows[-1].marks and rows[-1].end.real + part.end.real > longest:
@@ -93,7 +93,9 @@ def _stack(parts: list[_Piece], gap: float = GAP) -> list[float]:
 def _parallel(parts: list[_Piece], k: int) -> _Piece:
     width = max(part.end.real for part in parts)
     join = complex(width + (2 if k > 1 else 1) * GAP)
-    whole = _Piece(join + (2 if k > 1 else 1) * GAP, marks=[(join, "vote", f"{k}/{len(parts)}")] * (k > 1))
+    whole = _Piece(join + (2 if k > 1 else 1) * GAP)
+    if k > 1:
+        whole.marks.append((join, "vote", f"{k}/{len(parts)}"))
     whole.wire(0, GAP)
     for part, level in zip(parts, _stack(parts), strict=True):
         start = complex(GAP + (width - part.end.real) / 2, level)
@@ -128,7 +130,7 @@ def _bridge(a: _Piece, b: _Piece, c: _Piece, d: _Piece, e: _Piece) -> _Piece:
     return whole
 
 
-def _tree(tree: Tree, size: complex) -> _Piece:
+def _tree(tree: Tree, size: complex, width: float) -> _Piece:
     while isinstance(tree, Gate) and len(tree.parts) == 1:
         tree = tree.parts[0]
     if isinstance(tree, str):
@@ -142,8 +144,8 @@ def _tree(tree: Tree, size: complex) -> _Piece:
         if isinstance(part, Gate) and alike and not _as_bridge(part):
             waiting[:0] = part.parts
         else:
-            parts.append(_tree(part, size))
-    return _series(parts) if in_series else _parallel(parts, tree.k)
+            parts.append(_tree(part, size, width))
+    return _series(parts, width) if in_series else _parallel(parts, tree.k)
 
 
 def _columns(arrows: list[Arrow]) -> dict[str, int]:
@@ -222,8 +224,8 @@ def _sorted(tree: Tree, names: Sequence[str]) -> Tree:
     return Gate(tree.k, tuple(_sorted(part, names) for part in parts))
 
 
-def _layout(problem: Problem, size: complex) -> _Piece | None:
-    """The whole diagram, with blocks of the given size. None if it is too large to read."""
+def _layout(problem: Problem, size: complex, width: float) -> _Piece | None:
+    """The whole diagram, of blocks of this size, with each series wrapped at `width`. None if too large."""
     tree: Tree = Gate(len(problem.names), problem.names)
     if problem.structure:
         tree = parse(problem.structure)
@@ -237,11 +239,12 @@ def _layout(problem: Problem, size: complex) -> _Piece | None:
         blocks, arrows = simplified([(a, b) for a, b in problem.edges])
         if len(arrows) > MOST_ARROWS:
             return None
-        pieces = {name: _tree(block, size) for name, block in blocks.items()}
+        pieces = {name: _tree(block, size, width) for name, block in blocks.items()}
         whole = _network(pieces, sorted(arrows), size.imag) if len(pieces) > 1 else pieces.popitem()[1]
     else:
-        whole = _tree(tree, size)
-    return whole if max(whole.end.real, whole.height) <= MOST_INCHES else None
+        whole = _tree(tree, size, width)
+    tallest = MOST_INCHES * ROW / width  # narrower rows are more
+    return whole if whole.end.real <= MOST_INCHES and whole.height <= tallest else None
 
 
 def _labels(names: Sequence[str]) -> dict[str, list[str]]:
@@ -258,7 +261,7 @@ class _Label(Text):
     """Text that shrinks and grows with the diagram."""
 
     def __init__(self, ax: Axes, place: complex, text: str, points: float, **style: Any) -> None:
-        style = {"ha": "center", "va": "center", "color": INK, "family": "DejaVu Sans"} | style
+        style = {"ha": "center", "va": "center", "color": INK, "family": FONTS} | style
         super().__init__(place.real, place.imag, text, parse_math=False, usetex=False, zorder=4, **style)
         self._points = points
         self.set_in_layout(False)
@@ -281,32 +284,35 @@ class Blocks:
         ax: Axes | None = None,
         part_lines: int = 0,
         new_figure: Callable[..., Figure] = Figure,
+        width: float = ROW,
     ) -> None:
         self.problem, self.captions = problem, list[tuple[Text, int]]()
         labels = _labels(problem.names[:MOST_BLOCKS])
         lines = [line for label in labels.values() for line in label]
         offered = [_bought(s.n_max, part.part) for s in problem.subsystems for part in s.parts if part.part]
-        lines, self.part_lines = lines + offered * (part_lines > 0), part_lines
-        family = families("".join(lines))
-        font = font_manager.FontProperties(family=family, size=POINTS)
+        if part_lines:
+            lines += offered
+        self.part_lines = part_lines
+        font = font_manager.FontProperties(family=FONTS, size=POINTS)
         widest = max(text_to_path.get_text_width_height_descent(line, font, False)[0] for line in lines) / 72
         required = {subsystem.name: subsystem.required for subsystem in problem.subsystems}
         below = 2 + part_lines if units else int(max(required.values()) > 1)  # lines under a name
         above = max(map(len, labels.values()))
         size = complex(max(1.05 * widest + GAP, 1.1 if below else 0.6), (above + below) * LINE + GAP)
 
-        whole, notes = _layout(problem, size), []
+        whole, notes = _layout(problem, size, width), []
         if whole is None:
             whole = _Piece(4 + 0j)
             notes.append(f"This system of {len(problem.names):,} subsystems is too large to draw.")
         copies = Counter(text for _, kind, text in whole.marks if kind == "block")
         if units and copies:
             ways = {subsystem.strategy for subsystem in problem.subsystems}
-            notes.append(
-                "■ a unit that is needed"
-                + "     □ a spare unit, also running" * (ways != {"standby"})
-                + "     ◇ a spare that waits" * (ways != {"active"})
-            )
+            key = ["■ a unit that is needed"]
+            if ways != {"standby"}:
+                key.append("□ a spare unit, also running")
+            if ways != {"active"}:
+                key.append("◇ a spare that waits")
+            notes += key if width < ROW else ["     ".join(key)]
         if max(copies.values(), default=0) > 1:
             notes.append("Dashed blocks of the same name are one subsystem.")
         if any(kind == "vote" for _, kind, _ in whole.marks):
@@ -339,18 +345,17 @@ class Blocks:
                 )
                 ax.add_patch(Rectangle((corner.real, corner.imag), size.real, size.imag, zorder=2, **style))
                 raised = below if units or required[text] > 1 else 0
-                _Label(ax, place + 0.5j * LINE * raised, "\n".join(labels[text]), POINTS, family=family)
+                _Label(ax, place + 0.5j * LINE * raised, "\n".join(labels[text]), POINTS)
                 if raised:
                     needed = f"{required[text]} units needed"
-                    caption = _Label(ax, place - 0.5j * LINE * above, needed, 7.5, color=BLUE, family=family)
+                    caption = _Label(ax, place - 0.5j * LINE * above, needed, 7.5, color=BLUE)
                     self.captions.append((caption, problem.names.index(text)))
 
     def show(self, design: Design) -> None:
         for caption, j in self.captions:
             subsystem, n = self.problem.subsystems[j], design.n[j]
-            squares = "■" * subsystem.required + "□◇"[design.strategy[j] == "standby"] * (
-                n - subsystem.required
-            )
+            spare = "◇" if design.strategy[j] == "standby" else "□"
+            squares = "■" * subsystem.required + spare * (n - subsystem.required)
             if len(squares) > MOST_SQUARES:
                 squares = f"{squares[:3]} … {squares[-3:]}"
             parts = [_bought(count, label) for label, count in design.parts[j].items()]
@@ -405,7 +410,8 @@ def draw_blocks(problem: Problem, n: Design | Iterable[int] | None = None, ax: A
 
     Examples
     --------
-    >>> draw_blocks(problem, best_design(problem))
+    >>> type(lab.draw_blocks(rr.benchmark("bridge"), [3, 3, 2, 4, 1])).__name__
+    'Figure'
     """
     import matplotlib.pyplot as plt
 

@@ -72,7 +72,8 @@ def table_bytes(sheets: Mapping[str, pd.DataFrame], suffix: str) -> bytes:
 
     Examples
     --------
-    >>> Path("front.xlsx").write_bytes(table_bytes({"front": front.to_frame()}, ".xlsx"))
+    >>> table_bytes({"front": pd.DataFrame({"cost": [0.1 + 0.2]})}, ".csv").split()
+    [b'cost', b'0.30000000000000004']
     """
     if suffix.lower() == ".csv":
         first = next(iter(sheets.values()))

@@ -47,6 +47,11 @@ def total(resource: str, value: float) -> str:
     return money(value).removesuffix(".00") if resource == "cost" else figure(value)
 
 
+def with_currency(amount: str, currency: str) -> str:
+    """Such as €1400 or 1400 USD."""
+    return f"{amount} {currency}" if currency[-1:].isalpha() else f"{currency}{amount}"
+
+
 def downtime(unavailability: float) -> str:
     """In a year of 8,760 hours."""
     seconds = unavailability * 8760 * 3600
@@ -54,6 +59,22 @@ def downtime(unavailability: float) -> str:
         if seconds >= 2 * length:
             return f"{figure(seconds / length, 3)} {unit}"
     return f"{figure(seconds, 3)} seconds"
+
+
+def duration(hours: float) -> str:
+    """In years or days if that is a round number of them, and otherwise in hours."""
+    for unit, count in ("year", hours / 8760), ("day", hours / 24), ("hour", hours):
+        if unit == "hour" or (count >= 1 and math.isclose(count, round(count, 1 if unit == "year" else 0))):
+            break
+    text = f"{figure(count)} {unit}" if figure(count) == "1" else f"{figure(count)} {unit}s"
+    return f"{text} (about {plain(hours / 8760, 3)} years)" if unit != "year" and hours > 8760 else text
+
+
+def likelihood(chance: float) -> str:
+    """A chance that was counted in draws, which cannot show certainty."""
+    if chance > 0.999:
+        return "over 0.999"
+    return "under 0.001" if chance < 0.001 else f"{chance:.3f}"
 
 
 def percent(share: float) -> str:
