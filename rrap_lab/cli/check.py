@@ -1,16 +1,12 @@
 """`rrap check`: a printed design, against the limits, its claim and the optimum."""
 
 import argparse
-import json
 import re
-from collections import Counter
-from contextlib import suppress
 
 from rrap_core.errors import InputError, unknown
+from rrap_core.model.designs import QUOTED, parts_in, unquoted
 from rrap_core.model.problem import Problem
-from rrap_lab.cli.problem_flags import add_problem_arguments, printed_notices, problem_from
-
-_QUOTED = r'"(?:\\.|[^"\\])*"'
+from rrap_lab.cli.problem_flags import add_problem_arguments, fraction, printed_notices, problem_from
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--standby", metavar="NAME,...", help="where the strategy is to be chosen: those in standby, or none")
     add("--claimed", metavar="R", help="the reliability that was printed for it")
+    add("--target", type=fraction, metavar="R", help="judge it as the cheapest design for this reliability")
     add_problem_arguments(parser)
 
 
@@ -43,37 +40,31 @@ def run(args: argparse.Namespace) -> int:
     if args.parts is None and args.n is None:
         raise InputError("give the units in each subsystem, as --n 3,2,2,3,3")
     parts = None if args.parts is None else _parts(args.parts, args.n)
-    found = check(
-        problem, args.n, args.r, args.claimed, parts=parts, strategy=_strategy(problem, args.standby)
-    )
-    print(found)
-    return 0 if found.design.feasible and found.claim_holds is not False else 1
+    strategy = _strategy(problem, args.standby)
+    with printed_notices():
+        found = check(
+            problem, args.n, args.r, args.claimed, parts=parts, strategy=strategy, target=args.target
+        )
+        print(found)
+    return 1 if False in (found.design.feasible, found.claim_holds, found.meets_target) else 0
 
 
-def _split(text: str, separator: str) -> list[str]:
-    """The pieces between separators that stand outside double quotes."""
-    return [piece.strip() for piece in re.findall(f"(?:{_QUOTED}|[^{separator}])+", text)]
-
-
-def _label(text: str) -> str:
-    with suppress(ValueError):
-        return json.loads(text) if re.fullmatch(_QUOTED, text) else text
-    return text[1:-1]
+def _split(text: str) -> list[str]:
+    """The pieces between commas that stand outside double quotes."""
+    return [piece.strip() for piece in re.findall(f"(?:{QUOTED}|[^,])+", text)]
 
 
 def _parts(text: str, n: str | None) -> list[dict[str, int]]:
-    """Each subsystem's parts, written as in a front's `parts_` columns."""
+    """Each subsystem's parts, written as in a front's `parts_` columns, or as a label beside --n."""
     units = (n or "").replace(",", " ").split()
-    parts: list[dict[str, int]] = []
-    for j, item in enumerate(_split(text, ",")):
-        parts.append(Counter())
-        for term in [] if item == "none" else _split(item, "+"):
-            if counted := re.fullmatch(r"(\d+) *x +(.+)", term):
-                parts[j][_label(counted[2])] += int(counted[1])
-            elif term == item and j < len(units) and units[j].isdecimal():
-                parts[j][_label(term)] = int(units[j])
-            else:
-                raise InputError(f"--parts: {term!r} has no count; write '2 x {term}', or give --n too")
+    parts = []
+    for j, item in enumerate(_split(text)):
+        try:
+            parts.append(parts_in(item))
+        except InputError as error:
+            if j >= len(units) or not units[j].isdecimal():
+                raise InputError(f"--parts: {error}, or give --n too") from None
+            parts.append({unquoted(item): int(units[j])})
     return parts
 
 
@@ -84,7 +75,7 @@ def _strategy(problem: Problem, standby: str | None) -> list[str] | None:
                 "this problem has a choice of strategy: give --standby NAME,... or --standby none"
             )
         return None
-    waiting = [] if standby == "none" else [_label(name) for name in _split(standby, ",")]
+    waiting = [] if standby == "none" else [unquoted(name) for name in _split(standby)]
     for name in waiting:
         if name not in problem.names:
             raise InputError(f"--standby: {unknown('subsystem', name, problem.names)}")

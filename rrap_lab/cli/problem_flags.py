@@ -5,41 +5,41 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from rrap_core._plumbing.messages import notice
 from rrap_core.errors import InputError
 from rrap_core.model.problem import Problem
+from rrap_core.model.settings import SETTINGS
+from rrap_core.model.subsystem import INHERITED
 from rrap_core.problem_file import load_with_sources, problem_path
-from rrap_lab.parts_lists.numerals import read_numeral
+from rrap_lab.parts_lists.numerals import typed_number
 from rrap_lab.show.notices import collected_notices
 
 
 def fraction(text: str) -> float:
     """A chance or a share as people type it: 0.999, 0,999 or 99.9%."""
-    numeral = read_numeral(text, grouped=False)
-    if not numeral.values or numeral.sign not in ("", "%"):
+    typed = typed_number(text)
+    if typed is None:
         raise argparse.ArgumentTypeError(
             f"{text!r} is not a chance or share; write one such as 0.999 or 99.9%"
         )
-    return min(numeral.values.values())
+    return float(typed)
 
 
-def _time(text: str) -> float | str:
-    try:
-        return float(text)
-    except ValueError:
-        return text  # it has a unit, which only the problem can convert
+def number_or_text(text: str) -> float | str:
+    """Text stays, since it may be a word or have a unit. Whoever takes it checks it, and names it."""
+    typed = typed_number(text)
+    if typed is None:
+        return text
+    return int(typed) if float(typed).is_integer() else float(typed)
 
 
 def _limit(text: str) -> tuple[str, float]:
     name, _, value = text.rpartition("=")
-    try:
-        if name.strip():
-            return name.strip(), float(value)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not NAME=X; write one such as power=6")
+    typed = typed_number(value)
+    if not name.strip() or typed is None:
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=X; write one such as power=6")
+    return name.strip(), float(typed)
 
 
 def _column(text: str) -> tuple[str, str]:
@@ -49,33 +49,31 @@ def _column(text: str) -> tuple[str, str]:
     return key.strip(), heading.strip()
 
 
-# A top-level key, and its flag's type, placeholder and help.
-_FLAGS: dict[str, tuple[Any, str, str]] = {
-    "structure": (str, "EXPRESSION", 'such as "series(pump, parallel(a, b), k_of_n(2, x, y, z))"'),
-    "max_cost": (float, "COST", "the limit on total cost"),
-    "max_volume": (float, "VOLUME", "the limit on total volume"),
-    "max_weight": (float, "WEIGHT", "the limit on total weight"),
-    "min_reliability": (fraction, "R", "the least reliability of any design"),
-    "mission_time": (_time, "T", "such as 5y, 90d or 2000h (default 1000h); a bare T is in the MTBFs' unit"),
-    "growth": (str, "KIND", "how cost, volume and weight grow with units: standard or linear"),
-    "measure": (str, "KIND", "reliability (default), or availability, for which each part needs an mttr"),
-    "rate_factor": (float, "X", "take every failure rate to be X times its data sheet's"),
+_READERS = {
+    "text": str,
+    "number": number_or_text,
+    "share": fraction,
+    "time": number_or_text,
+    "count": number_or_text,
 }
-_DEFAULTS: dict[str, tuple[Any, str, str]] = {
-    "n_max": (int, "N", "the most units in a subsystem (default 10)"),
-    "strategy": (
-        str,
-        "KIND",
-        "spares run (active, the default), wait (standby), or the best of both (choose)",
-    ),
-    "dormant": (
-        fraction,
-        "SHARE",
-        "a waiting unit's failure rate, as a share of a running one's (default 0)",
-    ),
-    "switch": (fraction, "CHANCE", "the chance that switching to a spare works (default 1)"),
-    "switch_model": (str, "KIND", "that chance holds at each change-over (default), or once for the mission"),
-    "common_cause": (fraction, "SHARE", "the share of failures that take all of a subsystem's units at once"),
+_HELP = {  # for each of the SETTINGS, its placeholder and what it means
+    "structure": ("EXPRESSION", 'such as "series(pump, parallel(a, b), k_of_n(2, x, y, z))"'),
+    "max_cost": ("COST", "the limit on total cost"),
+    "max_volume": ("VOLUME", "the limit on total volume"),
+    "max_weight": ("WEIGHT", "the limit on total weight"),
+    "min_reliability": ("R", "the least reliability of any design"),
+    "mission_time": ("T", "such as 5y, 90d or 2000h (default 1000h); a bare T is in the MTBFs' unit"),
+    "growth": ("KIND", "how cost, volume and weight grow with units: standard or linear"),
+    "measure": ("KIND", "reliability (default), or availability, for which each part needs an mttr"),
+    "rate_factor": ("X", "take every failure rate to be X times its data sheet's"),
+    "error_factor": ("X", "nine times in ten, a true failure rate is within this factor (default 1)"),
+    "n_max": ("N", "the most units in a subsystem (default 10, or required + 9 from a required of 10)"),
+    "mix": ("", "whether running units may be of different parts"),
+    "strategy": ("KIND", "spares run (active, the default), wait (standby), or the best of both (choose)"),
+    "dormant": ("SHARE", "a waiting unit's failure rate, as a share of a running one's (default 0)"),
+    "switch": ("CHANCE", "the chance that switching to a spare works (default 1)"),
+    "switch_model": ("KIND", "that chance holds at each change-over (default), or once for the mission"),
+    "common_cause": ("SHARE", "the share of failures that take all of a subsystem's units at once"),
 }
 _ABBREVIATIONS = {"structure": ("--st", "--str"), "min_reliability": ("--min",)}  # newer flags start alike
 
@@ -89,26 +87,27 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
     )
     whole = parser.add_argument_group("setting or overriding the file's values")
     each = parser.add_argument_group("for the subsystems that do not give their own")
-    for group, flags in (whole, _FLAGS), (each, _DEFAULTS):
-        for key, (kind, metavar, text) in flags.items():
-            group.add_argument(f"--{key.replace('_', '-')}", type=kind, metavar=metavar, help=text)
-            if key in _ABBREVIATIONS:
-                group.add_argument(*_ABBREVIATIONS[key], dest=key, type=kind, help=argparse.SUPPRESS)
-    each.add_argument(
-        "--mix", action=argparse.BooleanOptionalAction, help="whether running units may be of different parts"
-    )
-    for flag, kind, metavar, text in (
+    for key, kind in SETTINGS.items():
+        add = (each if key in (*INHERITED, "error_factor") else whole).add_argument
+        flag, (metavar, text) = f"--{key.replace('_', '-')}", _HELP[key]
+        if kind == "flag":
+            add(flag, action=argparse.BooleanOptionalAction, help=text)
+        else:
+            add(flag, type=_READERS[kind], metavar=metavar, help=text)
+        if key in _ABBREVIATIONS:
+            add(*_ABBREVIATIONS[key], dest=key, type=_READERS[kind], help=argparse.SUPPRESS)
+    for flag, read, metavar, text in (
         ("--limit", _limit, "NAME=X", "the limit on a column's total, such as power=6; may be repeated"),
         ("--column", _column, "KEY=HEADING", "where to read a key, such as name=Item; may be repeated"),
     ):
-        whole.add_argument(flag, type=kind, action="append", default=[], metavar=metavar, help=text)
+        whole.add_argument(flag, type=read, action="append", default=[], metavar=metavar, help=text)
 
 
 def problem_from(args: argparse.Namespace) -> tuple[Problem, list[Path]]:
     """The problem that the arguments describe, and the files that it was read from."""
-    changes = {
-        key: value for key in (*_FLAGS, *_DEFAULTS, "mix") if (value := getattr(args, key)) is not None
-    }
+    from rrap_lab.design.summaries import idle_mix
+
+    changes = {key: value for key in SETTINGS if (value := getattr(args, key)) is not None}
     for flag, pairs in ("limit", args.limit), ("column", args.column):
         if len(dict(pairs)) < len(set(pairs)):
             raise InputError(f"--{flag} gives one name two values; give each name once")
@@ -118,6 +117,8 @@ def problem_from(args: argparse.Namespace) -> tuple[Problem, list[Path]]:
     if all(subsystem.strategy == "active" for subsystem in problem.subsystems):
         for key in filter(changes.get, ("dormant", "switch", "switch_model")):
             notice(f"--{key.replace('_', '-')} changes nothing while all spares run; add --strategy standby")
+    for text in idle_mix(problem):
+        notice(text)
     return problem, sources
 
 

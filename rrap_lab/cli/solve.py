@@ -4,11 +4,17 @@ import argparse
 from pathlib import Path
 
 from rrap_core._plumbing.messages import notice
-from rrap_lab.cli.problem_flags import add_problem_arguments, fraction, printed_notices, problem_from
+from rrap_lab.cli.problem_flags import (
+    add_problem_arguments,
+    fraction,
+    number_or_text,
+    printed_notices,
+    problem_from,
+)
 
 
-def _points(text: str) -> int | str:
-    return int(text) if text.strip().isdecimal() else text.strip().lower()
+def _points(text: str) -> float | str:
+    return number_or_text(text.strip().lower())
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,20 +26,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--out", type=Path, metavar="FILE", help="write a .html page, a .xlsx workbook or a .csv table")
     add("--plot", type=Path, metavar="FILE", help="draw the front in a .png, .pdf or .svg file")
     add("--p", dest="plot", type=Path, help=argparse.SUPPRESS)  # an abbreviation that --points would spoil
-    add("--points", type=_points, metavar="N", help="how many designs of the front (default 100), or all")
+    add(
+        "--points",
+        type=_points,
+        metavar="N",
+        help="how many designs of the front (default 100), or all",
+    )
     add(
         "--minimise",
         action="append",
         metavar="NAME",
         help="a resource to save, in place of cost; may be repeated",
     )
-    add = parser.add_argument_group("choosing one design").add_mutually_exclusive_group().add_argument
-    add("--budget", type=float, metavar="COST", help="the most reliable design for this cost")
-    add(
-        "--target",
+    one = parser.add_argument_group("choosing one design")
+    add = one.add_mutually_exclusive_group().add_argument
+    add("--budget", type=number_or_text, metavar="COST", help="the most reliable design for this cost")
+    add("--target", type=fraction, metavar="R", help="the cheapest with this reliability or availability")
+    one.add_argument(
+        "--confidence",
         type=fraction,
-        metavar="R",
-        help="the cheapest design with this reliability or availability",
+        metavar="CHANCE",
+        help="meet the target with this chance, where failure rates have an error_factor",
     )
     add_problem_arguments(parser)
 
@@ -50,7 +63,10 @@ def run(args: argparse.Namespace) -> None:
         for path, formats in (args.out, documents.FORMATS), (args.plot, export.PLOT_FORMATS):
             if path:
                 export.check_output(path, formats, sources)
-        asked = {key: getattr(args, key) for key in ("budget", "target", "algorithm", "seed", "points")}
+        asked = {
+            key: getattr(args, key)
+            for key in ("budget", "target", "confidence", "algorithm", "seed", "points")
+        }
         minimise = tuple(args.minimise or ["cost"])
         answer = Answer(problem, minimise=minimise, sources=tuple(sources), notices=tuple(notices), **asked)
         lines = [problem_summary(problem), *sections.question(answer), *sections.result(answer)]
@@ -61,7 +77,9 @@ def run(args: argparse.Namespace) -> None:
             lines.append("Add --budget COST or --target R for one design's bill of materials.")
         if args.budget and args.budget > (problem.max_cost or args.budget):
             notice(f"the cost limit of {problem.max_cost:.15g} still holds; --max-cost lifts it")
-        files = {args.out: documents.document(answer, args.out.suffix)} if args.out else {}
+        for text in sections.free_spares(answer):
+            notice(text)
+        files = {args.out: documents.document(answer, args.out)} if args.out else {}
         if args.plot:
             design = answer.design if answer.has_question else None
             files[args.plot] = export.plot_bytes(answer.front, design, args.plot.suffix)

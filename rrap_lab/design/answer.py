@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from rrap_core._plumbing.checks import amount, chance
 from rrap_core.errors import InfeasibleError, InputError
 from rrap_core.model.algorithm import Optimiser
 from rrap_core.model.design import Design
@@ -19,6 +20,10 @@ from rrap_core.registry import as_algorithm
 from rrap_core.solving import best_design, cheapest_design, solve
 from rrap_lab.design import decision
 from rrap_lab.design.bill import bill_of_materials
+from rrap_lab.design.confident import MOST_CONFIDENCE, confident_design
+from rrap_lab.design.doubt import Doubt, doubt_of, has_doubt, need_doubt
+from rrap_lab.exact.caps import default_caps, lifted
+from rrap_lab.exact.refusals import ProvedInfeasibleError
 
 PROVED_GAP = 1e-4  # up to this, a bound is worth building on
 
@@ -34,11 +39,12 @@ class WhatIf(NamedTuple):
     obstacle: str = ""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Answer:
     """A problem with a budget, a target or neither. Each part of the answer is solved when it is first read.
 
-    `sources` are the files that the problem came from, and `notices` what reading them gave.
+    `sources` are the files that the problem came from, and `notices` what reading them gave. `confidence` is
+    the chance with which the target must be met, where failure rates are in doubt.
     """
 
     problem: Problem
@@ -50,16 +56,32 @@ class Answer:
     points: int | str | None = None
     sources: tuple[Path, ...] = ()
     notices: tuple[str, ...] = ()
+    confidence: float | None = None
 
     def __post_init__(self) -> None:
+        if self.budget is not None:
+            self.budget = amount("budget", self.budget, zero=True)
+        if self.target is not None:
+            self.target = chance("target", self.target, zero=True)
         if self.budget is not None and self.target is not None:
             raise InputError("set a budget or a target, not both")
         if self.budget is not None and self.minimise != ("cost",):
             raise InputError("a budget cannot go with minimise; give a target, or a limit on that resource")
+        if self.confidence is not None:
+            if self.target is None:
+                raise InputError("confidence needs a target: it is the chance that the target is met")
+            if chance("confidence", self.confidence) > MOST_CONFIDENCE:
+                raise InputError(f"confidence must be at most {MOST_CONFIDENCE}, not {self.confidence!r}")
+            need_doubt(self.problem)
 
     @property
     def has_question(self) -> bool:
         return self.budget is not None or self.target is not None
+
+    @property
+    def goal(self) -> float:
+        """The target or the problem's own limit, whichever is higher. 0 with neither."""
+        return max(self.target or 0.0, self.problem.min_reliability or 0.0)
 
     @property
     def has_fixed_r(self) -> bool:
@@ -74,18 +96,23 @@ class Answer:
     def about(front: Front) -> Answer:
         """With a front that is already found. Whatever found it, `auto` solves the rest."""
         answer = Answer(front.problem, minimise=front.minimise)
-        vars(answer)["front"] = front
+        answer.front = front
         return answer
 
     def asking(
-        self, *, budget: float | None = None, target: float | None = None, design: Design | None = None
+        self,
+        *,
+        budget: float | None = None,
+        target: float | None = None,
+        design: Design | None = None,
+        confidence: float | None = None,
     ) -> Answer:
         """Another question about the same problem, with the design that answers it if that is known."""
-        other = replace(self, budget=budget, target=target)
-        if "front" in vars(self):
-            vars(other)["front"] = self.front
+        other = replace(self, budget=budget, target=target, confidence=confidence)
+        if "front" in vars(self):  # it has been solved
+            other.front = self.front
         if design:
-            vars(other)["design"] = design
+            other.design = design
         return other
 
     def _solved(self, problem: Problem, budget: float | None, target: float | None) -> Design:
@@ -95,7 +122,15 @@ class Answer:
 
     def for_problem(self, problem: Problem) -> Design:
         """The design that answers this question on another problem."""
-        return self._solved(problem, self.budget, self.target)
+        if self.confidence is None or self.target is None:
+            return self._solved(problem, self.budget, self.target)
+        return confident_design(
+            problem,
+            self.target,
+            self.confidence,
+            self.minimise[0],
+            lambda copy, goal: self._solved(copy, None, goal),
+        )
 
     @cached_property
     def design(self) -> Design:
@@ -125,6 +160,22 @@ class Answer:
     @cached_property
     def bill(self) -> pd.DataFrame:
         return bill_of_materials(self.design, target=self.target)
+
+    @cached_property
+    def doubt(self) -> Doubt | None:
+        return doubt_of(self.design) if has_doubt(self.problem) else None
+
+    @cached_property
+    def uncapped(self) -> Design | None:
+        """The answer with the default n_max lifted, if that cap may be deciding it.
+
+        Where r is fixed, even a design below the cap may be second best to many units of a cheaper part.
+        """
+        may_bind = at_default_cap(self.design) or (self.has_fixed_r and self.optimises)
+        if may_bind and (roomier := lifted(self.design.problem)):
+            with suppress(InputError):  # a search may find nothing, or the problem have grown too large
+                return self.for_problem(roomier)
+        return None
 
     @cached_property
     def slack(self) -> pd.DataFrame:
@@ -163,13 +214,20 @@ class Answer:
             return None
         if not design.use[resource]:
             return share
-        goal = max(self.target, design.problem.min_reliability or 0)
         limits = {resource: design.use[resource] * (1 - share), "reliability": None}
         try:
             rival = self._solved(design.problem.vary(limits=limits), None, None)
-        except InfeasibleError as error:
-            return share if "cannot be met" in str(error) else None
-        return share if (rival.lower_bound or 0) > 1 - goal else None
+        except ProvedInfeasibleError:
+            return share
+        except InfeasibleError:
+            return None
+        return share if (rival.lower_bound or 0) > 1 - self.goal else None
+
+
+def at_default_cap(design: Design) -> list[str]:
+    """The subsystems that have as many units as a cap allows that the user never set."""
+    caps = default_caps(design.problem)
+    return [name for name, n in zip(design.problem.names, design.n, strict=True) if n == caps.get(name)]
 
 
 def _measured(design: Design, problem: Problem) -> Design:

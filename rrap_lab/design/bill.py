@@ -28,7 +28,9 @@ def bill_of_materials(design: Design, *, target: float | None = None) -> pd.Data
     DataFrame
         Indexed by subsystem. `reliability`, `mtbf` and `unit_price` are one unit's, as quoted. `cost`,
         `volume`, `weight` and any named resource are for all the row's `units`. `part`, `part_number` and
-        `strategy` are there if the problem has them. The rest describe the whole subsystem:
+        `strategy` are there if the problem has them, and `mttr` under availability. If any part is `owned`,
+        the units are split into `kept` and `bought`, and only the latter cost. The rest describe the whole
+        subsystem:
 
         - `importance` is Birnbaum's, the chance that the subsystem decides whether the system works.
         - `failure_share` is its share of the system's failures, on its first row. The shares add up to 1.
@@ -37,7 +39,9 @@ def bill_of_materials(design: Design, *, target: float | None = None) -> pd.Data
 
     Examples
     --------
-    >>> bill_of_materials(cheapest_design("parts.csv", 0.999), target=0.999)
+    >>> problem = rr.Problem("plant", [{"name": "pump", "price": 400, "mtbf": 9000}])
+    >>> bill_of_materials(problem.evaluate([3]))["cost"].to_dict()
+    {'pump': 1200.0}
     """
     problem, importance = design.problem, birnbaum(design)
     once = {"failure_share": failure_shares(design)}
@@ -47,39 +51,41 @@ def bill_of_materials(design: Design, *, target: float | None = None) -> pd.Data
     for j, name in enumerate(problem.names):
         for place, (part, row) in enumerate(_purchases(design, j)):
             row["importance"] = importance[j]
-            row |= {key: math.nan if place else values[j] for key, values in once.items()}
-            row |= {"part": part.part, "part_number": part.part_number, "strategy": design.strategy[j]}
+            for key, values in once.items():
+                row[key] = math.nan if place else values[j]
+            kept = min(row["units"], part.owned)
+            row.update(part=part.part, part_number=part.part_number, strategy=design.strategy[j])
+            row.update(mttr=part.mttr, kept=kept, bought=row["units"] - kept)
+            if kept:
+                row["cost"] = row["bought"] * row["unit_price"]
             names.append(name)
             rows.append(row)
     offered = [part for subsystem in problem.subsystems for part in subsystem.parts]
     usual = {"part": None, "part_number": None, "strategy": "active"}
     absent = [key for key, value in usual.items() if all(getattr(part, key) == value for part in offered)]
+    if problem.measure != "availability":
+        absent.append("mttr")
+    if not any(part.owned for part in offered):
+        absent += ["kept", "bought"]
     return pd.DataFrame(rows, pd.Index(names, name="subsystem")).drop(columns=absent)
 
 
 def _purchases(design: Design, j: int) -> Iterator[tuple[Subsystem, dict[str, Any]]]:
     """Each part that subsystem j has, with its figures. If it is left out, a row of no units."""
-    problem, offer, required = (
-        design.problem,
-        design.problem.offers[j],
-        design.problem.subsystems[j].required,
-    )
+    problem, offer = design.problem, design.problem.offers[j]
+    required = offer.subsystem.required
     for part, unit, use in zip(offer.subsystem.parts, offer.kinds, offer.unit_use, strict=True):
         if count := design.parts[j].get(part.label):
             r = design.r[j] if offer.free else unit.r_min
             price = unit_cost(r, unit.alpha, unit.beta, unit.life)
             totals = growth_table(problem.growth, count, len(use))[count] * [price, *use[1:]]
-            row = {
-                "units": count,
-                "required": required,
-                "reliability": r,
-                "mtbf": _mean_life(design, part, r),
-            }
-            yield part, row | {"unit_price": price} | dict(zip(problem.resources, totals, strict=True))
+            each = {"reliability": r, "mtbf": _mean_life(design, part, r), "unit_price": price}
+            together = dict(zip(problem.resources, totals, strict=True))
+            yield part, {"units": count, "required": required, **each, **together}
     if not design.n[j]:
         unknown = dict.fromkeys(("reliability", "mtbf", "unit_price"), math.nan)
         nothing = dict.fromkeys(problem.resources, 0.0)
-        yield Subsystem(offer.subsystem.name), {"units": 0, "required": required} | unknown | nothing
+        yield Subsystem(offer.subsystem.name), {"units": 0, "required": required, **unknown, **nothing}
 
 
 def _mean_life(design: Design, part: Subsystem, r: float) -> float:

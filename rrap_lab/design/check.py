@@ -5,15 +5,22 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from rrap_core._plumbing.checks import shown
-from rrap_core.errors import InputError
+from rrap_core._plumbing.checks import chance, shown
+from rrap_core.errors import InfeasibleError, InputError
+from rrap_core.model.arrays import reliable_enough
 from rrap_core.model.design import Design
 from rrap_core.model.problem import Problem
 from rrap_core.problem_file import as_problem
 from rrap_core.solving import Named
+from rrap_lab.design import sections
+from rrap_lab.design.answer import Answer
+from rrap_lab.design.summaries import free_spares, spent
 from rrap_lab.exact.proved import proved_optimum
+from rrap_lab.parts_lists.numerals import typed_number
+from rrap_lab.show.numbers import figure
 
 FEASIBLE, BY_ROUNDING, INFEASIBLE = "feasible", "over a limit by rounding", "infeasible"
+MISSES = "misses the target"
 _LAST_BITS = Decimal("4e-16")  # what our own arithmetic may be off by
 _HOURS_IN_A_YEAR = 8760
 
@@ -27,12 +34,16 @@ class Check:
     design : Design
         As printed. Its `reliability` and `slack` are also attributes of the check.
     verdict : str
-        "feasible", "over a limit by rounding" or "infeasible".
+        "feasible", "over a limit by rounding" or "infeasible"; or "misses the target", within the limits.
     claimed : Decimal or None
     claim_holds : bool or None
         Whether the reliability is within half a unit of the claim's last digit. None without a claim.
     optimum : Design or None
         The most reliable design within the limits, if one is proved. `distance` is how far it lies above.
+        With a target it is not sought.
+    target, meets_target : float and bool, or None
+    cheapest : Design or None
+        The cheapest design found for the target, if any. `extra_cost` is how much more this one costs.
     """
 
     design: Design
@@ -40,6 +51,9 @@ class Check:
     claimed: Decimal | None
     claim_holds: bool | None
     optimum: Design | None
+    target: float | None = None
+    cheapest: Design | None = None
+    _remarks: tuple[str, ...] = ()  # on the cheapest design, and on doubtful rates
 
     @property
     def reliability(self) -> float:
@@ -53,6 +67,14 @@ class Check:
     def distance(self) -> float | None:
         return None if self.optimum is None else float(_all_digits(self.optimum) - _all_digits(self.design))
 
+    @property
+    def meets_target(self) -> bool | None:
+        return None if self.target is None else _meets(self.design, self.target)
+
+    @property
+    def extra_cost(self) -> float | None:
+        return None if self.cheapest is None else self.design.cost - self.cheapest.cost
+
     def __repr__(self) -> str:
         design, measure = self.design, self.design.problem.measure
         lines = [
@@ -64,7 +86,28 @@ class Check:
             limit = design.problem.upper_limits.get(name, design.problem.min_reliability)
             label = measure if name == "reliability" else name
             lines.append(f"Slack in {label}: {slack:+.9g} (the limit is {shown(limit)})")
-        return "\n".join([*lines, *self._claim_lines(), *self._optimum_lines(), *self._verdict_lines()])
+        lines += self._claim_lines()
+        lines += self._optimum_lines() if self.target is None else self._target_lines(self.target)
+        return "\n".join([*lines, *self._remarks, *self._verdict_lines()])
+
+    def _target_lines(self, target: float) -> list[str]:
+        problem, cheapest, extra = self.design.problem, self.cheapest, self.extra_cost
+        short = float(Decimal(repr(target)) - _all_digits(self.design))
+        outcome = "is met" if self.meets_target else f"is missed by {short:.3g}"
+        lines = [f"Target: {target!r} {outcome}", f"Cost: {spent(problem, 'cost', self.design.cost)}"]
+        if cheapest is None or extra is None:
+            return lines
+        lines.append(
+            f"Cheapest: {spent(problem, 'cost', cheapest.cost)}, with units {','.join(map(str, cheapest.n))}"
+        )
+        difference = spent(problem, "cost", abs(extra))
+        if abs(extra) <= 1e-9 * cheapest.cost:
+            return [*lines, "Distance: 0; it costs the same as the cheapest"]
+        if extra < 0:
+            reason = "" if self.verdict == FEASIBLE else ", but is no answer"
+            return [*lines, f"Distance: it costs {difference} less than that{reason}"]
+        share = f" ({figure(100 * extra / cheapest.cost, 3)}%)" if cheapest.cost else ""
+        return [*lines, f"Distance: {difference}{share} dearer than the cheapest"]
 
     def _claim_lines(self) -> list[str]:
         if self.claimed is None:
@@ -107,6 +150,7 @@ def check(
     *,
     parts: Any = None,
     strategy: Any = None,
+    target: float | None = None,
 ) -> Check:
     """Check a printed design against the limits, the reliability claimed for it, and the optimum.
 
@@ -120,6 +164,8 @@ def check(
         The reliability that was printed for it.
     parts, strategy : optional
         As for `Problem.evaluate`, where the problem leaves them to be chosen.
+    target : float, optional
+        Judge it as the cheapest design for this reliability, and not as the most reliable.
 
     Returns
     -------
@@ -151,7 +197,31 @@ def check(
         FEASIBLE if design.feasible else BY_ROUNDING if design_with(lowered=True).feasible else INFEASIBLE
     )
     holds = None if claim is None else abs(_all_digits(design) - claim) <= _half_unit(claim) + _LAST_BITS
-    return Check(design, verdict, claim, holds, proved_optimum(problem))
+    target = None if target is None else chance("target", target)
+    judged = Answer(problem, target=target)
+    judged.design = design
+    remarks = [*map(str, sections.doubt(judged)), *free_spares(design)]
+    if target is None:
+        return Check(design, verdict, claim, holds, proved_optimum(problem), _remarks=tuple(remarks))
+    if verdict == FEASIBLE and not _meets(design, target):
+        verdict = MISSES
+    cheapest, findings = _cheapest(problem, target)
+    return Check(design, verdict, claim, holds, None, target, cheapest, (*findings, *remarks))
+
+
+def _meets(design: Design, target: float) -> bool:
+    return bool(reliable_enough(target, design.reliability, design.unreliability))
+
+
+def _cheapest(problem: Problem, target: float) -> tuple[Design | None, list[str]]:
+    """The design, and how far it is proved to be the cheapest."""
+    answer = Answer(problem, target=target)
+    try:
+        design = answer.design
+    except InfeasibleError as error:
+        return None, [f"Cheapest: none; {error}"]
+    proof = sections.no_saving(answer) or ["none, so there may be a cheaper design."]
+    return design, [f"Proof: {proof[0][0].lower()}{proof[0][1:]}", *sections.default_cap(answer)]
 
 
 def _each(problem: Problem, key: str, values: Any) -> list[Any]:
@@ -170,14 +240,10 @@ def _each(problem: Problem, key: str, values: Any) -> list[Any]:
 
 def _printed(key: str, value: Any) -> Decimal:
     """A number with the digits that it was given with. It may be a percentage."""
-    text = str(value).strip()
-    try:
-        number = Decimal(text.removesuffix("%")).scaleb(-2 if text.endswith("%") else 0)
-        if number.is_finite():
-            return number
-    except ArithmeticError:
-        pass
-    raise InputError(f"{key} must be given in numbers, not as {shown(value)}")
+    number = typed_number(value)
+    if number is None or not number.is_finite():
+        raise InputError(f"{key} must be given in numbers, not as {shown(value)}")
+    return number
 
 
 def _half_unit(number: Decimal) -> Decimal:

@@ -34,7 +34,8 @@ def knee(front: Front) -> Design:
 
     Examples
     --------
-    >>> knee(solve("bridge")).cost
+    >>> lab.knee(rr.solve(rr.Problem("plant", [{"name": "pump", "price": 400, "reliability": 0.3}]))).n
+    (4,)
     """
     x, y = plotted(front.use[front.minimise[0]], front.reliability, front.unreliability)
     bend = np.round(y - x, 9)
@@ -56,10 +57,13 @@ def nines(front: Front) -> dict[float, Design]:
 
 def _limits(design: Design, budget: float | None, target: float | None) -> dict[str, float]:
     """The problem's limits, tightened by the question's."""
-    limits = {"cost": math.inf} | design.problem.upper_limits
-    limits["cost"] = min(limits["cost"], math.inf if budget is None else budget)
-    limits["reliability"] = max(design.problem.min_reliability or 0, target or 0) or math.inf
-    return {key: value for key, value in limits.items() if value < math.inf}
+    limits = dict(design.problem.upper_limits)
+    if budget is not None and budget < limits.get("cost", math.inf):
+        limits.pop("cost", None)
+        limits = {"cost": budget, **limits}
+    if goal := max(design.problem.min_reliability or 0, target or 0):
+        limits["reliability"] = goal
+    return limits
 
 
 def slack(design: Design, *, budget: float | None = None, target: float | None = None) -> pd.DataFrame:
@@ -78,7 +82,9 @@ def slack(design: Design, *, budget: float | None = None, target: float | None =
 
     Examples
     --------
-    >>> slack(best_design("bridge", 150), budget=150)
+    >>> problem = rr.Problem("plant", [{"name": "pump", "price": 400, "mtbf": 9000}])
+    >>> slack(problem.evaluate([2]), budget=1000)["slack"].to_dict()
+    {'cost': 200.0}
     """
     rows = {}
     for key, bound in _limits(design, budget, target).items():
@@ -119,7 +125,9 @@ def relaxations(
 
     Examples
     --------
-    >>> relaxations(best_design("bridge", 150), budget=150)["failures_avoided"]
+    >>> problem = rr.Problem("plant", [{"name": "pump", "price": 400, "mtbf": 9000}])
+    >>> relaxations(rr.best_design(problem, 1100), budget=1100)["cost"].to_dict()
+    {'cost': 1200.0}
     """
     more, limits = 1 + amount("share", share), _limits(design, budget, target)
     allowed = limits["cost"] if budget is not None and minimise == "cost" else design.use[minimise]
@@ -130,12 +138,14 @@ def relaxations(
             goal = relaxed if key == "reliability" else limits["reliability"]
             found = cheapest_design(problem, goal, algorithm, seed=seed, minimise=minimise)
             return found if found.use[minimise] < design.use[minimise] * (1 - 1e-6) else design
-        money = allowed if minimise == "cost" != key else None
+        money = allowed if minimise == "cost" and key != "cost" else None
         found = best_design(problem, money, algorithm, seed=seed)
         return found if found.unreliability < design.unreliability * (1 - 1e-6) else design
 
+    bounds = {minimise: allowed}
+    bounds.update((key, bound) for key, bound in limits.items() if key != minimise)
     rows = {}
-    for key, bound in ({minimise: allowed} | limits | {minimise: allowed}).items():
+    for key, bound in bounds.items():
         relaxed = 1 - (1 - bound) * more if key == "reliability" else bound * more
         if key == "reliability" and (not target or relaxed <= 0):
             continue
@@ -143,11 +153,18 @@ def relaxations(
             found = resolved(key, relaxed) if relaxed > 0 else design
         except InfeasibleError:  # a search may miss even the design we have
             found = design
-        avoided = 1 - found.unreliability / design.unreliability if design.unreliability else 0.0
-        rows[key] = {"bound": bound, "relaxed": relaxed, "reliability": found.reliability}
-        rows[key] |= {"unreliability": found.unreliability, "cost": found.cost, "failures_avoided": avoided}
-        for name in "cost", minimise:
-            rows[key] |= {name: found.use[name], f"{name}_saved": design.use[name] - found.use[name]}
+        rows[key] = {
+            "bound": bound,
+            "relaxed": relaxed,
+            "reliability": found.reliability,
+            "unreliability": found.unreliability,
+            "cost": found.cost,
+            "failures_avoided": 1 - found.unreliability / design.unreliability if design.unreliability else 0,
+            "cost_saved": design.cost - found.cost,
+        }
+        if minimise != "cost":
+            rows[key][minimise] = found.use[minimise]
+            rows[key][f"{minimise}_saved"] = design.use[minimise] - found.use[minimise]
     return _by_limit(rows, list(rows[minimise]), design)
 
 

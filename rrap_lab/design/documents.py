@@ -1,15 +1,17 @@
 """An answer as a page, a workbook or a table."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from rrap_core.errors import InputError
 from rrap_core.model.design import Design
 from rrap_lab.design import sections, summaries
 from rrap_lab.design.answer import Answer
 from rrap_lab.show.export import design_frame, table_bytes
-from rrap_lab.show.numbers import downtime, money
+from rrap_lab.show.numbers import downtime, money, with_currency
 from rrap_lab.show.rendering import Report
 
 FORMATS = (".csv", ".xlsx", ".html", ".htm")
@@ -21,17 +23,21 @@ _REPAIRED = {
 }
 
 
-def document(answer: Answer, suffix: str) -> bytes:
+def document(answer: Answer, path: Path) -> bytes:
     """The content of a file whose name ends in one of the FORMATS."""
-    if suffix.lower().startswith(".htm"):
+    suffix = path.suffix.lower()
+    if suffix.startswith(".htm"):
         from rrap_lab.design.page import answer_page
 
         return answer_page(answer).encode("utf-8", "replace")
     sheets = {"designs": design_frame(answer.design) if answer.has_question else answer.front.to_frame()}
-    if suffix.lower() == ".xlsx":
+    if suffix == ".xlsx":
         sheets |= {title: _worded(answer, frame) for title, frame in _tables(answer).items()}
         sheets["question"] = _question(answer)
-    return table_bytes(sheets, suffix)
+    try:
+        return table_bytes(sheets, suffix)
+    except OSError as error:  # openpyxl drafts each sheet in a temporary file
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
 def _tables(answer: Answer) -> dict[str, pd.DataFrame]:
@@ -40,12 +46,11 @@ def _tables(answer: Answer) -> dict[str, pd.DataFrame]:
     same, new, obstacle = answer.doubled_rates
     again = f"rates doubled, solved again{' without the limits' if obstacle else ''}"
     cases = {"this design": answer.design, "rates doubled": same, again: new}
-    return {
-        "bill of materials": answer.bill.reset_index(),
-        "slack": answer.slack.reset_index(),
-        "relaxations": answer.relaxations.reset_index(),
-        "what if": _compared("case", {k: v for k, v in cases.items() if v}),
-    }
+    tables = {"bill of materials": answer.bill.reset_index(), "slack": answer.slack.reset_index()}
+    if not answer.confidence:
+        tables["relaxations"] = answer.relaxations.reset_index()
+    tables["what if"] = _compared("case", {case: design for case, design in cases.items() if design})
+    return tables
 
 
 def _compared(heading: str, designs: Mapping[Any, Design]) -> pd.DataFrame:
@@ -70,7 +75,8 @@ def _question(answer: Answer) -> pd.DataFrame:
     }
     if answer.has_question:
         topics["answer"] = sections.result(answer)
-        topics["bill"] = [f"The total is {money(answer.design.cost)}.", *sections.bill(answer)]
+        cost = with_currency(money(answer.design.cost), answer.problem.currency)
+        topics["bill"] = [f"The total is {cost}.", *sections.free_spares(answer), *sections.bill(answer)]
         topics["rates doubled"] = sections.doubled_rates(answer)[1:]
     topics |= {"proved": sections.proof(answer), "assumed": sections.assumptions(answer)}
     if answer.problem.measure == "availability":

@@ -11,30 +11,47 @@ from rrap_core._plumbing.arrays import Floats
 from rrap_core.errors import InputError
 from rrap_core.model.design import Design
 from rrap_core.model.laws import Chances, mixed, subsystem_chances
-from rrap_core.model.unit import Mission, unit_of
+from rrap_core.model.problem import Problem
+from rrap_core.model.subsystem import Subsystem
+from rrap_core.model.unit import Mission, Unit, unit_of
 from rrap_core.structure.evaluation import FAILED, flows
 
 MOST_DOUBLINGS = 60  # of a failure rate, in the search for its margin
 
 
+def _unit(problem: Problem, part: Subsystem, factor: float) -> Unit | None:
+    """With its failure rate multiplied. None if that leaves it no chance worth computing."""
+    mission = Mission(problem.mission_time, problem.time_unit, problem.measure, problem.rate_factor * factor)
+    try:
+        return unit_of(part, mission)
+    except InputError:
+        return None
+
+
+def unit_chances(problem: Problem, part: Subsystem, factor: float) -> Chances:
+    """The chances that one unit of fixed r fails and works, with its failure rate multiplied by `factor`."""
+    unit = _unit(problem, part, factor)
+    return (unit.fails, unit.works) if unit else (1.0, 0.0)
+
+
+def hazard_of(fails: float, works: float) -> float:
+    """-ln of the chance of working, from whichever chance has the more digits."""
+    return -math.log1p(-fails) if fails < 0.5 else -math.log(max(works, 1e-300))
+
+
 def chances(design: Design, j: int, factor: float = 1.0) -> Chances:
     """The chances that subsystem j fails and works, with its failure rates multiplied by `factor`."""
     problem, bought = design.problem, design.parts[j]
-    mission = Mission(problem.mission_time, problem.time_unit, problem.measure, problem.rate_factor * factor)
     parts = [part for part in problem.subsystems[j].parts if part.label in bought]
-    try:
-        units = [unit_of(part, mission) for part in parts]
-    except InputError:  # the factor leaves a unit no chance worth computing
-        units = []
-    if not units:
-        return 1.0, 0.0
-    unit, r = units[0], design.r[j]
-    if len(units) == 1:
+    if len(parts) < 2:
+        unit, r = _unit(problem, parts[0], factor) if parts else None, design.r[j]
+        if unit is None:
+            return 1.0, 0.0
         works, fails = (r, 1 - r) if unit.r_min < unit.r_max else (unit.works, unit.fails)
         return subsystem_chances(unit.law, works, fails, design.n[j], design.strategy[j] == "standby")
-    each_works, each_fails = np.array([(unit.works, unit.fails) for unit in units]).T
+    each_fails, each_works = np.array([unit_chances(problem, part, factor) for part in parts]).T
     counts = np.array([[bought[part.label] for part in parts]])
-    (working,) = mixed(each_works, each_fails, counts, unit.law.required)
+    (working,) = mixed(each_works, each_fails, counts, parts[0].required)
     return float(working[:-1].sum()), float(working[-1])
 
 
@@ -59,8 +76,7 @@ def failure_shares(design: Design) -> Floats:
     Let every subsystem's hazard grow steadily from 0 to its value, and blame a failure of the system on the
     subsystem that fails last. In series, that is its share of the total hazard. One left out has none.
     """
-    pairs = [chances(design, j) for j in range(len(design.n))]
-    hazards = np.array([[-math.log1p(-q) if q < 0.5 else -math.log(max(p, 1e-300))] for q, p in pairs])
+    hazards = np.array([[hazard_of(*chances(design, j))] for j in range(len(design.n))])
     points, weights = np.polynomial.legendre.leggauss(32)
     so_far = np.where(np.array(design.n)[:, None] > 0, hazards * (points + 1) / 2, np.inf)
     works = np.exp(-so_far)

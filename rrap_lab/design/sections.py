@@ -1,13 +1,19 @@
-"""An answer's sections in words and tables, for the terminal, the page, the workbook and notebooks."""
+"""An answer's sections in words and tables, for the terminal, the page, the workbook and notebooks.
+
+A section that takes `plain` then leaves out the names of keys and solvers, for a reader who ran nothing.
+"""
+
+from dataclasses import replace
 
 from rrap_core.model.design import Design
 from rrap_core.model.problem import Problem
 from rrap_core.model.subsystem import Subsystem
 from rrap_core.model.unit import HOURS
 from rrap_lab.design import summaries
-from rrap_lab.design.answer import Answer
-from rrap_lab.design.summaries import measures, named, parts_of
-from rrap_lab.show.numbers import figure, plain, probability, total
+from rrap_lab.design.answer import Answer, at_default_cap
+from rrap_lab.design.summaries import measures, named, parts_of, spent
+from rrap_lab.exact.caps import default_caps
+from rrap_lab.show.numbers import downtime, duration, figure, likelihood, probability, with_currency
 from rrap_lab.show.rendering import Report
 
 INCREDIBLE = 1e-7  # an unreliability that deserves a warning, if it rests on independent failures
@@ -17,67 +23,160 @@ def question(answer: Answer) -> Report:
     """What was asked."""
     measure, resource = answer.problem.measure, answer.minimise[0]
     if answer.budget is not None:
-        best = f"most {measure.replace('ility', 'le')}"
-        return [f"Which design is the {best} for a budget of {answer.budget:.15g}?"]
+        budget = with_currency(f"{answer.budget:.15g}", answer.problem.currency)
+        return [f"Which design is the most {measure.replace('ility', 'le')} for a budget of {budget}?"]
     if answer.target is None:
         return [f"How much {measure} can be had for how much {' and '.join(answer.minimise)}?"]
     least = "is the cheapest" if resource == "cost" else f"takes the least {resource}"
     article = "an" if measure == "availability" else "a"
-    return [f"Which design {least} for {article} {measure} of {answer.target:.15g}?"]
+    surely = f", met with a chance of at least {answer.confidence:.15g}" if answer.confidence else ""
+    return [f"Which design {least} for {article} {measure} of {answer.target:.15g}{surely}?"]
 
 
-def nines(answer: Answer) -> Report:
+def nines(answer: Answer, plain: bool = False) -> Report:
     """The front's ends, and the price of each further nine."""
-    lines = summaries.front_report(answer.front, answer.nines, answer.front_is_whole)
+    report = summaries.front_lines if plain else summaries.front_report
+    lines = report(answer.front, answer.nines, answer.front_is_whole)
     independent = not any(subsystem.common_cause for subsystem in answer.problem.subsystems)
     if independent and answer.front.unreliability.min() < INCREDIBLE:
-        lines.append(
-            "The last rows hold only if no cause ever takes several units at once; see common_cause."
-        )
+        key = "" if plain else "; see common_cause"
+        lines.append(f"The last rows hold only if no cause ever takes several units at once{key}.")
+    for target, design in answer.nines.items():
+        if at_default_cap(design):
+            lines += default_cap(answer.asking(target=target, design=design), plain)
+            break
+    most_reliable = answer.front[int(answer.front.unreliability.argmin())]
+    if at_default_cap(most_reliable):
+        lines += default_cap(answer.asking(design=most_reliable), plain)
     return lines
 
 
-def result(answer: Answer) -> Report:
-    """The design's measures or, with no question, the price of each nine."""
+def result(answer: Answer, plain: bool = False) -> Report:
+    """The design's measures and what decides them or, with no question, the price of each nine."""
     if not answer.has_question:
-        return nines(answer)
+        return nines(answer, plain)
     lines: Report = [summaries.headline(answer.design)]
     if answer.budget and answer.budget > (limit := answer.problem.max_cost or answer.budget):
         lines.append(f"The cost limit of {limit:.15g} holds, though the budget is larger.")
-    return lines
+    return [*lines, *doubt(answer), *default_cap(answer, plain)]
 
 
-def proof(answer: Answer) -> Report:
+def free_spares(answer: Answer) -> list[str]:
+    return summaries.free_spares(answer.design if answer.has_question else answer.front[-1])
+
+
+def doubt(answer: Answer) -> Report:
+    """What the failure rates' error factors mean for the design. Nothing, if there are none."""
+    if answer.doubt is None:
+        return []
+    measure, low, high = answer.problem.measure, answer.doubt.quantile(0.05), answer.doubt.quantile(0.95)
+    span = f"from {figure(low, 2)} to {figure(high, 2)} (5% to 95%)"
+    if measure == "availability":
+        span += f", which is {downtime(low)} to {downtime(high)} a year"
+    sentences = [f"Given the doubt in the failure rates, its un{measure} may be {span}."]
+    if answer.goal:
+        goal = "target" if answer.target else f"{measure} limit"
+        chance = likelihood(answer.doubt.chance_of_meeting(answer.target or answer.goal))
+        sentences.append(f"Its chance of meeting the {goal} is {chance}.")
+    if shares := answer.doubt.shares():
+        most = [
+            f"{part.name} {part.part} ({share:.0%})" if part.part else f"{part.name} ({share:.0%})"
+            for part, share in list(shares.items())[:3]
+            if share >= max(shares.values()) / 20
+        ]
+        sentences.append(f"The doubt that matters most, by its share of that spread: {named(most)}.")
+    return [" ".join(sentences)]
+
+
+def default_cap(answer: Answer, plain: bool = False) -> list[str]:
+    """Where a cap that the user never set holds the answer back: its value, and what lifting it gives."""
+    caps = default_caps(answer.design.problem)
+    if not caps:
+        return []
+    design, roomier, resource = answer.design, answer.uncapped, answer.minimise[0]
+    held, gain = at_default_cap(design), "More units might help."
+    if roomier:
+        if not _is_better(roomier, answer):
+            return []
+        counts = zip(design.problem.names, roomier.n, strict=True)
+        held = [name for name, n in counts if n > caps.get(name, n)]
+        allowing = f"With up to {roomier.problem.n_max}" if plain else f"With n_max = {roomier.problem.n_max}"
+        cost = f"a {resource} of {spent(answer.problem, resource, roomier.use[resource])}"
+        if answer.target:
+            saved = spent(answer.problem, resource, design.use[resource] - roomier.use[resource])
+            gain = f"{allowing}, reaching {answer.target:.15g} takes {cost}, which is {saved} less."
+        else:
+            reached = probability(roomier.reliability, roomier.unreliability)
+            gain = f"{allowing}, the best {answer.problem.measure} is {reached}, at {cost}."
+    if not held:
+        return []
+    values = " or ".join(map(str, sorted({caps[name] for name in held})))
+    cap = f"A default cap of {values} units" if plain else f"The default n_max of {values}"
+    return [f"{cap} limits {named(held)}. {gain}"]
+
+
+def _is_better(rival: Design, answer: Answer) -> bool:
+    if answer.target:
+        return rival.use[answer.minimise[0]] < answer.design.use[answer.minimise[0]] * (1 - 1e-6)
+    return rival.unreliability < answer.design.unreliability * (1 - 1e-6)
+
+
+def proof(answer: Answer, plain: bool = False) -> Report:
     """How near the best the answer is known to be."""
+    proved, resource = summaries.bound_proved if plain else summaries.proof, answer.minimise[0]
     if not answer.has_question:
-        return [summaries.proof(answer.front)]
-    lines: Report = [summaries.proof(answer.design, resource := answer.minimise[0])]
-    if share := answer.saving_ruled_out:
-        margin = f"{100 * share:g}% " if share > 1e-6 else ""
-        less = f"costs {margin}less" if resource == "cost" else f"takes {margin}less {resource}"
-        lines.append(f"No design that {less} meets the target and the limits.")
-    return [*lines, *_capped(answer)]
+        return [proved(answer.front)]
+    if answer.confidence:
+        lines: Report = [
+            "This is the best design found with that chance. There is no proof that none is better."
+        ]
+    else:
+        lines = [proved(answer.design, resource)]
+    return [*lines, *no_saving(answer), *_own_cap(answer.design, plain)]
+
+
+def no_saving(answer: Answer) -> list[str]:
+    share, resource = answer.saving_ruled_out, answer.minimise[0]
+    if not share:
+        return []
+    margin = f"{100 * share:g}% " if share > 1e-6 else ""
+    less = f"costs {margin}less" if resource == "cost" else f"takes {margin}less {resource}"
+    return [f"No design that {less} meets the target and the limits."]
+
+
+def _own_cap(design: Design, plain: bool) -> list[str]:
+    """The subsystems that the user's n_max holds back, unless their owner fixed their number of units."""
+    by_default = default_caps(design.problem)
+    full = [
+        s.name
+        for s, n in zip(design.problem.subsystems, design.n, strict=True)
+        if n == s.n_max and s.name not in by_default and (s.n_min < n or "n_max" in s.inherited)
+    ]
+    allowed = "are allowed" if plain else "n_max allows"
+    return [f"These have as many units as {allowed}, and more might help: {named(full)}."] if full else []
 
 
 def bill(answer: Answer) -> Report:
     """What to buy."""
     problem, lines = answer.problem, summaries.bill_report(answer.design, answer.bill)
-    notes = [f"{problem.measure.capitalize()} and MTBF (in {problem.time_unit}) are one unit's."]
+    times = ", MTBF and repair time" if problem.measure == "availability" else " and MTBF"
+    notes = [f"{problem.measure.capitalize()}{times} (in {problem.time_unit}) are one unit's."]
     if "rate_margin" in answer.bill:
-        goal = (
-            "target" if (answer.target or 0) >= (problem.min_reliability or 0) else f"{problem.measure} limit"
-        )
+        goal = "target" if answer.target == answer.goal else f"{problem.measure} limit"
         notes.append(f"Any one subsystem's failure rate may rise as shown before the {goal} is missed.")
     if problem.growth == "standard":
         notes.append("A row's cost includes connecting its units.")
+    if problem.currency:
+        notes.append(f"Prices are in {problem.currency}.")
     return [lines[0], " ".join(notes), *lines[1:]]
 
 
-def doubled_rates(answer: Answer) -> Report:
+def doubled_rates(answer: Answer, plain: bool = False) -> Report:
     """What if every failure rate is twice as high?"""
     same, new, obstacle = answer.doubled_rates
     replacement = "one that meets the target" if answer.budget is None else "the best for the budget"
-    replacement += ", past the limits" * bool(obstacle)
+    if obstacle:
+        replacement += ", past the limits"
     designs = {"this design, as quoted": answer.design, "this design, rates doubled": same, replacement: new}
     shown = {"cost", *answer.minimise}
     records = {
@@ -89,10 +188,16 @@ def doubled_rates(answer: Answer) -> Report:
     if same:
         reached = probability(same.reliability, same.unreliability)
         findings.append(f"This design's {same.problem.measure} is then {reached}.")
-    if obstacle:
+    if obstacle and plain:
+        findings.append("No answer was then found within the limits and the cap on units.")
+    elif obstacle:
         findings.append(f"{obstacle[0].upper()}{obstacle[1:]}.")
     if new:
         findings.append("It is still the answer." if new == same else _change(answer, new))
+    if new and new != same and not obstacle and at_default_cap(new):
+        worse = replace(answer, problem=new.problem)
+        worse.design = new
+        findings += default_cap(worse, plain)
     return ["What if every failure rate is twice as high?", summaries.rows_of("design", records), *findings]
 
 
@@ -104,7 +209,7 @@ def _change(answer: Answer, new: Design) -> str:
     units = f"The units change in: {named(changed)}." if changed else "The numbers of units stay the same."
     if answer.budget is not None:
         return units
-    extra = total(resource, new.use[resource] - old.use[resource])
+    extra = spent(answer.problem, resource, new.use[resource] - old.use[resource])
     price = f"costs {extra} more" if resource == "cost" else f"takes {extra} more {resource}"
     if new.feasible:
         return f"To meet the target {price}. {units}"
@@ -113,27 +218,31 @@ def _change(answer: Answer, new: Design) -> str:
 
 def limits(answer: Answer) -> Report:
     """The slack in each limit, and what relaxing it would gain."""
-    gains = summaries.relaxation_report(answer.relaxations)
-    return [*summaries.slack_report(answer.slack), "What relaxing one limit by 10% would gain:", *gains]
-
-
-def _capped(answer: Answer) -> list[str]:
-    """The subsystems that n_max holds back, unless their owner fixed their number of units."""
-    counts = zip(answer.problem.subsystems, answer.design.n, strict=True)
-    full = [s.name for s, n in counts if n == s.n_max and (s.n_min < n or "n_max" in s.inherited)]
-    return [f"These have as many units as n_max allows, and more might help: {named(full)}."] * bool(full)
+    slack = summaries.slack_report(answer.slack)
+    if answer.confidence:
+        return [
+            *slack,
+            "What relaxing a limit would gain is worked out only when no confidence is asked for.",
+        ]
+    return [
+        *slack,
+        "What relaxing one limit by 10% would gain:",
+        *summaries.relaxation_report(answer.relaxations),
+    ]
 
 
 def assumptions(answer: Answer) -> Report:
     """The mission, the laws in use, and what reading the files found."""
     problem = answer.problem
-    lines = [*_mission(problem), *_laws(problem), *summaries.structure_and_limits(problem)]
-    if not (problem.structure or problem.paths or problem.edges):
-        lines.insert(-1, "The subsystems are in series: the system works only if all of them do.")
-    lines[-1] = lines[-1].replace("Limits: none", "Cost and the other resources have no limit.")
+    *structure, bounds = summaries.structure_and_limits(problem)
+    if not structure:
+        structure = ["The subsystems are in series: the system works only if all of them do."]
+    if not problem.upper_limits and not problem.min_reliability:
+        bounds = "Cost and the other resources have no limit."
     caps = sorted({subsystem.n_max for subsystem in problem.subsystems})
     most = f"{caps[0]} to {caps[-1]}" if caps[1:] else caps[0]
-    lines.append(f"A subsystem may have at most {most} units (n_max).")
+    lines = [*_mission(problem), *_laws(problem), *structure, bounds]
+    lines.append(f"A subsystem may have at most {most} units.")
     if answer.sources:
         lines.append(f"Read from {' and '.join(dict.fromkeys(path.name for path in answer.sources))}.")
     for text in answer.notices:
@@ -147,12 +256,18 @@ def _mission(problem: Problem) -> list[str]:
     if problem.measure == "availability":
         lines = [
             "Availability is the long-run share of time that the system works. A year is 8760 h.",
-            "Repair of every failed unit starts at once, and takes its mttr on average.",
+            "Repair of every failed unit starts at once, and takes its repair time on average.",
         ]
+        by_time: dict[float, list[str]] = {}
+        for part in parts_of(problem):
+            by_time.setdefault(part.mttr or 0.0, []).append(f"{part.name} {part.part or ''}".strip())
+        times = [
+            f"{duration(time * HOURS[problem.time_unit])} ({named(by_time[time])})"
+            for time in sorted(by_time)
+        ]
+        lines.append(f"The repair times are {'; '.join(times)}.")
     else:
-        hours = problem.mission_time * HOURS[problem.time_unit]
-        years = f" ({plain(hours / 8760, 3)} y)" if hours >= 8760 and problem.time_unit != "y" else ""
-        span = f"{figure(problem.mission_time)} {problem.time_unit}{years}"
+        span = duration(problem.mission_time * HOURS[problem.time_unit])
         lines = [f"Reliability is the chance of lasting a mission time of {span}, with no repair."]
     if problem.rate_factor != 1:
         lines.append(f"Every failure rate is taken to be {problem.rate_factor:g} times the quoted one.")
@@ -162,7 +277,7 @@ def _mission(problem: Problem) -> list[str]:
 def _laws(problem: Problem) -> list[str]:
     """A sentence for each law in use, with the subsystems that it is for, unless that is all of them."""
     laws: dict[str, dict[str, None]] = {}
-    for law in _life, _spares, _common_cause, _price:
+    for law in _life, _spares, _common_cause, _price, _owned, _doubted:
         for part in parts_of(problem):
             laws.setdefault(law(part), {})[part.name] = None
     lines = [
@@ -207,3 +322,18 @@ def _price(part: Subsystem) -> str:
     if part.price_2:
         return "A part can be had anywhere on the price curve through two quotes"
     return "A unit costs alpha × MTBF ^ beta, at any reliability within its bounds" if part.alpha else ""
+
+
+def _owned(part: Subsystem) -> str:
+    return (
+        "Units that are already owned cost nothing, and are as good as their figures say"
+        if part.owned
+        else ""
+    )
+
+
+def _doubted(part: Subsystem) -> str:
+    if part.error_factor == 1:
+        return ""
+    factor = f"a factor of {part.error_factor:g}"
+    return f"A part's true failure rate is within {factor} of the quoted one, nine times in ten"

@@ -14,7 +14,7 @@ from rrap_core.model.problem import Problem
 from rrap_core.model.subsystem import KEYS, SHARED, Subsystem
 from rrap_lab.design.bill import bill_of_materials
 from rrap_lab.design.decision import nines
-from rrap_lab.show.numbers import downtime, figure, money, percent, probability, rise, total
+from rrap_lab.show.numbers import downtime, figure, money, percent, probability, rise, total, with_currency
 from rrap_lab.show.rendering import Report, Rows
 
 __all__ = [
@@ -31,17 +31,24 @@ _LAW_KEYS = (
     "common_cause",
     "erlang_stages",
     "weibull_shape",
+    "error_factor",
 )
 
 
 def counted(count: int, thing: str) -> str:
-    return f"{count} {thing}{'s' * (count != 1)}"
+    return f"1 {thing}" if count == 1 else f"{count} {thing}s"
 
 
 def named(names: list[str]) -> str:
     """Some names, within a sentence."""
     comma = "; " if any("," in name for name in names[:6]) else ", "
-    return comma.join(names[:6]) + f" and {len(names) - 6} more" * (len(names) > 6)
+    first = comma.join(names[:6])
+    return f"{first} and {len(names) - 6} more" if len(names) > 6 else first
+
+
+def spent(problem: Problem, resource: str, value: float) -> str:
+    """An amount of a resource within a sentence: a cost has its currency."""
+    return with_currency(total(resource, value), problem.currency if resource == "cost" else "")
 
 
 def parts_of(problem: Problem) -> list[Subsystem]:
@@ -75,17 +82,22 @@ def proof(result: Design | Front, minimise: str = "cost") -> str:
 
     Examples
     --------
-    >>> print(proof(best_design("bridge")))
+    >>> proof(rr.best_design("bridge", algorithm="SSO", generations=50))
+    'Found by SSO. No bound is proved, so better designs may exist.'
     """
-    found, failing = f"Found by {result.algorithm}.", f"un{result.problem.measure}"
+    return f"Found by {result.algorithm}. {bound_proved(result, minimise)}"
+
+
+def bound_proved(result: Design | Front, minimise: str = "cost") -> str:
     if result.gap is None or result.gap == 1:
-        return f"{found} No bound is proved, so better designs may exist."
-    within = proved_gap(result.gap)
+        return "No bound is proved, so better designs may exist."
+    within, failing = proved_gap(result.gap), f"un{result.problem.measure}"
     if isinstance(result, Front):
-        spent = " and ".join(result.minimise)
-        return f"{found} Proved: at each {spent}, {failing} cannot be cut by more than {within}."
+        return (
+            f"Proved: at each {' and '.join(result.minimise)}, {failing} cannot be cut by more than {within}."
+        )
     bound = figure(float(Context(4, ROUND_FLOOR).create_decimal(figure(result.lower_bound or 0, 9))))
-    return f"{found} Proved: at this {minimise}, {failing} is at least {bound} (a gap of at most {within})."
+    return f"Proved: at this {minimise}, {failing} is at least {bound} (a gap of at most {within})."
 
 
 def measures(design: Design) -> dict[str, str]:
@@ -111,19 +123,22 @@ def _keys_in_use(problem: Problem) -> list[str]:
     """Whatever makes the problem more than one kind of unit in each subsystem, all running."""
     parts, subsystems, found = parts_of(problem), problem.subsystems, []
     if len(parts) > len(subsystems):
-        found.append(
-            f"{len(parts)} parts to choose from" + ", which may mix" * any(s.mixes for s in subsystems)
-        )
+        found.append(f"{len(parts)} parts to choose from")
+    if any(subsystem.mixes for subsystem in subsystems):
+        found.append("which may mix")
     if optional := sum(subsystem.n_min == 0 for subsystem in subsystems):
         found.append(f"{optional} optional (n_min 0)")
-    if owned := sum(part.price == 0 for part in parts):
-        found.append(f"{counted(owned, 'part')} at price 0")
+    if owned := sum(part.owned for part in parts):
+        found.append(f"{counted(owned, 'unit')} owned")
+    if free := sum(part.price == 0 and not part.owned for part in parts):
+        found.append(f"{counted(free, 'part')} at price 0")
     for key in _LAW_KEYS:
         having = [part for part in parts if getattr(part, key) != getattr(_BLANK, key)]
         if values := sorted({getattr(part, key) for part in having}):
             ends, count = dict.fromkeys(map(_cell, (values[0], values[-1]))), len({p.name for p in having})
             link = " or " if isinstance(values[0], str) else " to "
-            found.append(f"{key} {link.join(ends)}" + f" in {count}" * (count < len(subsystems)))
+            where = f" in {count}" if count < len(subsystems) else ""
+            found.append(f"{key} {link.join(ends)}{where}")
     if any(part.fit and not part.mtbf for part in parts):
         found.append("failure rates in FIT")
     if problem.rate_factor != 1:
@@ -142,6 +157,17 @@ def problem_summary(problem: Problem) -> str:
         span = "long-run availability with repair (mttr)"
     settings = [counted(size, "subsystem") + shape, span, f"{problem.growth} growth", *_keys_in_use(problem)]
     return f"{problem.name}: {', '.join(settings)}"
+
+
+def idle_mix(problem: Problem) -> list[str]:
+    """A notice, if `mix` is set where it changes nothing."""
+    names = [s.name for s in problem.subsystems if s.mix and s.catalogue and not s.mixes]
+    advice = "with strategy choose, running units may mix"
+    return (
+        [f"mix changes nothing in {named(names)}: standby units are all of one part; {advice}"]
+        if names
+        else []
+    )
 
 
 def structure_and_limits(problem: Problem) -> list[str]:
@@ -193,47 +219,56 @@ def front_report(front: Front, by_nines: Mapping[float, Design] | None = None, w
 
     Examples
     --------
-    >>> heading, *_, table = front_report(solve("bridge"))
+    >>> problem = rr.Problem("plant", [{"name": "pump", "price": 400, "reliability": 0.8}], n_max=3)
+    >>> [row[0] for row in front_report(rr.solve(problem))[-1]]
+    ['design', 'cheapest', 'for 0.9', 'for 0.99', 'most reliable']
     """
+    heading, *rest = front_lines(front, by_nines, whole)
+    return [f"{heading} {proof(front)}", *rest]
+
+
+def front_lines(front: Front, by_nines: Mapping[float, Design] | None, whole: bool) -> Report:
+    """The same, without what is proved."""
     count, resource, measure = counted(len(front), "design"), front.minimise[0], front.problem.measure
-    heading = f"The whole front has {count}." if whole else f"Here are {count} along the front."
     if len(front) < 2:
-        heading = f"{count} {'was' if len(front) else 'were'} found."
         table = [rows_of("design", {"the only one": measures(design)}) for design in front]
-        return [f"{heading} {proof(front)}", *table]
+        return [f"{count} {'was' if len(front) else 'were'} found.", *table]
     picks = {"cheapest" if resource == "cost" else f"least {resource}": front[0]}
     picks |= {f"for {target!r}": design for target, design in (by_nines or nines(front)).items()}
     picks[f"most {measure.replace('ility', 'le')}"] = front[int(front.unreliability.argmin())]
     records, before = {}, None
     for label, design in picks.items():
-        spent = design.use[resource]
         cells = list(measures(design).items())
-        extra = f"extra {resource}", "" if before is None else total(resource, spent - before)
+        extra = f"extra {resource}", "" if before is None else total(resource, design.use[resource] - before)
         cells.insert([key for key, _ in cells].index(resource) + 1, extra)
         records[label] = dict(cells)
         if len(front.problem.names) <= 12:
             records[label]["units in each"] = " ".join(map(str, design.n))
-        before = spent
+        before = design.use[resource]
     source = "" if by_nines is not None or whole else ", among these"
+    currency = f" (in {front.problem.currency})" if front.problem.currency else ""
     return [
-        f"{heading} {proof(front)}",
-        f"The price of each further nine{source}:",
+        f"The whole front has {count}." if whole else f"Here are {count} along the front.",
+        f"The price of each further nine{source}{currency}:",
         rows_of("design", records),
     ]
 
 
 def headline(design: Design) -> str:
-    text = ", ".join(f"{key} {value}" for key, value in measures(design).items())
+    figures = measures(design) | {"cost": spent(design.problem, "cost", design.cost)}
+    text = ", ".join(f"{key} {value}" for key, value in figures.items())
     return f"{text[0].upper()}{text[1:]}."
 
 
-def bill_report(design: Design, bill: pd.DataFrame) -> Report:
-    """The table of `bill_of_materials` with its total, and a warning of parts that nobody has quoted."""
+def bill_records(design: Design, bill: pd.DataFrame) -> list[dict[str, str]]:
+    """The rows of `bill_of_materials` and their total, as text under the headings that a person reads."""
     problem, records = design.problem, list[dict[str, Any]]()
     repaired, votes = problem.measure == "availability", bill["required"].max() > 1
+    counts = [key for key in ("kept", "bought") if key in bill]
     for name, row in zip(bill.index, bill.to_dict("records"), strict=True):
         cells = {key.replace("_", " "): row[key] for key in ("part", "part_number") if key in row}
         cells["units"] = str(row["units"] or "left out")
+        cells.update((key, str(row[key])) for key in counts)
         if votes:  # like the shares, it is the whole subsystem's
             cells["required"] = "" if records and records[-1]["subsystem"] == name else str(row["required"])
         if "strategy" in row:
@@ -242,18 +277,41 @@ def bill_report(design: Design, bill: pd.DataFrame) -> Report:
         if row["units"]:
             cells[problem.measure] = probability(row["reliability"])
             cells["MTBF"] = "" if math.isnan(row["mtbf"]) else figure(row["mtbf"], 4)
-            cells |= {"unit price": money(row["unit_price"]), "cost": money(row["cost"])}
+            if repaired:
+                cells["repair time"] = figure(row["mttr"], 4)
+            cells["unit price"] = "" if row.get("bought") == 0 else money(row["unit_price"])
+            cells["cost"] = money(row["cost"])
             cells[f"share of {'downtime' if repaired else 'failures'}"] = percent(row["failure_share"])
             if "rate_margin" in row:
                 cells["rate may rise by"] = rise(row["rate_margin"])
         records.append({"subsystem": name} | cells)
-    records.append({"subsystem": "Total", "units": str(sum(design.n)), "cost": money(design.cost)})
-    fullest = max(records, key=len)
-    headings = list(fullest)
-    rows = [
-        [cell if isinstance(cell := record.get(key), str) else "" for key in headings] for record in records
+    sums = {key: str(bill[key].sum()) for key in ("units", *counts)}
+    records.append({"subsystem": "Total", **sums, "cost": money(design.cost)})
+    headings = list(max(records, key=len))
+    return [
+        {key: cell if isinstance(cell := record.get(key), str) else "" for key in headings}
+        for record in records
     ]
-    return [[headings, *rows], *_unquoted(design)]
+
+
+def bill_report(design: Design, bill: pd.DataFrame) -> Report:
+    """The bill as a table, and a warning of parts that nobody has quoted."""
+    records = bill_records(design, bill)
+    return [[list(records[0]), *(list(record.values()) for record in records)], *_unquoted(design)]
+
+
+def free_spares(design: Design) -> list[str]:
+    """A price of 0 often stands for units that are on site, and there are only so many of those."""
+    taken = [
+        f"{count} x {part.name}" if part.part is None else f"{count} x {part.part} for {part.name}"
+        for subsystem, counts in zip(design.problem.subsystems, design.parts, strict=True)
+        for part in subsystem.parts
+        if part.price == 0 and not part.owned and (count := counts.get(part.label, 0)) > part.required
+    ]
+    if not taken:
+        return []
+    advice = "If these are units that you have, give their number in a column `owned`"
+    return [f"A price of 0 makes any number of units free, and the answer takes {named(taken)}. {advice}."]
 
 
 def _unquoted(design: Design) -> list[str]:
@@ -266,12 +324,10 @@ def _unquoted(design: Design) -> list[str]:
                 math.isclose(price, quote, rel_tol=1e-6) for quote in (subsystem.price, subsystem.price_2)
             ):
                 names.append(subsystem.name)
+    if not names:
+        return []
     advice = "To choose only among parts on sale, give each its own row, with a label under `part`."
-    return (
-        [f"Interpolated from two quotes, so perhaps sold by nobody: {named(names)}. {advice}"]
-        if names
-        else []
-    )
+    return [f"Interpolated from two quotes, so perhaps sold by nobody: {named(names)}. {advice}"]
 
 
 def design_report(design: Design, *, target: float | None = None, minimise: str = "cost") -> Report:
@@ -290,12 +346,15 @@ def design_report(design: Design, *, target: float | None = None, minimise: str 
 
     Examples
     --------
-    >>> design_report(best_design("bridge"))[0]
+    >>> problem = rr.Problem("plant", [{"name": "pump", "price": 400, "reliability": 0.9}])
+    >>> design_report(problem.evaluate([2]))[0]
+    'Reliability 0.99, unreliability 0.01, cost 800.'
     """
     verdict = proof(design, minimise) if design.algorithm else "It meets the limits."
     if not design.feasible:
         verdict = f"It does not meet the limits: {'; '.join(design.broken_limits())}."
-    return [headline(design), verdict, *bill_report(design, bill_of_materials(design, target=target))]
+    bill = bill_report(design, bill_of_materials(design, target=target))
+    return [headline(design), verdict, *free_spares(design), *bill]
 
 
 def _bound(limit: object, value: float) -> str:
@@ -307,20 +366,20 @@ def _limit_name(limit: object, frame: pd.DataFrame) -> str:
 
 
 def slack_report(slack: pd.DataFrame) -> Report:
-    """The table of `study.slack`."""
+    """The table of `decision.slack`."""
     table = {}
     for limit, (bound, value, spare) in slack.iterrows():
-        spent = (
+        used_up = (
             0 <= spare < 1e-6 * (1 - bound if limit == "reliability" else bound) or abs(spare) < 1e-12 * bound
         )
-        left = "0" if spent else total("cost", spare) if limit == "cost" else figure(spare, 4)
+        left = "0" if used_up else total("cost", spare) if limit == "cost" else figure(spare, 4)
         cells = _bound(limit, bound), _bound(limit, value), left
         table[_limit_name(limit, slack)] = dict(zip(("bound", "this design", "slack"), cells, strict=True))
     return [rows_of("limit", table)] if table else []
 
 
 def relaxation_report(relaxations: pd.DataFrame) -> Report:
-    """The table of `study.relaxations`."""
+    """The table of `decision.relaxations`."""
     table, measure = {}, _limit_name("reliability", relaxations)
     resource = str(relaxations.columns[-1]).removesuffix("_saved")
     fewer = "less downtime" if measure == "availability" else "fewer failures"

@@ -203,7 +203,7 @@ def test_the_page_stands_alone_and_states_question_answer_and_assumptions(folder
         for words in (
             "a reliability of 0.99?",
             total,
-            "mission time of 2160 h",
+            "mission time of 90 days",
             "'Maker'",
             "Proved",
             "no repair",
@@ -244,7 +244,24 @@ def test_a_small_list_needs_no_compiler_and_no_drawing():
 
 def test_what_quietly_shapes_an_answer_is_said(folder, capsys):
     Path("lamp.csv").write_text("Description,Qty,Unit Price,FIT\nLED,10,0.1,100\nPSU,1,500,400\n")
-    assert solve("lamp.csv", "--mission-time", "1y", "--target", "0.99", "--switch", "0.9") == 0
+    assert (
+        solve("lamp.csv", "--mission-time", "1y", "--target", "0.99", "--switch", "0.9", "--n-max", 10) == 0
+    )
     out, err = capsys.readouterr()
     assert "as many units as n_max allows, and more might help: LED" in out
     assert "--switch changes nothing" in err
+
+
+def test_a_workbook_that_cannot_be_drafted_is_named(monkeypatch, capsys):
+    def fill_the_disk(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("openpyxl.Workbook.save", fill_the_disk)
+    assert solve("parts.csv", "--out", "front.xlsx") == 2
+    assert "cannot write front.xlsx: No space" in capsys.readouterr().err
+
+
+def test_every_flag_reads_numbers_as_people_type_them(capsys):
+    assert solve("parts.csv", "--budget", "1,200", "--max-weight", "20,5", "--mission-time", "2 000") == 0
+    out = capsys.readouterr().out
+    assert "budget of 1200?" in out and "mission time 2000 h" in out and "20.5" in out

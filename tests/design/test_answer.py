@@ -47,7 +47,7 @@ def test_relaxing_with_another_resource_to_save_matches_enumeration():
     assert gains.loc["reliability", "weight_saved"] == weight - least
 
 
-def test_a_budget_of_nothing_buys_what_is_already_there():
+def test_a_budget_of_nothing_buys_what_is_free():
     problem = rr.Problem("p", [ROWS[0] | {"price": 0, "power": None}])
     answer = Answer(problem, budget=0)
     assert answer.design.n == (6,) and answer.slack["slack"].to_dict() == {"cost": 0}

@@ -89,6 +89,30 @@ def test_parts_strategies_and_availability(tmp_path, capsys):
         assert status == 2 and message in text
 
 
+@pytest.mark.parametrize(
+    ("n", "status", "words"),
+    [
+        ("2", 0, ["Target: 0.99 is met", "Cost: 50", "Distance: 0;", "no design that costs less"]),
+        ("3", 0, ["Cheapest: 50", "Distance: 25 (50%) dearer"]),
+        ("1", 1, ["0.99 is missed by 0.09", "Verdict: misses the target"]),
+        ("5", 1, ["Target: 0.99 is met", "Verdict: infeasible"]),
+    ],
+)
+def test_with_a_target_it_is_judged_by_its_cost(n, status, words, tmp_path, capsys):
+    (tmp_path / "fan.csv").write_text("name,price,reliability\nfan,25,0.9\n")
+    found, text = run(capsys, str(tmp_path / "fan.csv"), "--n", n, "--target", "99%", "--max-cost", "100")
+    assert found == status and all(word in text for word in words) and "ptimum" not in text
+
+
+def test_a_target_from_python_and_one_that_nothing_meets():
+    problem = rr.Problem("p", [{"name": "fan", "price": 25, "mtbf": 20000, "error_factor": 3}], n_max=3)
+    found = rr.check(problem, [3], target=0.99)
+    assert (found.meets_target, found.cheapest.n, found.extra_cost) == (True, (2,), 25)
+    assert "chance of meeting the target is 0.991" in str(found)
+    found = rr.check(problem, [3], target=0.999999)
+    assert (found.meets_target, found.cheapest) == (False, None) and "Cheapest: none" in str(found)
+
+
 def test_a_fixed_r_may_be_printed_rounded():
     problem = rr.Problem.from_dict({"subsystems": [{"name": "a", "price": 1, "mtbf": 20000}]})
     assert rr.check(problem, [2], ["0.9512"]).design == problem.evaluate([2])
