@@ -22,7 +22,6 @@ from rrap_lab.notebook.parameters import Settings
 from rrap_lab.notebook.publish import say, table
 from rrap_lab.show.export import check_output, write_files
 from rrap_lab.show.notices import collected_notices
-from rrap_lab.show.numbers import total
 
 __all__ = ["ask", "example", "save", "show"]
 
@@ -30,7 +29,11 @@ FEW_SUBSYSTEMS = 12  # with no more, and every r fixed, the whole front is quick
 _SECTIONS = {
     "parts list": lambda answer: summaries.problem_report(answer.problem),
     "nines": sections.nines,
-    "answer": lambda answer: [*sections.question(answer), *sections.result(answer)],
+    "answer": lambda answer: [
+        *sections.question(answer),
+        *sections.result(answer),
+        *sections.free_spares(answer),
+    ],
     "bill": sections.bill,
     "limits": sections.limits,
     "doubled rates": sections.doubled_rates,
@@ -44,7 +47,8 @@ def example(name: str) -> Path:
 
     Examples
     --------
-    >>> load_problem(example("pumps.csv"))
+    >>> rr.load_problem(lab.answers.example("parts.csv")).names[0]
+    'pump'
     """
     return Path("examples", name) if Path("examples", name).is_file() else DATA / "examples" / name
 
@@ -57,7 +61,8 @@ def ask(problems: Any, study: Settings) -> Answer:
     problems : str, path or Problem
         The notebook's parameter. Of several, the first is taken.
     study : Settings
-        Its `budget`, `target`, `minimise`, `algorithm` and `seed`, and its changes to the problem.
+        Its `budget`, `target`, `confidence`, `minimise`, `algorithm` and `seed`, and its changes to the
+        problem.
 
     Returns
     -------
@@ -67,17 +72,24 @@ def ask(problems: Any, study: Settings) -> Answer:
 
     Examples
     --------
-    >>> ask("bridge", settings({"problems": "bridge", "budget": 100})).design
+    >>> parts = lab.answers.example("parts.csv")
+    >>> lab.answers.ask(parts, lab.settings({"problems": parts, "target": 0.99, "n_max": 3})).design.n
+    (2, 2, 2, 2, 2)
     """
     first, *others = listed(problems)
     with collected_notices() as notices:
         problem, sources = study.problems[0], list[Path]()
         if not isinstance(first, Problem):
             problem, sources = load_with_sources(problem_path(first), study.changes)
+    for text in summaries.idle_mix(problem):
+        notice(text)
+        notices.append(text)
     if others:
         notice(f"of the {1 + len(others)} problems given, this is about the first, {problem.name}")
     minimise, algorithm = tuple(study.minimise or ["cost"]), study.algorithm or "auto"
-    asked = Answer(problem, study.budget, study.target, minimise, algorithm, study.seed)
+    asked = Answer(
+        problem, study.budget, study.target, minimise, algorithm, study.seed, confidence=study.confidence
+    )
     asked = replace(asked, sources=tuple(sources), notices=tuple(notices))
     if asked.has_fixed_r and asked.optimises and len(problem.names) <= FEW_SUBSYSTEMS and len(minimise) == 1:
         with suppress(InputError):  # too large to list; any other fault shows when the front is next read
@@ -98,7 +110,7 @@ def show(answer: Answer, section: str) -> None:
 
     Examples
     --------
-    >>> show(answer, "bill")
+    >>> lab.answers.show(answer, "bill")  # doctest: +SKIP
     """
     if section not in _SECTIONS:
         raise InputError(unknown("section", section, _SECTIONS))
@@ -126,21 +138,39 @@ def save(answer: Answer, out: str | PathLike[str]) -> str:
 
     Examples
     --------
-    >>> print(save(answer, "design"))
+    >>> print(lab.answers.save(answer, "design"))  # doctest: +SKIP
     """
+    return _write(answer, _paths(out))
+
+
+def save_beside(answer: Answer, out: str | PathLike[str]) -> str:
+    """The same, but no file is replaced: if the name is taken, it gains -2, -3, ..."""
+    first = paths = _paths(out)
+    copy = 1
+    while any(path.exists() for path in paths):
+        copy += 1
+        paths = [path.with_stem(f"{path.stem}-{copy}") for path in first]
+    return _write(answer, paths)
+
+
+def _paths(out: str | PathLike[str]) -> list[Path]:
     path = Path(out).expanduser()
     if path.is_dir() or str(out).endswith(("/", "\\")):
         path /= "design"
     stem = path.with_suffix("") if path.suffix.lower() in FORMATS else path
-    paths = [stem.with_name(stem.name + suffix) for suffix in (".html", ".xlsx")]
+    return [stem.with_name(stem.name + suffix) for suffix in (".html", ".xlsx")]
+
+
+def _write(answer: Answer, paths: list[Path]) -> str:
+    page, workbook = paths
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        page.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+        raise InputError(f"cannot write {page}: {error.strerror}") from None
     for path in paths:
         check_output(path, FORMATS, answer.sources)
-    write_files({path: document(answer, path.suffix) for path in paths})
-    what = (
-        f"the design that costs {total('cost', answer.design.cost)}" if answer.has_question else "the front"
-    )
-    return f"Wrote {paths[0].as_posix()} and {paths[1].as_posix()}, for {what}."
+    write_files({path: document(answer, path) for path in paths})
+    what = "the front"
+    if answer.has_question:
+        what = f"the design that costs {summaries.spent(answer.problem, 'cost', answer.design.cost)}"
+    return f"Wrote {page.as_posix()} and {workbook.as_posix()}, for {what}."

@@ -1,17 +1,21 @@
 """Notebook 08's steps and its explorer, driven through their controls."""
 
+import re
 import shutil
 from pathlib import Path
 
 import ipywidgets as widgets
 import matplotlib
+import numpy as np
 import pandas as pd
 import pytest
 
 import rrap_core as rr
+import rrap_lab as lab
 from rrap_core._plumbing.shipped import DATA, NOTEBOOKS
 from rrap_lab.cli.execute import execute
-from rrap_lab.design.decision import knee
+from rrap_lab.design import sections
+from rrap_lab.design.decision import first_to_reach, knee
 from rrap_lab.notebook import answers
 from rrap_lab.notebook.explore.choose import choose_design
 from rrap_lab.notebook.parameters import settings
@@ -89,6 +93,46 @@ def test_the_button_saves_the_design_on_show():
     assert "Wrote new/pick.html and new/pick.xlsx" in words(explorer)
     assert pd.read_excel("new/pick.xlsx")["cost"].round().tolist() == [46733]
     assert "for a budget of 46800?" in Path("new/pick.html").read_text(encoding="utf-8")
+    explorer.children[1].handle.value = 40
+    explorer.children[-2].click()
+    question = sections.question(explorer.answer)[0]
+    assert re.search(r"of 0\.\d{2,5}\?", question) and question in words(explorer)
+    assert question in Path("new/pick-2.html").read_text(encoding="utf-8")
+    assert pd.read_excel("new/pick.xlsx")["cost"].round().tolist() == [46733]
+
+
+@pytest.mark.parametrize(
+    ("slider", "typed", "reason"),
+    [
+        (0, "100", "the budget of 100"),
+        (0, "-5", "budget must be"),
+        (1, "0.99999", "0.99999"),
+        (1, "99", "target must"),
+    ],
+)
+def test_a_question_with_no_answer_is_refused_and_not_changed(slider, typed, reason):
+    explorer = choose_design(ask(target=0.9, n_max=2))
+    before = explorer.answer
+    explorer.children[slider].box.value = typed
+    assert re.search(f"No design: .*{reason}", words(explorer))
+    assert explorer.answer is before and explorer.children[1].box.value == "0.9"
+    explorer.children[0].box.value = "1e6"
+    assert explorer.answer.budget == 1e6 and "No design:" not in words(explorer)
+
+
+def test_each_stop_of_a_slider_asks_for_one_of_the_fronts_designs():
+    answer = ask(n_max=3)
+    budget, target, *_ = choose_design(answer).children
+    assert [first_to_reach(answer.front, stop) for stop in target.stops] == list(answer.front)
+    assert np.searchsorted(answer.front.cost, np.add(budget.stops, 1e-6)).tolist() == [
+        *range(1, len(answer.front) + 1)
+    ]
+
+
+def test_a_moved_target_keeps_the_confidence():
+    explorer = choose_design(ask(target=0.9, confidence="90%", error_factor=3, n_max=5))
+    explorer.children[1].box.value = "0.95"
+    assert lab.confidence(explorer.answer.design, 0.95) >= 0.9 and "at least 0.9?" in words(explorer)
 
 
 def test_saving_never_replaces_the_parts_list():

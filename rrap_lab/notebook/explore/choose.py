@@ -3,27 +3,30 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
+from decimal import ROUND_CEILING, Context, Decimal
+from itertools import pairwise
 from os import PathLike
 from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
 
+from rrap_core._plumbing.checks import amount, chance
 from rrap_core.errors import InfeasibleError, InputError
 from rrap_core.model.design import Design
 from rrap_core.model.front import Front
 from rrap_core.model.laws import TOLERANCE
-from rrap_core.solving import best_design
-from rrap_lab.design import summaries
+from rrap_core.solving import Named, best_design, solve
+from rrap_lab.design import sections, summaries
 from rrap_lab.design.answer import Answer
 from rrap_lab.design.decision import first_to_reach, knee
-from rrap_lab.notebook.answers import save
+from rrap_lab.notebook.answers import save_beside
 from rrap_lab.notebook.explore.screen import Explorer, Screen, TypedSlider
 from rrap_lab.show.blocks import MOST_PARTS, Blocks
 from rrap_lab.show.fronts import plot_choice
 from rrap_lab.show.numbers import probability, total
 from rrap_lab.show.rendering import as_html
-from rrap_lab.show.style import height, panels
+from rrap_lab.show.style import RED, height, panels
 
 NEARLY_ONE = math.nextafter(1, 0)  # the highest target
 
@@ -32,18 +35,20 @@ class Chooser(Explorer):
     """The sliders, the chart, the diagram and the bill. `answer` is always the one on show."""
 
     def __init__(self, answer: Answer, out: str | PathLike[str] | None) -> None:
-        self.answer, self.out, self._moving = answer, out, False
+        self.answer, self.out, self._confidence, self._moving = answer, out, answer.confidence, False
         front, design, resource = answer.front, answer.design, answer.minimise[0]
-        spent, reached = front.use[resource].tolist(), np.unique(front.reliability).tolist()
+        budget, target = self._positions()
         self._budget = TypedSlider(
             "budget" if resource == "cost" else resource,
-            spent,
-            design.use[resource] if answer.budget is None else answer.budget,
+            _budget_stops(front),
+            budget,
             lambda value: total(resource, value),
             between=True,
+            bounded=False,
         )
-        goal = answer.target or design.reliability
-        self._target = TypedSlider("target", reached, goal, _typeable, between=True)
+        self._target = TypedSlider(
+            "target", _target_stops(front), target, _typeable, between=True, bounded=False
+        )
 
         figure, (ax,) = panels(size=(6.4, 2.5))
         self._ax, self._star = ax, plot_choice(front, design, ax).lines[-1]
@@ -64,44 +69,83 @@ class Chooser(Explorer):
             button.on_click(self._save)
             children += [button, self._saved]
         super().__init__(children)
+        self._sliders, self._below = children[:2], children[2:]
         self._budget.observe(self._moved, "value")
         self._target.observe(self._moved, "value")
         self._show()
 
+    def _positions(self) -> tuple[float, float]:
+        """For each slider, what was asked, or else what the design on show has."""
+        answer, design = self.answer, self.answer.design
+        budget = design.use[answer.minimise[0]] if answer.budget is None else answer.budget
+        return budget, answer.target or design.reliability
+
     def _moved(self, change: Any) -> None:
-        if self._moving:  # the echo of setting the other slider
+        if self._moving:  # the echo of setting a slider here
             return
-        by_budget, resource = change["owner"] is self._budget, self.answer.minimise[0]
-        self.answer = (
-            _for_budget(self.answer, change["new"]) if by_budget else _for_target(self.answer, change["new"])
-        )
+        value, refusals = change["new"], []
+        try:
+            if change["owner"] is self._budget:
+                self.answer = _for_budget(self.answer, amount("budget", value, zero=True))
+            else:
+                self.answer = _for_target(self.answer, chance("target", value), self._confidence)
+        except InputError as error:
+            words = as_html([f"No design: {error}. The last answer is still on show."])
+            refusals.append(widgets.HTML(f'<div role="alert" style="color: {RED}">{words}</div>'))
+        self.children = [*self._sliders, *refusals, *self._below]
         self._moving = True
         try:
-            if by_budget:
-                self._target.value = self.answer.design.reliability
-            else:
-                self._budget.value = self.answer.design.use[resource]
+            self._budget.value, self._target.value = self._positions()
         finally:
             self._moving = False
         self._show()
 
     def _show(self) -> None:
-        design, resource = self.answer.design, self.answer.minimise[0]
+        answer, design, resource = self.answer, self.answer.design, self.answer.minimise[0]
         y = height(self._ax, design.reliability, design.unreliability)
         self._star.set_data([design.use[resource]], np.array([y]))
         self._chart.refresh()
-        self._bill.value = as_html(
-            summaries.design_report(design, target=self.answer.target, minimise=resource)
-        )
+        headline, *rest = summaries.design_report(design, target=answer.target, minimise=resource)
+        self._bill.value = as_html([*sections.question(answer), headline, *sections.doubt(answer), *rest])
         self._blocks.show(design)
         self._diagram.refresh()
 
     def _save(self, _: Any) -> None:
         self._saved.value = as_html(["Saving..."])
         try:
-            self._saved.value = as_html([save(self.answer, self.out or "design")])
+            self._saved.value = as_html([save_beside(self.answer, self.out or "design")])
         except InputError as error:
             self._saved.value = as_html([f"Not saved: {error}"])
+
+
+def _rounded_up(value: float, below: float, fewest: int) -> Decimal:
+    """To the fewest digits that keep it below the next design's value, as a person would ask for it."""
+    for digits in range(fewest, 14):
+        rounded = Context(digits, ROUND_CEILING).create_decimal(f"{value:.13g}")
+        if rounded < below * (1 - 1e-9):
+            break
+    return rounded
+
+
+def _budget_stops(front: Front) -> list[float]:
+    spent = [*front.use[front.minimise[0]].tolist(), math.inf]
+    return [float(_rounded_up(value, dearer, 5)) for value, dearer in pairwise(spent)]
+
+
+def _target_for(design: Design, worse: float, fewest: int = 2) -> float:
+    """A round target that this design meets, and one with the unreliability `worse` does not."""
+    if design.reliability < 0.5:
+        return -float(_rounded_up(-design.reliability, worse - 1, fewest)) or math.ulp(0)
+    return min(float(1 - _rounded_up(design.unreliability, worse, fewest)), NEARLY_ONE)
+
+
+def _target_stops(front: Front) -> list[float]:
+    return sorted(
+        {
+            _target_for(design, worse)
+            for design, worse in zip(front, [1.0, *front.unreliability], strict=False)
+        }
+    )
 
 
 def _typeable(reliability: float) -> str:
@@ -109,45 +153,53 @@ def _typeable(reliability: float) -> str:
     return repr(reliability) if " " in text else text
 
 
-def _within(front: Front, most: float) -> Design:
+def _within(front: Front, most: float) -> Design | None:
     """The best of a front's designs that spends no more."""
-    return front[
-        max(int(np.searchsorted(front.use[front.minimise[0]], most * (1 + TOLERANCE), "right")) - 1, 0)
-    ]
+    count = int(np.searchsorted(front.use[front.minimise[0]], most * (1 + TOLERANCE), "right"))
+    return front[count - 1] if count else None
 
 
 def _for_budget(answer: Answer, most: float) -> Answer:
     """Between two of a sample's designs there may be a better one, so a budget there is solved anew."""
     design, resource = _within(answer.front, most), answer.minimise[0]
-    between = answer.optimises and not answer.front_is_whole and design.use[resource] != most
+    between = answer.optimises and not answer.front_is_whole
     if resource != "cost":  # with another resource, the question has to be put as a target
-        if between:
+        if between or not design:
             design = best_design(answer.front.problem.vary(limits={resource: most}), None, answer.algorithm)
-        return _for_target(answer, design.reliability)
-    if between:
+        for digits in range(2, 14):
+            asked = _for_target(answer, _target_for(design, 1.0, digits))
+            if asked.design.use[resource] >= design.use[resource]:
+                break
+        return asked
+    if not design:
+        design = answer.asking(budget=most).design  # it says why, if there is none
+    elif between and design.cost != most:
         with suppress(InfeasibleError):  # a search without a proof may miss what the front holds
             design = min(answer.asking(budget=most).design, design, key=lambda d: d.unreliability)
     return answer.asking(budget=most, design=design)
 
 
-def _for_target(answer: Answer, target: float) -> Answer:
-    design, target = first_to_reach(answer.front, target) or answer.front[-1], min(target, NEARLY_ONE)
-    if answer.optimises and not answer.front_is_whole and design.reliability != target:
+def _for_target(answer: Answer, target: float, confidence: float | None = None) -> Answer:
+    design = None if confidence else first_to_reach(answer.front, target)
+    if not design:
+        design = answer.asking(target=target, confidence=confidence).design  # it says why, if there is none
+    elif answer.optimises and not answer.front_is_whole:
         with suppress(InfeasibleError):
             design = min(answer.asking(target=target).design, design, key=lambda d: d.use[answer.minimise[0]])
-    return answer.asking(target=target, design=design)
+    return answer.asking(target=target, design=design, confidence=confidence)
 
 
-def choose_design(front: Front | Answer, out: str | PathLike[str] | None = None) -> Chooser:
+def choose_design(front: Front | Answer | Named, out: str | PathLike[str] | None = None) -> Chooser:
     """Drag or type a budget or a target, and see the best design for it: its place, diagram and bill.
 
     Parameters
     ----------
-    front : Front or Answer
+    front : Front, Answer, Problem, name or path
         It opens on a front's knee, or on the design of an answer from `answers.ask`. A value between two of
-        the front's designs is solved anew.
+        the front's designs is solved anew, and one that no design meets is refused.
     out : str or path, optional
-        Adds a button that saves the design on show, as `answers.save` does.
+        Adds a button that saves the design on show, as `answers.save` does, but never over a file: a name
+        that is taken gains -2, -3, ...
 
     Returns
     -------
@@ -156,17 +208,24 @@ def choose_design(front: Front | Answer, out: str | PathLike[str] | None = None)
 
     Examples
     --------
-    >>> choose_design(solve("bridge"), out="design")
+    >>> lab.explore.choose_design("bridge", out="design")  # doctest: +SKIP
     """
     if isinstance(front, Answer):
         answer = front
+    elif not isinstance(front, Front):
+        answer = Answer.about(solve(front))
     elif not len(front):
         raise InputError("this front has no design to choose")
     else:
         answer = Answer.about(front)
     if len(answer.front.minimise) > 1:
         single = replace(answer, minimise=answer.minimise[:1], points=None)  # a slider follows one resource
-        answer = single.asking(target=answer.target, design=answer.design) if answer.has_question else single
+        if answer.has_question:
+            single.design = answer.design
+        answer = single
     if not answer.has_question:
-        answer = _for_budget(answer, knee(answer.front).use[answer.minimise[0]])
+        bend = knee(answer.front).use[answer.minimise[0]]
+        answer = _for_budget(
+            answer, next(stop for stop in _budget_stops(answer.front) if stop >= bend * (1 - TOLERANCE))
+        )
     return Chooser(answer, out)
