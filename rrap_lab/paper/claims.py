@@ -1,43 +1,30 @@
 """The paper's claims, each with a rule that turns runs into a verdict."""
 
-import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from rrap_core.model.problem import Problem
-from rrap_core.registry import PAPER_ALGORITHMS
-from rrap_lab.experiment.comparison import merit
+from rrap_lab.experiment.comparison import compare, merit
 from rrap_lab.experiment.measures import PAPER_MEASURES, paper_measures, resampled_measures, with_distances
 from rrap_lab.experiment.paper_study import is_benchmark
-from rrap_lab.experiment.statistics import LEVEL, corrected, superiority
+from rrap_lab.experiment.statistics import LEVEL, superiority
 from rrap_lab.paper.factorial import MOSSO_NAMES, at_level
 from rrap_lab.paper.printed_tables import TABLE5_PROBLEMS
+from rrap_lab.paper.selection import Runs, stand_ins
 
-__all__ = ["CLAIMS", "FAILS", "HOLDS", "UNDECIDED", "UNTESTED", "findings", "verdicts"]
+__all__ = [
+    "CLAIMS", "FAILS", "HOLDS", "UNDECIDED", "UNTESTED", "comparisons", "findings", "stand_ins", "verdicts",
+]  # fmt: skip
 
 HOLDS, FAILS, UNDECIDED, UNTESTED = "holds", "does not hold", "undecided", "not tested"
 Finding = tuple[str, str]  # a verdict on one problem, and the figure behind it
-LEAST_RUNS = 5  # with fewer, resampling and shares of runs say nothing
-
-
-class Runs(Protocol):
-    """What the claims need of `Results`."""
-
-    @property
-    def problems(self) -> Mapping[str, Problem]: ...
-
-    @property
-    def algorithms(self) -> tuple[str, ...]: ...
-
-    @property
-    def runs(self) -> int: ...
-
-    def members(self, problem: str) -> pd.DataFrame: ...
+LEAST_RUNS = 4  # with fewer, no exact test can tell two algorithms apart
+CHAMPION = "MOSSO-001"  # the version that the paper recommends
 
 
 @dataclass
@@ -49,6 +36,7 @@ class Trial:
     measure: str
     runs: int
     tests: int  # a claim is tested once per problem, so its p-values are multiplied by their number
+    duels: pd.DataFrame  # the champion's rows of `comparisons`, by rival, which are corrected already
 
     @cached_property
     def algorithms(self) -> list[str]:
@@ -65,19 +53,34 @@ class Trial:
     def side(self, above: bool, p: float) -> str:
         return (HOLDS if above else FAILS) if p * self.tests < LEVEL else UNDECIDED
 
-    def duel(self, ours: tuple[str, ...], theirs: tuple[str, ...]) -> Finding:
-        chance, low, high, p = superiority(self.merit_of(*ours), self.merit_of(*theirs))
-        return self.side(chance > 0.5, p), f"A = {chance:.2f} ({low:.2f} to {high:.2f})"
+    def duel(self, rival: str) -> Finding:
+        wins, low, high, p, real = self.duels.loc[rival, ["wins", "low", "high", "p_value", "real"]]
+        verdict = (HOLDS if wins > 0.5 else FAILS) if real else UNDECIDED
+        return verdict, _chance(wins, low, high, p)
+
+
+def _note(low: float, high: float, p: float) -> str:
+    """Why an interval for A and its test seem to disagree, if they do."""
+    if (low > 0.5 or high < 0.5) == (p < LEVEL):
+        return ""
+    return f"the interval is {'approximate' if p < LEVEL else 'not corrected'}: go by p"
+
+
+def _chance(wins: float, low: float, high: float, p: float) -> str:
+    text, note = f"A = {wins:.2f} ({low:.2f} to {high:.2f})", _note(low, high, p)
+    return f"{text}, but {note} = {min(p, 1):.2g}" if note else text
 
 
 def _best_version(trial: Trial) -> Finding:
-    rivals = [name for name in MOSSO_NAMES if name != "MOSSO-001"]
-    chance, _, _, p = np.array(
-        [superiority(trial.merit_of("MOSSO-001"), trial.merit_of(r)) for r in rivals]
-    ).T
-    sides = [trial.side(a > 0.5, value) for a, value in zip(chance, corrected(p), strict=True)]
+    sides = [trial.duel(name)[0] for name in MOSSO_NAMES if name != CHAMPION]
     verdict = FAILS if FAILS in sides else UNDECIDED if UNDECIDED in sides else HOLDS
     return verdict, f"beats {sides.count(HOLDS)}, loses to {sides.count(FAILS)}, of 7"
+
+
+def _without_pbest(trial: Trial) -> Finding:
+    without, with_pbest = trial.merit_of("MOSSO-001", "MOSSO-101"), trial.merit_of("MOSSO-000", "MOSSO-100")
+    wins, low, high, p = superiority(without, with_pbest)
+    return trial.side(wins > 0.5, p), _chance(wins, low, high, p * trial.tests)
 
 
 def _all_variable(trial: Trial) -> Finding:
@@ -109,7 +112,9 @@ def _best_gd(trial: Trial) -> Finding:
     is_lowest = gd == gd.min(axis=1, keepdims=True)
     nsga2, tied = is_lowest[:, trial.algorithms.index("NSGA-II")], is_lowest.sum(axis=1) > 1
     share = float(np.where(nsga2 & tied, 0.5, nsga2).mean())  # a tie is no evidence either way
-    evidence = f"lowest in {nsga2.mean():.0%} of draws" + ", with ties" * bool((nsga2 & tied).any())
+    evidence = f"lowest in {nsga2.mean():.0%} of draws"
+    if (nsga2 & tied).any():
+        evidence += ", with ties"
     return trial.side(share > 0.5, 2 * min(share, 1 - share)), evidence
 
 
@@ -142,6 +147,14 @@ class Claim(NamedTuple):
     needs: tuple[str, ...]
     only: tuple[str, ...] = ()  # the problems that it is about, if not all
 
+    def problems(self, results: Runs) -> list[str]:
+        """The problems of a study that it concerns."""
+        return [
+            name
+            for name, problem in results.problems.items()
+            if not self.only or (name in self.only and is_benchmark(problem))
+        ]
+
 
 CLAIMS = (
     Claim(
@@ -157,20 +170,17 @@ CLAIMS = (
     Claim(
         "Dropping pBest helps", "4.3",
         "Among the all-variable versions, as in Table 9, runs without pBest beat runs with it.",
-        lambda trial: trial.duel(("MOSSO-001", "MOSSO-101"), ("MOSSO-000", "MOSSO-100")),
-        at_level(2, 0),
+        _without_pbest, at_level(2, 0),
     ),
     Claim(
         "MOSSO beats NSGA-II", "4.2, 5",
         "Runs of MOSSO-001, the version that the paper recommends, beat NSGA-II's.",
-        lambda trial: trial.duel(("MOSSO-001",), ("NSGA-II",)),
-        ("MOSSO-001", "NSGA-II"),
+        lambda trial: trial.duel("NSGA-II"), ("MOSSO-001", "NSGA-II"),
     ),
     Claim(
         "MOSSO beats MOPSO", "4.2, 5",
         "Runs of MOSSO-001 beat MOPSO's.",
-        lambda trial: trial.duel(("MOSSO-001",), ("MOPSO",)),
-        ("MOSSO-001", "MOPSO"),
+        lambda trial: trial.duel("MOPSO"), ("MOSSO-001", "MOPSO"),
     ),
     Claim(
         "NSGA-II bunches at the reliable end", "4.2",
@@ -184,7 +194,7 @@ CLAIMS = (
     ),
     Claim(
         "MOPSO adds nothing to the pooled front", "4.1",
-        "Its N_gns is 0 on the four problems of Table 5.",
+        "Its N_gns is 0 on the four problems of the printed Table 5, of which overspeed is not one.",
         _mopso_has_no("n_gns", "N_gns"), ("MOPSO", "MOSSO-001"), tuple(TABLE5_PROBLEMS.values()),
     ),
     Claim(
@@ -205,24 +215,53 @@ CLAIMS = (
 )  # fmt: skip
 
 
-def stand_ins(algorithms: Iterable[str]) -> dict[str, str]:
-    """The name that each algorithm has in the claims.
-
-    One of the paper's under another reading stands in for the plain one, if that is not there too.
-    """
-    names: dict[str, str] = {}
-    for name in sorted(algorithms, key=len):
-        plain = re.sub(r"\(\w+=.*\)$", "", name)
-        names[name] = plain if plain in PAPER_ALGORITHMS and plain not in names.values() else name
-    return names
-
-
 def _plain(frame: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
-    return frame.assign(algorithm=frame["algorithm"].map(names))
+    rows = frame[frame["algorithm"].isin(names)]
+    return rows.assign(algorithm=rows["algorithm"].map(names))
+
+
+def comparisons(
+    results: Runs, scores: pd.DataFrame, algorithms: Sequence[str], measure: str = "hypervolume"
+) -> pd.DataFrame:
+    """Some algorithms against each of the others, with one finding for each pair on each problem.
+
+    The tests are those of `Results.compare`, whose correction depends on how many rivals there are. So the
+    paper's algorithms are compared among themselves, whatever else the study holds, and a pair that comes up
+    twice keeps its first finding. The verdicts are drawn from the same rows.
+
+    Parameters
+    ----------
+    results, scores, measure
+        As for `findings`.
+    algorithms : list of names
+
+    Returns
+    -------
+    DataFrame
+        With the columns algorithm, problem, rival, wins, low, high, p_value and real, and a note where the
+        interval seems to disagree with the test.
+    """
+    papers = stand_ins(results)
+    tests: dict[tuple[str, str, str], tuple[float, float, float, float, bool]] = {}
+    for name in sorted(algorithms, key=lambda name: papers.get(name) != CHAMPION):
+        field = scores[scores["algorithm"].isin(papers)] if name in papers else scores
+        for row in compare(field, name, measure).itertuples():
+            tests.setdefault((name, row.problem, row.rival), (row.chance, row.low, row.high, row.p, row.real))
+            mirrored = 1 - row.chance, 1 - row.high, 1 - row.low, row.p, row.real
+            tests.setdefault((row.rival, row.problem, name), mirrored)
+    rows = [
+        (*key, *tests[key])
+        for key in product(algorithms, results.problems, results.algorithms)
+        if key in tests
+    ]
+    frame = pd.DataFrame(
+        rows, columns=["algorithm", "problem", "rival", "wins", "low", "high", "p_value", "real"]
+    )
+    return frame.assign(note=[_note(row.low, row.high, row.p_value) for row in frame.itertuples()])
 
 
 def findings(results: Runs, scores: pd.DataFrame, measure: str = "hypervolume") -> pd.DataFrame:
-    """Judge each claim on each problem that it concerns.
+    """Judge each claim on each problem that it concerns, by the runs of the paper's algorithms alone.
 
     Parameters
     ----------
@@ -237,15 +276,15 @@ def findings(results: Runs, scores: pd.DataFrame, measure: str = "hypervolume") 
     DataFrame
         With the columns claim, problem, verdict and evidence. A claim whose algorithms are absent has no row.
     """
-    names = stand_ins(results.algorithms)
+    names = stand_ins(results)
+    duels = comparisons(results, scores, [name for name in names if names[name] == CHAMPION], measure)
+    duels.index = duels["rival"].map(names)
     rows = []
     for problem, block in _plain(scores, names).groupby("problem", sort=False):
-        trial = Trial(
-            _plain(results.members(problem), names), block, measure, results.runs, len(results.problems)
-        )
+        members, tests = _plain(results.members(problem), names), len(results.problems)
+        trial = Trial(members, block, measure, results.runs, tests, duels[duels["problem"] == problem])
         for claim in CLAIMS:
-            applies = not claim.only or (problem in claim.only and is_benchmark(results.problems[problem]))
-            if applies and set(claim.needs) <= set(names.values()):
+            if problem in claim.problems(results) and set(claim.needs) <= set(names.values()):
                 finding = claim.judge(trial) if results.runs >= LEAST_RUNS else (UNDECIDED, "too few runs")
                 rows.append((claim.text, problem, *finding))
     rows.sort(key=lambda row: [claim.text for claim in CLAIMS].index(row[0]))

@@ -1,61 +1,133 @@
-"""MOSSO's eight versions as a factorial design: the paper's gaps (Tables 8-10), and effects."""
+"""A study's algorithms as a factorial design: the paper's gaps (Tables 8-10), and effects.
 
-from collections.abc import Sequence
-from itertools import combinations
+A table of `levels` has a row for each algorithm, and a column of 0 and 1 for each factor. MOSSO's three
+factors go by their numbers, and any other option by its name.
+"""
+
+import dataclasses
+from collections.abc import Iterable
+from itertools import combinations, product
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from rrap_core._plumbing.arrays import Floats
-from rrap_core.algorithms.mosso import VERSIONS
+from rrap_core.algorithms.heuristic import Heuristic
+from rrap_core.algorithms.mosso import FACTORS, MOSSO, VERSIONS
 from rrap_core.errors import InputError
+from rrap_core.model.algorithm import Algorithm
 from rrap_lab.experiment.measures import PAPER_MEASURES, resampled_measures
 from rrap_lab.experiment.results import Results
 from rrap_lab.experiment.statistics import LEVEL, Z, corrected
 from rrap_lab.paper.printed_tables import PRINTED_MEASURES
 
 __all__ = [
-    "MOSSO_NAMES", "against_noise", "disagreements", "effects", "effects_with_intervals", "has_all_versions",
-    "level_gaps", "tally",
+    "MOSSO_NAMES", "against_noise", "disagreements", "effects", "largest", "level_gaps", "standard_errors",
+    "tally",
 ]  # fmt: skip
 
+Factor = int | str
 MOSSO_NAMES = tuple(f"MOSSO-{version}" for version in VERSIONS)
-LEVELS = np.array([[int(digit) for digit in version] for version in VERSIONS])  # over (version, factor)
-TERMS = tuple(term for order in (1, 2, 3) for term in combinations((1, 2, 3), order))
+LEVELS = pd.DataFrame([[int(digit) for digit in version] for version in VERSIONS], MOSSO_NAMES, list(FACTORS))
 SMALLER_IS_BETTER = ("n_inf", "gd_table5", "sp")  # as Table 5 bolds them
 GAP_EDGES = (0, 0.005, 0.01, 0.05, 0.10, 0.15, 0.20, 0.25, 1)  # Table 10's, and one above them
 
 
+class Factorial(NamedTuple):
+    """A table of levels, and what each factor's levels 0 and 1 stand for."""
+
+    levels: pd.DataFrame
+    meanings: dict[Any, tuple[str, str]]
+
+
+PAPERS = Factorial(LEVELS, FACTORS)
+
+
 def at_level(factor: int, level: int) -> tuple[str, ...]:
     """The four versions that have this level of a factor."""
-    return tuple(f"MOSSO-{version}" for version in VERSIONS if int(version[factor - 1]) == level)
+    return tuple(LEVELS.index[LEVELS[factor] == level])
 
 
-def has_all_versions(algorithms: Sequence[str]) -> bool:
-    """Whether the eight versions of MOSSO are among these names."""
-    return set(MOSSO_NAMES) <= set(algorithms)
+def _settings(algorithm: Algorithm) -> dict[Factor, Any]:
+    """Everything about it that could be a factor."""
+    digits = algorithm.version if isinstance(algorithm, MOSSO) else ""
+    settings: dict[Factor, Any] = dict(enumerate(digits, 1))
+    for option in dataclasses.fields(algorithm):
+        if option.kw_only:
+            settings[option.name] = getattr(algorithm, option.name)
+    return settings
 
 
-def _by_version(block: pd.DataFrame) -> Floats:
+def _between(one: Algorithm, other: Algorithm, names: dict[Any, str]) -> Factorial | None:
+    """The factorial that has these two as opposite corners, if all its corners are in `names`."""
+    first, last = _settings(one), _settings(other)
+    usual = _settings(type(one)()) | dict.fromkeys(FACTORS, "0")
+    pairs = {key: [first[key], last[key]] for key in first if first[key] != last[key]}
+    pairs = {key: pair[::-1] if pair[1] == usual[key] else pair for key, pair in pairs.items()}
+    rows = {}
+    for levels in product((0, 1), repeat=len(pairs)):
+        corner = first | {key: pairs[key][level] for key, level in zip(pairs, levels, strict=True)}
+        if (name := names.get((type(one), *corner.values()))) is None:
+            return None
+        rows[name] = levels
+    meanings: dict[Any, Any] = {
+        key: FACTORS.get(key) or tuple(f"{key}={getattr(value, '__name__', value)}" for value in pair)
+        for key, pair in pairs.items()
+    }
+    return Factorial(pd.DataFrame(list(rows.values()), list(rows), list(pairs)), meanings)
+
+
+def largest(algorithms: Iterable[Algorithm]) -> Factorial | None:
+    """The largest full factorial of two-level factors among some algorithms, or None.
+
+    Its factors are options of one built-in search, and level 0 is the default if either level is. Of two
+    that are as large, it is the one with more of the paper's versions, or else the first.
+
+    Examples
+    --------
+    >>> swarms = [rr.MOSSO(version, cw=cw) for version in ("001", "011") for cw in (0.9, 0.95)]
+    >>> largest([*swarms, rr.MOPSO()]).levels
+                        2  cw
+    MOSSO-001           0   0
+    MOSSO-001(cw=0.95)  0   1
+    MOSSO-011           1   0
+    MOSSO-011(cw=0.95)  1   1
+    """
+    searches = [algorithm for algorithm in algorithms if isinstance(algorithm, Heuristic)]
+    names = {(type(search), *_settings(search).values()): search.name for search in searches}
+    found = [_between(a, b, names) for a, b in combinations(searches, 2) if type(a) is type(b) and a != b]
+    return max(
+        filter(None, found),
+        key=lambda design: (len(design.levels), design.levels.index.isin(MOSSO_NAMES).sum()),
+        default=None,
+    )
+
+
+def _by_version(block: pd.DataFrame, levels: pd.DataFrame) -> Floats:
     """One problem's measures over (version, measure)."""
-    if not has_all_versions(list(block["algorithm"])):
-        raise InputError("the factorial analysis needs all eight versions of MOSSO")
-    return block.set_index("algorithm").loc[list(MOSSO_NAMES), list(PRINTED_MEASURES)].to_numpy(float)
+    if absent := list(levels.index.difference(block["algorithm"])):
+        wanted = "eight versions of MOSSO" if levels is LEVELS else "its algorithms"
+        raise InputError(f"the factorial analysis needs all {wanted}, and lacks {', '.join(absent)}")
+    return block.set_index("algorithm").loc[levels.index, list(PRINTED_MEASURES)].to_numpy(float)
 
 
-def level_gaps(summary: pd.DataFrame, all_variable_only: bool = False) -> pd.DataFrame:
+def level_gaps(
+    summary: pd.DataFrame, all_variable_only: bool = False, levels: pd.DataFrame = LEVELS
+) -> pd.DataFrame:
     """Table 8, or Table 9: the mean of each level over its versions, and gap = |a - b| / max(a, b)."""
-    used = LEVELS[:, 1] == 0 if all_variable_only else np.full(len(LEVELS), True)
+    if all_variable_only:
+        levels = levels[levels[2] == 0].drop(columns=2)
     rows = []
     for problem, block in summary.groupby("problem", sort=False):
-        for measure, values in zip(PRINTED_MEASURES, _by_version(block).T, strict=True):
-            for factor in (1, 3) if all_variable_only else (1, 2, 3):
-                a, b = (values[used & (LEVELS[:, factor - 1] == level)].mean() for level in (0, 1))
+        for measure, values in zip(PRINTED_MEASURES, _by_version(block, levels).T, strict=True):
+            for factor in levels:
+                a, b = (values[levels[factor] == level].mean() for level in (0, 1))
                 rows.append((problem, measure, factor, a, b, 0.0 if a == b else abs(a - b) / max(a, b)))
     return pd.DataFrame(rows, columns=["problem", "measure", "factor", "level_0", "level_1", "gap"])
 
 
-def tally(gaps: pd.DataFrame, factor: int = 1, sound_directions: bool = False) -> pd.DataFrame:
+def tally(gaps: pd.DataFrame, factor: Factor = 1, sound_directions: bool = False) -> pd.DataFrame:
     """Table 10: how often each level wins, by the size of the gap. The paper lets the larger value win."""
     cells = gaps[(gaps["factor"] == factor) & (gaps["gap"] > 0)]
     level_1_wins = cells["level_1"] > cells["level_0"]
@@ -84,22 +156,43 @@ def disagreements(gaps: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
     return both[(both["printed"] - both["right"]).abs() > 0.5001 * last_digit].reset_index(drop=True)
 
 
-def _effects(values: Floats) -> Floats:
+def _terms(levels: pd.DataFrame) -> list[list[Factor]]:
+    return [list(term) for size in range(1, levels.shape[1] + 1) for term in combinations(levels, size)]
+
+
+def _effects(values: Floats, levels: pd.DataFrame) -> Floats:
     """From (..., version, measure) to (..., term, measure), as shares of the mean over the versions."""
-    signs = np.array([np.prod([2 * LEVELS[:, factor - 1] - 1 for factor in term], axis=0) for term in TERMS])
-    mean = values.mean(axis=-2, keepdims=True)
-    return signs @ values / 4 / np.where(mean == 0, 1, mean)
+    signs = np.array([(2 * levels[term] - 1).prod(axis="columns") for term in _terms(levels)])
+    total = values.sum(axis=-2, keepdims=True)
+    return 2 * signs @ values / np.where(total == 0, 1, total)
 
 
-def effects(summary: pd.DataFrame) -> pd.DataFrame:
+def _long(values: Floats, levels: pd.DataFrame, problem: str, column: str) -> pd.DataFrame:
+    keys = product(_terms(levels), PRINTED_MEASURES)
+    rows = [(problem, measure, "×".join(map(str, term))) for term, measure in keys]
+    return pd.DataFrame(rows, columns=["problem", "measure", "term"]).assign(**{column: values.ravel()})
+
+
+def effects(summary: pd.DataFrame, levels: pd.DataFrame = LEVELS) -> pd.DataFrame:
     """Each factor's effect (level 1 minus level 0) and each interaction, as a share of the measure's mean."""
-    rows = [
-        (problem, measure, "×".join(map(str, term)), effect)
+    blocks = [
+        _long(_effects(_by_version(block, levels), levels), levels, problem, "effect")
         for problem, block in summary.groupby("problem", sort=False)
-        for term, row in zip(TERMS, _effects(_by_version(block)), strict=True)
-        for measure, effect in zip(PRINTED_MEASURES, row, strict=True)
     ]
-    return pd.DataFrame(rows, columns=["problem", "measure", "term", "effect"])
+    return pd.concat(blocks, ignore_index=True)
+
+
+def standard_errors(
+    results: Results, problem: str, levels: pd.DataFrame = LEVELS, draws: int = 400
+) -> pd.DataFrame:
+    """The `error` of each of one problem's `effects`, from resampling whole runs."""
+    versions = [results.algorithms.index(name) for name in levels.index]
+    measures = [PAPER_MEASURES.index(name) for name in PRINTED_MEASURES]
+    samples = resampled_measures(results.members(problem), results.algorithms, results.runs, draws)
+    errors = _effects(samples[:, versions][:, :, measures], levels).std(axis=0, ddof=1)
+    if results.runs == 1:  # resampled, it is always itself: that is no knowledge of the noise
+        errors[:] = np.nan
+    return _long(errors, levels, problem, "error")
 
 
 def against_noise(frame: pd.DataFrame) -> pd.DataFrame:
@@ -109,15 +202,3 @@ def against_noise(frame: pd.DataFrame) -> pd.DataFrame:
     p = corrected(2 * norm.sf((frame["effect"] / frame["error"]).abs()))
     margin = Z * frame["error"]
     return frame.assign(low=frame["effect"] - margin, high=frame["effect"] + margin, real=p < LEVEL)
-
-
-def effects_with_intervals(results: Results, draws: int = 400) -> pd.DataFrame:
-    """`effects`, with standard errors from resampling whole runs, corrected for the number of tests."""
-    versions = [results.algorithms.index(name) for name in MOSSO_NAMES if name in results.algorithms]
-    measures = [PAPER_MEASURES.index(name) for name in PRINTED_MEASURES]
-    observed, errors = effects(results.summary()), []
-    for problem in results.problems:
-        samples = resampled_measures(results.members(problem), results.algorithms, results.runs, draws)
-        errors.append(_effects(samples[:, versions][:, :, measures]).std(axis=0, ddof=1).ravel())
-    # One run, resampled, is always itself: that is no knowledge of the noise.
-    return against_noise(observed.assign(error=np.concatenate(errors) if results.runs > 1 else np.nan))

@@ -1,33 +1,63 @@
-"""Figures of an experiment, by the paper's own measures."""
+"""Figures of the true fronts, and of where runs lie on them. The notebooks draw the rest in their cells."""
 
-from textwrap import fill
-from typing import Any
+import math
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-import pandas as pd
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter, PercentFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from rrap_core.model.front import Front
-from rrap_core.registry import PAPER_ALGORITHMS
+from rrap_lab.experiment.reference_front import position, true_front
 from rrap_lab.experiment.results import Results
-from rrap_lab.paper.shares import on_pooled_front
-from rrap_lab.paper.tables import HEADINGS
+from rrap_lab.experiment.scores import attainment
+from rrap_lab.paper.factorial import MOSSO_NAMES
+from rrap_lab.paper.selection import Runs, stand_ins
 from rrap_lab.show.style import (
     BLUE,
-    GREY,
     INK,
     ORANGE,
-    PALE,
     colour,
     front_axes,
     height,
     legend_below,
     panels,
+    plain_label,
     title,
 )
 
-__all__ = ["effects_figure", "fronts_figure", "shares_figure", "table5_figure"]
+__all__ = [
+    "LEAST_EXCESS", "attainment_figure", "fronts_figure", "label_log_axis", "legible", "spread_figure",
+    "true_fronts_figure",
+]  # fmt: skip
+
+LEAST_EXCESS = 1e-4  # a log axis has no 0
+
+
+def label_log_axis(axis: Axis, per_cent: bool = False, most: int = 5) -> None:
+    """Give a log axis from two to `most` plain labels, however narrow or wide it is. Set its limits first."""
+    low, high = sorted(axis.get_view_interval())
+    for locator in LogLocator(numticks=999), LogLocator(subs=(1, 2, 5)), MaxNLocator(most):
+        ticks = [tick for tick in locator.tick_values(low, high) if low <= tick <= high]
+        if len(ticks) > 1:
+            break
+    ticks = ticks[:: math.ceil(len(ticks) / most)]
+    axis.set_ticks(ticks, [f"{100 * tick:,g}%" if per_cent else f"{tick:,g}" for tick in ticks])
+    axis.set_minor_formatter(NullFormatter())
+
+
+def arc_starts(front: Front) -> np.ndarray:
+    """The designs that differ from the one before in more than a free r: in units, parts or strategy."""
+    choices = [(design.parts, design.strategy) for design in front]
+    return np.flatnonzero([one != other for one, other in zip(choices, [None, *choices], strict=False)])
+
+
+def legible(algorithms: Sequence[str]) -> list[str]:
+    """As many as can share a panel: of a long list, all but six of MOSSO's versions."""
+    versions = [name for name in algorithms if name in MOSSO_NAMES]
+    kept = [name for name in versions if name in ("MOSSO-001", "MOSSO-011")] or versions[:1]
+    return [name for name in algorithms if len(algorithms) <= 5 or name in kept or name not in versions]
 
 
 def fronts_figure(fronts: list[Front], truth: Front) -> Figure:
@@ -43,69 +73,69 @@ def fronts_figure(fronts: list[Front], truth: Front) -> Figure:
     return figure
 
 
-def table5_figure(both: pd.DataFrame) -> Figure:
-    """Our Table 5 against the printed one: agreement is the diagonal."""
-    figure, axes = panels(3, size=(3.3, 3.5))
-    for ax, measure in zip(axes, ("n_inf", "gd_table5", "sp"), strict=True):
-        for name, rows in both.groupby("algorithm", sort=False):
-            marker = {"MOPSO": "s", "NSGA-II": "^"}.get(name, "o")
-            ax.plot(
-                rows[f"{measure}_paper"], rows[measure], marker, markersize=5, color=colour(name), label=name
-            )
-        values = both[[measure, f"{measure}_paper"]].to_numpy(float)
-        values = values[values > 0] if (values > 0).any() else np.ones(1)
-        ends = (-0.4 if measure == "n_inf" else values.min() / 1.3), values.max() * 1.4
-        ax.plot(ends, ends, color=GREY, linewidth=0.8, zorder=1)
-        ax.set(xlim=ends, ylim=ends, xlabel="printed", ylabel="ours", title=HEADINGS[measure])
-        for axis, scale in ((ax.xaxis, ax.set_xscale), (ax.yaxis, ax.set_yscale)):
-            scale("symlog", linthresh=1) if measure == "n_inf" else scale("log")
-            axis.set_major_formatter("{x:g}")
-            axis.set_minor_formatter(NullFormatter())
-    legend_below(figure)
-    return figure
-
-
-def shares_figure(results: Results, problem: str, heading: str | None = None) -> Figure:
-    """One of Figs. 1-4: a panel per algorithm, with its share of the pooled front over the whole of it."""
-    front, designs = results.front(problem), on_pooled_front(results, problem)
-    figure, axes = panels(len(results.algorithms), 5, (2.1, 2.2), sharex=True, sharey=True)
-    for place, (ax, name) in enumerate(zip(axes, results.algorithms, strict=True)):
-        share = designs[designs["algorithm"] == name]
+def true_fronts_figure(fronts: list[Front]) -> Figure:
+    """Each front, changing colour wherever the best n changes."""
+    figure, axes = panels(len(fronts))
+    for ax, front in zip(axes, fronts, strict=True):
         front_axes(ax, front.cost, front.unreliability, front.problem.measure)
-        ax.plot(front.cost, height(ax, front.reliability, front.unreliability), color=PALE, linewidth=4)
-        y = height(ax, share["reliability"], share["unreliability"])
-        ax.plot(share["cost"], y, "o", markersize=2, color=colour(name))
-        label = f"{PAPER_ALGORITHMS.index(name)}: " if name in PAPER_ALGORITHMS else ""
-        title(ax, f"{fill(label + name, 20)}\nN_gns = {len(share)}")
-        ax.set(xlabel=ax.get_xlabel() * (place + 5 >= len(axes)), ylabel=ax.get_ylabel() * (place % 5 == 0))
-        ax.tick_params(labelbottom=place + 5 >= len(axes))
-        ax.grid(False)
-    title(figure, heading or problem)
+        y = np.asarray(height(ax, front.reliability, front.unreliability))
+        starts = arc_starts(front)
+        is_finite = len(starts) == len(front)
+        changes = starts if is_finite else starts[1:]
+        for piece, rows in enumerate(np.split(np.arange(len(front)), starts[1:]) if not is_finite else []):
+            ax.plot(front.cost[rows], y[rows], color=(BLUE, ORANGE)[piece % 2], linewidth=2)
+        if len(changes) and 5 < front.cost[-1] / front.cost[0] < 100:  # they crowd at the cheap end
+            ax.set_xscale("log")
+            ax.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}")
+            ax.xaxis.set_minor_formatter(NullFormatter())
+        ax.plot(front.cost[changes], y[changes], "o", markersize=2.5, color=INK, label="the best n changes")
+        title(ax, front.problem.name)
+    legend_below(figure)
     return figure
 
 
-def effects_figure(ours: pd.DataFrame, paper: pd.DataFrame, measure: str) -> Figure:
-    """Effects on one measure with their intervals, and the paper's where it has them."""
-    blocks = list(ours[ours["measure"] == measure].groupby("problem", sort=False))
-    figure, axes = panels(len(blocks), 5, (2.1, 3.0), sharey=True)
-    for ax, (problem, rows) in zip(axes, blocks, strict=True):
-        ax.axvline(0, color=INK, linewidth=0.8)
-        ax.hlines(rows["term"], rows["low"], rows["high"], color=np.where(rows["real"], BLUE, GREY))
-        for real, shade, label in (
-            (True, BLUE, "ours: more than noise"),
-            (False, GREY, "ours: within noise"),
-        ):
-            chosen = rows[rows["real"] == real]
-            ax.plot(chosen["effect"], chosen["term"], "o", color=shade, label=label)
-        theirs = paper[(paper["problem"] == problem) & (paper["measure"] == measure)]
-        if len(theirs):
-            style: dict[str, Any] = {"color": ORANGE, "markeredgewidth": 2, "label": "printed Table 5"}
-            ax.plot(theirs["effect"], theirs["term"], "x", **style)
-        title(ax, problem)
-        ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-        ax.locator_params(axis="x", nbins=3)
-    axes[0].set_ylim(len(rows) - 0.5, -0.5)
-    axes[0].set_ylabel("factor or interaction")
-    figure.suptitle(f"Effect on {HEADINGS[measure]}: level 1 minus level 0, as a share of the mean")
+def attainment_figure(results: Results, algorithms: list[str]) -> Figure:
+    """What half of each algorithm's runs reach, beside the true front."""
+    figure, axes = panels(len(results.problems))
+    for ax, (name, problem) in zip(axes, results.problems.items(), strict=True):
+        truth = true_front(problem)
+        front_axes(ax, truth.cost, truth.unreliability, problem.measure)
+        for layer, algorithm in enumerate(algorithms):  # each thinner than the last, so that none is hidden
+            cost, q = attainment(results, name, algorithm).T
+            ax.step(
+                cost,
+                height(ax, 1 - q, q),
+                where="post",
+                linewidth=max(3.5 * 0.7**layer, 0.9),
+                color=colour(algorithm),
+                label=plain_label(algorithm),
+            )
+        y = height(ax, truth.reliability, truth.unreliability)
+        ax.plot(truth.cost, y, "--", color=INK, linewidth=1, drawstyle="steps-post", label="true front")
+        title(ax, name)
     legend_below(figure)
+    return figure
+
+
+def spread_figure(readings: Mapping[str, Runs], algorithm: str) -> Figure:
+    """Where on the true front an algorithm's designs lie under each reading: quartiles, and 5% to 95%."""
+    problems = next(iter(readings.values())).problems
+    figure, axes = panels(len(problems), 5, (2.1, 1.0 + 0.3 * len(readings)), sharex=True, sharey=True)
+    for ax, (name, problem) in zip(axes, problems.items(), strict=True):
+        for row, results in enumerate(readings.values()):
+            designs = results.members(name)
+            is_it = designs["algorithm"].map(stand_ins(results)) == algorithm
+            designs = designs[designs["feasible"] & is_it]
+            if len(designs):
+                along = position(designs["cost"], designs["unreliability"], true_front(problem))
+                for shares, width in (([0.05, 0.95], 1), ([0.25, 0.75], 6)):
+                    ends = np.quantile(along, shares)
+                    ax.plot(ends, [row, row], "o-", color=colour(algorithm), lw=width, ms=width - 1)
+        ax.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
+        ax.set_yticks(range(len(readings)), list(readings))
+        ax.set(xlim=(-0.06, 1.06), ylim=(len(readings) - 0.5, -0.5))
+        title(ax, name)
+    figure.supxlabel(
+        "place on the true front, from its cheap end (0) to its reliable end (1)", fontsize="medium"
+    )
     return figure

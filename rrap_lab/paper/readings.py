@@ -15,6 +15,7 @@ from rrap_lab.experiment.results import Results
 from rrap_lab.notebook.parameters import Settings
 from rrap_lab.paper import claims
 from rrap_lab.paper.printed_tables import comparable, is_close, printed, rows_of_benchmarks
+from rrap_lab.paper.selection import Selection, judged, stand_ins
 
 __all__ = ["READINGS", "nsga2_rows", "of_nsga2", "signs", "sweep", "swept_verdicts", "under"]
 
@@ -51,25 +52,8 @@ def _changed(algorithm: Algorithm, reading: str) -> Algorithm:
     return dataclasses.replace(algorithm, **changes) if is_concerned else algorithm
 
 
-class Selection:
-    """The first runs of some algorithms, from several experiments. None is run or scored a second time."""
-
-    def __init__(self, parts: Sequence[Results], algorithms: Iterable[Algorithm], runs: int) -> None:
-        self._parts, self.problems, self.runs = parts, parts[-1].problems, runs
-        self.algorithms = tuple(algorithm.name for algorithm in algorithms)
-
-    def _chosen(self, frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
-        rows = pd.concat(frames, ignore_index=True)
-        place = pd.Index(self.algorithms).get_indexer(rows["algorithm"])
-        wanted = (place >= 0) & (rows["run"] < self.runs)
-        return rows[wanted].iloc[place[wanted].argsort(kind="stable")].reset_index(drop=True)
-
-    def members(self, problem: str) -> pd.DataFrame:
-        columns = ["algorithm", "run", "feasible", "cost", "unreliability"]
-        return self._chosen(part.members(problem)[columns] for part in self._parts)
-
-    def scores(self) -> pd.DataFrame:
-        return self._chosen(part.scores() for part in self._parts)
+def _judged_algorithms(study: Settings, results: Results) -> list[Algorithm]:
+    return [algorithm for algorithm in study.algorithms if algorithm.name in stand_ins(results)]
 
 
 def _rerun(
@@ -86,17 +70,17 @@ def _rerun(
             "the study has changed since these results were made: run the experiment's cell again"
         )
     extra = [study.run([results.problems[name] for name in problems], new, runs)] if new else []
-    return Selection([results, *extra], algorithms, runs)
+    return Selection([results, *extra], [algorithm.name for algorithm in algorithms], runs)
 
 
 def sweep(study: Settings, results: Results, runs: int) -> dict[str, Selection]:
-    """The first `runs` runs of a study: as it stands, then under each reading that changes an algorithm."""
-    variants = {reading: under(reading, study.algorithms) for reading in READINGS}
-    variants = {name: changed for name, changed in variants.items() if tuple(changed) != study.algorithms}
-    return {
-        reading: _rerun(study, results, algorithms, runs, results.problems)
-        for reading, algorithms in ({DEFAULT: list(study.algorithms)} | variants).items()
-    }
+    """The first `runs` runs of the paper's algorithms: as they stand, then under each other reading."""
+    algorithms = _judged_algorithms(study, results)
+    swept = {DEFAULT: _rerun(study, results, algorithms, runs, results.problems)}
+    for reading in READINGS:
+        if (changed := under(reading, algorithms)) != algorithms:
+            swept[reading] = _rerun(study, results, changed, runs, results.problems)
+    return swept
 
 
 def swept_verdicts(swept: Mapping[str, Selection]) -> pd.DataFrame:
@@ -121,12 +105,12 @@ def nsga2_rows(study: Settings, results: Results) -> pd.DataFrame:
     A study that does not compare with Table 5 gets no rows.
     """
     paper = rows_of_benchmarks(printed(5).query("algorithm == 'NSGA-II'"), results)
-    if paper.empty or not comparable(results):
+    if paper.empty or not comparable(judged(results)):
         return paper.assign(reading="")[:0]
     rows = [paper.assign(reading=PRINTED)]
     for reading in [DEFAULT, *of_nsga2()]:
         variant = NSGA2(**READINGS.get(reading, {}))
-        others = [algorithm for algorithm in study.algorithms if algorithm != NSGA2()]
+        others = [algorithm for algorithm in _judged_algorithms(study, results) if algorithm != NSGA2()]
         pool = _rerun(study, results, [*others, variant], results.runs, paper["problem"])
         for problem in paper["problem"]:
             measures = paper_measures(pool.members(problem), pool.algorithms)

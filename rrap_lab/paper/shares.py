@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from rrap_lab.experiment.measures import with_distances
+from rrap_lab.experiment.measures import paper_measures, with_distances
 from rrap_lab.experiment.reference_front import coverage
 from rrap_lab.experiment.results import Results
 
-__all__ = ["on_pooled_front", "share_groups"]
+__all__ = ["on_pooled_front", "paper_measures", "share_groups"]
 
 GROUP_THRESHOLDS = (0.9, 0.75)  # of the best coverage, for groups 1 and 2
 

@@ -12,7 +12,7 @@ from rrap_core.registry import PAPER_ALGORITHMS
 from rrap_lab.paper.printed_tables import printed
 
 __all__ = [
-    "MEASURE_FORMATS", "factors_table", "gaps_table", "grid", "groups_table", "parameters_table",
+    "HEADINGS", "MEASURE_FORMATS", "factors_table", "gaps_table", "grid", "groups_table", "parameters_table",
     "side_by_side", "structures_table", "versions_table",
 ]  # fmt: skip
 
@@ -94,7 +94,7 @@ def gaps_table(gaps: pd.DataFrame) -> pd.DataFrame:
     """Table 8 or 9: a row per problem and measure, and each factor's two levels and gap."""
     blocks = {
         f"factor {factor}": rows.set_index(["problem", "measure"]).drop(columns="factor")
-        for factor, rows in gaps.groupby("factor")
+        for factor, rows in gaps.groupby("factor", sort=False)
     }
     return pd.concat(blocks, axis="columns")
 

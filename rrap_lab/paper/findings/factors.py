@@ -1,12 +1,11 @@
-"""Findings on MOSSO's three factors, for notebook 5."""
+"""Findings on the factors of a factorial, for notebook 5."""
 
 import numpy as np
 import pandas as pd
 
 from rrap_lab.experiment.results import Results
 from rrap_lab.paper.claims import LEAST_RUNS
-from rrap_lab.paper.factorial import MOSSO_NAMES, SMALLER_IS_BETTER
-from rrap_lab.paper.findings.scope import own_algorithms
+from rrap_lab.paper.factorial import MOSSO_NAMES, PAPERS, SMALLER_IS_BETTER, Factor, Factorial
 from rrap_lab.paper.findings.wording import (
     agreeing,
     capital,
@@ -21,49 +20,63 @@ from rrap_lab.paper.findings.wording import (
     when,
 )
 
+__all__ = ["above_noise", "gaps", "in_printed", "meaning", "which"]
+
 _MEASURES = {"n_lns": "N_lns", "n_gns": "N_gns", "n_inf": "N_inf", "gd_table5": "GD", "sp": "SP"}
-_LEVELS = {
+_LEVELS: dict[Factor, tuple[str, str]] = {
     1: ("compulsory replacement", "survival of the fittest"),
     2: ("the all-variable update", "the one-variable update"),
     3: ("keeping pBest", "dropping pBest"),
 }
 
 
-def versions(results: Results) -> str:
-    """Whether the study has the eight versions, and what becomes of its other algorithms."""
-    absent, own = [n for n in MOSSO_NAMES if n not in results.algorithms], own_algorithms(results.algorithms)
-    if absent:
-        lack = f"lacks {joined(absent)}" if len(absent) < 4 else f"has {number(8 - len(absent))}"
+def which(design: Factorial | None, results: Results) -> str:
+    """Which factorial the page analyses, and what becomes of the study's other algorithms."""
+    if design is None:
         return paragraph(
-            f"A factorial analysis needs all eight versions of MOSSO, and this study {lack}.",
-            "So it has no gaps or effects, and the rest of this page can only explain the method.",
+            "A factorial takes at least two versions of one built-in search that differ in a single",
+            "option, and this study has none. So the rest of this page can only explain the method.",
         )
-    return when(
-        own,
-        f"{joined(own)} {agreeing(own, 'has', 'have')} no place among the eight versions, and so none in the",
-        f"tables below. {agreeing(own, 'Its', 'Their')} designs do count in the pool.",
+    if set(design.levels.index) == set(MOSSO_NAMES):
+        found = "the paper's eight versions of MOSSO"
+    else:
+        choices = [f"factor {key} ({one} or {other})" for key, (one, other) in design.meanings.items()]
+        found = f"not the paper's. It has {counted(len(design.levels), 'algorithm')}, and {joined(choices)}"
+    others = [name for name in results.algorithms if name not in design.levels.index]
+    return paragraph(
+        f"The largest full factorial in this study is {found}.",
+        when(
+            others,
+            f"{joined(others)} {agreeing(others, 'has', 'have')} no place in it, but",
+            f"{agreeing(others, 'its', 'their')} designs count in the pool, and so affect the gaps.",
+        ),
     )
 
 
 def gaps(ours: pd.DataFrame, printed: pd.DataFrame) -> str:
     """Which factor has the widest gaps in Table 8, and whether they point the paper's way."""
-    by_row = ours.pivot(index=["problem", "measure"], columns="factor", values="gap")
+    by_row = ours.astype({"factor": str}).pivot(index=["problem", "measure"], columns="factor", values="gap")
     is_widest = by_row.eq(by_row.max(axis="columns"), axis="index")
     wins = is_widest[is_widest.sum(axis="columns") == 1].sum().sort_values(ascending=False, kind="stable")
-    if not wins.any():
-        return "In no row of this table does one factor have a wider gap than both of the others."
-    first, *others = wins.index[wins > 0]
-    widest = [f"Factor {first} has the widest gap in {some_of(wins[first], len(by_row), 'row')}"]
-    widest += [f"factor {factor} in {number(wins[factor])}" for factor in others]
+    widest = [
+        f"factor {factor} in {number(count)}"
+        if place
+        else f"Factor {factor} has the widest gap in {some_of(count, len(by_row), 'row')}"
+        for place, (factor, count) in enumerate(wins[wins > 0].items())
+    ]
+    opening = joined(widest) or "In no row of this table does one factor have a wider gap than all the others"
 
-    both = ours.merge(printed, on=["problem", "measure", "factor"], suffixes=("", "_paper"))
+    keys, is_like_papers = ["problem", "measure", "factor"], set(PAPERS.levels) <= set(ours["factor"])
+    both = ours.astype({"factor": str}).merge(
+        printed.astype({"factor": str}), on=keys, suffixes=("", "_paper")
+    )
     signs = np.sign((both["level_1"] - both["level_0"]) * (both["level_1_paper"] - both["level_0_paper"]))
     same = (signs[signs.abs() == 1] > 0).groupby(both["factor"])
     ways = [f"in {some_of(rows.sum(), len(rows), 'row')} for factor {factor}" for factor, rows in same]
     return paragraph(
-        f"{joined(widest)}.",
+        when(len(by_row.columns) > 1, f"{opening}."),
         when(
-            ways,
+            is_like_papers and ways,
             f"Ties aside, our gap favours the same level as the paper's {joined(ways)}.",
             "Noise alone would agree about half the time.",
         ),
@@ -90,7 +103,7 @@ def above_noise(effects: pd.DataFrame, results: Results) -> str:
     return paragraph(
         f"Over all measures, {_passing(effects)}",
         when(
-            results.runs < LEAST_RUNS,
+            results.runs < 10,
             f"With only {counted(results.runs, 'run')} to draw from, the bootstrap understates the noise,",
             "so an effect can pass too easily.",
         ),
@@ -104,52 +117,58 @@ def in_printed(printed: pd.DataFrame | None) -> str:
     return f"In the printed Table 5, {_passing(printed)}"
 
 
-def _favours(real: pd.DataFrame, factor: int, problems: list[str]) -> str:
+def _favours(real: pd.DataFrame, factor: Factor, design: Factorial, problems: list[str]) -> str:
     rows = real[real["term"] == str(factor)]
     if rows.empty:
         return f"Factor {factor} has no effect that we can tell from noise."
-    cases = []
+    levels, cases = _LEVELS.get(factor) or [f"the setting {level}" for level in design.meanings[factor]], []
     for level_1_wins, side in rows.groupby((rows["effect"] > 0) ^ rows["measure"].isin(SMALLER_IS_BETTER)):
         places = side.groupby("measure", sort=False)["problem"].agg(lambda some: on(some, problems))
         where = [
             f"in {joined(same.index.map(_MEASURES))} {place}"
             for place, same in places.groupby(places, sort=False)
         ]
-        cases.append(f"{capital(_LEVELS[factor][int(level_1_wins)])} does better {clauses(where)}.")
+        cases.append(f"{capital(levels[int(level_1_wins)])} does better {clauses(where)}.")
     return paragraph(*cases)
 
 
-def meaning(effects: pd.DataFrame | None, results: Results) -> str:
-    """Which factor matters most, and which way each one points. `effects` is None without the eight."""
-    if effects is None:
-        return "Without all eight versions of MOSSO, this study cannot tell which factor matters."
+def _leader(counts: pd.Series) -> str:
+    leaders = list(counts.index[counts == counts.max()])
+    if len(counts) == 1:
+        return "With a single factor, there is none to rank it against."
+    if len(leaders) > 1:
+        return f"Factors {joined(leaders)} show equally often, so this study singles out none."
+    if leaders == [2]:
+        return "As in the paper, the factor that shows most often is factor 2, the kind of update."
+    instead = "not factor 2, but factor" if 2 in list(counts.index) else "factor"
+    return f"Here the factor that shows most often is {instead} {leaders[0]}."
+
+
+def meaning(effects: pd.DataFrame | None, results: Results, design: Factorial | None = PAPERS) -> str:
+    """Which factor matters most, and which way each one points. `effects` is None without a factorial."""
+    if effects is None or design is None:
+        return "With no factorial to analyse, this study cannot tell which factor matters."
+    scope = "That is by the paper's five measures. Notebooks 6 and 7 judge by hypervolume, which may differ."
     if results.runs < LEAST_RUNS:
         return f"With {counted(results.runs, 'run')} of each version, it cannot tell which factor matters."
     real, problems = effects[effects["real"]], list(results.problems)
-    counts = pd.Series({factor: (real["term"] == str(factor)).sum() for factor in _LEVELS})
+    counts = pd.Series({factor: (real["term"] == str(factor)).sum() for factor in design.levels})
     if not counts.any():
-        return "No factor has an effect that we can tell from noise, so this study cannot say which matters."
-    leaders = list(counts.index[counts == counts.max()])
-    if leaders == [2]:
-        lead = (
-            "As in the paper, the factor that shows most often is factor 2: how many variables are updated."
-        )
-    elif len(leaders) > 1:
-        lead = f"Factors {joined(leaders)} show equally often, so this study singles out none."
-    else:
-        lead = f"Here the factor that shows most often is not factor 2, but factor {leaders[0]}."
+        return f"No factor has an effect that we can tell from noise. {scope}"
     update = real[real["term"] == "2"].pivot(index="problem", columns="measure", values="effect")
     update = update.reindex(index=problems, columns=list(_MEASURES)).astype(float)
     at_odds = update.index[(update["n_gns"] < 0) & ((update["sp"] < 0) | (update["gd_table5"] < 0))]
+    ways = {factor: _favours(real, factor, design, problems) for factor in design.levels}
     return paragraphs(
-        lead,
+        _leader(counts),
         paragraph(
-            _favours(real, 2, problems),
+            ways.pop(2, ""),
             when(
                 len(at_odds),
                 f"So {on(at_odds, problems)} the measures disagree: the one-variable versions own less of",
                 "the front, and yet have the smaller SP or GD.",
             ),
         ),
-        paragraph(_favours(real, 1, problems), _favours(real, 3, problems)),
+        paragraph(*ways.values()),
+        scope,
     )

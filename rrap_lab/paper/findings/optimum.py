@@ -9,7 +9,8 @@ from rrap_core.model.front import Front
 from rrap_lab.design.summaries import proved_gap
 from rrap_lab.experiment.reference_front import coverage, excess
 from rrap_lab.experiment.results import Results
-from rrap_lab.paper.claims import LEAST_RUNS
+from rrap_lab.paper.claims import CHAMPION, LEAST_RUNS
+from rrap_lab.paper.figures import LEAST_EXCESS, arc_starts
 from rrap_lab.paper.findings.scope import own_algorithms
 from rrap_lab.paper.findings.wording import (
     agreeing,
@@ -24,7 +25,19 @@ from rrap_lab.paper.findings.wording import (
     span,
     when,
 )
-from rrap_lab.paper.score_figures import arc_starts
+
+__all__ = [
+    "arcs",
+    "challenge",
+    "duels",
+    "lines",
+    "medians",
+    "progress",
+    "proofs",
+    "single_goal",
+    "single_runs",
+    "to_follow",
+]
 
 
 def _more_often(excesses: Collection[float]) -> str:
@@ -107,9 +120,8 @@ def challenge(wins: Mapping[str, Sequence[bool]]) -> str:
 
 def to_follow(algorithms: Sequence[str]) -> list[str]:
     """The algorithms that get a closer look: the paper's choice and the user's own, or else the first."""
-    return [name for name in algorithms if name in ("MOSSO-001", *own_algorithms(algorithms))] or [
-        algorithms[0]
-    ]
+    followed = [name for name in algorithms if name in (CHAMPION, *own_algorithms(algorithms))]
+    return followed or [algorithms[0]]
 
 
 def _median_run(rows: pd.DataFrame, name: str) -> str:
@@ -201,41 +213,56 @@ def duels(name: str, by_hypervolume: pd.DataFrame, by_shortfall: pd.DataFrame, r
         for rival, rows in turned.groupby("rival", sort=False)
     ]
     return paragraph(
-        f"{name} {'. It '.join(records)}.",
+        f"By hypervolume, {name} {'. It '.join(records)}.",
         when(reversals, f"The measure matters: by shortfall, the result is reversed {clauses(reversals)}."),
         when(
             results.runs < LEAST_RUNS,
-            f"With only {counted(results.runs, 'run')} of each, even a large difference could be luck.",
+            f"With only {counted(results.runs, 'run')} of each, even the largest difference could be luck.",
         ),
+    )
+
+
+def _falls(before: pd.Series, after: pd.Series) -> str:
+    falling = int((after.clip(lower=LEAST_EXCESS) < 0.9 * before).sum())
+    return paragraph(
+        f"the excess falls by more than a tenth on {some_of(falling, len(before), 'curve')}:",
+        when(len(before) > 1, "in the median,"),
+        f"it goes from {before.median():z,.2%} to {after.median():z,.2%}.",
     )
 
 
 def _trend(history: pd.DataFrame) -> str:
     curves = history.groupby(["problem", "algorithm", "generation"])["excess"].median().unstack()
-    if len(curves.columns) < 2:
-        return "These runs are too short to show a trend."
+    curves = curves.astype(float).replace(np.inf, np.nan)
+    curves = curves[curves.count(axis="columns") > 1]
+    if curves.empty:
+        return "No curve has two points: these runs are too short for that, or too seldom feasible."
+    starts, ends = curves.bfill(axis="columns").iloc[:, 0], curves.ffill(axis="columns").iloc[:, -1]
+    text = f"From start to end, {_falls(starts, ends)}"
     last = curves.columns[-1]
     early = min(curves.columns[:-1], key=lambda generation: abs(generation - last / 10))
-    both = curves[[early, last]].replace(np.inf, np.nan).dropna()
-    if both.empty:
-        return f"No curve spans generations {early:,} to {last:,}, so these runs show no trend."
-    before, after = both.median()
-    falling = int((both[last] < 0.9 * both[early] - 1e-9).sum())
+    late = curves[[early, last]].dropna()
+    if late.empty or early == curves.columns[0]:
+        return text
     return paragraph(
-        f"From generation {early:,} to {last:,}, the excess falls by more than a tenth on",
-        f"{some_of(falling, len(both), 'curve')} that had begun.",
-        agreeing(both, "Its excess", "Their median excess"),
-        f"is {before:z,.1%} at first, and {after:z,.1%} at the end.",
+        text,
+        f"From generation {early:,} to {last:,},",
+        when(len(late) < len(curves), "counting only what is drawn at both,"),
+        _falls(late[early], late[last]),
     )
 
 
-def progress(history: pd.DataFrame, shown: Sequence[str]) -> str:
-    """What the last nine tenths or so of a run buy, and who has no curve."""
+def progress(history: pd.DataFrame, shown: Sequence[str], custom: Collection[str] = ()) -> str:
+    """What more generations buy, who has no curve, and what the curves of the `custom` algorithms score."""
     silent = [name for name in shown if name not in set(history["algorithm"])]
+    own = [name for name in shown if name in custom and name not in silent]
     return paragraph(
         _trend(history) if len(history) else "",
+        when(silent, f"There is no curve for {joined(silent, 'or')}, whose runs record no generations."),
         when(
-            silent, f"There is no curve for {joined(silent, 'or')}, whose runs have no generations to record."
+            own,
+            f"For {joined(own)}, a curve scores the front of all the designs evaluated so far, and the",
+            "table only those that a run returned. So the curve can end far from the table's excess.",
         ),
     )
 

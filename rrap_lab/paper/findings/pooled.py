@@ -21,6 +21,19 @@ from rrap_lab.paper.findings.wording import (
 )
 from rrap_lab.paper.printed_tables import FIGURES, comparable, is_close
 
+__all__ = [
+    "agreement",
+    "benchmark_4",
+    "captions",
+    "coverage",
+    "empty_rows",
+    "form_of_gd",
+    "groups",
+    "left_out",
+    "owners",
+    "sp_bias",
+]
+
 
 def _rows_of(frame: pd.DataFrame, *algorithms: str) -> pd.DataFrame:
     return frame[frame["algorithm"].isin(algorithms)]

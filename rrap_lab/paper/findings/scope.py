@@ -15,6 +15,8 @@ from rrap_lab.experiment.results import Results
 from rrap_lab.notebook.parameters import Settings
 from rrap_lab.paper.findings.wording import counted, joined, number, paragraph, paragraphs, when
 
+__all__ = ["numbered", "of_problems", "of_results", "of_single_runs", "of_study", "own_algorithms"]
+
 
 def own_algorithms(names: Iterable[str]) -> list[str]:
     """Those that are not among the paper's ten."""
@@ -88,6 +90,13 @@ def of_study(study: Settings) -> str:
             "This page shows the paper's study: its ten algorithms on its four benchmarks,",
             when(len(problems) > 4, "the fourth in two forms,"),
             f"{scale}.",
+        )
+    elif departures(study) == ["algorithms"] and set(PAPER_ALGORITHMS) <= set(algorithms):
+        text = paragraph(
+            f"This page shows the paper's study with {joined(own_algorithms(algorithms))} added:",
+            f"{_problems(problems)}, {scale}.",
+            "What is added counts in the pooled front, so notebooks 3 to 5 are about this study alone.",
+            "The verdicts of notebook 7 leave it out.",
         )
     else:
         text = paragraph(

@@ -6,9 +6,8 @@ import pandas as pd
 
 from rrap_lab.experiment.paper_study import departures
 from rrap_lab.experiment.results import Results
-from rrap_lab.paper.claims import CLAIMS, FAILS, HOLDS, LEAST_RUNS, UNDECIDED, UNTESTED, stand_ins
+from rrap_lab.paper.claims import CLAIMS, FAILS, HOLDS, LEAST_RUNS, UNDECIDED, UNTESTED
 from rrap_lab.paper.factorial import MOSSO_NAMES
-from rrap_lab.paper.findings.scope import own_algorithms
 from rrap_lab.paper.findings.wording import (
     agreeing,
     clauses,
@@ -25,62 +24,11 @@ from rrap_lab.paper.findings.wording import (
 )
 from rrap_lab.paper.printed_tables import beside_table5, comparable, is_close, rows_of_benchmarks
 from rrap_lab.paper.readings import BY_EXCESS, DEFAULT, PRINTED, READINGS, SIGNS
+from rrap_lab.paper.selection import judged, stand_ins
 
-BEST, UPDATE, PBEST, NSGA2, MOPSO, BUNCHES, GD, ADDS, INFERRED, TABLE_2, SP = (claim.text for claim in CLAIMS)
+__all__ = ["conclusion", "of_sweep", "robustness", "scopes", "signature", "tally", "tested_on"]
 
-# What to say where a claim holds, where it does not, and where the runs cannot tell. {} is the place.
-_WORDS = {
-    UPDATE: (
-        "Updating all variables beats updating one{}, and matters more than the other two factors.",
-        "Either the one-variable update wins or another factor matters more{}.",
-        "We cannot tell whether the all-variable update matters most{}.",
-    ),
-    BEST: (
-        "MOSSO-001 beats every other version{}.",
-        "Another version beats MOSSO-001{}.",
-        "MOSSO-001 is neither beaten by another version nor clearly ahead of them all{}.",
-    ),
-    PBEST: (
-        "Dropping pBest helps{}.",
-        "Dropping pBest does harm{}.",
-        "Dropping pBest has no clear effect{}.",
-    ),
-    MOPSO: ("MOSSO-001 beats it{}.", "It beats MOSSO-001{}.", "We cannot tell it from MOSSO-001{}."),
-    ADDS: ("MOPSO adds nothing to the pooled front{}.", "MOPSO has a share of the pooled front{}.", ""),
-    INFERRED: (
-        "With the inferred volumes, it finds nothing feasible on benchmark 4, just as the paper reports.",
-        "With the inferred volumes, it does find feasible designs on benchmark 4.",
-        "",
-    ),
-    TABLE_2: (
-        "With Table 2's volumes, it finds nothing feasible on benchmark 4.",
-        "With Table 2's volumes, it does find feasible designs on benchmark 4.",
-        "",
-    ),
-    NSGA2: ("MOSSO-001 beats it{}.", "It beats MOSSO-001{}.", "We cannot tell it from MOSSO-001{}."),
-    BUNCHES: (
-        "NSGA-II bunches at the reliable end{}.",
-        "NSGA-II does not bunch at the reliable end{}.",
-        "We cannot tell whether NSGA-II bunches{}.",
-    ),
-    GD: (
-        "Its GD is the best{}.",
-        "Another algorithm has a better GD{}.",
-        "We cannot tell whose GD is the best{}.",
-    ),
-    SP: (
-        "A larger SP is a good guide to which run covers more of the front{}.",
-        "A larger SP is a poor guide to which run covers more of the front{}.",
-        "We cannot tell how good a guide SP is to coverage{}.",
-    ),
-}
-_TOPICS = {  # a paragraph each, which opens with the verdict on its first claim
-    "The central claim": (UPDATE,),
-    "The claim that MOSSO-001 is the best version": (BEST, PBEST),
-    "MOSSO's lead over MOPSO": (MOPSO, ADDS, INFERRED, TABLE_2),
-    "MOSSO's lead over NSGA-II": (NSGA2, BUNCHES, GD),
-    "The claim that SP measures diversity": (SP,),
-}
+BEST, UPDATE, _, NSGA2, MOPSO, *_ = (claim.text for claim in CLAIMS)
 _MAIN = {  # the claims that carry the paper's conclusion
     UPDATE: "that the all-variable update matters most",
     MOPSO: "that MOSSO beats MOPSO",
@@ -109,50 +57,64 @@ def _too_few(results: Results) -> str:
     return f"A verdict takes at least {counted(LEAST_RUNS, 'run')}, and this study has {number(results.runs)}"
 
 
+def _left_out(results: Results) -> str:
+    others = [name for name in results.algorithms if name not in stand_ins(results)]
+    return when(
+        others,
+        f"The paper makes no claim about {joined(others, 'or')}, so the verdicts leave",
+        f"{agreeing(others, 'it', 'them')} out, even from the pooled front.",
+        "N_gns, GD and SP are therefore not those of this study's Table 5.",
+    )
+
+
 def tally(verdicts: pd.Series, results: Results) -> str:
     """How many claims have each verdict, and what the verdicts are about."""
-    standing = {name: plain for name, plain in stand_ins(results.algorithms).items() if name != plain}
-    own = [name for name in own_algorithms(results.algorithms) if name not in standing]
     return paragraph(
         _counts(verdicts),
+        when(results.runs < LEAST_RUNS, f"{_too_few(results)}."),
         when(
             UNTESTED in set(verdicts),
             "A claim is not tested if the study lacks an algorithm or a problem that it needs.",
         ),
-        when(departures(results), "This is not the paper's study, so these are not verdicts on the paper."),
-        *(f"{name} stands in for {plain}." for name, plain in standing.items()),
         when(
-            own,
-            f"The paper makes no claim about {joined(own, 'or')}, whose runs count here only in the pool.",
-            f"Notebook 6 scores {agreeing(own, 'it', 'them')}.",
+            departures(judged(results)),
+            "This is not the paper's study, so these are not verdicts on the paper.",
         ),
+        *(f"{name} stands in for {plain}." for name, plain in stand_ins(results).items() if name != plain),
+        _left_out(results),
     )
 
 
-def _claim_in_words(claim: str, rows: pd.DataFrame, problems: Collection[str]) -> str:
-    cases: list[str] = []
-    for side, words in zip((HOLDS, FAILS, UNDECIDED), _WORDS[claim], strict=True):
-        if len(where := rows["problem"][rows["verdict"] == side]):
-            place = on(where, problems if len(rows) == len(problems) else None)
-            if side == UNDECIDED and cases and len(where) > 1:
-                place = "on the others"
-            elif side == UNDECIDED or " not " in words:  # the negative sentences
-                place = place.replace("every problem", "any problem").replace(
-                    "both problems", "either problem"
-                )
-            cases.append(words.format(when(len(problems) > 1, f" {place}")))
-    return paragraph(*cases)
+def scopes(found: pd.DataFrame, results: Results) -> pd.Series:
+    """For each claim, where it holds, where it fails, and where it is undecided or not tested."""
+    sides = found.pivot(index="claim", columns="problem", values="verdict")
+    sides = sides.reindex(index=[claim.text for claim in CLAIMS], columns=list(results.problems)).astype(
+        object
+    )
+
+    def scope(row: pd.Series) -> str:
+        words = {HOLDS: "holds", FAILS: "fails", UNDECIDED: UNDECIDED, UNTESTED: UNTESTED}
+        places = [(words[side], row.index[row == side]) for side in words if (row == side).any()]
+        *others, (word, last) = places
+        if not others:
+            return "" if word == UNTESTED else f"{word} {on(last, last)}"
+        ending = "elsewhere" if len(last) > 2 else on(last)
+        return "; ".join([*(f"{word} {on(some)}" for word, some in others), f"{word} {ending}"])
+
+    return sides.fillna(UNTESTED).apply(scope, axis="columns").rename("scope")
 
 
-def in_words(found: pd.DataFrame, verdicts: pd.Series, results: Results) -> str:
-    """The evidence, topic by topic."""
-    if results.runs < LEAST_RUNS:
-        return f"{_too_few(results)}, so it can say nothing for or against any claim."
-    texts = []
-    for topic, claims in _TOPICS.items():
-        cases = [_claim_in_words(claim, found[found["claim"] == claim], results.problems) for claim in claims]
-        texts.append(when(any(cases), f"{topic} {_stands(verdicts[claims[0]])}.", *cases))
-    return paragraphs(*texts)
+def tested_on(results: Results) -> pd.Series:
+    """For each claim, the problems of this study that it concerns."""
+    places = {claim.text: claim.problems(results) for claim in CLAIMS}
+    texts = {text: when(some, on(some, results.problems)) for text, some in places.items()}
+    return pd.Series(texts, name="scope").rename_axis("claim")
+
+
+def _named(claims: Collection[str], results: Results, word: str = "and") -> str:
+    """The claims in quotation marks, each with its scope unless that is the whole study."""
+    places, whole = tested_on(results), on(results.problems, results.problems)
+    return joined((paragraph(f"“{c}”", when(places[c] != whole, f"({places[c]})")) for c in claims), word)
 
 
 def of_sweep(readings: Collection[str], runs: int, results: Results) -> str:
@@ -193,15 +155,15 @@ def robustness(swept: pd.DataFrame, verdicts: pd.Series, results: Results) -> st
     held, failed = ([c for c in others if verdicts[c] == side and not others[c]] for side in (HOLDS, FAILS))
     weaker = [claim for claim in held if list(swept.loc[claim, [DEFAULT, BY_EXCESS]]) == [HOLDS, UNDECIDED]]
     steady = paragraph(
-        when(held, f"No column overturns {quoted(held, 'or')}."),
+        when(held, f"No column overturns {_named(held, results, 'or')}."),
         when(
             weaker, f"Judged by excess, though, {quoted(weaker)} {agreeing(weaker, 'is', 'are')} undecided."
         ),
-        when(failed, f"No column rescues {quoted(failed, 'or')}."),
+        when(failed, f"No column rescues {_named(failed, results, 'or')}."),
     )
     turned = [
         paragraph(
-            f"“{claim}” {_stands(verdicts[claim])} in the study itself.",
+            f"{_named([claim], results)} {_stands(verdicts[claim])} in the study itself.",
             *(f"It {side} {_circumstances(columns)}." for side, columns in sides.items()),
         )
         for claim, sides in others.items()
@@ -237,13 +199,16 @@ def signature(signs: pd.DataFrame, rows: pd.DataFrame) -> str:
 
 
 def _table_5(results: Results) -> str:
-    both = beside_table5(rows_of_benchmarks(results.summary(), results))
+    runs = judged(results)
+    if not comparable(runs):
+        return ""
+    both = beside_table5(rows_of_benchmarks(runs.summary(), runs))
     mosso, nsga2 = (is_close(both[both["algorithm"].isin(names)]) for names in (MOSSO_NAMES, ["NSGA-II"]))
     needs = ["the missing formulas supplied", "a changed formula for GD"]
     if "overspeed_table5" in set(both["problem"]):
         needs.append("other volumes for benchmark 4")
     return when(
-        len(both) and comparable(results),
+        len(both),
         f"With {joined(needs)}, our GD is within a quarter of the printed one in",
         f"{some_of(mosso.sum(), len(mosso), 'row')} for MOSSO, and in",
         f"{some_of(nsga2.sum(), len(nsga2), 'row')} for NSGA-II.",
@@ -253,7 +218,7 @@ def _table_5(results: Results) -> str:
 def conclusion(verdicts: pd.Series, swept: pd.DataFrame, results: Results) -> str:
     """What the study comes to."""
     main = verdicts[list(_MAIN)]
-    if departures(results):
+    if departures(judged(results)):
         opening = "This is not the paper's study, so it neither replicates the paper nor fails to."
     elif HOLDS in set(main):
         opening = f"This is a {'full' if set(verdicts) == {HOLDS} else 'partial'} replication."
@@ -262,9 +227,9 @@ def conclusion(verdicts: pd.Series, swept: pd.DataFrame, results: Results) -> st
     if results.runs < LEAST_RUNS:
         return f"{opening} {_too_few(results)}, so it settles none of the claims."
     forms = {
-        HOLDS: "The runs support the {}",
+        HOLDS: "By hypervolume, the runs support the {}",
         FAILS: "On at least one problem, the runs contradict the {}",
-        UNDECIDED: "The evidence is too weak to settle the {}",
+        UNDECIDED: "The evidence is too weak to settle, for the study as a whole, the {}",
         UNTESTED: "The study lacks the algorithms to test the {}",
     }
     cases = [
@@ -279,7 +244,7 @@ def conclusion(verdicts: pd.Series, swept: pd.DataFrame, results: Results) -> st
         if _other_verdicts(by_reading.loc[claim], main[claim]).keys() - {swept.loc[claim, DEFAULT]}
     ]
     return paragraphs(
-        paragraph(opening, _table_5(results), _counts(verdicts)),
+        paragraph(opening, _table_5(results), _counts(verdicts), _left_out(results)),
         paragraph(
             *cases, when(turning, f"Other readings of the paper change the verdict on {quoted(turning)}.")
         ),

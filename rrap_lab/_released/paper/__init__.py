@@ -1,0 +1,1 @@
+"""What released notebooks still call of `rrap_lab.paper`."""

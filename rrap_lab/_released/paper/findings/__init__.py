@@ -1,0 +1,1 @@
+"""Findings that only released notebooks still show."""
