@@ -17,9 +17,13 @@ from jupyter_core.utils import ensure_event_loop
 from nbclient.exceptions import DeadKernelError
 
 from rrap_core._plumbing.shipped import NOTEBOOKS, PACKAGE
+from rrap_lab.cli import in_kernel
 
 WIDGET_NOTE = "An interactive view appears here when you run this notebook in JupyterLab."
 _ASLEEP = 'class="rrap-asleep"'  # marks an explorer's note on how to wake it
+_LAUNCH = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
+_LAUNCH.append(f"--ext={in_kernel.__name__}")
+_WARNING = re.compile(r"(?m)^.*:\d+: UserWarning: (.*\n)(  .*\n)?")  # with a path, and the line of code
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -34,6 +38,16 @@ class NotebookFailed(Exception):
 def _kill_when(stop: threading.Event, process: Any) -> None:
     stop.wait()
     process.kill()  # nothing, if it has ended
+
+
+def _failure(place: str, error: papermill.PapermillExecutionError, notebook: Path) -> NotebookFailed:
+    outputs = [output for cell in nbformat.read(notebook, 4).cells for output in cell.get("outputs", [])]
+    said = [
+        output.data[in_kernel.FAILURE] for output in outputs if in_kernel.FAILURE in output.get("data", {})
+    ]
+    facts = said[-1] if said else {"users_mistake": False, "notes": []}
+    reason = error.evalue if facts["users_mistake"] else f"{error.ename}: {error.evalue}"
+    return NotebookFailed("\n".join([f"{place}: {reason}", *facts["notes"]]), facts["users_mistake"])
 
 
 def execute(
@@ -59,15 +73,7 @@ def execute(
     class ThisPython(AsyncKernelManager):
         @property
         def kernel_spec(self) -> KernelSpec:
-            launch = [
-                sys.executable,
-                "-m",
-                "ipykernel_launcher",
-                "-f",
-                "{connection_file}",
-                "--log-level=ERROR",
-            ]
-            return KernelSpec(argv=launch, language="python", display_name="Python 3")
+            return KernelSpec(argv=_LAUNCH, language="python", display_name="Python 3")
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             await super().start_kernel(**options | {"env": environment, "cwd": str(folder)})
@@ -90,13 +96,11 @@ def execute(
             stderr_file=sys.stderr,
         )
     except papermill.PapermillExecutionError as error:
-        mistake = error.ename in ("InputError", "InfeasibleError")
-        reason = error.evalue if mistake else f"{error.ename}: {error.evalue}"
-        raise NotebookFailed(
-            f"{source.stem} stopped in cell [{error.exec_count}]: {reason}", mistake
-        ) from None
+        raise _failure(f"{source.stem} stopped in cell [{error.exec_count}]", error, target) from None
     except DeadKernelError:
         raise NotebookFailed(f"{source.stem} stopped: its kernel died, perhaps for want of memory") from None
+    except RuntimeError as error:  # Jupyter has no class for it
+        raise NotebookFailed(f"{source.stem} did not start: {error}") from None
     finally:
         if threading.current_thread() is not threading.main_thread():
             ensure_event_loop().close()  # Jupyter opens one for each thread, and never closes it
@@ -114,6 +118,7 @@ def make_static(notebook: Any) -> None:
             data = output.get("data", {})
             if output.output_type == "stream":
                 output.text = re.sub(r"(?m)^Compiling kernels.*\n?", "", output.text)
+                output.text = _WARNING.sub(r"Notice: \1", output.text)
                 if kept and kept[-1].get("name") == output.name:
                     kept[-1].text += output.text
                 elif output.text.strip():

@@ -8,9 +8,9 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Generator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import closing
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +34,7 @@ from rrap_lab.notebook.study_file import STUDY_FILE
 from rrap_lab.show.writing import write_whole
 
 WRITTEN = {"out": "answer/design", "runs_file": "tables/sweep_runs.csv"}  # these parameters' places in --out
+GENERATOR = b'<meta name="generator" content="rrap reproduce">'  # in each of our pages
 FRONTS_FIRST = "06"  # it stores the true fronts that 07 reads, so it starts well ahead
 MOST_AT_ONCE = 4  # notebooks, each of which may hold a gigabyte
 
@@ -114,8 +115,6 @@ def _earlier_notebooks(out: Path) -> dict[str, Any]:
     """What earlier reproductions left in `out`. Files of the same names from elsewhere are refused."""
     import nbformat
 
-    from rrap_lab.cli.front_page import GENERATOR
-
     found, foreign = {}, []
     for source in choose_notebooks(None):
         path = out / "notebooks" / source.name
@@ -127,7 +126,7 @@ def _earlier_notebooks(out: Path) -> dict[str, Any]:
                 foreign.append(path)
         except (ValueError, KeyError, TypeError):
             foreign.append(path)
-    if (out / "index.html").exists() and GENERATOR.encode() not in (out / "index.html").read_bytes():
+    if (out / "index.html").exists() and GENERATOR not in (out / "index.html").read_bytes():
         foreign.append(out / "index.html")
     if foreign:
         raise InputError(
@@ -142,17 +141,21 @@ def _replace(files: dict[Path, bytes]) -> None:
             folder.mkdir(exist_ok=True)
         write_whole(files)
     except OSError as error:
-        advice = "If another program has it open, close it. " * isinstance(error, PermissionError)
+        advice = "If another program has it open, close it. " if isinstance(error, PermissionError) else ""
         raise InputError(
             f"cannot write {error.filename}: {error.strerror}. {advice}The runs so far are stored."
         ) from None
 
 
+def _paths(values: dict[str, Any]) -> list[str]:
+    given = [item for value in values.values() for item in (value if isinstance(value, list) else [value])]
+    return [item for item in given if isinstance(item, str) and os.path.isabs(item)]
+
+
 def _private_folders(out: Path, values: dict[str, Any]) -> list[Path]:
     """The folders whose names say more of the author's machine than of the study."""
-    given = [item for value in values.values() for item in (value if isinstance(value, list) else [value])]
-    paths = [Path(item) for item in given if isinstance(item, str) and os.path.isabs(item)]
-    return [out, Path.cwd(), Path.home(), PACKAGE.parent, Path(sys.prefix), *(path.parent for path in paths)]
+    given = [Path(path).parent for path in _paths(values)]
+    return [out, Path.cwd(), Path.home(), PACKAGE.parent, Path(sys.prefix), *given]
 
 
 def _reproduce(
@@ -197,46 +200,54 @@ def _reproduce(
 
 
 def _side_by_side(
-    sources: list[Path], reproduce: Callable[[Path, threading.Event], Any], lanes: int
-) -> Generator[tuple[str, Any], None, None]:
-    """Each notebook's name and result, as it finishes. After a failure, no more start.
+    sources: list[Path], reproduce: Callable[[Path, threading.Event], None], lanes: int
+) -> None:
+    """Run the notebooks, `lanes` at a time. After a failure, no more start.
 
     Of those that share one study, and so its stored runs, the first starts at once and the rest wait for it.
     """
     sharing = [source for source in sources if "study_file" in _declared(source)]
-    early = [*sharing[:1], *(source for source in sharing if source.name.startswith(FRONTS_FIRST))]
-    alone = [source for source in sources if source not in sharing]
-    waiting = list(dict.fromkeys([*early, *alone, *reversed(sharing)]))  # short ones fill in at the end
-    running: dict[Future, tuple[Path, float]] = {}
-    stop, failures = threading.Event(), list[BaseException]()
+    early = sharing[:1] + [source for source in sharing[1:] if source.name.startswith(FRONTS_FIRST)]
+    late = [source for source in reversed(sharing) if source not in early]  # short ones fill in at the end
+    batches = [
+        early,
+        *([source] for source in sources if source not in sharing),
+        *([source] for source in late),
+    ]
+    stored, failed, stop, started = threading.Event(), threading.Event(), threading.Event(), count(1)
+
+    def work(batch: list[Path]) -> None:
+        for source in batch:
+            if source in late:
+                stored.wait()
+            try:
+                if not failed.is_set() and not stop.is_set():
+                    print(f"[{next(started)}/{len(sources)}] {source.stem}\n", end="", flush=True)
+                    start = time.monotonic()
+                    reproduce(source, stop)
+                    print(
+                        f"      {source.stem} done in {time.monotonic() - start:.0f} s\n", end="", flush=True
+                    )
+            except BaseException:
+                failed.set()
+                raise
+            finally:
+                if source in early:
+                    stored.set()
+
     with ThreadPoolExecutor(lanes) as pool:
         try:
-            while running or (waiting and not failures):
-                held = sharing if any(source in sharing[:1] for source, _ in running.values()) else []
-                ready = [source for source in waiting if source not in held]
-                if ready and len(running) < lanes and not failures:
-                    waiting.remove(source := ready[0])
-                    print(f"[{len(sources) - len(waiting)}/{len(sources)}] {source.stem}", flush=True)
-                    running[pool.submit(reproduce, source, stop)] = source, time.monotonic()
-                    continue
-                for future in wait(running, 0.5, FIRST_COMPLETED).done:  # Windows sees Ctrl-C between waits
-                    source, start = running.pop(future)
-                    if failure := future.exception():
-                        failures.append(failure)
-                    else:
-                        print(f"      {source.stem} done in {time.monotonic() - start:.0f} s", flush=True)
-                        yield source.stem, future.result()
+            futures = [pool.submit(work, batch) for batch in batches]
+            while wait(futures, 0.5).not_done:  # Windows sees Ctrl-C only between waits
+                pass
         finally:
             stop.set()
-    if failures:
-        raise failures[0]
+    for future in futures:
+        future.result()
 
 
-def _remove_stale(earlier: Any, executed: dict[str, Any], out: Path) -> None:
-    current = {file for notebook in executed.values() for file in notebook.metadata.rrap.files}
-    for stale in set(earlier.metadata.rrap.files) - current:
-        if re.fullmatch(r"(tables|figures|answer)/[\w-]+\.\w+", stale):
-            (out / stale).unlink(missing_ok=True)
+def _files(notebooks: dict[str, Any]) -> set[str]:
+    return {file for notebook in notebooks.values() for file in notebook.metadata.rrap.files}
 
 
 def _write_pages(executed: dict[str, Any], out: Path) -> None:
@@ -256,6 +267,9 @@ def run(args: argparse.Namespace) -> int:
     with printed_notices():
         values, from_file = _checked(args.parameters, "study_file" in declared)
     out = as_folder("--out", args.out).absolute()
+    for path in (str(out), *_paths(values)):
+        if path != path.encode(errors="replace").decode():
+            raise InputError(f"Jupyter cannot work with {path}, whose name is not valid UTF-8: rename it")
     executed = _earlier_notebooks(out)
     from rrap_lab.cli.execute import NotebookFailed
 
@@ -266,18 +280,20 @@ def run(args: argparse.Namespace) -> int:
         print(f"Using the study in {values['study_file']}")
     (out / "notebooks").mkdir(parents=True, exist_ok=True)
     lanes = min((from_file | values).get("workers") or usable_cores(), MOST_AT_ONCE)
-    work = _side_by_side(
-        sources, lambda source, stop: _reproduce(source, out, values, from_file, stop), lanes
-    )
+    earlier_files = _files(executed)
+
+    def reproduce(source: Path, stop: threading.Event) -> None:
+        executed[source.stem] = _reproduce(source, out, values, from_file, stop)
+
     try:
-        with closing(work):
-            for name, notebook in work:
-                earlier, executed[name] = executed.get(name, notebook), notebook
-                _remove_stale(earlier, executed, out)
+        _side_by_side(sources, reproduce, lanes)
     except NotebookFailed as failure:
         print(f"rrap reproduce: {failure}", file=sys.stderr)
         return 2 if failure.users_mistake else 1
     finally:
+        for stale in earlier_files - _files(executed):
+            if re.fullmatch(r"(tables|figures|answer)/[\w-]+\.\w+", stale):
+                (out / stale).unlink(missing_ok=True)
         if executed:  # the pages tell of the files that are there, however the run ended
             _write_pages(executed, out)
     print(f"Open {out / 'index.html'}")

@@ -14,6 +14,7 @@ from rrap_core.errors import InputError, unknown
 from rrap_core.model.algorithm import Algorithm, Effort
 from rrap_core.model.front import Front
 from rrap_core.model.problem import Problem
+from rrap_core.model.settings import SETTINGS
 from rrap_core.problem_file import load_problem, problem_path
 from rrap_core.registry import PAPER_ALGORITHMS, as_algorithm
 from rrap_lab.experiment.front_store import stored_front
@@ -45,16 +46,14 @@ SHARED: dict[str, Converter] = {
     "scheduler": lambda _, value: as_scheduler(value),
     "study_file": converters.file,
 }
-CHANGES: dict[str, Converter] = {  # keywords of `load_problem`, which checks the rest
-    **dict.fromkeys(("structure", "growth", "strategy", "switch_model", "measure"), lambda _, value: value),
-    **dict.fromkeys(
-        ("max_cost", "max_volume", "max_weight", "min_reliability", "mission_time", "error_factor"),
-        numeric(lambda _, value: value),
-    ),
-    **dict.fromkeys(("dormant", "switch", "common_cause"), numeric(partial(within, most=1))),
-    "rate_factor": numeric(amount),
-    "n_max": whole(1),
-    "mix": converters.yes_or_no,
+_BY_KIND: dict[str, Converter] = {
+    "text": lambda _, value: value,
+    "share": numeric(partial(within, most=1)),
+    "count": whole(1),
+    "flag": converters.yes_or_no,
+}
+CHANGES: dict[str, Converter] = {  # keywords of `load_problem`, which checks them in full
+    **{key: _BY_KIND.get(kind, numeric(_BY_KIND["text"])) for key, kind in SETTINGS.items()},
     "limits": pairs(converters.number),
     "columns": pairs(str),
 }

@@ -11,7 +11,6 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from rrap_core.errors import InputError
-from rrap_lab.show.tex import tex_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -86,23 +85,16 @@ def _html_cell(value: Any) -> str:
     return " ".join(words)
 
 
-def _scrolling(table: str) -> str:
-    return f'<div class="{_NO_MATHS}" style="overflow-x:auto">\n{table}\n</div>'
-
-
 def as_html(report: Report) -> str:
     """A report's lines and tables, with every name kept as text."""
-    parts = []
-    for item in report:
-        if isinstance(item, str):
-            parts.append(f"<p>{_escaped(item)}</p>")
-        else:
-            head = "".join(f"<th>{_html_cell(cell)}</th>" for cell in item[0])
-            rows = ("".join(f"<td>{_html_cell(cell)}</td>" for cell in row) for row in item[1:])
-            body = "".join(f"<tr>{row}</tr>\n" for row in rows)
-            parts.append(
-                _scrolling(f"<table>\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody>\n</table>")
-            )
+    import pandas as pd
+
+    parts = [
+        f"<p>{_escaped(item)}</p>"
+        if isinstance(item, str)
+        else frame_html(pd.DataFrame(item[1:], columns=item[0]))
+        for item in report
+    ]
     return "\n".join([f'<div class="{_NO_MATHS}">', *parts, "</div>"])
 
 
@@ -120,6 +112,11 @@ def html_page(title: str, body: str, style: str = "", head: str = "") -> str:
     )
 
 
+def as_no_formula(value: Any) -> Any:
+    """Text that a spreadsheet would run gets a leading apostrophe."""
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+
 def csv_bytes(rows: Iterable[Iterable[Any]]) -> bytes:
     """A CSV file with every digit, in which a spreadsheet finds no formula. None and NaN are empty cells.
 
@@ -128,7 +125,7 @@ def csv_bytes(rows: Iterable[Iterable[Any]]) -> bytes:
 
     def cell(value: Any) -> Any:
         if isinstance(value, str):
-            return f"'{value}" if _FORMULA.match(value) else value
+            return as_no_formula(value)
         return "" if value is None or str(value) in ("nan", "<NA>", "NaT") else str(value)
 
     file = io.StringIO()
@@ -169,13 +166,14 @@ def frame_text(frame: pd.DataFrame, formats: Formats | None = None) -> str:
     return _formatted(frame, formats).to_string(index=_has_named_index(frame))
 
 
-def frame_html(frame: pd.DataFrame, formats: Formats | None = None) -> str:
+def frame_html(frame: pd.DataFrame, formats: Formats | None = None, max_rows: int | None = None) -> str:
     """The same as HTML."""
     shown = _formatted(frame, formats).map(_html_cell).rename(index=_html_cell, columns=_html_cell)
     for axis in ("index", "columns"):
         names = [None if name is None else _html_cell(name) for name in getattr(shown, axis).names]
         shown = shown.rename_axis(names, axis=axis)
-    return _scrolling(shown.to_html(index=_has_named_index(frame), border=0, escape=False))
+    table = shown.to_html(index=_has_named_index(frame), border=0, escape=False, max_rows=max_rows)
+    return f'<div class="rrap-table {_NO_MATHS}" style="overflow-x:auto">\n{table}\n</div>'
 
 
 def frame_csv(frame: pd.DataFrame) -> bytes:
@@ -207,13 +205,13 @@ def latex(frame: pd.DataFrame, formats: Formats | None = None, caption: str | No
     Examples
     --------
     >>> import pandas as pd
-    >>> "0.12" in latex(pd.DataFrame({"gap": [0.123]}), {"gap": ".2f"}, "Gaps")
+    >>> "0.12" in lab.latex(pd.DataFrame({"gap": [0.123]}), {"gap": ".2f"}, "Gaps")
     True
     """
-    shown = _formatted(frame, formats)
-    names = [str(name or "") for name in frame.index.names] if _has_named_index(frame) else []
-    levels = [list(map(str, shown.columns.get_level_values(k))) for k in range(shown.columns.nlevels)]
-    headings = [[""] * len(names) + level for level in levels[:-1]] + [names + levels[-1]]
-    index = shown.index.to_frame().to_numpy(object)[:, : len(names)]
-    body = [list(map(str, [*labels, *cells])) for labels, cells in zip(index, shown.to_numpy(), strict=True)]
-    return tex_table(headings, body, caption)
+    from rrap_lab.show.tex import tex_table
+
+    texts = _formatted(frame, formats)
+    if _has_named_index(frame):
+        names = [name or "" for name in frame.index.names]
+        texts = texts.reset_index(names=names, col_level=-1, allow_duplicates=True)
+    return tex_table(texts.map(str), caption)

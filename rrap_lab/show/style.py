@@ -5,10 +5,11 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from matplotlib import font_manager, rcParams
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font, get_font_names
 from numpy.typing import NDArray
 
 from rrap_core._plumbing.arrays import Floats
@@ -23,7 +24,7 @@ _FALLBACKS = (
     *("Noto Sans Devanagari", "Noto Sans Thai", "FreeSerif", "Unifont"),
     *("Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Nirmala UI", "Leelawadee UI", "Arial Unicode MS"),
 )
-FONTS = ["DejaVu Sans", *(name for name in _FALLBACKS if name in font_manager.get_font_names())]
+FONTS = ["DejaVu Sans", *(name for name in _FALLBACKS if name in get_font_names())]
 rcParams["font.family"] = [*rcParams["font.family"], *FONTS[1:]]
 _NO_WIDTH = "\N{ZERO WIDTH SPACE}"
 
@@ -49,6 +50,7 @@ _COLOURS = {
     "MOPSO": "#CC79A7",
     "NSGA-II": GREEN,
     "SSO": "#117733",
+    "MOSSO+": "#44BBAA",
     **dict.fromkeys(("exact", "hybrid", "auto", "all algorithms", ""), INK),
 }
 _SPARE = ("#AA00CC", "#99BB00", "#00CCCC", "#EE2244", "#663311", "#FF99DD", "#335555", "#AA99FF")
@@ -68,7 +70,7 @@ def colour(algorithm: str) -> str:
 
 @cache
 def _is_drawable(letter: str) -> bool:
-    fonts = (font_manager.get_font(font_manager.findfont(font_manager.FontProperties([f]))) for f in FONTS)
+    fonts = (get_font(findfont(FontProperties(family=[name]))) for name in FONTS)
     return letter == "\n" or any(font.get_char_index(ord(letter)) for font in fonts)
 
 

@@ -8,6 +8,10 @@ from typing import Any
 
 import pandas as pd
 
+from rrap_lab.show.rendering import as_no_formula, frame_html, latex
+from rrap_lab.show.tex import tex_text
+from rrap_lab.show.writing import write_whole
+
 _MOST_ROWS, _MOST_COLUMNS = 200, 10
 
 
@@ -27,15 +31,18 @@ class Table(pd.DataFrame):
             name: partial(_text, self.attrs.get("formats", {}).get(name, ".12g")) for name in self.columns
         }
 
-    def _shown(self) -> dict[str, Any]:
-        return {"formatters": self._formatters(), "float_format": "{:.12g}".format, "max_rows": _MOST_ROWS}
+    def _labelled(self) -> "Table":
+        """With its index named, and so shown, unless that only counts the rows."""
+        has_labels = self.index.names == [None] and not pd.api.types.is_integer_dtype(self.index)
+        return self.rename_axis("") if has_labels else self
 
     def __repr__(self) -> str:
-        return self.to_string(line_width=110, max_colwidth=105, **self._shown())
+        digits = {"formatters": self._formatters(), "float_format": "{:.12g}".format}
+        return self.to_string(line_width=110, max_colwidth=105, max_rows=_MOST_ROWS, **digits)
 
     def _repr_html_(self) -> str:
-        table = self.to_html(border=0, classes="tex2jax_ignore mathjax_ignore", **self._shown())
-        return f'<div style="overflow-x:auto;white-space:nowrap">{table}</div>'
+        table = frame_html(self._labelled(), self._formatters(), _MOST_ROWS)
+        return f'<div style="white-space:nowrap">{table}</div>'
 
     def _pieces(self) -> list[pd.DataFrame]:
         """It whole, or cut before each column of `attrs["cuts"]` if it is too wide for a page."""
@@ -64,22 +71,39 @@ class Table(pd.DataFrame):
         str or None
             The text, unless it was written.
         """
-        from rrap_lab.show.rendering import latex
-
         if options:
-            usual = {"escape": True, "formatters": self._formatters(), "na_rep": ""}
-            return super().to_latex(buf, caption=caption, **usual | options)
-        has_labels = self.index.names == [None] and not pd.api.types.is_integer_dtype(self.index)
-        pieces = (self.rename_axis("") if has_labels else self)._pieces()
-        captions = [caption] + [caption and f"{caption} (continued)"] * (len(pieces) - 1)
-        text = "\n".join(map(latex, pieces, [self._formatters()] * len(pieces), captions))
+            text = self._latex_by_pandas(caption, options)
+        else:
+            pieces = self._labelled()._pieces()
+            captions = [caption] + [caption and f"{caption} (continued)"] * (len(pieces) - 1)
+            text = "\n".join(map(latex, pieces, [self._formatters()] * len(pieces), captions))
         if buf is None:
             return text
         if hasattr(buf, "write"):
             buf.write(text)
         else:
-            Path(buf).write_text(text, encoding="utf-8")
+            write_whole({Path(buf).expanduser(): text.encode(options.get("encoding") or "utf-8")})
         return None
+
+    def _latex_by_pandas(self, caption: Any, options: dict[str, Any]) -> str:
+        """Its `escape` covers cells of text, but neither the caption nor what a formatter gives."""
+        escape = tex_text if options.get("escape", True) else str
+
+        def cell(form: Callable[[Any], str], value: Any) -> str:
+            return value if isinstance(value, str) else escape(form(value))
+
+        formatters = {name: partial(cell, form) for name, form in self._formatters().items()}
+        caption = tuple(map(escape, caption)) if isinstance(caption, tuple) else caption and escape(caption)
+        usual = {"escape": True, "formatters": formatters, "na_rep": ""}
+        return super().to_latex(caption=caption, **usual | options)
+
+    def to_csv(self, *arguments: Any, **options: Any) -> str | None:
+        """As pandas writes it, but a spreadsheet finds no formula in a name."""
+        plain = pd.DataFrame(self).rename(index=as_no_formula, columns=as_no_formula)
+        for place, (_, column) in enumerate(self.items()):
+            if column.dtype.kind == "O":
+                plain.isetitem(place, pd.array([as_no_formula(cell) for cell in column], dtype=object))
+        return plain.to_csv(*arguments, **options)
 
 
 def as_table(frame: pd.DataFrame, formats: dict[str, str], cuts: Sequence[str] = ()) -> Table:

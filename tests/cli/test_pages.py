@@ -4,9 +4,10 @@ from pathlib import Path
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from rrap_lab.cli.execute import without_folders
+from rrap_lab.cli.execute import make_static, without_folders
 from rrap_lab.cli.front_page import front_page
 from rrap_lab.cli.pages import page
+from rrap_lab.cli.reproduce import GENERATOR
 
 
 def executed(*cells, contents=(), **parameters):
@@ -35,6 +36,7 @@ def test_a_page_has_formulas_links_and_the_parameters_used():
 def test_the_index_says_what_is_missing_and_what_is_of_another_study(tmp_path):
     notebooks = {"03_c": executed(contents=[study("Small <study>."), table("table_05"), table("other")])}
     html = front_page(notebooks, tmp_path)
+    assert GENERATOR in html.encode() and 'href="#table-5"' in html and 'id="table-5"' in html
     assert "Small &lt;study&gt;." in html and "On table_05" in html and "On other" not in html
     assert html.count("has not been run") == 2 and "another study" not in html
 
@@ -51,3 +53,20 @@ def test_only_whole_folders_are_taken_from_paths():
     assert without_folders(content, [home, home / "a"]) == content | {
         "text": ["read x.csv", content["text"][1]]
     }
+
+
+def test_the_index_has_both_forms_of_figure_4(tmp_path):
+    names = ["figure_4_overspeed_table5", "figure_4b_overspeed"]
+    figures = [{"kind": "figures", "name": name, "caption": f"<{name}>", "alt": '"'} for name in names]
+    (tmp_path / "figures").mkdir()
+    for name in names:
+        (tmp_path / "figures" / f"{name}.png").write_bytes(b"png")
+    html = front_page({"04_d": executed(contents=figures)}, tmp_path)
+    assert html.count('base64,cG5n" alt="&#34;"') == 2 and "&lt;figure_4b_overspeed&gt;" in html
+
+
+def test_a_warning_becomes_a_plain_line():
+    cell = new_code_cell("ask()")
+    cell.outputs = [new_output("stream", name="stderr", text="/a/7.py:1: UserWarning: no price\n  ask()\n")]
+    make_static(executed(cell))
+    assert cell.outputs[0].text == "Notice: no price\n"

@@ -34,7 +34,7 @@ def test_a_second_refresh_changes_nothing(write_notebook):
     [("import warnings; warnings.warn('careful')", "stderr"), ("import os; os.getcwd()", "local path")],
 )
 def test_stderr_or_a_local_path_leaves_the_notebook_as_it_was(code, message, write_notebook):
-    path = write_notebook("lesson", code)
+    path = write_notebook("lesson", code, settings=False)
     before = path.read_bytes()
     with pytest.raises(SystemExit, match=message):
         refresh([str(path)])
