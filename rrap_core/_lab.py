@@ -9,6 +9,7 @@ HOMES = {
     "cli": ["main"],
     "design.check": ["check"],
     "design.display": ["design_html", "front_html", "problem_html"],
+    "exact.resources": ["need_fixed_r", "with_resources"],
     "exact.solvers": ["Auto", "Exact", "Hybrid"],
     "experiment.adapters.custom": ["Custom", "is_custom"],
     "experiment.adapters.for_pymoo": ["pymoo_problem"],
@@ -16,6 +17,7 @@ HOMES = {
     "experiment.results": ["Results", "load_results"],
     "experiment.running": ["run_experiment"],
     "parts_lists.table": ["file_problem", "frame_problem"],
+    "show.columns": ["frame_of"],
     "show.fronts": ["plot_front"],
 }
 RELEASED_NAMESPACES = ("study", "views")

@@ -4,16 +4,16 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from os import PathLike
-from typing import Any
 
 import numpy as np
 
-from rrap_core._plumbing.checks import amount, chance, shown, whole_number
+from rrap_core import _lab
+from rrap_core._plumbing.checks import amount, chance, whole_number
 from rrap_core._plumbing.messages import notice
 from rrap_core._plumbing.progress import shown_after_a_while
 from rrap_core._plumbing.spacing import evenly, plotted
 from rrap_core.algorithms.sso import SSO
-from rrap_core.errors import InfeasibleError, InputError, unknown
+from rrap_core.errors import InfeasibleError, InputError
 from rrap_core.model.algorithm import ALL, Algorithm, Effort, Optimiser, Outcome, Solver, random_stream
 from rrap_core.model.design import Design
 from rrap_core.model.designs import Designs
@@ -39,12 +39,14 @@ def solve(
 ) -> Front:
     """The front of reliability against cost, from the cheapest design within the limits to the most reliable.
 
+    With no design to give, it raises an InfeasibleError that names the limit in the way.
+
     Parameters
     ----------
     problem : Problem, str or path
         A problem, a benchmark's name or a file.
     algorithm : str, algorithm object or function
-        "auto", "exact", "hybrid", "MOSSO-000" to "MOSSO-111", "NSGA-II", "MOPSO", "SSO", or your own.
+        "auto", "exact", "hybrid", "MOSSO-000" to "MOSSO-111", "MOSSO+", "NSGA-II", "MOPSO", "SSO", or yours.
     seed, population, generations : int
         For the searches. The result is run 0 of an experiment with this seed.
     points : int or "all", optional
@@ -55,22 +57,13 @@ def solve(
     minimise : str or list of str
         The resources to trade against reliability. Any but cost needs every r fixed.
 
-    Returns
-    -------
-    Front
-
-    Raises
-    ------
-    InfeasibleError
-        If there is no design to give. It names the limit that is in the way.
-
     Examples
     --------
     >>> solve("bridge", points=20)
     <Front of 'bridge': 20 designs by exact>
     """
     algorithm = as_algorithm(algorithm)
-    problem, resources = _with_resources(as_problem(problem), minimise, algorithm)
+    problem, resources = _with_resources(problem, minimise, algorithm)
     record = _generations(history, whole_number("generations", generations, 1))
     effort = Effort(population, generations, _points(points, problem, algorithm), record, minimise=resources)
     front = _answer(problem, algorithm, effort, seed, lambda solver: solver.front())
@@ -90,23 +83,13 @@ def best_design(
 ) -> Design:
     """The most reliable design that meets the limits and costs at most `budget`.
 
+    Its `gap` says how near the optimum it is proved to be. Other arguments, and errors, are as for `solve`.
+
     Parameters
     ----------
-    problem, algorithm, seed, population, generations
-        As for `solve`.
     budget : float, optional
         By default the cost limit, which still holds under a larger budget: to go past it, pass
         `problem.vary(max_cost=...)`.
-
-    Returns
-    -------
-    Design
-        Its `gap` says how near the optimum it is proved to be.
-
-    Raises
-    ------
-    InfeasibleError
-        If there is none. It gives the nearest values that can be met.
 
     Examples
     --------
@@ -131,24 +114,15 @@ def cheapest_design(
 ) -> Design:
     """The cheapest design that meets the limits and reaches `reliability`.
 
+    Other arguments, and errors, are as for `solve`.
+
     Parameters
     ----------
-    problem, algorithm, seed, population, generations
-        As for `solve`.
     reliability : float, optional
         The target, or the availability if that is the problem's measure. By default it is the reliability
         limit, which still holds under a lower target.
     minimise : str
         A resource to spend the least of, in place of cost. It needs every r fixed.
-
-    Returns
-    -------
-    Design
-
-    Raises
-    ------
-    InfeasibleError
-        If there is none. It gives the nearest values that can be met.
 
     Examples
     --------
@@ -156,7 +130,7 @@ def cheapest_design(
     True
     """
     algorithm = as_algorithm(algorithm)
-    problem, resources = _with_resources(as_problem(problem), minimise, algorithm)
+    problem, resources = _with_resources(problem, minimise, algorithm)
     target = 0.0 if reliability is None else chance("reliability", reliability, zero=True)
     effort = Effort(population, generations, minimise=resources)
     front = _answer(
@@ -181,7 +155,7 @@ def _generations(history: object, last: int) -> frozenset[int]:
 def _points(points: object, problem: Problem, algorithm: Algorithm) -> int:
     if isinstance(points, str) and points.strip().lower() == "all":
         if isinstance(algorithm, Optimiser):
-            _need_fixed_r(problem, "points='all'")
+            _lab.need_fixed_r(problem, "points='all'")
         return ALL
     count = whole_number("points", 100 if points is None else points, 1)
     if count > MOST_POINTS:
@@ -189,38 +163,12 @@ def _points(points: object, problem: Problem, algorithm: Algorithm) -> int:
     return count
 
 
-def _need_fixed_r(problem: Problem, what: str) -> None:
-    for offer in problem.offers:
-        if offer.free:
-            raise InputError(
-                f"{what} needs every r fixed, but {offer.subsystem.name!r} leaves it to be chosen"
-            )
-
-
-def _with_resources(problem: Problem, minimise: Any, algorithm: Algorithm) -> tuple[Problem, tuple[str, ...]]:
-    """What is to be minimised, and the problem with any ignored column that it names made a resource."""
-    is_list = isinstance(minimise, Iterable) and not isinstance(minimise, str)
-    names = tuple(minimise) if is_list else (minimise,)
-    if not names or not all(isinstance(name, str) for name in names) or len(set(names)) < len(names):
-        raise InputError(
-            f"minimise must be a resource's name, or a list of different ones, not {shown(minimise)}"
-        )
-    if names == ("cost",):
-        return problem, names
-    _need_fixed_r(problem, "minimise")
-    if not isinstance(algorithm, Optimiser):
-        raise InputError(f"{algorithm.name} minimises only cost; for minimise, use auto")
-    parts = [part for subsystem in problem.subsystems for part in subsystem.parts]
-    for name in names:
-        if name in ("volume", "weight") and not any(getattr(part, name) for part in parts):
-            raise InputError(f"minimise names {name}, but no subsystem gives a {name}")
-        if name not in problem.resources:
-            try:
-                problem = problem.vary(limits={name: None})
-            except InputError:
-                known = [*problem.resources, *(column for part in parts for column in part.unused)]
-                raise InputError(f"minimise: {unknown('resource', name, known)}") from None
-    return problem, names
+def _with_resources(
+    problem: Named, minimise: object, algorithm: Algorithm
+) -> tuple[Problem, tuple[str, ...]]:
+    if isinstance(minimise, str) and minimise == "cost":
+        return as_problem(problem), ("cost",)
+    return _lab.with_resources(as_problem(problem), minimise, algorithm)
 
 
 def _answer(

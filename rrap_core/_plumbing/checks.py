@@ -1,13 +1,11 @@
-"""Checks on single values: numbers, words, names and folders. Each gives the value back in its plain form."""
+"""Checks on single values: numbers, words and names. Each gives the value back in its plain form."""
 
 import math
-import os
 import reprlib
 import unicodedata
 from collections.abc import Collection
 from decimal import Decimal
 from numbers import Real
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -94,14 +92,3 @@ def clean_name(value: object, key: str = "name") -> str:
     if unprintable or not 0 < len(name) <= MAX_NAME:
         raise InputError(f"a {key} must be 1 to {MAX_NAME} printable characters, not {shown(value)}", key)
     return name
-
-
-def as_folder(name: str, value: object) -> Path:
-    """A path that is a folder, or can become one."""
-    if not isinstance(value, str | os.PathLike) or not str(value).strip() or "\0" in str(value):
-        raise InputError(f"{name} must be the path of a folder, not {value!r}")
-    folder = Path(value).expanduser()
-    for path in (folder, *folder.parents):
-        if os.path.isfile(path):
-            raise InputError(f"{name} must be a folder, but {path} is a file")
-    return folder

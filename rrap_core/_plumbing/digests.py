@@ -7,8 +7,8 @@ from pathlib import Path
 
 from rrap_core._plumbing.shipped import PACKAGE, is_ours
 
-# They only tell the user something, so no result depends on them.
-_REPORTING = {"rrap_core.errors", "rrap_core._plumbing.messages", "rrap_core._plumbing.progress"}
+# They only tell the user something, or say where a name is, so no result depends on them.
+_REPORTING = {f"rrap_core.{name}" for name in ("errors", "_lab", "_plumbing.messages", "_plumbing.progress")}
 
 
 def _file(module: str) -> Path:

@@ -180,8 +180,7 @@ class MOSSO(Heuristic):
 
     @property
     def name(self) -> str:
-        name = self._name_with_options(f"MOSSO-{self.version}")
-        return name.replace(str(self.update), self.update.__name__) if self.update else name
+        return self._name_with_options(f"MOSSO-{self.version}")
 
     def parameters(self) -> dict[str, Any]:
         return super().parameters() | {"update": self.update.__name__ if self.update else None}

@@ -82,7 +82,8 @@ class Algorithm(ABC):
 
     def _name_with_options(self, stem: str) -> str:
         options = [item for item in dataclasses.fields(self) if item.kw_only]
-        changed = [f"{o.name}={getattr(self, o.name)}" for o in options if getattr(self, o.name) != o.default]
+        values = self.parameters()
+        changed = [f"{o.name}={values[o.name]}" for o in options if getattr(self, o.name) != o.default]
         return f"{stem}({', '.join(changed)})" if changed else stem
 
 

@@ -1,4 +1,4 @@
-"""A problem as flat tables of options, and the one evaluator, which reads them."""
+"""A problem as flat tables of options, and the evaluator that measures every design that is reported."""
 
 import sys
 from collections.abc import Sequence

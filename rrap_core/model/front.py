@@ -134,9 +134,7 @@ class Front:
 
     def to_frame(self) -> pd.DataFrame:
         """A row per design: its measures, each subsystem's n and r, and any choice of parts and strategy."""
-        import pandas as pd
-
-        return pd.DataFrame(self.designs.columns())
+        return _lab.frame_of(self.designs)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the front, on a log axis of unreliability if it passes R = 0.99."""

@@ -18,13 +18,8 @@ SETTINGS = {
     "n_max": "count",
     "mix": "flag",
 }
-OPTIONAL_KEYS = (
-    *INHERITED,
-    "error_factor",
-    "measure",
-    "rate_factor",
-    "time_unit",
-)  # absent at their defaults
+# A problem leaves these out of its file when they are at their defaults.
+OPTIONAL_KEYS = (*INHERITED, "error_factor", "measure", "rate_factor", "time_unit")
 TOP_KEYS = ("name", "mission_time", "growth", *FORMS, *OPTIONAL_KEYS, "subsystems")
 _WORDS = {
     "measure": ("reliability", "availability"),

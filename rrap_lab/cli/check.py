@@ -4,9 +4,9 @@ import argparse
 import re
 
 from rrap_core.errors import InputError, unknown
-from rrap_core.model.designs import QUOTED, parts_in, unquoted
 from rrap_core.model.problem import Problem
 from rrap_lab.cli.problem_flags import add_problem_arguments, fraction, printed_notices, problem_from
+from rrap_lab.show.columns import QUOTED, parts_in, unquoted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

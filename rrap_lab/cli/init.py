@@ -7,9 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from rrap_core._plumbing.checks import as_folder
 from rrap_core._plumbing.shipped import DATA, NOTEBOOKS
-from rrap_lab.show.writing import write_whole
+from rrap_lab.show.writing import as_folder, write_whole
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -14,7 +14,6 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from rrap_core._plumbing.checks import as_folder
 from rrap_core._plumbing.shipped import DATA, NOTEBOOKS, PACKAGE
 from rrap_core.errors import InputError, unknown
 from rrap_core.problem_file import problem_path
@@ -31,7 +30,7 @@ from rrap_lab.notebook.parameters import (
     settings,
 )
 from rrap_lab.notebook.study_file import STUDY_FILE
-from rrap_lab.show.writing import write_whole
+from rrap_lab.show.writing import as_folder, write_whole
 
 WRITTEN = {"out": "answer/design", "runs_file": "tables/sweep_runs.csv"}  # these parameters' places in --out
 GENERATOR = b'<meta name="generator" content="rrap reproduce">'  # in each of our pages

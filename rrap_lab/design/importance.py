@@ -14,7 +14,8 @@ from rrap_core.model.laws import Chances, mixed, subsystem_chances
 from rrap_core.model.problem import Problem
 from rrap_core.model.subsystem import Subsystem
 from rrap_core.model.unit import Mission, Unit, unit_of
-from rrap_core.structure.evaluation import FAILED, flows
+from rrap_core.structure.evaluation import FAILED
+from rrap_lab.exact.flows import flows
 
 MOST_DOUBLINGS = 60  # of a failure rate, in the search for its margin
 

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from rrap_core._plumbing.messages import notice
-from rrap_core.model.designs import Designs
 from rrap_core.model.problem import Problem
 from rrap_lab.exact.proved import proved_optimum
 from rrap_lab.experiment.reference_front import more_often
 from rrap_lab.experiment.results import Results
+from rrap_lab.show.columns import designs_in
 from rrap_lab.show.table import as_table
 
 
@@ -60,7 +60,7 @@ def best_of_runs(results: Results) -> pd.DataFrame:
 
 
 def _design_columns(problem: Problem, member: pd.DataFrame) -> dict[str, Any]:
-    design, subsystems = Designs.from_columns(problem, member)[0], problem.subsystems
+    design, subsystems = designs_in(problem, member)[0], problem.subsystems
     columns: dict[str, Any] = {"n": design.n, "r": design.r}
     if any(subsystem.catalogue for subsystem in subsystems):
         columns["parts"] = design.parts

@@ -15,6 +15,7 @@ from rrap_core.model.problem import Problem
 from rrap_lab.experiment.paper_study import plain_name
 from rrap_lab.experiment.results import Results
 from rrap_lab.experiment.store import Run, designs_of
+from rrap_lab.show.columns import columns_of
 
 _PACKAGES = ("rrap-core", "numpy", "numba", "scipy", "pandas", "pyarrow", "moocore", "pymoo")
 
@@ -35,7 +36,7 @@ def collect(
         count, designs = len(runs) // len(algorithms), designs_of(problem, runs)
         source = np.repeat(np.arange(len(runs), dtype=np.int64), [len(run.n) for run in runs])
         columns = {"algorithm": names[source // count], "run": source % count, "feasible": designs.feasible}
-        members.append(pd.DataFrame(columns | designs.columns()))
+        members.append(pd.DataFrame(columns | columns_of(designs)))
         seconds += [run.cpu_seconds for run in runs]
         traces += [run.trace for run in runs]
     levels = {"problem": [problem.name for problem in problems], "algorithm": names, "run": range(count)}

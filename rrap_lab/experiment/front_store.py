@@ -8,12 +8,12 @@ from pathlib import Path
 import pandas as pd
 
 from rrap_core._plumbing.digests import source_digest
-from rrap_core.model.designs import Designs
 from rrap_core.model.front import Front
 from rrap_core.model.problem import Problem
 from rrap_core.registry import as_algorithm
 from rrap_lab.experiment.reference_front import KNOWN_FRONTS, true_front
 from rrap_lab.experiment.store import digest
+from rrap_lab.show.columns import designs_in
 from rrap_lab.show.writing import write_whole
 
 
@@ -32,9 +32,7 @@ def stored_front(problem: Problem, results_dir: Path | None) -> Front:
         if content[:size] == _checksum(key, content[size:]):
             frame = pd.read_parquet(io.BytesIO(content[size:]))
             bound = frame["lower bound"].to_numpy() if "lower bound" in frame else None
-            KNOWN_FRONTS[problem] = Front.of(
-                Designs.from_columns(problem, frame), frame["found by"][0], bound
-            )
+            KNOWN_FRONTS[problem] = Front.of(designs_in(problem, frame), frame["found by"][0], bound)
             return KNOWN_FRONTS[problem]
     front = true_front(problem)
     proof = {"found by": front.algorithm} | (

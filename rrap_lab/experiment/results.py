@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 from rrap_core._plumbing.checks import whole_number
 from rrap_core.errors import InputError, unknown
 from rrap_core.model.algorithm import Algorithm
-from rrap_core.model.designs import Designs
 from rrap_core.model.front import Front
 from rrap_core.model.problem import Problem
 from rrap_core.problem_file import PAPER_IDS
 from rrap_core.registry import as_algorithm
 from rrap_lab.experiment import saving
+from rrap_lab.show.columns import designs_in
 from rrap_lab.show.rendering import Formats, frame_html
 
 if TYPE_CHECKING:
@@ -128,7 +128,7 @@ class Results:
             if whole_number("run", run, 0) >= self.runs:
                 raise InputError(f"run must be from 0 to {self.runs - 1}, not {run}")
             rows = rows[rows["run"] == run]
-        return Front.of(Designs.from_columns(chosen, rows), label)
+        return Front.of(designs_in(chosen, rows), label)
 
     def summary(self) -> pd.DataFrame:
         """The paper's measures, which score each algorithm against the pooled front of all.

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rrap_core._plumbing.checks import as_folder, one_of, whole_number
+from rrap_core._plumbing.checks import one_of, whole_number
 from rrap_core._plumbing.progress import bar
 from rrap_core.errors import InputError, shown_briefly
 from rrap_core.model.algorithm import Algorithm, Effort
@@ -21,6 +21,7 @@ from rrap_lab.experiment.collecting import collect
 from rrap_lab.experiment.results import Results
 from rrap_lab.experiment.store import Run, RunStore
 from rrap_lab.experiment.workers import Cell, as_scheduler, run_locally, run_on_dask, usable_cores
+from rrap_lab.show.writing import as_folder
 
 
 def listed(value: Any) -> list[Any]:

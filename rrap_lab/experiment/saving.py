@@ -12,11 +12,10 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from rrap_core._plumbing.checks import as_folder
 from rrap_core.errors import InputError
 from rrap_core.model.problem import Problem
 from rrap_lab.experiment.store import digest
-from rrap_lab.show.writing import write_whole
+from rrap_lab.show.writing import as_folder, write_whole
 
 if TYPE_CHECKING:
     import pandas as pd

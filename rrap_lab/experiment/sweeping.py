@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from rrap_core._plumbing.checks import as_folder, shown, whole_number
+from rrap_core._plumbing.checks import shown, whole_number
 from rrap_core.errors import InputError, unknown
 from rrap_core.model.algorithm import Algorithm
 from rrap_core.model.problem import Problem
@@ -19,6 +19,7 @@ from rrap_lab.experiment.front_store import stored_front
 from rrap_lab.experiment.running import as_problems, check_memory, compile_afresh, effort_for, run_cells
 from rrap_lab.experiment.scores import WORST, score_runs
 from rrap_lab.experiment.workers import Cell
+from rrap_lab.show.writing import as_folder
 
 _SCALE = ("population", "generations")
 _PROBLEM_KEYS = [key.name for key in dataclasses.fields(Problem) if key.name not in ("name", "subsystems")]

@@ -8,11 +8,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from rrap_core._plumbing.checks import as_folder, flag, shown, whole_number
+from rrap_core._plumbing.checks import flag, shown, whole_number
 from rrap_core.errors import InputError
 from rrap_core.registry import as_algorithm
 from rrap_lab.experiment.running import listed
 from rrap_lab.parts_lists.numerals import typed_number
+from rrap_lab.show.writing import as_folder
 
 Converter = Callable[[str, Any], Any]  # takes the parameter's name, for its messages, and the value
 _BOOLEANS = {"true": True, "false": False}

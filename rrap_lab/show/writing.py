@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
+from rrap_core.errors import InputError
+
 
 def write_whole(contents: Mapping[Path, bytes], sync: bool = False) -> None:
     """Write every file beside its place, and only then move them in, so that nobody meets half of one.
@@ -33,3 +35,14 @@ def write_whole(contents: Mapping[Path, bytes], sync: bool = False) -> None:
         if isinstance(error, OSError):
             error.filename, error.filename2 = str(path), None
         raise
+
+
+def as_folder(name: str, value: object) -> Path:
+    """A path that is a folder, or can become one."""
+    if not isinstance(value, str | os.PathLike) or not str(value).strip() or "\0" in str(value):
+        raise InputError(f"{name} must be the path of a folder, not {value!r}")
+    folder = Path(value).expanduser()
+    for path in (folder, *folder.parents):
+        if os.path.isfile(path):
+            raise InputError(f"{name} must be a folder, but {path} is a file")
+    return folder

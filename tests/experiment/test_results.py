@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import rrap_core as rr
-from rrap_core.model.designs import Designs
 from rrap_lab.experiment.saving import FORMAT_VERSION
+from rrap_lab.show.columns import designs_in
 
 SAVED = Path(__file__).parent / "saved"
 
@@ -175,7 +175,7 @@ def test_every_format_still_loads(version, tmp_path):
     for name, problem in loaded.problems.items():
         members = loaded.members(name)
         for _, row in members.iterrows():
-            design = Designs.from_columns(problem, row.to_frame().T)[0]
+            design = designs_in(problem, row.to_frame().T)[0]
             assert (design.cost, design.unreliability) == pytest.approx((row.cost, row.unreliability), 1e-9)
     loaded.save(tmp_path / "again")
     assert json.loads((tmp_path / "again" / "manifest.json").read_bytes())["format_version"] == version

@@ -11,6 +11,7 @@ import pytest
 import rrap_core as rr
 from rrap_core.model.designs import Designs
 from rrap_lab.experiment.adapters.task import options_of
+from rrap_lab.show.columns import columns_of, designs_in
 
 A = {"name": "pump", "part": "A", "price": 3, "reliability": 0.9, "power": 2}
 B = {"name": "pump", "part": "B + 1 x A", "price": 1, "reliability": 0.7, "power": 3}
@@ -88,11 +89,11 @@ def test_a_table_of_designs_reads_back():
         problem.evaluate(parts=[{"A": 1, B["part"]: 2}, {}], strategy="active"),
         problem.evaluate(parts=[{B["part"]: 9}, {"fan": 3}], strategy="standby"),
     ]
-    columns = Designs.of(designs).columns()
+    columns = columns_of(Designs.of(designs))
     assert list(columns)[4:] == [
         "weight", "power", "n_pump", "n_fan", "r_pump", "r_fan", "parts_pump", "strategy_pump", "strategy_fan"
     ]  # fmt: skip
-    assert list(Designs.from_columns(problem, columns)) == designs
+    assert list(designs_in(problem, columns)) == designs
 
 
 def test_a_default_gives_way_to_a_subsystems_own_value():

@@ -17,10 +17,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
-from rrap_core.structure.evaluation import FAILED, WORKING, flows
+from rrap_core.structure.evaluation import FAILED, WORKING
 from rrap_lab.exact.fixed_r.modules import Rows, layers, members, reordered
 from rrap_lab.exact.fixed_r.tables import HOPELESS, ROUNDING, Table, loss_of, sum_of_later
 from rrap_lab.exact.fixed_r.work import BATCH, MOST_NUMBERS
+from rrap_lab.exact.flows import flows
 
 CELLS = 12  # of the surrogate, for each stage: each may lose one to rounding
 MOST_REORDERED = 30  # subsystems

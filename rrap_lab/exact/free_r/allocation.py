@@ -10,7 +10,7 @@ import numpy as np
 from rrap_core._plumbing.arithmetic import hazard
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.compiled import inline, kernel, lean
-from rrap_core.structure.evaluation import flows
+from rrap_lab.exact.flows import flows
 from rrap_lab.exact.free_r.curves import cost_at, loss_of, terms
 from rrap_lab.exact.free_r.instance import FAILS, HOPELESS, TINY, WORKS, Instance, Solution
 

@@ -15,7 +15,8 @@ from rrap_core._plumbing.arrays import Bools, Floats, Ints
 from rrap_core.model.arrays import Arrays, law_of
 from rrap_core.model.laws import unit_cost
 from rrap_core.model.listing import undominated
-from rrap_core.structure.evaluation import FAILED, WORKING, in_series
+from rrap_core.structure.evaluation import FAILED, WORKING
+from rrap_lab.exact.flows import in_series
 from rrap_lab.exact.free_r.symmetry import families
 
 TIE = 1e-10  # designs that differ by less, in proportion, count as equal

@@ -7,7 +7,7 @@ import time
 from rrap_core.errors import InputError
 from rrap_core.model.algorithm import Effort
 from rrap_core.model.problem import Problem
-from rrap_core.structure.evaluation import in_series
+from rrap_lab.exact.flows import in_series
 from rrap_lab.exact.free_r.branch_and_bound import branch_and_bound
 from rrap_lab.exact.free_r.convexity import in_pieces
 from rrap_lab.exact.free_r.incumbent import Incumbent

@@ -12,7 +12,7 @@ import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.compiled import inline, kernel, lean
-from rrap_core.structure.evaluation import flows
+from rrap_lab.exact.flows import flows
 from rrap_lab.exact.free_r.columns import CELLS, ERRORS, FEATURES, HEIGHT, HIGH, LOW, MIX, ROW, UPGRADE
 from rrap_lab.exact.free_r.instance import FAILS, TINY
 

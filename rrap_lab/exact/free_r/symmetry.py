@@ -5,7 +5,7 @@ import random
 import numpy as np
 
 from rrap_core._plumbing.arrays import Ints
-from rrap_core.structure.evaluation import in_series
+from rrap_lab.exact.flows import in_series
 
 MOST_COMPARED = 20  # subsystems of a network
 
