@@ -103,12 +103,14 @@ class _SettingUp(threading.local):
     seconds, depth = 0.0, 0
 
     def __enter__(self) -> None:
-        self.seconds -= time.thread_time() * (self.depth == 0)
+        if self.depth == 0:
+            self.seconds -= time.thread_time()
         self.depth += 1
 
     def __exit__(self, *_: object) -> None:
         self.depth -= 1
-        self.seconds += time.thread_time() * (self.depth == 0)
+        if self.depth == 0:
+            self.seconds += time.thread_time()
 
 
 setting_up = _SettingUp()

@@ -282,7 +282,7 @@ def _refuse_misplaced(keys: Iterable[str]) -> None:
 
 def _rows(subsystems: Any) -> list[dict[str, Any]]:
     if not isinstance(subsystems, list | tuple) or not subsystems:
-        raise InputError("no subsystems: give a [[subsystems]] table for each, or a CSV or xlsx file of them")
+        raise InputError("no subsystems: give the keys of each in a list, under subsystems", "subsystems")
     rows: list[dict[str, Any]] = []
     for row in subsystems:
         if not isinstance(row, Subsystem | Mapping):
