@@ -12,9 +12,11 @@ import numpy as np
 
 from rrap_core.model.algorithm import Algorithm, Effort
 from rrap_core.model.problem import Problem
+from rrap_lab.experiment.adapters.budget import budget_notices
+from rrap_lab.experiment.adapters.custom import Custom
+from rrap_lab.experiment.cell import Outsider, Run, Spent, designs_of
 from rrap_lab.experiment.paper_study import plain_name
 from rrap_lab.experiment.results import Results
-from rrap_lab.experiment.store import Run, designs_of
 from rrap_lab.show.columns import columns_of
 
 _PACKAGES = ("rrap-core", "numpy", "numba", "scipy", "pandas", "pyarrow", "moocore", "pymoo")
@@ -31,8 +33,18 @@ def collect(
     import pandas as pd
 
     names, members, seconds, traces = pd.Index([algorithm.name for algorithm in algorithms]), [], [], []
+    spent: dict[str, dict[str, Sequence[Spent]]] = {a.name: {} for a in algorithms if isinstance(a, Custom)}
     for problem in problems:
-        runs = [run for _ in algorithms for run in next(cells)]
+        runs = []
+        for algorithm in algorithms:
+            own = next(cells)
+            if algorithm.name in spent:
+                spent[algorithm.name][problem.name] = [run.spent for run in own]
+            elif isinstance(algorithm, Outsider):  # another program took the time
+                own = [run._replace(cpu_seconds=np.nan) for run in own]
+            if not all(len(run.trace) for run in own):  # some runs alone would give a false median
+                own = [run._replace(trace=np.zeros(0)) for run in own]
+            runs += own
         count, designs = len(runs) // len(algorithms), designs_of(problem, runs)
         source = np.repeat(np.arange(len(runs), dtype=np.int64), [len(run.n) for run in runs])
         columns = {"algorithm": names[source // count], "run": source % count, "feasible": designs.feasible}
@@ -51,6 +63,7 @@ def collect(
             for a in algorithms
         ],
         "versions": _versions(),
+        "notices": [text for name in spent for text in budget_notices(name, spent[name], effort)],
     }
     convergence = None
     if effort.goal == "reliability":

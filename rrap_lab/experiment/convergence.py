@@ -5,9 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from rrap_core.model.algorithm import Algorithm, Effort, random_stream
+from rrap_core.model.algorithm import Algorithm, Effort
 from rrap_core.model.front import Front
 from rrap_core.model.problem import Problem
+from rrap_lab.experiment.cell import Cell
 from rrap_lab.experiment.scores import WORST, score_front
 
 __all__ = ["progress"]
@@ -29,14 +30,13 @@ def progress(
     -------
     DataFrame
         The measures of `Results.scores` for each run, at about 16 values of `generation` and `evaluations`.
+        One of ours is scored by what it holds then, and a user's by all that it has evaluated.
     """
     moments = frozenset(np.geomspace(1, generations, 16).round().astype(int).tolist())
     effort, rows = Effort(population, generations, record=moments), []
     for algorithm in algorithms:
         for run in range(runs):
-            outcome = algorithm.search(
-                problem, effort, random_stream(seed, problem.name, algorithm.name, run)
-            )
+            outcome, _ = Cell(problem, algorithm, effort, seed).search(run)
             for generation, (n, r) in outcome.history.items():
                 front = Front(problem, n, r, algorithm.name)
                 keys = {

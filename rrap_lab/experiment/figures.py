@@ -1,20 +1,14 @@
 """The figures of a paper with one objective."""
 
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatterSciNotation, LogLocator, NullFormatter
 
 from rrap_lab.exact.proved import FINEST_GAP, proved_optimum
 from rrap_lab.experiment.results import Results
-from rrap_lab.show.style import INK, colour, drawable, families, legend_below, panels, plain_label, title
+from rrap_lab.show.style import INK, colour, legend_below, panels, plain_label, title
 
 __all__ = ["convergence_figure", "runs_figure"]
-
-
-def _label(name: str) -> str:
-    label = plain_label(drawable(name))
-    return f" {label}" if label.startswith("_") else label  # a legend skips what starts with an underscore
 
 
 def convergence_figure(results: Results) -> Figure:
@@ -38,7 +32,7 @@ def convergence_figure(results: Results) -> Figure:
             runs = rows.pivot(index="run", columns="evaluations", values="unreliability")
             low, high = np.quantile(runs, [0.25, 0.75], axis=0, method="nearest")
             median, low, high = (np.where(q < np.inf, q, np.nan) for q in (runs.median(), low, high))
-            ax.plot(runs.columns, median, color=colour(algorithm), label=_label(algorithm))
+            ax.plot(runs.columns, median, color=colour(algorithm), label=plain_label(algorithm))
             ax.fill_between(runs.columns, low, high, color=colour(algorithm), alpha=0.15, linewidth=0)
         if optimum := proved_optimum(problem):
             ax.axhline(optimum.unreliability, color=INK, linestyle="--", linewidth=1, label="proved optimum")
@@ -48,8 +42,7 @@ def convergence_figure(results: Results) -> Figure:
         if ax.get_yscale() == "log":
             ax.yaxis.set_minor_formatter(LogFormatterSciNotation(minor_thresholds=(1.5, 0.4)))
         title(ax, name)
-    with rc_context({"font.family": families("".join(results.algorithms))}):
-        legend_below(figure)
+    legend_below(figure)
     return figure
 
 
@@ -80,7 +73,7 @@ def runs_figure(results: Results) -> Figure:
     axes[0].set(xlim=(FINEST_GAP / 3, 3 * most), ylim=(len(names) - 0.5, -0.5), xscale="log")
     axes[0].xaxis.set(major_locator=LogLocator(100, numticks=9), minor_formatter=NullFormatter())
     for ax in axes:
-        ax.set_yticks(range(len(names)), list(map(_label, names)), family=families("".join(names)))
+        ax.set_yticks(range(len(names)), list(map(plain_label, names)))
         ax.tick_params(labelbottom=True)
     figure.supxlabel(
         "shortfall: how much more often than the optimum a run's design fails", fontsize="medium"

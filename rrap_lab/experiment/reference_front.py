@@ -31,8 +31,7 @@ def true_front(problem: Problem) -> Front:
 
     Examples
     --------
-    >>> import rrap_core as rr
-    >>> true_front(rr.benchmark("series")).gap < 1e-6
+    >>> lab.true_front(rr.benchmark("series")).gap < 1e-6
     True
     """
     front = KNOWN_FRONTS.get(problem)

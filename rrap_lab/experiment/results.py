@@ -8,6 +8,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from rrap_core._plumbing.checks import whole_number
+from rrap_core._plumbing.messages import notice
 from rrap_core.errors import InputError, unknown
 from rrap_core.model.algorithm import Algorithm
 from rrap_core.model.front import Front
@@ -38,8 +39,7 @@ class Results:
 
     Examples
     --------
-    >>> import rrap_core as rr
-    >>> results = rr.run_experiment("bridge", ["SSO", "exact"], runs=10, goal="reliability")
+    >>> results = lab.run_experiment("series", ["SSO", "exact"], runs=3, goal="reliability")
     >>> results.compare("exact")["wins"].tolist()
     [1.0]
     """
@@ -63,6 +63,8 @@ class Results:
         self._members = dict(zip(self.problems, members, strict=True))
         self._summary: pd.DataFrame | None = None
         self._scores: pd.DataFrame | None = None
+        for text in record.get("notices", ()):  # whoever loads the results is told too
+            notice(text)
 
     @property
     def plain_names(self) -> dict[str, str]:
@@ -87,6 +89,9 @@ class Results:
 
     def _algorithm_name(self, algorithm: Any) -> str:
         name = algorithm if isinstance(algorithm, str) else as_algorithm(algorithm).name
+        if name.lower() not in map(str.lower, self.algorithms):
+            with suppress(InputError):  # its options may be written in another way
+                name = as_algorithm(name).name
         return _among("algorithm", name, self.algorithms)
 
     def members(self, problem: Problem | str | int) -> pd.DataFrame:
@@ -313,6 +318,6 @@ def load_results(folder: str | PathLike[str]) -> Results:
 
     Examples
     --------
-    >>> load_results("saved/mine").best()  # doctest: +SKIP
+    >>> lab.load_results("saved/mine").best()  # doctest: +SKIP
     """
     return Results(*saving.load(folder))

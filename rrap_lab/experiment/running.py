@@ -17,10 +17,11 @@ from rrap_core.model.problem import Problem
 from rrap_core.problem_file import as_problem
 from rrap_core.registry import PAPER_ALGORITHMS, as_algorithm
 from rrap_lab.experiment.adapters.custom import Custom
+from rrap_lab.experiment.cell import Cell, Outsider, Run
 from rrap_lab.experiment.collecting import collect
 from rrap_lab.experiment.results import Results
-from rrap_lab.experiment.store import Run, RunStore
-from rrap_lab.experiment.workers import Cell, as_scheduler, run_locally, run_on_dask, usable_cores
+from rrap_lab.experiment.store import RunStore
+from rrap_lab.experiment.workers import as_scheduler, run_locally, run_on_dask, usable_cores
 from rrap_lab.show.writing import as_folder
 
 
@@ -44,7 +45,10 @@ def _distinct(kind: str, items: list[Any]) -> tuple[Any, ...]:
         raise InputError(f"{kind}s is empty: give at least one")
     name, count = Counter(item.name for item in items).most_common(1)[0]
     if count > 1:
-        raise InputError(f"{count} {kind}s are named {name!r}: results tell them apart by name")
+        raise InputError(
+            f"{count} {kind}s are named {name!r}, and results tell them apart by name: leave one out, or "
+            f"rename it. If a cell with {kind}s.append(...) ran twice, first run the cell that sets {kind}s"
+        )
     return tuple(items)
 
 
@@ -89,8 +93,10 @@ def check_experiment(
     problems: tuple[Problem, ...], algorithms: tuple[Algorithm, ...], runs: int, effort: Effort
 ) -> None:
     """Refuse, before any work, an experiment that cannot be done."""
-    for problem in problems:
-        for algorithm in algorithms:
+    for algorithm in algorithms:
+        if isinstance(algorithm, Outsider):
+            algorithm.check_runs(problems, runs)
+        for problem in problems:
             algorithm.check(problem, effort)
     check_memory(problems, runs * len(algorithms), effort.population)
 
@@ -119,7 +125,9 @@ def _what_is_kept(done: dict[Cell, dict[int, Run]], stored: Container[Cell], run
         cell.algorithm.name for cell in done if cell not in stored and isinstance(cell.algorithm, Custom)
     }
     if keyless:
-        lines.append(f"  No run of {', '.join(sorted(keyless))} is kept: that needs rr.Custom(..., key=...).")
+        lines.append(
+            f"  No run of {', '.join(sorted(keyless))} is kept: that needs lab.Custom(..., key=...)."
+        )
     return "\n".join(lines)
 
 
@@ -166,7 +174,7 @@ def run_experiment(
 
     Examples
     --------
-    >>> run_experiment("series", "SSO", runs=3, goal="reliability").best()["feasible_runs"].tolist()
+    >>> lab.run_experiment("series", "SSO", runs=3, goal="reliability").best()["feasible_runs"].tolist()
     [3]
     """
     problems, algorithms = as_problems(problems), as_algorithms(algorithms)
@@ -186,11 +194,7 @@ def run_cells(
     workers = usable_cores() if workers is None else whole_number("workers", workers, 1)
     root = None if results_dir is None else as_folder("results_dir", results_dir).absolute()
     scheduler = None if scheduler is None else as_scheduler(scheduler)
-    stores = {
-        cell: RunStore(root, cell.problem, cell.algorithm, cell.effort, cell.seed)
-        for cell in cells
-        if root and cell.algorithm.code_key() is not None
-    }
+    stores = {cell: RunStore(root, cell) for cell in cells if root and cell.algorithm.code_key() is not None}
     done: dict[Cell, dict[int, Run]] = {cell: {} for cell in cells}
     for cell, store in stores.items():
         done[cell] = {number: run for number in range(runs) if (run := store.get(number))}

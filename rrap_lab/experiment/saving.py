@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import io
 import json
 import re
@@ -14,19 +13,20 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rrap_core.errors import InputError
 from rrap_core.model.problem import Problem
-from rrap_lab.experiment.store import digest
+from rrap_lab.experiment.store import checksum, digest
 from rrap_lab.show.writing import as_folder, write_whole
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT, FORMAT_VERSION, MANIFEST = "rrap-core results", 2, "manifest.json"
+FORMAT, FORMAT_VERSION, MANIFEST = "rrap-core results", 3, "manifest.json"
 _OUR_FILE = r"[\w-]+-[0-9a-f]{16}\.parquet"
 # Format 2 adds the goal of reliability, and problems with other keys than these.
 _FORMAT_1_KEYS = (
     "name mission_time growth structure paths edges limits admission subsystems cost volume weight "
     "reliability alpha beta price mtbf price_2 reliability_2 mtbf_2 required n_min n_max r_min r_max"
 )
+_FORMAT_3_KEYS = {"owned", "error_factor"}
 
 
 class Contents(NamedTuple):
@@ -39,12 +39,14 @@ class Contents(NamedTuple):
     convergence: pd.DataFrame | None
 
 
-def _fits_format_1(problem: dict[str, Any]) -> bool:
-    """Whether release 0.1 can read this problem."""
+def _format_for(problem: dict[str, Any]) -> int:
+    """The earliest format that can hold a problem, so that earlier releases read all that they can."""
     rows = problem["subsystems"]
     keys = {*problem, *problem.get("limits", ()), *(key for row in rows for key in row)}
+    if keys & _FORMAT_3_KEYS:
+        return 3
     has_zero = any(row.get("n_min") == 0 or row.get("price") == 0 for row in rows)
-    return keys <= set(_FORMAT_1_KEYS.split()) and not has_zero
+    return 1 if keys <= set(_FORMAT_1_KEYS.split()) and not has_zero else 2
 
 
 def save(contents: Contents, folder: str | PathLike[str]) -> None:
@@ -55,7 +57,7 @@ def save(contents: Contents, folder: str | PathLike[str]) -> None:
 
     def write(stem: str, frame: pd.DataFrame) -> str:
         content = frame.to_parquet(index=False)
-        file = path / f"{re.sub('[^A-Za-z0-9_]+', '-', stem)[:40]}-{_checksum(content)}.parquet"
+        file = path / f"{re.sub('[^A-Za-z0-9_]+', '-', stem)[:40]}-{checksum(content)[:16]}.parquet"
         if not file.exists():
             written.append(file)
         write_whole({file: content}, sync=True)
@@ -69,7 +71,7 @@ def save(contents: Contents, folder: str | PathLike[str]) -> None:
         if convergence is not None:
             others["convergence"] = write("convergence", convergence)
         content = [problem.to_dict() for problem in problems]
-        version = 1 if "goal" not in record and all(map(_fits_format_1, content)) else FORMAT_VERSION
+        version = max(2 if "goal" in record else 1, *map(_format_for, content))
         manifest = {"format": FORMAT, "format_version": version, **record}
         manifest |= {"files": {"members": members, **others}, "problems": content}
         text = json.dumps(manifest | {"checksum": digest(manifest)}, indent=2) + "\n"
@@ -78,10 +80,6 @@ def save(contents: Contents, folder: str | PathLike[str]) -> None:
         _remove(written)
         raise InputError(f"cannot save results in {path}: {error.strerror or error}") from error
     _remove([path / name for name in earlier - {*members, *others.values()}])
-
-
-def _checksum(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:16]
 
 
 def _remove(paths: list[Path]) -> None:
@@ -114,7 +112,7 @@ def load(folder: str | PathLike[str]) -> Contents:
             content = (path / name).read_bytes()
         except OSError as error:
             raise damaged(f"cannot read {name}: {error.strerror}") from error
-        if not name.endswith(f"-{_checksum(content)}.parquet"):
+        if not name.endswith(f"-{checksum(content)[:16]}.parquet"):
             raise damaged(f"{name} has changed since it was saved")
         return pd.read_parquet(io.BytesIO(content))
 

@@ -1,101 +1,88 @@
-"""Finished runs on disk: a small checksummed file each, under a key of all that decides the outcome."""
+"""Finished work on disk: a small checksummed file each, under a key of all that decides it."""
 
 import hashlib
 import json
 import struct
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from rrap_core._plumbing.arrays import Floats, Ints
+from rrap_core._plumbing.digests import source_digest
 from rrap_core.errors import InputError
-from rrap_core.model.algorithm import Algorithm, Effort
-from rrap_core.model.designs import Designs
-from rrap_core.model.problem import Problem
+from rrap_lab.experiment.cell import Cell, Run, Spent
 from rrap_lab.show.writing import write_whole
 
-_LAYOUT = 2  # part of the key, so that a file of another layout is never read
-_HEAD = struct.Struct("<qqqd")  # members, columns of n and of r, CPU seconds; n, r and the trace follow
-_CHECKSUM = 32
+_LAYOUT = 3  # part of a run's key, so that a file of another layout is never read
+_HEAD = struct.Struct("<qqqdqq")  # members, columns of n and of r, CPU seconds, Spent; then n, r, the trace
+_CHECKSUM = 64
 
 
-class Run(NamedTuple):
-    """The members that one run ended with, and the CPU time it took."""
-
-    n: Ints  # as `units_of` gives them
-    r: Floats
-    cpu_seconds: float
-    trace: Floats  # its least feasible unreliability by each recorded generation
-
-
-def units_of(designs: Designs) -> Ints:
-    """Each design's units of each part, then which subsystems are in standby; or just n, if that says all.
-
-    Option numbers would not do: a solver may have a list of options of its own.
-    """
-    subsystems, a = designs.problem.subsystems, designs.arrays
-    if not a.listed.any():
-        return designs.n
-    counts = [a.counts[rows, : len(s.parts)] for s, rows in zip(subsystems, designs.rows.T, strict=True)]
-    return np.hstack([*counts, a.standby[designs.rows]])
-
-
-def designs_of(problem: Problem, runs: list[Run]) -> Designs:
-    """The members of these runs, measured."""
-    n = np.concatenate([run.n for run in runs], dtype=np.int64)
-    r = np.concatenate([run.r for run in runs], dtype=np.float64)
-    if not problem.arrays.listed.any():
-        return Designs(problem, n, r)
-    *counts, standby = np.hsplit(n, np.cumsum([len(subsystem.parts) for subsystem in problem.subsystems]))
-    return Designs.built(problem, counts, standby > 0, r)
+def checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
 
 
 def digest(content: object) -> str:
     """A hash of JSON values."""
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+    return checksum(json.dumps(content, sort_keys=True).encode())
 
 
-class RunStore:
-    """The stored runs of one algorithm on one problem, at one effort and seed."""
+class Store:
+    """The files that belong to one question, which is given as JSON values."""
 
-    def __init__(self, root: Path, problem: Problem, algorithm: Algorithm, effort: Effort, seed: int) -> None:
-        method = [algorithm.name, algorithm.parameters(), algorithm.code_key()]
-        scale = [effort.population, effort.generations, effort.points, effort.goal, sorted(effort.record)]
-        self._key = digest([_LAYOUT, problem.to_dict(), method, scale, seed])
-        self._root, self._folder = root, root / "runs" / self._key[:24]
+    def __init__(self, folder: Path, question: object) -> None:
+        self._key = digest(question)
+        self._folder = folder / self._key[:24]
 
-    def _checksum(self, run: int, body: bytes) -> bytes:
-        return hashlib.sha256(f"{self._key} {run} ".encode() + body).digest()
+    def _sealed(self, name: str, body: bytes) -> bytes:
+        return checksum(f"{self._key} {name} ".encode() + body).encode() + body
 
-    def get(self, run: int) -> Run | None:
-        """The run, or None if it is missing or damaged."""
+    def read(self, name: str) -> bytes | None:
+        """What was written, or None if it is missing or damaged."""
         try:
-            content = (self._folder / f"{run}.run").read_bytes()
+            content = (self._folder / name).read_bytes()
         except OSError:
             return None
         body = content[_CHECKSUM:]
-        if content[:_CHECKSUM] != self._checksum(run, body):
+        return body if content == self._sealed(name, body) else None
+
+    def write(self, name: str, body: bytes) -> None:
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            # No fsync: the checksum catches what a power cut tears.
+            write_whole({self._folder / name: self._sealed(name, body)})
+        except OSError:
+            if self.read(name) is None:  # Windows refuses to replace a file that another process is reading
+                raise
+
+
+class RunStore(Store):
+    """The stored runs of one algorithm on one problem, at one effort and seed."""
+
+    def __init__(self, root: Path, cell: Cell) -> None:
+        algorithm, effort = cell.algorithm, cell.effort
+        code = [algorithm.code_key(), source_digest(Cell.__module__)]
+        method = [algorithm.name, algorithm.parameters(), code]
+        scale = [effort.population, effort.generations, effort.points, effort.goal, sorted(effort.record)]
+        super().__init__(root / "runs", [_LAYOUT, cell.problem.to_dict(), method, scale, cell.seed])
+        self._root = root
+
+    def get(self, number: int) -> Run | None:
+        body = self.read(f"{number}.run")
+        if body is None:
             return None
-        count, width, size, seconds = _HEAD.unpack_from(body)
+        count, width, size, seconds, *spent = _HEAD.unpack_from(body)
         n = np.frombuffer(body, "<i8", count * width, _HEAD.size)
         r, trace = np.split(np.frombuffer(body, "<f8", offset=_HEAD.size + n.nbytes), [count * size])
-        return Run(n.reshape(count, width), r.reshape(count, size), seconds, trace)
+        return Run(n.reshape(count, width), r.reshape(count, size), seconds, trace, Spent(*spent))
 
-    def put(self, run: int, result: Run) -> None:
-        body = _HEAD.pack(*result.n.shape, result.r.shape[1], result.cpu_seconds)
-        body += np.asarray(result.n, "<i8").tobytes()
-        body += np.append(result.r, result.trace).astype("<f8").tobytes()
-        path, content = self._folder / f"{run}.run", self._checksum(run, body) + body
+    def put(self, number: int, run: Run) -> None:
+        body = _HEAD.pack(*run.n.shape, run.r.shape[1], run.cpu_seconds, *run.spent)
+        body += np.asarray(run.n, "<i8").tobytes()
+        body += np.append(run.r, run.trace).astype("<f8").tobytes()
         try:
-            try:
-                write_whole({path: content})  # no fsync: the checksum catches what a power cut tears
-            except FileNotFoundError:
-                self._folder.mkdir(parents=True, exist_ok=True)
-                write_whole({path: content})
+            self.write(f"{number}.run", body)
         except OSError as error:
-            if self.get(run) is None:  # Windows refuses to replace a file that another process is reading
-                raise InputError(
-                    f"cannot store runs in {self._root}: {error.strerror or error}. The runs stored so far "
-                    "are kept; make room, or choose another results_dir"
-                ) from error
+            raise InputError(
+                f"cannot store runs in {self._root}: {error.strerror or error}. The runs stored so far "
+                "are kept; make room, or choose another results_dir"
+            ) from error

@@ -14,11 +14,11 @@ from rrap_core.errors import InputError, unknown
 from rrap_core.model.algorithm import Algorithm
 from rrap_core.model.problem import Problem
 from rrap_core.registry import as_algorithm
+from rrap_lab.experiment.cell import Cell, Outsider
 from rrap_lab.experiment.collecting import collect
 from rrap_lab.experiment.front_store import stored_front
 from rrap_lab.experiment.running import as_problems, check_memory, compile_afresh, effort_for, run_cells
 from rrap_lab.experiment.scores import WORST, score_runs
-from rrap_lab.experiment.workers import Cell
 from rrap_lab.show.writing import as_folder
 
 _SCALE = ("population", "generations")
@@ -26,7 +26,9 @@ _PROBLEM_KEYS = [key.name for key in dataclasses.fields(Problem) if key.name not
 
 
 def _options(algorithm: Algorithm) -> list[str]:
-    return [option.name for option in dataclasses.fields(algorithm) if option.init]
+    if isinstance(algorithm, Outsider):
+        return []
+    return [option.name for option in dataclasses.fields(algorithm)]
 
 
 def _read_factors(factors: Any, algorithm: Algorithm) -> dict[str, Collection[Any]]:
@@ -130,6 +132,8 @@ def sweep(
         )
         cells.append(cell)
     compile_afresh(cell.algorithm for cell in cells)
+    if isinstance(algorithm, Outsider):
+        algorithm.check_runs(problems, runs)
     for cell in cells:
         cell.algorithm.check(cell.problem, cell.effort)
 

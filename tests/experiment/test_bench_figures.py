@@ -15,7 +15,11 @@ def experiment(problem):
         task.evaluate([[9], [1], [3]])
         return [3], None
 
-    algorithms = [rr.Custom(climbs, "_a $\\b$"), rr.Custom(lambda task: ([9], None), "never"), "exact"]
+    def never(task):
+        task.evaluate([[9], [8], [7]])
+        return [9], None
+
+    algorithms = [rr.Custom(climbs, "_a $\\b$"), never, "exact"]
     return rr.run_experiment(problem, algorithms, 2, goal="reliability", population=1, generations=2)
 
 
@@ -30,7 +34,7 @@ def test_convergence_is_the_median_run_above_the_optimum():
     climbs, never, floor = drawn(figure).lines
     np.testing.assert_array_equal(climbs.get_xydata(), [[1, np.nan], [2, 1 / 2], [3, 1 / 8]])
     assert np.isnan(never.get_ydata()).all() and floor.get_ydata()[0] == 1 / 16
-    assert len(figure.legends[0].texts) == 3
+    assert [text.get_text() for text in figure.legends[0].texts] == [r"_a \$\b\$", "never", "proved optimum"]
 
 
 def test_every_run_is_drawn_at_its_shortfall():

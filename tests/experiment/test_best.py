@@ -1,5 +1,6 @@
 """Experiments with one objective."""
 
+import itertools
 import warnings
 
 import numpy as np
@@ -17,7 +18,7 @@ def coin(name="coin", **changes):
 
 def scripted(name, *runs):
     """An algorithm whose runs evaluate and return these values of n, in turn."""
-    turns = iter(runs * 9)
+    turns = itertools.cycle(runs)
 
     def search(task):
         n = np.reshape(next(turns), (-1, 1))

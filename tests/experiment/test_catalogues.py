@@ -30,7 +30,7 @@ def everything(task):
     return np.column_stack([grid.ravel() for grid in grids]), None
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:everything stopped far short")
 @pytest.mark.parametrize("changes", CHANGES.values(), ids=CHANGES)
 def test_runs_are_scored_stored_and_saved(changes, tmp_path):
     problem = rr.Problem.from_dict(

@@ -14,7 +14,7 @@ import pytest
 
 import rrap_core as rr
 from rrap_core.model.algorithm import Algorithm, Effort, Outcome, random_stream
-from rrap_lab.experiment.workers import Cell
+from rrap_lab.experiment.cell import Cell
 
 SMALL = {"population": 12, "generations": 15}
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")

@@ -10,7 +10,7 @@ from scipy.stats import rankdata, ttest_rel
 
 import rrap_core as rr
 import rrap_lab as lab
-from rrap_lab.experiment.workers import Cell
+from rrap_lab.experiment.cell import Cell
 
 MEASURES = ["hypervolume", "igd_plus", "excess", "shortfall", "coverage", "start"]
 PARTS = [

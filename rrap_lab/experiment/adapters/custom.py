@@ -1,16 +1,20 @@
 """A researcher's own algorithm, a plain function or one of pymoo's, on the same budget as ours."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib import metadata
 from typing import Any
 
 from rrap_core._plumbing.digests import source_digest
+from rrap_core._plumbing.messages import notice
 from rrap_core.errors import InputError, is_interrupt
-from rrap_core.model.algorithm import Algorithm, Effort, Outcome
+from rrap_core.model.algorithm import Effort, Outcome
 from rrap_core.model.problem import Problem
+from rrap_lab.experiment.adapters.budget import budget_notices, watching_evaluate
+from rrap_lab.experiment.adapters.history import History
 from rrap_lab.experiment.adapters.seeding import own_global_generators
 from rrap_lab.experiment.adapters.task import Task, checked_designs
+from rrap_lab.experiment.cell import Outsider, Spent, naming
 
 
 def _is_pymoo(method: object) -> bool:
@@ -23,7 +27,7 @@ def is_custom(method: object) -> bool:
 
 
 @dataclass(frozen=True, init=False)
-class Custom(Algorithm):
+class Custom(Outsider):
     """An algorithm of your own, with a name and perhaps a key.
 
     Parameters
@@ -39,7 +43,7 @@ class Custom(Algorithm):
     --------
     >>> def fewest(task):
     ...     return task.n_min, task.r_max
-    >>> Custom(fewest, "one of each", key="v1").name
+    >>> lab.Custom(fewest, "one of each", key="v1").name
     'one of each'
     """
 
@@ -78,14 +82,24 @@ class Custom(Algorithm):
         return source_digest(__name__)
 
     def search(self, problem: Problem, effort: Effort, stream: int) -> Outcome:
-        task = Task(problem, effort, stream)
+        with naming(0, self, problem):
+            outcome, spent = self.attempt(problem, effort, stream, 0)
+        for text in budget_notices(self.name, {problem.name: [spent]}, effort):
+            notice(text)
+        if sum(spent) == 0:  # no search was seen, so its answer stands for every generation
+            return replace(outcome, history=dict.fromkeys(sorted(effort.record), (outcome.n, outcome.r)))
+        return outcome
+
+    def attempt(self, problem: Problem, effort: Effort, stream: int, run: int) -> tuple[Outcome, Spent]:
+        history = History(problem, effort)
+        task = Task(problem, effort, stream, run, history)
         method = self.method
         if _is_pymoo(method):
             from rrap_lab.experiment.adapters.pymoo_bridge import run_pymoo
 
             method = partial(run_pymoo, method)
         try:
-            with own_global_generators(stream):
+            with own_global_generators(stream), watching_evaluate(history.add_apart):
                 answer = method(task)
         except SystemError as error:  # how Ctrl-C can come out of the user's own compiled code
             if is_interrupt(error):
@@ -98,4 +112,4 @@ class Custom(Algorithm):
         n, r = checked_designs(problem, answer[0], answer[1], f"what {self.name} returned")
         if len(n) > task.budget:
             raise InputError(f"{self.name} returned {len(n)} designs, more than its budget of {task.budget}")
-        return Outcome(n, r, history=task._history.ending_with(n, r))
+        return Outcome(n, r, history=history.ending_with(n, r)), history.spent

@@ -31,7 +31,7 @@ def pymoo_problem(
 
     Examples
     --------
-    >>> pymoo_problem("series", goal="reliability").n_obj
+    >>> lab.pymoo_problem("series", goal="reliability").n_obj
     1
     """
     goal = one_of("goal", goal, ("front", "reliability"))

@@ -24,7 +24,7 @@ def _seeded_rng(seed: Any = None) -> np.random.Generator:
 
 
 @contextmanager
-def _replaced(owner: Any, name: str, value: Any) -> Iterator[None]:
+def replaced(owner: Any, name: str, value: Any) -> Iterator[None]:
     before = getattr(owner, name, None)
     try:
         setattr(owner, name, value)
@@ -54,7 +54,7 @@ def _entropy_from(stream: int) -> Iterator[None]:
         requests[asker] += 1
         return random.Random(f"{stream} {asker} {requests[asker]}").getrandbits(bits)
 
-    with _replaced(np.random.bit_generator, "randbits", from_stream):
+    with replaced(np.random.bit_generator, "randbits", from_stream):
         yield
 
 
@@ -64,8 +64,8 @@ def own_global_generators(stream: int) -> Iterator[None]:
     seeds = np.random.SeedSequence([stream, 1])
     with (
         _GLOBAL_GENERATORS,
-        _replaced(_run, "seeds", seeds),
-        _replaced(np.random, "default_rng", _seeded_rng),  # NSGA-III, among others, calls it with no seed
+        replaced(_run, "seeds", seeds),
+        replaced(np.random, "default_rng", _seeded_rng),  # NSGA-III, among others, calls it with no seed
         _entropy_from(stream),
     ):
         python_state, numpy_state = random.getstate(), np.random.get_state()

@@ -14,6 +14,7 @@ from rrap_core.model.arrays import COST
 from rrap_core.model.designs import STRATEGIES, parts_bought
 from rrap_core.model.problem import Problem
 from rrap_core.model.proposals import checked_numbers
+from rrap_lab.experiment.adapters.budget import budget_of
 from rrap_lab.experiment.adapters.history import History
 
 
@@ -100,27 +101,29 @@ class Task:
         of one of its `options`, from 1. Where r is not free, it is ignored.
     rng : numpy.random.Generator
         Seeded for this run.
+    run : int
+        The run's number, from 0.
     problem, population, generations, goal
         What was asked. The goal is "front" or "reliability".
     """
 
-    def __init__(self, problem: Problem, effort: Effort, stream: int) -> None:
+    def __init__(self, problem: Problem, effort: Effort, stream: int, run: int, history: History) -> None:
         a = problem.arrays
         self.n_min, self.n_max = a.n_min.copy(), a.n_max.copy()
         self.r_min, self.r_max = a.r_min.copy(), a.r_max.copy()
         self.problem, self.population, self.generations = problem, effort.population, effort.generations
         self.goal, self.rng = effort.goal, np.random.default_rng(stream)
-        self._effort, self._used, self._history = effort, 0, History(problem, effort)
+        self.run, self._effort, self._history = run, effort, history
 
     @property
     def budget(self) -> int:
         """The evaluations that a run may make: as many as ours."""
-        return self._effort.population * (self._effort.generations + 1)
+        return budget_of(self._effort)
 
     @property
     def remaining(self) -> int:
         """The evaluations that are left."""
-        return self.budget - self._used
+        return self.budget - self._history.spent.counted
 
     @cached_property
     def options(self) -> list[list[Option]]:
@@ -146,7 +149,6 @@ class Task:
                 f"evaluate: the budget of {self.budget} evaluations is exceeded, with {len(numbers)} asked "
                 f"for and {self.remaining} left. Stop when task.remaining runs out"
             )
-        self._used += len(numbers)
         self._history.add(numbers, quality)
         values, feasible = self.problem.arrays.measure(numbers, quality)
         if np.ndim(n) == 1 and len(numbers) == 1:

@@ -1,0 +1,89 @@
+"""Another program's designs, as an algorithm."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rrap_core as rr
+import rrap_lab as lab
+
+SMALL = {"population": 6, "generations": 5}
+PUMPS = [
+    {"name": "pümp", "part": "A + seal", "price": 5, "reliability": 0.9, "mix": True},
+    {"name": "pümp", "part": "7", "price": 3, "reliability": 0.8},
+    {"name": "valve", "price": 1, "mtbf": 3000, "strategy": "choose"},
+    {"name": "fan", "price": 1, "mtbf": 3000, "n_min": 0, "n_max": 1},
+]
+CHOICES = rr.Problem.from_dict(
+    {"name": "choices", "subsystems": PUMPS, "structure": "series(pümp, parallel(valve, fan))"}
+)
+SAVED_AS = {
+    "plain": {},
+    "with its index": {"index": True},
+    "by a German Excel": {"sep": ";", "decimal": ",", "encoding": "utf-8-sig", "lineterminator": "\r\n"},
+    "as Unicode text": {"sep": "\t", "encoding": "utf-16"},
+}
+
+
+@pytest.fixture(scope="module")
+def ours():
+    return lab.run_experiment(["series", "bridge", CHOICES], "NSGA-II", 3, **SMALL)
+
+
+@pytest.mark.parametrize("options", SAVED_AS.values(), ids=SAVED_AS)
+def test_members_come_back_from_a_file_as_they_were(ours, options, tmp_path):
+    rows = pd.concat(ours.members(name).assign(problem=name, cost=0) for name in ours.problems)
+    rows.to_csv(tmp_path / "theirs.csv", **{"index": False} | options)
+    theirs = lab.Recorded(tmp_path / "theirs.csv", name="NSGA-II")
+    again = lab.run_experiment(ours.problems.values(), theirs, 3, results_dir=tmp_path, **SMALL)
+    assert again == ours and not again.plain_names
+    assert again.summary()["cpu_seconds"].isna().all() and not list(tmp_path.rglob("*.run"))
+
+
+def designs(**columns):
+    usual = {f"n_s{j}": 2 for j in range(1, 6)} | {f"r_s{j}": 0.8 for j in range(1, 6)}
+    return pd.DataFrame(usual | {"run": [1, 2, 3]} | columns)
+
+
+@pytest.mark.parametrize("labels", [[10, 2, 9], ["10", "2", "9"], ["c", "a", "b"]])
+def test_runs_go_in_the_order_of_their_labels(labels):
+    theirs = lab.Recorded(designs(run=labels, n_s1=[3, 1, 2]), "theirs")
+    results = lab.run_experiment("series", theirs, 3, goal="reliability")
+    assert results.members("series")[["run", "n_s1"]].values.tolist() == [[0, 1], [1, 2], [2, 3]]
+    assert results.convergence().empty
+    assert rr.solve(rr.benchmark("series").vary(min_reliability=None), theirs)[0].n[0] == 1
+
+
+@pytest.mark.parametrize(
+    ("rows", "problems", "message"),
+    [
+        (designs().drop(columns="r_s4"), "series", "no column 'r_s4'"),
+        (designs().drop(columns="run"), "series", "no column 'run'"),
+        (designs(extra=1).rename(columns={"extra": "n_s1"}), "series", "more than one column 'n_s1'"),
+        (designs(n_s2=[1, 11, 1]), "series", "row 3: n of 's2' must be"),
+        (designs(n_s2=[1, 1, 1.5]), "series", "row 4: n of 's2' must be"),
+        (designs(r_s5=[1.2, 0.8, 0.8]), "series", "row 2: r of 's5' must be"),
+        (designs(r_s5=[0.8, np.nan, 0.8]), "series", "row 3: r of 's5' must be"),
+        (designs(run=[1, None, 2]), "series", "row 3: run is empty"),
+        (designs(run=[1, 1, 2]), "series", "runs=3 is more than the 2 on series"),
+        (designs(algorithm=["a", "a", "b"]), "series", "more than one algorithm"),
+        (designs(), "series,bridge", "needs a column 'problem'"),
+        (designs(problem="Bridge"), "bridge", "did you mean 'Bridge'"),
+        (designs()[:0], "series", "no designs"),
+    ],
+)
+def test_a_bad_file_is_refused_before_any_work(rows, problems, message, tmp_path):
+    rows.to_csv(tmp_path / "theirs.csv", index=False)
+    with pytest.raises(rr.InputError, match=f"theirs.csv.*{message}|{message}.*theirs.csv"):
+        lab.run_experiment(problems, [lambda task: 1 / 0, lab.Recorded(tmp_path / "theirs.csv")], 3)
+
+
+def test_what_is_no_table_is_refused(tmp_path):
+    (tmp_path / "ragged.csv").write_text("run,r_s1\n1,0,8\n")
+    for source, message in [
+        (tmp_path / "absent.csv", "cannot be read"),
+        (tmp_path / "ragged.csv", "row 2: it has 3 cells"),
+        ([1, 2], "path of a CSV file"),
+    ]:
+        with pytest.raises(rr.InputError, match=message):
+            lab.Recorded(source)
