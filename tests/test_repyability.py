@@ -7,7 +7,7 @@ from repyability import NonRepairableRBD
 from surpyval import FixedEventProbability
 
 import rrap_core as rr
-from rrap_lab.design.decision import bill_of_materials
+from rrap_lab.design.bill import bill_of_materials
 
 NETWORKS = [
     "source-a a-b b-c c-d d-sink",

@@ -12,16 +12,8 @@ from rrap_lab.show.columns import QUOTED, parts_in, unquoted
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the design, with commas between subsystems").add_argument
     add("--n", metavar="N,N,...", help="the units in each subsystem")
-    add(
-        "--r",
-        metavar="R,R,...",
-        help="one unit's reliability in each, as printed; not needed if all are fixed",
-    )
-    add(
-        "--parts",
-        metavar="PARTS",
-        help='for a catalogue: "2 x A, 1 x B + 2 x C, none", or labels alone with --n',
-    )
+    add("--r", metavar="R,R,...", help="one unit's reliability in each, as printed; not needed if fixed")
+    add("--parts", metavar="PARTS", help='for a catalogue: "2 x A, 1 x B + 2 x C, none", or labels with --n')
     add("--standby", metavar="NAME,...", help="where the strategy is to be chosen: those in standby, or none")
     add("--claimed", metavar="R", help="the reliability that was printed for it")
     add("--target", type=fraction, metavar="R", help="judge it as the cheapest design for this reliability")

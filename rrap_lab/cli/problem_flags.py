@@ -20,9 +20,7 @@ def fraction(text: str) -> float:
     """A chance or a share as people type it: 0.999, 0,999 or 99.9%."""
     typed = typed_number(text)
     if typed is None:
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is not a chance or share; write one such as 0.999 or 99.9%"
-        )
+        raise argparse.ArgumentTypeError(f"{text!r} is not a chance or share; write it as 0.999 or 99.9%")
     return float(typed)
 
 
@@ -49,13 +47,7 @@ def _column(text: str) -> tuple[str, str]:
     return key.strip(), heading.strip()
 
 
-_READERS = {
-    "text": str,
-    "number": number_or_text,
-    "share": fraction,
-    "time": number_or_text,
-    "count": number_or_text,
-}
+_READERS = {"text": str, "share": fraction} | dict.fromkeys(("number", "time", "count"), number_or_text)
 _HELP = {  # for each of the SETTINGS, its placeholder and what it means
     "structure": ("EXPRESSION", 'such as "series(pump, parallel(a, b), k_of_n(2, x, y, z))"'),
     "max_cost": ("COST", "the limit on total cost"),
@@ -80,11 +72,7 @@ _ABBREVIATIONS = {"structure": ("--st", "--str"), "min_reliability": ("--min",)}
 
 def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
     """Add PROBLEM, and a flag for each top-level key of a problem file."""
-    parser.add_argument(
-        "problem",
-        metavar="PROBLEM",
-        help="a benchmark's name, a problem file, or a CSV or xlsx table of parts",
-    )
+    parser.add_argument("problem", metavar="PROBLEM", help="a benchmark, problem file, or CSV or xlsx table")
     whole = parser.add_argument_group("setting or overriding the file's values")
     each = parser.add_argument_group("for the subsystems that do not give their own")
     for key, kind in SETTINGS.items():
@@ -130,4 +118,4 @@ def printed_notices() -> Iterator[list[str]]:
             yield notices
         finally:
             for text in notices:
-                print(f"notice: {text}", file=sys.stderr)
+                print(f"Notice: {text}", file=sys.stderr)

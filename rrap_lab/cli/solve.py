@@ -20,34 +20,18 @@ def _points(text: str) -> float | str:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--algorithm", default="auto", metavar="NAME", help="auto (default), exact, MOSSO-001, NSGA-II, ...")
-    add(
-        "--seed", type=int, default=0, metavar="N", help="for algorithms that draw random numbers (default 0)"
-    )
+    add("--seed", type=int, default=0, metavar="N", help="for a search's random numbers (default 0)")
     add("--out", type=Path, metavar="FILE", help="write a .html page, a .xlsx workbook or a .csv table")
     add("--plot", type=Path, metavar="FILE", help="draw the front in a .png, .pdf or .svg file")
     add("--p", dest="plot", type=Path, help=argparse.SUPPRESS)  # an abbreviation that --points would spoil
-    add(
-        "--points",
-        type=_points,
-        metavar="N",
-        help="how many designs of the front (default 100), or all",
-    )
-    add(
-        "--minimise",
-        action="append",
-        metavar="NAME",
-        help="a resource to save, in place of cost; may be repeated",
-    )
+    add("--points", type=_points, metavar="N", help="how many designs of the front (default 100), or all")
+    add("--minimise", action="append", metavar="NAME", help="a resource to save instead of cost; repeatable")
     one = parser.add_argument_group("choosing one design")
     add = one.add_mutually_exclusive_group().add_argument
     add("--budget", type=number_or_text, metavar="COST", help="the most reliable design for this cost")
     add("--target", type=fraction, metavar="R", help="the cheapest with this reliability or availability")
-    one.add_argument(
-        "--confidence",
-        type=fraction,
-        metavar="CHANCE",
-        help="meet the target with this chance, where failure rates have an error_factor",
-    )
+    surely = "meet the target with this chance, where failure rates have an error_factor"
+    one.add_argument("--confidence", type=fraction, metavar="CHANCE", help=surely)
     add_problem_arguments(parser)
 
 
@@ -63,13 +47,11 @@ def run(args: argparse.Namespace) -> None:
         for path, formats in (args.out, documents.FORMATS), (args.plot, export.PLOT_FORMATS):
             if path:
                 export.check_output(path, formats, sources)
-        asked = {
-            key: getattr(args, key)
-            for key in ("budget", "target", "confidence", "algorithm", "seed", "points")
-        }
+        keys = "budget", "target", "confidence", "algorithm", "seed", "points"
+        asked = {key: getattr(args, key) for key in keys}
         minimise = tuple(args.minimise or ["cost"])
         answer = Answer(problem, minimise=minimise, sources=tuple(sources), notices=tuple(notices), **asked)
-        lines = [problem_summary(problem), *sections.question(answer), *sections.result(answer)]
+        lines = [problem_summary(problem), *sections.verdict(answer), *sections.findings(answer)]
         if answer.has_question:
             lines += [*sections.proof(answer), *sections.bill(answer), ""]
             lines += [*sections.doubled_rates(answer), *sections.limits(answer)]

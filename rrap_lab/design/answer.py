@@ -115,7 +115,7 @@ class Answer:
             other.design = design
         return other
 
-    def _solved(self, problem: Problem, budget: float | None, target: float | None) -> Design:
+    def _solved(self, problem: Problem, target: float | None, budget: float | None = None) -> Design:
         if target is None:
             return best_design(problem, budget, self.algorithm, seed=self.seed)
         return cheapest_design(problem, target, self.algorithm, seed=self.seed, minimise=self.minimise)
@@ -123,14 +123,8 @@ class Answer:
     def for_problem(self, problem: Problem) -> Design:
         """The design that answers this question on another problem."""
         if self.confidence is None or self.target is None:
-            return self._solved(problem, self.budget, self.target)
-        return confident_design(
-            problem,
-            self.target,
-            self.confidence,
-            self.minimise[0],
-            lambda copy, goal: self._solved(copy, None, goal),
-        )
+            return self._solved(problem, self.target, self.budget)
+        return confident_design(problem, self.target, self.confidence, self.minimise[0], self._solved)
 
     @cached_property
     def design(self) -> Design:
@@ -145,17 +139,19 @@ class Answer:
         gap = self.front.gap
         return self.points == "all" and gap is not None and gap <= PROVED_GAP
 
+    def cheapest_for(self, target: float) -> Design:
+        """The front's first design to reach a target. A sample may skip a cheaper one, so that is solved."""
+        design = decision.first_to_reach(self.front, target)
+        if not design:
+            return self._solved(self.problem, target)  # it says why, if there is none
+        if self.optimises and not self.front_is_whole:
+            with suppress(InfeasibleError):  # a search without a proof may miss what the front holds
+                return min(self._solved(self.problem, target), design, key=lambda d: d.use[self.minimise[0]])
+        return design
+
     @cached_property
     def nines(self) -> dict[float, Design]:
-        """The cheapest design for each further nine. A sample of the front may skip it, so each is solved."""
-        found, resource = decision.nines(self.front), self.minimise[0]
-        for target in found if self.optimises and not self.front_is_whole else ():
-            try:
-                solved = self._solved(self.problem, None, target)
-            except InfeasibleError:  # a search without a proof may miss what the front holds
-                continue
-            found[target] = min(solved, found[target], key=lambda design: design.use[resource])
-        return found
+        return {target: self.cheapest_for(target) for target in decision.nines(self.front)}
 
     @cached_property
     def bill(self) -> pd.DataFrame:
@@ -167,14 +163,18 @@ class Answer:
 
     @cached_property
     def uncapped(self) -> Design | None:
-        """The answer with the default n_max lifted, if that cap may be deciding it.
+        """The answer with the default n_max lifted: this very design if that gains nothing. None if unknown.
 
         Where r is fixed, even a design below the cap may be second best to many units of a cheaper part.
         """
-        may_bind = at_default_cap(self.design) or (self.has_fixed_r and self.optimises)
-        if may_bind and (roomier := lifted(self.design.problem)):
+        design, resource = self.design, self.minimise[0]
+        is_proved = self.has_fixed_r and self.optimises and not self.confidence
+        if (is_proved or at_default_cap(design)) and (roomier := lifted(design.problem)):
             with suppress(InputError):  # a search may find nothing, or the problem have grown too large
-                return self.for_problem(roomier)
+                rival = self.for_problem(roomier)
+                if self.target:
+                    return rival if rival.use[resource] < design.use[resource] * (1 - 1e-6) else design
+                return rival if rival.unreliability < design.unreliability * (1 - 1e-6) else design
         return None
 
     @cached_property
@@ -216,7 +216,7 @@ class Answer:
             return share
         limits = {resource: design.use[resource] * (1 - share), "reliability": None}
         try:
-            rival = self._solved(design.problem.vary(limits=limits), None, None)
+            rival = self._solved(design.problem.vary(limits=limits), None)
         except ProvedInfeasibleError:
             return share
         except InfeasibleError:

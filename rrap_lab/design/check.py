@@ -193,14 +193,13 @@ def check(
         return problem.evaluate(units, quality, parts=parts, strategy=strategy)
 
     design = design_with(lowered=False)
-    verdict = (
-        FEASIBLE if design.feasible else BY_ROUNDING if design_with(lowered=True).feasible else INFEASIBLE
-    )
+    verdict = FEASIBLE
+    if not design.feasible:
+        verdict = BY_ROUNDING if design_with(lowered=True).feasible else INFEASIBLE
     holds = None if claim is None else abs(_all_digits(design) - claim) <= _half_unit(claim) + _LAST_BITS
     target = None if target is None else chance("target", target)
-    judged = Answer(problem, target=target)
-    judged.design = design
-    remarks = [*map(str, sections.doubt(judged)), *free_spares(design)]
+    judged = Answer(problem).asking(target=target, design=design)
+    remarks = [*sections.odds(judged), *sections.doubt(judged), *free_spares(design)]
     if target is None:
         return Check(design, verdict, claim, holds, proved_optimum(problem), _remarks=tuple(remarks))
     if verdict == FEASIBLE and not _meets(design, target):
@@ -254,11 +253,12 @@ def _quality(problem: Problem, j: int, value: Any, lowered: bool) -> float | Non
     """Subsystem j's r. One that is a bound, or the fixed value, but for its rounding is taken to be that."""
     if value is None or str(value).lower() == "nan":  # as a design has it where parts are mixed
         return None
-    number, a = _printed("r", value), problem.arrays
+    number, kinds = _printed("r", value), problem.offers[j].kinds
+    r_min, r_max = min(kind.r_min for kind in kinds), max(kind.r_max for kind in kinds)
     low, high = float(number - _half_unit(number)), float(number + _half_unit(number))
-    if high < a.r_min[j] or low > a.r_max[j]:
+    if high < r_min or low > r_max:
         return float(number)  # `evaluate` refuses it, with the bounds
-    return float(min(max(low if lowered else float(number), a.r_min[j]), a.r_max[j]))
+    return min(max(low if lowered else float(number), r_min), r_max)
 
 
 def _all_digits(design: Design) -> Decimal:

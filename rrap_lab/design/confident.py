@@ -69,7 +69,8 @@ def _tried(
             enough = max(allowed, found.unreliability)
         else:
             too_much = found.unreliability
-        if too_much < 1.002 * enough or (is_last and chance < wanted):
+        is_just_enough = 0 <= chance - wanted < 0.02 * (1 - wanted)
+        if is_just_enough or too_much < 1.002 * enough or (is_last and chance < wanted):
             return
         allowed = 0.999 * found.unreliability * (1 - target) / max(doubt.quantile(wanted), 1e-300)
         if not enough < allowed < too_much:

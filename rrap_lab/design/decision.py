@@ -13,9 +13,8 @@ from rrap_core.model.arrays import reliable_enough
 from rrap_core.model.design import Design
 from rrap_core.model.front import Front
 from rrap_core.solving import best_design, cheapest_design
-from rrap_lab.design.bill import bill_of_materials
 
-__all__ = ["bill_of_materials", "knee", "nines", "relaxations", "slack"]
+__all__ = ["knee", "nines", "relaxations", "slack"]
 
 MOST_NINES = 12  # a target of more has too few digits left in a float
 
@@ -39,7 +38,9 @@ def knee(front: Front) -> Design:
     """
     x, y = plotted(front.use[front.minimise[0]], front.reliability, front.unreliability)
     bend = np.round(y - x, 9)
-    return front[int(bend.argmax() if bend.max() > 0 else np.round(abs(x - 0.5), 9).argmin())]
+    if bend.max() > 0:
+        return front[int(bend.argmax())]
+    return front[int(np.round(abs(x - 0.5), 9).argmin())]
 
 
 def first_to_reach(front: Front, target: float) -> Design | None:
@@ -67,29 +68,20 @@ def _limits(design: Design, budget: float | None, target: float | None) -> dict[
 
 
 def slack(design: Design, *, budget: float | None = None, target: float | None = None) -> pd.DataFrame:
-    """How much of each limit a design leaves unused.
+    """A row for each limit: its `bound`, the design's `value`, and the `slack`, negative past the limit.
 
-    Parameters
-    ----------
-    design : Design
-    budget, target : float, optional
-        The question that chose it. Each counts where it is tighter than the problem's own limit.
+    The `budget` or `target` that chose the design counts where it is tighter than the problem's own limit.
 
-    Returns
-    -------
-    DataFrame
-        A row per limit: its `bound`, the design's `value`, and the `slack`, negative past the limit.
-
-    Examples
-    --------
     >>> problem = rr.Problem("plant", [{"name": "pump", "price": 400, "mtbf": 9000}])
     >>> slack(problem.evaluate([2]), budget=1000)["slack"].to_dict()
     {'cost': 200.0}
     """
     rows = {}
     for key, bound in _limits(design, budget, target).items():
-        value = design.reliability if key == "reliability" else design.use[key]
-        rows[key] = bound, value, value - bound if key == "reliability" else bound - value
+        if key == "reliability":
+            rows[key] = bound, design.reliability, design.reliability - bound
+        else:
+            rows[key] = bound, design.use[key], bound - design.use[key]
     return _by_limit(rows, ["bound", "value", "slack"], design)
 
 
@@ -103,28 +95,13 @@ def relaxations(
     seed: int = 0,
     minimise: str = "cost",
 ) -> pd.DataFrame:
-    """What loosening one limit at a time would gain. Each row is solved anew.
+    """A row for each limit: the design found when it alone is loosened by `share`, from `bound` to `relaxed`.
 
-    Parameters
-    ----------
-    design : Design
-    budget, target : float, optional
-        The question that chose it.
-    share : float
-        How far to loosen each limit.
-    algorithm, seed, minimise
-        As for `cheapest_design`. A resource to minimise takes the place of cost below.
+    The first row is the most reliable design for more than the budget or, without one, than the design costs.
+    With a target, the other rows are the cheapest way to reach it, and the reliability row accepts more
+    failures. Without, they are the most reliable design for the same money. A resource to `minimise` takes
+    the place of cost.
 
-    Returns
-    -------
-    DataFrame
-        A row per limit: the design found when that limit alone goes from `bound` to `relaxed`. The cost row
-        is the most reliable design for `share` more than the budget or, without one, than the design costs.
-        With a target, the other rows are the cheapest way to reach it, and the reliability row accepts
-        `share` more failures. Without, they are the most reliable design for the same money.
-
-    Examples
-    --------
     >>> problem = rr.Problem("plant", [{"name": "pump", "price": 400, "mtbf": 9000}])
     >>> relaxations(rr.best_design(problem, 1100), budget=1100)["cost"].to_dict()
     {'cost': 1200.0}

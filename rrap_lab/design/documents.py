@@ -69,12 +69,13 @@ def _worded(answer: Answer, frame: pd.DataFrame) -> pd.DataFrame:
 
 def _question(answer: Answer) -> pd.DataFrame:
     """What was asked, found, proved and assumed, in words."""
+    question, *verdict = sections.verdict(answer)
     topics: dict[str, Report] = {
         "problem": [summaries.problem_summary(answer.problem)],
-        "question": sections.question(answer),
+        "question": [question],
     }
     if answer.has_question:
-        topics["answer"] = sections.result(answer)
+        topics["answer"] = [*verdict, *sections.findings(answer)]
         cost = with_currency(money(answer.design.cost), answer.problem.currency)
         topics["bill"] = [f"The total is {cost}.", *sections.free_spares(answer), *sections.bill(answer)]
         topics["rates doubled"] = sections.doubled_rates(answer)[1:]

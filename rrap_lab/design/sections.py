@@ -24,7 +24,7 @@ def question(answer: Answer) -> Report:
     measure, resource = answer.problem.measure, answer.minimise[0]
     if answer.budget is not None:
         budget = with_currency(f"{answer.budget:.15g}", answer.problem.currency)
-        return [f"Which design is the most {measure.replace('ility', 'le')} for a budget of {budget}?"]
+        return [f"Which design is the {summaries.SUPERLATIVE[measure]} for a budget of {budget}?"]
     if answer.target is None:
         return [f"How much {measure} can be had for how much {' and '.join(answer.minimise)}?"]
     least = "is the cheapest" if resource == "cost" else f"takes the least {resource}"
@@ -51,33 +51,44 @@ def nines(answer: Answer, plain: bool = False) -> Report:
     return lines
 
 
-def result(answer: Answer, plain: bool = False) -> Report:
-    """The design's measures and what decides them or, with no question, the price of each nine."""
+def verdict(answer: Answer) -> Report:
+    """The question, and in brief the design that answers it."""
+    lines = question(answer)
     if not answer.has_question:
-        return nines(answer, plain)
-    lines: Report = [summaries.headline(answer.design)]
+        return lines
+    lines.append(summaries.headline(answer.design))
     if answer.budget and answer.budget > (limit := answer.problem.max_cost or answer.budget):
         lines.append(f"The cost limit of {limit:.15g} holds, though the budget is larger.")
-    return [*lines, *doubt(answer), *default_cap(answer, plain)]
+    return [*lines, *odds(answer)]
+
+
+def findings(answer: Answer, plain: bool = False) -> Report:
+    """What may unsettle the design or, with no question, the price of each nine."""
+    return [*doubt(answer), *default_cap(answer, plain)] if answer.has_question else nines(answer, plain)
 
 
 def free_spares(answer: Answer) -> list[str]:
     return summaries.free_spares(answer.design if answer.has_question else answer.front[-1])
 
 
-def doubt(answer: Answer) -> Report:
-    """What the failure rates' error factors mean for the design. Nothing, if there are none."""
+def odds(answer: Answer) -> list[str]:
+    """The design's chance of meeting its target, where failure rates are in doubt."""
+    if answer.doubt is None or not answer.goal:
+        return []
+    goal = "target" if answer.target else f"{answer.problem.measure} limit"
+    chance = likelihood(answer.doubt.chance_of_meeting(answer.target or answer.goal))
+    return [f"With the failure rates in doubt, its chance of meeting the {goal} is {chance}."]
+
+
+def doubt(answer: Answer) -> list[str]:
+    """The range of the design's unreliability, and the parts whose doubt matters most."""
     if answer.doubt is None:
         return []
     measure, low, high = answer.problem.measure, answer.doubt.quantile(0.05), answer.doubt.quantile(0.95)
     span = f"from {figure(low, 2)} to {figure(high, 2)} (5% to 95%)"
     if measure == "availability":
         span += f", which is {downtime(low)} to {downtime(high)} a year"
-    sentences = [f"Given the doubt in the failure rates, its un{measure} may be {span}."]
-    if answer.goal:
-        goal = "target" if answer.target else f"{measure} limit"
-        chance = likelihood(answer.doubt.chance_of_meeting(answer.target or answer.goal))
-        sentences.append(f"Its chance of meeting the {goal} is {chance}.")
+    sentences = [f"Its true un{measure} may be {span}."]
     if shares := answer.doubt.shares():
         most = [
             f"{part.name} {part.part} ({share:.0%})" if part.part else f"{part.name} ({share:.0%})"
@@ -90,15 +101,10 @@ def doubt(answer: Answer) -> Report:
 
 def default_cap(answer: Answer, plain: bool = False) -> list[str]:
     """Where a cap that the user never set holds the answer back: its value, and what lifting it gives."""
-    caps = default_caps(answer.design.problem)
-    if not caps:
-        return []
     design, roomier, resource = answer.design, answer.uncapped, answer.minimise[0]
     held, gain = at_default_cap(design), "More units might help."
     if roomier:
-        if not _is_better(roomier, answer):
-            return []
-        counts = zip(design.problem.names, roomier.n, strict=True)
+        caps, counts = default_caps(design.problem), zip(design.problem.names, roomier.n, strict=True)
         held = [name for name, n in counts if n > caps.get(name, n)]
         allowing = f"With up to {roomier.problem.n_max}" if plain else f"With n_max = {roomier.problem.n_max}"
         cost = f"a {resource} of {spent(answer.problem, resource, roomier.use[resource])}"
@@ -108,31 +114,20 @@ def default_cap(answer: Answer, plain: bool = False) -> list[str]:
         else:
             reached = probability(roomier.reliability, roomier.unreliability)
             gain = f"{allowing}, the best {answer.problem.measure} is {reached}, at {cost}."
-    if not held:
-        return []
-    values = " or ".join(map(str, sorted({caps[name] for name in held})))
-    cap = f"A default cap of {values} units" if plain else f"The default n_max of {values}"
-    return [f"{cap} limits {named(held)}. {gain}"]
+    return [f"{summaries.cap_limits(design.problem, held, plain)} {gain}"] if held else []
 
 
-def _is_better(rival: Design, answer: Answer) -> bool:
-    if answer.target:
-        return rival.use[answer.minimise[0]] < answer.design.use[answer.minimise[0]] * (1 - 1e-6)
-    return rival.unreliability < answer.design.unreliability * (1 - 1e-6)
+def found_by(answer: Answer, plain: bool = False) -> str:
+    if answer.confidence:
+        return "This is the best design found with that chance. There is no proof that none is better."
+    proved = summaries.bound_proved if plain else summaries.proof
+    return proved(answer.design if answer.has_question else answer.front, answer.minimise[0])
 
 
 def proof(answer: Answer, plain: bool = False) -> Report:
     """How near the best the answer is known to be."""
-    proved, resource = summaries.bound_proved if plain else summaries.proof, answer.minimise[0]
-    if not answer.has_question:
-        return [proved(answer.front)]
-    if answer.confidence:
-        lines: Report = [
-            "This is the best design found with that chance. There is no proof that none is better."
-        ]
-    else:
-        lines = [proved(answer.design, resource)]
-    return [*lines, *no_saving(answer), *_own_cap(answer.design, plain)]
+    further = [*no_saving(answer), *_own_cap(answer.design, plain)] if answer.has_question else []
+    return [found_by(answer, plain), *further]
 
 
 def no_saving(answer: Answer) -> list[str]:
@@ -141,7 +136,8 @@ def no_saving(answer: Answer) -> list[str]:
         return []
     margin = f"{100 * share:g}% " if share > 1e-6 else ""
     less = f"costs {margin}less" if resource == "cost" else f"takes {margin}less {resource}"
-    return [f"No design that {less} meets the target and the limits."]
+    within = ", within the cap on units" if default_cap(answer) else ""
+    return [f"No design that {less} meets the target and the limits{within}."]
 
 
 def _own_cap(design: Design, plain: bool) -> list[str]:
@@ -184,21 +180,21 @@ def doubled_rates(answer: Answer, plain: bool = False) -> Report:
         for label, design in designs.items()
         if design and not (label == replacement and new == same)
     }
-    findings = []
+    notes = []
     if same:
         reached = probability(same.reliability, same.unreliability)
-        findings.append(f"This design's {same.problem.measure} is then {reached}.")
+        notes.append(f"This design's {same.problem.measure} is then {reached}.")
     if obstacle and plain:
-        findings.append("No answer was then found within the limits and the cap on units.")
+        notes.append("No answer was then found within the limits and the cap on units.")
     elif obstacle:
-        findings.append(f"{obstacle[0].upper()}{obstacle[1:]}.")
+        notes.append(f"{obstacle[0].upper()}{obstacle[1:]}.")
     if new:
-        findings.append("It is still the answer." if new == same else _change(answer, new))
+        notes.append("It is still the answer." if new == same else _change(answer, new))
     if new and new != same and not obstacle and at_default_cap(new):
         worse = replace(answer, problem=new.problem)
         worse.design = new
-        findings += default_cap(worse, plain)
-    return ["What if every failure rate is twice as high?", summaries.rows_of("design", records), *findings]
+        notes += default_cap(worse, plain)
+    return ["What if every failure rate is twice as high?", summaries.rows_of("design", records), *notes]
 
 
 def _change(answer: Answer, new: Design) -> str:
@@ -220,15 +216,9 @@ def limits(answer: Answer) -> Report:
     """The slack in each limit, and what relaxing it would gain."""
     slack = summaries.slack_report(answer.slack)
     if answer.confidence:
-        return [
-            *slack,
-            "What relaxing a limit would gain is worked out only when no confidence is asked for.",
-        ]
-    return [
-        *slack,
-        "What relaxing one limit by 10% would gain:",
-        *summaries.relaxation_report(answer.relaxations),
-    ]
+        return [*slack, "What relaxing a limit would gain is not worked out under a confidence."]
+    gains = summaries.relaxation_report(answer.relaxations)
+    return [*slack, "What relaxing one limit by 10% would gain:", *gains]
 
 
 def assumptions(answer: Answer) -> Report:
@@ -252,10 +242,14 @@ def assumptions(answer: Answer) -> Report:
     return [*lines]
 
 
+def mission_time(problem: Problem) -> str:
+    return duration(problem.mission_time * HOURS[problem.time_unit])
+
+
 def _mission(problem: Problem) -> list[str]:
     if problem.measure == "availability":
         lines = [
-            "Availability is the long-run share of time that the system works. A year is 8760 h.",
+            "Availability is the long-run share of time that the system works. A year has 365 days.",
             "Repair of every failed unit starts at once, and takes its repair time on average.",
         ]
         by_time: dict[float, list[str]] = {}
@@ -267,7 +261,7 @@ def _mission(problem: Problem) -> list[str]:
         ]
         lines.append(f"The repair times are {'; '.join(times)}.")
     else:
-        span = duration(problem.mission_time * HOURS[problem.time_unit])
+        span = mission_time(problem)
         lines = [f"Reliability is the chance of lasting a mission time of {span}, with no repair."]
     if problem.rate_factor != 1:
         lines.append(f"Every failure rate is taken to be {problem.rate_factor:g} times the quoted one.")
@@ -325,11 +319,7 @@ def _price(part: Subsystem) -> str:
 
 
 def _owned(part: Subsystem) -> str:
-    return (
-        "Units that are already owned cost nothing, and are as good as their figures say"
-        if part.owned
-        else ""
-    )
+    return "Owned units cost nothing, and are as good as their figures say" if part.owned else ""
 
 
 def _doubted(part: Subsystem) -> str:

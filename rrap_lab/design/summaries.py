@@ -9,11 +9,12 @@ import pandas as pd
 
 from rrap_core.model.design import Design
 from rrap_core.model.front import Front
-from rrap_core.model.laws import unit_cost
 from rrap_core.model.problem import Problem
 from rrap_core.model.subsystem import KEYS, SHARED, Subsystem
+from rrap_lab.design.answer import at_default_cap
 from rrap_lab.design.bill import bill_of_materials
 from rrap_lab.design.decision import nines
+from rrap_lab.exact.caps import default_caps
 from rrap_lab.show.numbers import downtime, figure, money, percent, probability, rise, total, with_currency
 from rrap_lab.show.rendering import Report, Rows
 
@@ -22,17 +23,10 @@ __all__ = [
     "relaxation_report", "slack_report",
 ]  # fmt: skip
 
+SUPERLATIVE = {"reliability": "most reliable", "availability": "most available"}
 _BLANK = Subsystem("")
-_LAW_KEYS = (
-    "strategy",
-    "dormant",
-    "switch",
-    "switch_model",
-    "common_cause",
-    "erlang_stages",
-    "weibull_shape",
-    "error_factor",
-)
+_LIFE_KEYS = ("erlang_stages", "weibull_shape", "error_factor")
+_LAW_KEYS = ("strategy", "dormant", "switch", "switch_model", "common_cause", *_LIFE_KEYS)
 
 
 def counted(count: int, thing: str) -> str:
@@ -67,24 +61,7 @@ def proved_gap(gap: float) -> str:
 
 
 def proof(result: Design | Front, minimise: str = "cost") -> str:
-    """Which algorithm found a result, and how near the optimum it is proved to be.
-
-    Parameters
-    ----------
-    result : Design or Front
-    minimise : str
-        For a design, the resource that was minimised to find it.
-
-    Returns
-    -------
-    str
-        Its figures are rounded so as to claim no more than is proved.
-
-    Examples
-    --------
-    >>> proof(rr.best_design("bridge", algorithm="SSO", generations=50))
-    'Found by SSO. No bound is proved, so better designs may exist.'
-    """
+    """Which algorithm found a result, and how near the optimum it is proved to be."""
     return f"Found by {result.algorithm}. {bound_proved(result, minimise)}"
 
 
@@ -162,12 +139,8 @@ def problem_summary(problem: Problem) -> str:
 def idle_mix(problem: Problem) -> list[str]:
     """A notice, if `mix` is set where it changes nothing."""
     names = [s.name for s in problem.subsystems if s.mix and s.catalogue and not s.mixes]
-    advice = "with strategy choose, running units may mix"
-    return (
-        [f"mix changes nothing in {named(names)}: standby units are all of one part; {advice}"]
-        if names
-        else []
-    )
+    reason = "standby units are all of one part; with strategy choose, running units may mix"
+    return [f"mix changes nothing in {named(names)}: {reason}"] if names else []
 
 
 def structure_and_limits(problem: Problem) -> list[str]:
@@ -202,26 +175,10 @@ def problem_report(problem: Problem) -> Report:
 
 
 def front_report(front: Front, by_nines: Mapping[float, Design] | None = None, whole: bool = False) -> Report:
-    """A front's ends, and the price of each further nine.
+    """A front's ends, its proof, and the price of each further nine.
 
-    Parameters
-    ----------
-    front : Front
-    by_nines : mapping, optional
-        The cheapest design for 0.9, 0.99, ... By default, the cheapest that the front holds.
-    whole : bool
-        Whether it is known to be the whole front, and not a sample of it.
-
-    Returns
-    -------
-    list
-        Lines of text, and tables as lists of rows.
-
-    Examples
-    --------
-    >>> problem = rr.Problem("plant", [{"name": "pump", "price": 400, "reliability": 0.8}], n_max=3)
-    >>> [row[0] for row in front_report(rr.solve(problem))[-1]]
-    ['design', 'cheapest', 'for 0.9', 'for 0.99', 'most reliable']
+    `by_nines` has the cheapest design for 0.9, 0.99, ...; by default, of those that the front holds.
+    `whole` says that the front is known to be complete, and not a sample.
     """
     heading, *rest = front_lines(front, by_nines, whole)
     return [f"{heading} {proof(front)}", *rest]
@@ -235,7 +192,7 @@ def front_lines(front: Front, by_nines: Mapping[float, Design] | None, whole: bo
         return [f"{count} {'was' if len(front) else 'were'} found.", *table]
     picks = {"cheapest" if resource == "cost" else f"least {resource}": front[0]}
     picks |= {f"for {target!r}": design for target, design in (by_nines or nines(front)).items()}
-    picks[f"most {measure.replace('ility', 'le')}"] = front[int(front.unreliability.argmin())]
+    picks[SUPERLATIVE[measure]] = front[int(front.unreliability.argmin())]
     records, before = {}, None
     for label, design in picks.items():
         cells = list(measures(design).items())
@@ -297,7 +254,7 @@ def bill_records(design: Design, bill: pd.DataFrame) -> list[dict[str, str]]:
 def bill_report(design: Design, bill: pd.DataFrame) -> Report:
     """The bill as a table, and a warning of parts that nobody has quoted."""
     records = bill_records(design, bill)
-    return [[list(records[0]), *(list(record.values()) for record in records)], *_unquoted(design)]
+    return [[list(records[0]), *(list(record.values()) for record in records)], *_unquoted(design, bill)]
 
 
 def free_spares(design: Design) -> list[str]:
@@ -314,16 +271,20 @@ def free_spares(design: Design) -> list[str]:
     return [f"A price of 0 makes any number of units free, and the answer takes {named(taken)}. {advice}."]
 
 
-def _unquoted(design: Design) -> list[str]:
-    names = []
-    for subsystem, r, offer in zip(design.problem.subsystems, design.r, design.problem.offers, strict=True):
-        if subsystem.price_2 and subsystem.price and not math.isnan(r):
-            unit = offer.kinds[0]
-            price = unit_cost(r, unit.alpha, unit.beta, unit.life)
-            if not any(
-                math.isclose(price, quote, rel_tol=1e-6) for quote in (subsystem.price, subsystem.price_2)
-            ):
-                names.append(subsystem.name)
+def cap_limits(problem: Problem, names: list[str], plain: bool = False) -> str:
+    caps = default_caps(problem)
+    values = " or ".join(map(str, sorted({caps[name] for name in names})))
+    cap = f"A default cap of {values} units" if plain else f"The default n_max of {values}"
+    return f"{cap} limits {named(names)}."
+
+
+def _unquoted(design: Design, bill: pd.DataFrame) -> list[str]:
+    quotes = {s.name: (s.price, s.price_2) for s in design.problem.subsystems if s.price_2}
+    names = [
+        str(name)
+        for name, price in bill["unit_price"].dropna().items()
+        if name in quotes and not any(math.isclose(price, quote or 0, rel_tol=1e-6) for quote in quotes[name])
+    ]
     if not names:
         return []
     advice = "To choose only among parts on sale, give each its own row, with a label under `part`."
@@ -331,30 +292,15 @@ def _unquoted(design: Design) -> list[str]:
 
 
 def design_report(design: Design, *, target: float | None = None, minimise: str = "cost") -> Report:
-    """A design's measures, what is proved or which limits it breaks, and its bill of materials.
-
-    Parameters
-    ----------
-    design : Design
-    target, minimise : optional
-        The question that chose it.
-
-    Returns
-    -------
-    list
-        Lines of text, and tables as lists of rows.
-
-    Examples
-    --------
-    >>> problem = rr.Problem("plant", [{"name": "pump", "price": 400, "reliability": 0.9}])
-    >>> design_report(problem.evaluate([2]))[0]
-    'Reliability 0.99, unreliability 0.01, cost 800.'
-    """
+    """A design's measures, what is proved or which limits it breaks, and its bill of materials."""
     verdict = proof(design, minimise) if design.algorithm else "It meets the limits."
     if not design.feasible:
         verdict = f"It does not meet the limits: {'; '.join(design.broken_limits())}."
     bill = bill_report(design, bill_of_materials(design, target=target))
-    return [headline(design), verdict, *free_spares(design), *bill]
+    caps = []
+    if design.algorithm and (held := at_default_cap(design)):
+        caps.append(f"{cap_limits(design.problem, held)} More units might help.")
+    return [headline(design), verdict, *caps, *free_spares(design), *bill]
 
 
 def _bound(limit: object, value: float) -> str:
@@ -369,9 +315,8 @@ def slack_report(slack: pd.DataFrame) -> Report:
     """The table of `decision.slack`."""
     table = {}
     for limit, (bound, value, spare) in slack.iterrows():
-        used_up = (
-            0 <= spare < 1e-6 * (1 - bound if limit == "reliability" else bound) or abs(spare) < 1e-12 * bound
-        )
+        scale = 1 - bound if limit == "reliability" else bound
+        used_up = 0 <= spare < 1e-6 * scale or abs(spare) < 1e-12 * bound
         left = "0" if used_up else total("cost", spare) if limit == "cost" else figure(spare, 4)
         cells = _bound(limit, bound), _bound(limit, value), left
         table[_limit_name(limit, slack)] = dict(zip(("bound", "this design", "slack"), cells, strict=True))
@@ -381,7 +326,7 @@ def slack_report(slack: pd.DataFrame) -> Report:
 def relaxation_report(relaxations: pd.DataFrame) -> Report:
     """The table of `decision.relaxations`."""
     table, measure = {}, _limit_name("reliability", relaxations)
-    resource = str(relaxations.columns[-1]).removesuffix("_saved")
+    resource = str(relaxations.index[0])  # the one that was minimised
     fewer = "less downtime" if measure == "availability" else "fewer failures"
     for limit, row in relaxations.iterrows():
         gain, relaxed, saved = "nothing", row["relaxed"], row[f"{resource}_saved"]

@@ -29,11 +29,7 @@ FEW_SUBSYSTEMS = 12  # with no more, and every r fixed, the whole front is quick
 _SECTIONS = {
     "parts list": lambda answer: summaries.problem_report(answer.problem),
     "nines": sections.nines,
-    "answer": lambda answer: [
-        *sections.question(answer),
-        *sections.result(answer),
-        *sections.free_spares(answer),
-    ],
+    "answer": lambda a: [*sections.verdict(a), *sections.findings(a), *sections.free_spares(a)],
     "bill": sections.bill,
     "limits": sections.limits,
     "doubled rates": sections.doubled_rates,
@@ -78,8 +74,10 @@ def ask(problems: Any, study: Settings) -> Answer:
     """
     first, *others = listed(problems)
     with collected_notices() as notices:
-        problem, sources = study.problems[0], list[Path]()
-        if not isinstance(first, Problem):
+        if isinstance(first, Problem):
+            changes = {key: value for key, value in study.changes.items() if key != "columns"}
+            problem, sources = first.vary(**changes) if changes else first, list[Path]()
+        else:
             problem, sources = load_with_sources(problem_path(first), study.changes)
     for text in summaries.idle_mix(problem):
         notice(text)
@@ -140,29 +138,7 @@ def save(answer: Answer, out: str | PathLike[str]) -> str:
     --------
     >>> print(lab.answers.save(answer, "design"))  # doctest: +SKIP
     """
-    return _write(answer, _paths(out))
-
-
-def save_beside(answer: Answer, out: str | PathLike[str]) -> str:
-    """The same, but no file is replaced: if the name is taken, it gains -2, -3, ..."""
-    first = paths = _paths(out)
-    copy = 1
-    while any(path.exists() for path in paths):
-        copy += 1
-        paths = [path.with_stem(f"{path.stem}-{copy}") for path in first]
-    return _write(answer, paths)
-
-
-def _paths(out: str | PathLike[str]) -> list[Path]:
-    path = Path(out).expanduser()
-    if path.is_dir() or str(out).endswith(("/", "\\")):
-        path /= "design"
-    stem = path.with_suffix("") if path.suffix.lower() in FORMATS else path
-    return [stem.with_name(stem.name + suffix) for suffix in (".html", ".xlsx")]
-
-
-def _write(answer: Answer, paths: list[Path]) -> str:
-    page, workbook = paths
+    paths = page, workbook = _paths(out)
     try:
         page.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -173,4 +149,23 @@ def _write(answer: Answer, paths: list[Path]) -> str:
     what = "the front"
     if answer.has_question:
         what = f"the design that costs {summaries.spent(answer.problem, 'cost', answer.design.cost)}"
-    return f"Wrote {page.as_posix()} and {workbook.as_posix()}, for {what}."
+    (question,) = sections.question(answer)
+    return f"Wrote {page.as_posix()} and {workbook.as_posix()}, for {what}. The question: {question}"
+
+
+def unused(out: str | PathLike[str]) -> Path:
+    """A name for `save` that replaces no file: if `out` is taken, it gains -2, -3, ..."""
+    first = name = _paths(out)[0]
+    copy = 1
+    while any(path.exists() for path in _paths(name)):
+        copy += 1
+        name = first.with_stem(f"{first.stem}-{copy}")
+    return name
+
+
+def _paths(out: str | PathLike[str]) -> list[Path]:
+    path = Path(out).expanduser()
+    if path.is_dir() or str(out).endswith(("/", "\\")):
+        path /= "design"
+    stem = path.with_suffix("") if path.suffix.lower() in FORMATS else path
+    return [stem.with_name(stem.name + suffix) for suffix in (".html", ".xlsx")]

@@ -21,7 +21,6 @@ from rrap_lab.show.columns import columns_of
 from rrap_lab.show.rendering import csv_bytes
 from rrap_lab.show.writing import write_whole
 
-TABLE_FORMATS = (".csv", ".xlsx")
 PLOT_FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 ILLEGAL_CHARACTERS = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")  # in XML
 WIDEST = 110  # letters in a workbook's column; longer text wraps
@@ -58,23 +57,9 @@ def _fill(cell: Any, value: Any) -> None:
 
 
 def table_bytes(sheets: Mapping[str, pd.DataFrame], suffix: str) -> bytes:
-    """Tables as the content of a file, at full precision and without their indexes.
+    """A ".xlsx" workbook of the sheets, or a ".csv" file of the first, with every digit and no index.
 
-    Parameters
-    ----------
-    sheets : mapping of str to DataFrame
-        Text stays text, a missing value is an empty cell, and infinity is the text "inf".
-    suffix : str
-        ".xlsx" for a workbook of all the sheets, or ".csv" for the first alone.
-
-    Returns
-    -------
-    bytes
-
-    Examples
-    --------
-    >>> table_bytes({"front": pd.DataFrame({"cost": [0.1 + 0.2]})}, ".csv").split()
-    [b'cost', b'0.30000000000000004']
+    Text stays text, a missing value is an empty cell, and infinity is the text "inf".
     """
     if suffix.lower() == ".csv":
         first = next(iter(sheets.values()))

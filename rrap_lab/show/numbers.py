@@ -25,11 +25,11 @@ def probability(reliability: float, unreliability: float | None = None) -> str:
     digits = max(5, 2 - math.floor(math.log10(float(figure(q, 2)))))
     if reliability <= 0.5:
         return figure(reliability)
-    while (text := f"{round(reliability, 14):.{digits}g}").rstrip("9") == "0." and float(
-        text
-    ) > reliability + 1e-13:
+    while True:
+        text = f"{round(reliability, 14):.{digits}g}"
+        if text.rstrip("9") != "0." or float(text) <= reliability + 1e-13:
+            return text
         digits += 1  # or it would seem to reach a nine that it just misses
-    return text
 
 
 def money(value: float) -> str:

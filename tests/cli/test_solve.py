@@ -74,7 +74,7 @@ def test_names_stay_text_and_notices_are_plain(capsys):
     assert solve("plant.toml", "--budget", 40, "--out", "one.xlsx", "--plot", "front.svg") == 0
     cell = openpyxl.load_workbook("one.xlsx")["bill of materials"]["A2"]
     assert (cell.value, cell.data_type) == ("=1+1", "s")
-    assert capsys.readouterr().err == "notice: parts.csv: ignored column 'Notes'\n"
+    assert capsys.readouterr().err == "Notice: parts.csv: ignored column 'Notes'\n"
 
 
 def test_a_console_without_the_letters(monkeypatch):

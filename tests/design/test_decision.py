@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
-from rrap_lab.design.decision import bill_of_materials, knee, relaxations, slack
+from rrap_lab.design.bill import bill_of_materials
+from rrap_lab.design.decision import knee, relaxations, slack
 
 ROWS = [
     {"name": "pump", "price": 10, "mtbf": 5000, "weight": 4, "n_max": 6},

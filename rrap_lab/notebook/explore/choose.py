@@ -4,6 +4,7 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 from decimal import ROUND_CEILING, Context, Decimal
+from functools import partial
 from itertools import pairwise
 from os import PathLike
 from typing import Any
@@ -17,10 +18,10 @@ from rrap_core.model.design import Design
 from rrap_core.model.front import Front
 from rrap_core.model.laws import TOLERANCE
 from rrap_core.solving import Named, best_design, solve
-from rrap_lab.design import sections, summaries
-from rrap_lab.design.answer import Answer
-from rrap_lab.design.decision import first_to_reach, knee
-from rrap_lab.notebook.answers import save_beside
+from rrap_lab.design import sections
+from rrap_lab.design.answer import Answer, at_default_cap
+from rrap_lab.design.decision import knee
+from rrap_lab.notebook.answers import save, unused
 from rrap_lab.notebook.explore.screen import Explorer, Screen, TypedSlider
 from rrap_lab.show.blocks import MOST_PARTS, Blocks
 from rrap_lab.show.fronts import plot_choice
@@ -38,27 +39,17 @@ class Chooser(Explorer):
         self.answer, self.out, self._confidence, self._moving = answer, out, answer.confidence, False
         front, design, resource = answer.front, answer.design, answer.minimise[0]
         budget, target = self._positions()
-        self._budget = TypedSlider(
-            "budget" if resource == "cost" else resource,
-            _budget_stops(front),
-            budget,
-            lambda value: total(resource, value),
-            between=True,
-            bounded=False,
-        )
-        self._target = TypedSlider(
-            "target", _target_stops(front), target, _typeable, between=True, bounded=False
-        )
+        label, shown = "budget" if resource == "cost" else resource, partial(total, resource)
+        slider = partial(TypedSlider, between=True, bounded=False)
+        self._budget = slider(label, _budget_stops(front), budget, shown)
+        self._target = slider("target", _target_stops(front), target, _typeable)
 
         figure, (ax,) = panels(size=(6.4, 2.5))
         self._ax, self._star = ax, plot_choice(front, design, ax).lines[-1]
         ax.set_title("")
-        lines = [
-            min(len(s.parts), MOST_PARTS) if s.mixes else 1
-            for s in front.problem.subsystems
-            if s.parts[0].part
-        ]
-        self._blocks = Blocks(front.problem, units=True, part_lines=max(lines, default=0))
+        named = [subsystem for subsystem in front.problem.subsystems if subsystem.parts[0].part]
+        lines = max((min(len(s.parts), MOST_PARTS) if s.mixes else 1 for s in named), default=0)
+        self._blocks = Blocks(front.problem, units=True, part_lines=lines)
         self._chart = Screen(figure, [self._star])
         self._diagram = Screen(self._blocks.figure, [text for text, _ in self._blocks.captions])
         self._bill = widgets.HTML(layout={"max_height": "480px", "overflow": "auto"})
@@ -105,15 +96,17 @@ class Chooser(Explorer):
         y = height(self._ax, design.reliability, design.unreliability)
         self._star.set_data([design.use[resource]], np.array([y]))
         self._chart.refresh()
-        headline, *rest = summaries.design_report(design, target=answer.target, minimise=resource)
-        self._bill.value = as_html([*sections.question(answer), headline, *sections.doubt(answer), *rest])
+        report = [*sections.verdict(answer), *sections.doubt(answer), *sections.free_spares(answer)]
+        if at_default_cap(design):  # only then is it worth a second solve at each move
+            report += sections.default_cap(answer)
+        self._bill.value = as_html([*report, sections.found_by(answer), *sections.bill(answer)])
         self._blocks.show(design)
         self._diagram.refresh()
 
     def _save(self, _: Any) -> None:
         self._saved.value = as_html(["Saving..."])
         try:
-            self._saved.value = as_html([save_beside(self.answer, self.out or "design")])
+            self._saved.value = as_html([save(self.answer, unused(self.out or "design"))])
         except InputError as error:
             self._saved.value = as_html([f"Not saved: {error}"])
 
@@ -140,12 +133,7 @@ def _target_for(design: Design, worse: float, fewest: int = 2) -> float:
 
 
 def _target_stops(front: Front) -> list[float]:
-    return sorted(
-        {
-            _target_for(design, worse)
-            for design, worse in zip(front, [1.0, *front.unreliability], strict=False)
-        }
-    )
+    return sorted(set(map(_target_for, front, [1.0, *front.unreliability])))
 
 
 def _typeable(reliability: float) -> str:
@@ -180,13 +168,9 @@ def _for_budget(answer: Answer, most: float) -> Answer:
 
 
 def _for_target(answer: Answer, target: float, confidence: float | None = None) -> Answer:
-    design = None if confidence else first_to_reach(answer.front, target)
-    if not design:
-        design = answer.asking(target=target, confidence=confidence).design  # it says why, if there is none
-    elif answer.optimises and not answer.front_is_whole:
-        with suppress(InfeasibleError):
-            design = min(answer.asking(target=target).design, design, key=lambda d: d.use[answer.minimise[0]])
-    return answer.asking(target=target, design=design, confidence=confidence)
+    asked = answer.asking(target=target, confidence=confidence)
+    asked.design = asked.design if confidence else answer.cheapest_for(target)
+    return asked
 
 
 def choose_design(front: Front | Answer | Named, out: str | PathLike[str] | None = None) -> Chooser:
@@ -225,7 +209,6 @@ def choose_design(front: Front | Answer | Named, out: str | PathLike[str] | None
         answer = single
     if not answer.has_question:
         bend = knee(answer.front).use[answer.minimise[0]]
-        answer = _for_budget(
-            answer, next(stop for stop in _budget_stops(answer.front) if stop >= bend * (1 - TOLERANCE))
-        )
+        budget = next(stop for stop in _budget_stops(answer.front) if stop >= bend * (1 - TOLERANCE))
+        answer = _for_budget(answer, budget)
     return Chooser(answer, out)
