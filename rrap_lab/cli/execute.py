@@ -2,10 +2,8 @@
 
 import logging
 import os
-import re
 import sys
 import threading
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +13,7 @@ from jupyter_client import AsyncKernelManager
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_core.utils import ensure_event_loop
 from nbclient.exceptions import DeadKernelError
+from nbconvert.preprocessors import CoalesceStreamsPreprocessor
 
 from rrap_core._plumbing.shipped import NOTEBOOKS, PACKAGE
 from rrap_lab.cli import in_kernel
@@ -23,7 +22,6 @@ WIDGET_NOTE = "An interactive view appears here when you run this notebook in Ju
 _ASLEEP = 'class="rrap-asleep"'  # marks an explorer's note on how to wake it
 _LAUNCH = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
 _LAUNCH.append(f"--ext={in_kernel.__name__}")
-_WARNING = re.compile(r"(?m)^.*:\d+: UserWarning: (.*\n)(  .*\n)?")  # with a path, and the line of code
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -40,12 +38,14 @@ def _kill_when(stop: threading.Event, process: Any) -> None:
     process.kill()  # nothing, if it has ended
 
 
+def outputs(notebook: Any) -> list[Any]:
+    return [output for cell in notebook.cells for output in cell.get("outputs", [])]
+
+
 def _failure(place: str, error: papermill.PapermillExecutionError, notebook: Path) -> NotebookFailed:
-    outputs = [output for cell in nbformat.read(notebook, 4).cells for output in cell.get("outputs", [])]
-    said = [
-        output.data[in_kernel.FAILURE] for output in outputs if in_kernel.FAILURE in output.get("data", {})
-    ]
-    facts = said[-1] if said else {"users_mistake": False, "notes": []}
+    facts: dict[str, Any] = {"users_mistake": False, "notes": []}
+    for output in outputs(nbformat.read(notebook, 4)):
+        facts = output.get("data", {}).get(in_kernel.FAILURE, facts)
     reason = error.evalue if facts["users_mistake"] else f"{error.ename}: {error.evalue}"
     return NotebookFailed("\n".join([f"{place}: {reason}", *facts["notes"]]), facts["users_mistake"])
 
@@ -93,7 +93,6 @@ def execute(
             start_timeout=300,
             progress_bar=False,
             request_save_on_cell_execute=False,
-            stderr_file=sys.stderr,
         )
     except papermill.PapermillExecutionError as error:
         raise _failure(f"{source.stem} stopped in cell [{error.exec_count}]", error, target) from None
@@ -110,40 +109,12 @@ def execute(
 
 
 def make_static(notebook: Any) -> None:
-    """Drop what belongs to one live kernel: widgets, progress, and where a stream happened to break."""
+    """Drop what belongs to one live kernel: widgets, and where a stream happened to break."""
     notebook.metadata.pop("widgets", None)
+    for output in outputs(notebook):
+        if _WIDGET in output.get("data", {}):
+            output.data = {"text/plain": WIDGET_NOTE}
     for cell in notebook.cells:
-        kept: list[Any] = []
-        for output in cell.get("outputs", []):
-            data = output.get("data", {})
-            if output.output_type == "stream":
-                output.text = re.sub(r"(?m)^Compiling kernels.*\n?", "", output.text)
-                output.text = _WARNING.sub(r"Notice: \1", output.text)
-                if kept and kept[-1].get("name") == output.name:
-                    kept[-1].text += output.text
-                elif output.text.strip():
-                    kept.append(output)
-            elif _WIDGET in data:
-                if "%|" not in data.get("text/plain", ""):  # a reader's own progress bar
-                    output.data = {"text/plain": WIDGET_NOTE}
-                    kept.append(output)
-            elif output.output_type == "error" or (data and _ASLEEP not in data.get("text/html", "")):
-                kept.append(output)
         if cell.cell_type == "code":
-            cell.outputs = kept
-
-
-def without_folders(content: Any, folders: Iterable[Path]) -> Any:
-    """JSON values in whose text each path within one of these folders is relative to it."""
-    plain = {f"{place}{os.sep}" for folder in folders for place in (folder, folder.resolve()) if place.name}
-    forms = sorted({*plain, *(form.replace("\\", "\\\\") for form in plain)}, key=len, reverse=True)
-    pattern = re.compile(rf"(?<![\w./])(?:{'|'.join(map(re.escape, forms))})")
-
-    def clean(item: Any) -> Any:
-        if isinstance(item, dict):
-            return {key: value if key == "image/png" else clean(value) for key, value in item.items()}
-        if isinstance(item, list):
-            return list(map(clean, item))
-        return pattern.sub("", item) if isinstance(item, str) else item
-
-    return clean(content)
+            cell.outputs = [o for o in cell.outputs if _ASLEEP not in o.get("data", {}).get("text/html", "")]
+    CoalesceStreamsPreprocessor().preprocess(notebook, {})

@@ -25,7 +25,7 @@ class Section(NamedTuple):
 SECTIONS = [
     Section("Verdicts", "verdicts", "07", "conclusion|verdicts"),
     Section("Table 5", "table-5", "03", "table_05|table_05_beside_paper"),
-    Section("Figures 1 to 4", "figures", "04", r"figure_[1-4][a-z]?(_.*)?"),
+    Section("Figures 1 to 4", "figures", "04", "(figure_[1-4]b?|shares)(_.*)?"),
 ]
 
 

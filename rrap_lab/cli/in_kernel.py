@@ -1,10 +1,18 @@
-"""Loaded into each kernel that `execute` starts. Jupyter would pass on only an error's name and message."""
+"""Loaded into each kernel that `execute` starts, where errors and warnings still have their types."""
 
+import sys
+import warnings
+from functools import cache
 from typing import Any
 
 from rrap_core.errors import InputError
 
 FAILURE = "application/vnd.rrap.failure+json"
+
+
+@cache  # so that a page says each once
+def _show(category: type[Warning], text: str) -> None:
+    print(f"{'Notice' if category is UserWarning else category.__name__}: {text}", file=sys.stderr)
 
 
 def load_ipython_extension(shell: Any) -> None:
@@ -14,3 +22,4 @@ def load_ipython_extension(shell: Any) -> None:
             shell.display_pub.publish({FAILURE: facts})
 
     shell.events.register("post_run_cell", describe)
+    warnings.showwarning = lambda message, category, *_, **__: _show(category, str(message))

@@ -1,7 +1,5 @@
 """An executed notebook as a page that needs no network and no script."""
 
-import ast
-import copy
 import re
 from collections.abc import Collection, Mapping
 from html import escape
@@ -14,7 +12,6 @@ from nbconvert import TemplateExporter
 from nbconvert.filters import Highlight2HTML
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from pygments.formatters import HtmlFormatter
-from traitlets.config import Config
 
 TEMPLATES = FileSystemLoader(Path(__file__).with_name("templates"))
 _CODE_STYLE = "\n".join(HtmlFormatter(style="xcode").get_token_style_defs(".highlight"))
@@ -58,23 +55,8 @@ class _Renderer(IPythonRenderer):
         return super().link(text, url, title)
 
 
-def _as_run(source: str, parameters: Mapping[str, Any]) -> str:
-    """The parameters cell, with the values that this run was given in place of the defaults."""
-    lines = source.splitlines()
-    for statement in reversed(ast.parse(source).body):
-        name = ast.unparse(statement.targets[0]) if isinstance(statement, ast.Assign) else ""
-        if name in parameters:
-            lines[statement.lineno - 1 : statement.end_lineno] = [f"{name} = {parameters[name]!r}"]
-    return "\n".join(lines)
-
-
 def page(name: str, notebook: Any, pages: Mapping[str, str]) -> str:
     """A notebook as HTML. `pages` has each page's title, in order; a link to any other leads to the index."""
-    notebook = copy.deepcopy(notebook)
-    for cell in notebook.cells:
-        if "parameters" in cell.metadata.get("tags", []):
-            record = notebook.metadata.rrap
-            cell.source = _as_run(cell.source, record.get("used", record.parameters))
     exporter = TemplateExporter(
         template_name="base",
         template_file="notebook.html",
@@ -84,7 +66,6 @@ def page(name: str, notebook: Any, pages: Mapping[str, str]) -> str:
             "highlight_code": Highlight2HTML(pygments_lexer="python"),
             "filter_data_type": lambda data: [kind for kind in _PREFERRED if kind in data][:1],
         },
-        config=Config({"TagRemovePreprocessor": {"remove_cell_tags": {"injected-parameters"}}}),
     )
     exporter.environment.autoescape = True
     resources = {

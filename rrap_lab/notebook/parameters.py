@@ -135,7 +135,8 @@ class Settings:
 
     def true_fronts(self) -> list[Front]:
         """The true front of each problem. They are kept in `results_dir`, as runs are."""
-        return [stored_front(problem, self.results_dir) for problem in self.problems]
+        study = self._as_it_stands()
+        return [stored_front(problem, study.results_dir) for problem in study.problems]
 
     def choices(self) -> str:
         """What was chosen for the parameters that were left open.
@@ -164,9 +165,7 @@ class Settings:
             given = self._namespace.get(name)
             values[name] = listed(PAPERS[name] if is_none(given) else given)
         write_study(path, values, study.from_file, study._is_rebuilt_by)
-        print(
-            f"Wrote {path.name}. Notebooks 3 to 7 now start from this study; delete it to have the paper's."
-        )
+        print(f"Wrote {path.name}. Notebooks 3 to 7 now start from it; delete it to have the paper's study.")
 
     def _as_it_stands(self) -> "Settings":
         return self if self._namespace is None else settings(self._namespace, self._example)

@@ -41,11 +41,6 @@ def _add_to_contents(kind: str, name: str, **entry: str | None) -> None:
             print(json.dumps({"kind": kind, "name": name} | entry), file=file)
 
 
-def record(name: str, text: str) -> None:
-    """Keep a sentence for the front page of a reproduction: the "study", or the "conclusion"."""
-    _add_to_contents("sentences", name, text=text)
-
-
 def say(text: str, name: str | None = None) -> None:
     """Show sentences that were computed from a run.
 
@@ -73,7 +68,7 @@ def say(text: str, name: str | None = None) -> None:
     else:
         display({"text/html": as_html([*paragraphs]), "text/plain": plain}, raw=True)
     if name:
-        record(name, "\n\n".join(paragraphs))
+        _add_to_contents("sentences", name, text="\n\n".join(paragraphs))
 
 
 def table(frame: pd.DataFrame, name: str, formats: Formats | None = None, caption: str | None = None) -> None:
@@ -147,15 +142,7 @@ def figure(fig: Figure, name: str, caption: str | None = None, alt: str | None =
 
 
 def _described(fig: Figure, name: str) -> str:
-    axes = [
-        f"{ax.get_ylabel()} against {ax.get_xlabel()}"
-        for ax in fig.axes
-        if ax.get_xlabel() and ax.get_ylabel()
-    ]
-    parts = [
-        name.replace("_", " ").capitalize(),
-        fig.get_suptitle(),
-        *axes,
-        *(ax.get_title() for ax in fig.axes),
-    ]
+    parts = [name.replace("_", " ").capitalize(), fig.get_suptitle()]
+    for ax in fig.axes:
+        parts += [ax.get_title(), " against ".join(filter(None, [ax.get_ylabel(), ax.get_xlabel()]))]
     return "; ".join(" ".join(part.split()) for part in dict.fromkeys(parts) if part)

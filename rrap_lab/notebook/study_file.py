@@ -15,13 +15,13 @@ from pprint import pformat
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import rrap_core
+from rrap_core.algorithms.mosso import MOSSO
 from rrap_core.errors import InputError, unknown
 from rrap_core.model.algorithm import Algorithm
 from rrap_core.model.problem import Problem
 from rrap_core.registry import as_algorithm
 from rrap_lab.experiment.adapters.custom import Custom
-from rrap_lab.show.writing import write_whole
+from rrap_lab.show.export import write_files
 
 STUDY_FILE = "rrap_study.py"
 HEADING = '"""The study that notebooks 03 to 07 show. Edit it freely, or delete it to have the paper\'s."""'
@@ -103,13 +103,13 @@ def _code(value: Any, folder: Path, imports: dict[str, None]) -> str:
     if isinstance(value, Problem):
         imports["import rrap_core as rr"] = None
         return f"rr.Problem.from_dict(\n{pformat(value.to_dict(), width=110, sort_dicts=False)}\n)"
-    if isinstance(value, Algorithm) and type(value).__name__ in rrap_core.__all__:
-        with suppress(InputError):
-            if as_algorithm(value.name) == value:
-                return repr(value.name)
+    with suppress(InputError):
+        if isinstance(value, Algorithm) and as_algorithm(value.name) == value:
+            return repr(value.name)
+    if type(value) is MOSSO:  # with a rule of one's own, which its name cannot carry
         imports["import rrap_core as rr"] = None
         fields = {item.name: getattr(value, item.name) for item in dataclasses.fields(value) if item.init}
-        return call(f"rr.{type(value).__name__}", [], fields)
+        return call("rr.MOSSO", [], fields)
     name = getattr(value, "__name__", type(value).__name__)
     raise InputError(
         f"cannot save {name}, since it is in no file that the other notebooks can import. Start a cell with "
@@ -161,7 +161,4 @@ def replace_study(
             raise InputError(f"cannot save this study: {cause}. Write {path.name} by hand") from None
     old = path.read_bytes() if path.is_file() else None
     backup = {path.with_name(f"{path.name}.bak"): old} if old and old != text else {}
-    try:
-        write_whole(backup | {path: text})
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror or error}") from None
+    write_files(backup | {path: text})

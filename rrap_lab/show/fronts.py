@@ -21,9 +21,7 @@ def plot_front(front: Front, ax: Axes | None = None) -> Axes:
     if any(line.get_gid() == FRONT for line in ax.lines):
         _refuse_other_axes(ax, resource, measure)
     x = front.use[front.minimise[0]]
-    front_axes(ax, x, front.unreliability)
-    if measure == "availability":
-        ax.set_ylabel(ax.get_ylabel().replace("reliability", measure).replace("R", "A"))
+    front_axes(ax, x, front.unreliability, measure)
     ax.set_xlabel(resource)
     y = height(ax, front.reliability, front.unreliability)
     for rows, shade, label in _bands(front):

@@ -22,32 +22,6 @@ Formats = Mapping[Hashable, Format]
 
 _FORMULA = re.compile(r"[=@\t\r]|[+-](?![\d.,e%+-]*$)")  # how text starts if a spreadsheet would run it
 _NO_MATHS = "tex2jax_ignore mathjax_ignore"  # "$5" is no formula
-_STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 60em;
-  margin: 1.5em auto; padding: 0 1em; overflow-wrap: break-word }
-h1, h2, h3 { line-height: 1.2; break-after: avoid }
-a { color: #0b5ea8 }
-img, svg { max-width: 100%; height: auto }
-figure { margin: 1.5em 0; break-inside: avoid }
-figcaption, .caption { font-size: 0.9em; color: #444 }
-pre { font-size: 0.85em; white-space: pre-wrap }
-table { border-collapse: collapse; margin: 0.6em 0; font-size: 0.85em; font-variant-numeric: tabular-nums }
-th, td { padding: 0.15em 0.55em; text-align: right; vertical-align: top }
-.dataframe tbody th, .dataframe thead tr:last-child:not(:first-child) th:not(:empty):has(~ th:empty)
-  { text-align: left }
-.caption:has(+ div) { break-after: avoid }
-thead { border-bottom: 1px solid #222 }
-tbody tr { border-bottom: 1px solid #e4e4e4; break-inside: avoid }
-@media print {
-  @page { margin: 15mm }
-  body { font-size: 10pt; max-width: none; margin: 0; padding: 0 }
-  a { color: inherit; text-decoration: none }
-  div { overflow: visible !important }
-  table { font-size: 7.5pt }
-  th, td { padding: 0.1em 0.45em }
-  img { max-height: 230mm; object-fit: contain }
-}
-"""
 
 
 def as_text(report: Report) -> str:
@@ -100,16 +74,6 @@ def as_html(report: Report) -> str:
 
 def caption_html(caption: str) -> str:
     return f'<p class="caption {_NO_MATHS}">{_escaped(caption)}</p>'
-
-
-def html_page(title: str, body: str, style: str = "", head: str = "") -> str:
-    """A page that needs no other file, and suits a phone and a printer. `title` is text, and `body` HTML."""
-    return (
-        f'<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">{head}\n'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f"<title>{html.escape(title)}</title>\n<style>{_STYLE}{style}</style>\n</head>\n"
-        f"<body>\n{body}\n</body>\n</html>\n"
-    )
 
 
 def as_no_formula(value: Any) -> Any:

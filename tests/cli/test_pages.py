@@ -1,13 +1,13 @@
+import json
 import os
 from pathlib import Path
 
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from rrap_lab.cli.execute import make_static, without_folders
 from rrap_lab.cli.front_page import front_page
 from rrap_lab.cli.pages import page
-from rrap_lab.cli.reproduce import GENERATOR
+from rrap_lab.cli.reproduce import GENERATOR, without_folders
 
 
 def executed(*cells, contents=(), **parameters):
@@ -23,14 +23,14 @@ def table(name):
     return {"kind": "tables", "name": name, "caption": f"On {name}", "html": "<table></table>"}
 
 
-def test_a_page_has_formulas_links_and_the_parameters_used():
+def test_a_page_has_formulas_links_and_escaped_text():
     prose = new_markdown_cell("# Two\n$a_1 * b_2 < c$, `$x$`, [on](03_c.ipynb#top) and [off](09_z.ipynb)")
-    parameters = new_code_cell("runs = [\n    50,\n]\nseed = 0", metadata={"tags": ["parameters"]})
+    parameters = new_code_cell("runs = 3", metadata={"tags": ["injected-parameters"]})
     parameters.outputs = [new_output("stream", text="<b>")]
     html = page("02_b", executed(prose, parameters, runs=3), {"01_a": "One", "02_b": "Two", "03_c": "Three"})
     assert html.count("<msub>") == 2 and "<em>" not in html and "<code>$x$</code>" in html
     assert '"03_c.html#top">on' in html and '"index.html">off' in html and "Previous: One" in html
-    assert ">3<" in html and ">50<" not in html and ">seed<" in html and "&lt;b&gt;" in html
+    assert ">3<" in html and "&lt;b&gt;" in html
 
 
 def test_the_index_says_what_is_missing_and_what_is_of_another_study(tmp_path):
@@ -48,25 +48,17 @@ def test_the_index_says_what_is_missing_and_what_is_of_another_study(tmp_path):
 
 
 def test_only_whole_folders_are_taken_from_paths():
-    home = Path("home").absolute()
-    content = {"text": [f"read {home / 'a' / 'x.csv'}", f"{home}r{os.sep}y"], "image/png": f"{home}{os.sep}"}
-    assert without_folders(content, [home, home / "a"]) == content | {
-        "text": ["read x.csv", content["text"][1]]
-    }
+    home = Path("hôme").absolute()
+    kept = [f"{home}r{os.sep}y", f"iVBOR+{home}{os.sep}"]  # the second might be a picture
+    text = json.dumps([f"read\n{home / 'a' / 'x.csv'}", repr(str(home / "y")), *kept], ensure_ascii=False)
+    assert json.loads(without_folders(text, [home, home / "a"])) == ["read\nx.csv", "'y'", *kept]
 
 
-def test_the_index_has_both_forms_of_figure_4(tmp_path):
-    names = ["figure_4_overspeed_table5", "figure_4b_overspeed"]
+def test_the_index_has_the_figure_of_every_problem(tmp_path):
+    names = ["figure_4_overspeed_table5", "figure_4b_overspeed", "shares_plant"]
     figures = [{"kind": "figures", "name": name, "caption": f"<{name}>", "alt": '"'} for name in names]
     (tmp_path / "figures").mkdir()
     for name in names:
         (tmp_path / "figures" / f"{name}.png").write_bytes(b"png")
     html = front_page({"04_d": executed(contents=figures)}, tmp_path)
-    assert html.count('base64,cG5n" alt="&#34;"') == 2 and "&lt;figure_4b_overspeed&gt;" in html
-
-
-def test_a_warning_becomes_a_plain_line():
-    cell = new_code_cell("ask()")
-    cell.outputs = [new_output("stream", name="stderr", text="/a/7.py:1: UserWarning: no price\n  ask()\n")]
-    make_static(executed(cell))
-    assert cell.outputs[0].text == "Notice: no price\n"
+    assert html.count('base64,cG5n" alt="&#34;"') == 3 and "&lt;figure_4b_overspeed&gt;" in html

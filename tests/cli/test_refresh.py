@@ -12,18 +12,19 @@ refresh = runpy.run_path(str(Path(__file__).parents[2] / "scripts" / "refresh_no
 def test_a_second_refresh_changes_nothing(write_notebook):
     path = write_notebook(
         "lesson",
-        "import sys\nprint('Compiling kernels: once.', file=sys.stderr)\nstudy.run()",
-        "from tqdm.auto import tqdm\nfor step in tqdm(range(2)):\n    print(step, flush=True)",
+        "from rrap_core._plumbing.messages import remark\nremark('Compiling kernels: once.')",
+        "for step in range(2):\n    print(step, flush=True)",
         "import ipywidgets\nipywidgets.interact(lambda x: x, x=3)",
         "import pylab\nfrom rrap_lab.notebook.publish import figure\nfigure(pylab.figure(), 'a')",
+        settings=False,
     )
     refresh([str(path)])
     first = path.read_bytes()
     refresh([str(path)])
     assert path.read_bytes() == first
-    assert not [word for word in (b"papermill", b"model_id", b'"stderr"', b"%|", b"iopub") if word in first]
-    run, loop, widget, picture = nbformat.read(path, 4).cells[3:]
-    assert "MOSSO-001" in run.outputs[0].data["text/html"]
+    assert not [word for word in (b"papermill", b"model_id", b'"stderr"', b"iopub") if word in first]
+    progress, loop, widget, picture = nbformat.read(path, 4).cells[3:]
+    assert progress.outputs == []
     assert [output.text for output in loop.outputs] == ["0\n1\n"]
     assert widget.metadata.tags == ["nbval-ignore-output"]
     assert [sorted(output.data) for output in picture.outputs] == [["image/png", "text/plain"]]

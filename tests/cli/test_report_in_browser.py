@@ -3,7 +3,10 @@
 import re
 from pathlib import Path
 
-from rrap_lab.cli import main
+import nbformat
+
+from rrap_lab.cli import main, pages
+from rrap_lab.cli.reproduce import choose_notebooks
 
 TABLE_5 = "#table-5 ~ .rrap-table"
 
@@ -19,7 +22,7 @@ def is_on_top(cell):
 def test_the_report_needs_no_network_and_fits_a_phone(page, keep_picture, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     small = "-p problems bridge -p runs 2 -p generations 10 -p population 10"
-    assert main(["reproduce", "--only", "01", "03", *small.split()]) == 0
+    assert main(["reproduce", "--only", "03", *small.split()]) == 0
     requests = []
     page.context.set_offline(True)
     page.on("request", lambda request: requests.append(request.url))
@@ -32,20 +35,26 @@ def test_the_report_needs_no_network_and_fits_a_phone(page, keep_picture, tmp_pa
     assert table.evaluate("frame => frame.scrollLeft > 0 && frame.scrollTop > 0")
     assert is_on_top(table.locator("tbody th").last)
     assert is_on_top(table.locator("thead tr").first.locator("th").last)
-    for link in ('a[href^="01_"]', 'a[rel="next"]', 'a[href="index.html"]'):
+    for link in ('a[href^="03_"]', 'a[href="index.html"]'):
         page.locator(link).first.click()
         page.wait_for_load_state()
         keep_picture(page, Path(page.url).stem)
         assert page.evaluate("document.documentElement.scrollWidth") <= 375
         assert page.evaluate("[...document.images].every(image => image.naturalWidth && image.alt)")
         assert str(tmp_path) not in page.content()
-        if "01_" in page.url:
-            assert page.locator("math[display=block]").first.bounding_box()["height"] > 20
-            assert not re.search(r"\\[a-z]+|\$", " ".join(page.locator(".prose > p").all_inner_texts()))
-            page.set_viewport_size({"width": 1200, "height": 700})
-            too_wide = (
-                "all => all.filter(box => box.scrollWidth > box.clientWidth).map(box => box.textContent)"
-            )
-            assert page.eval_on_selector_all(".wide:has(> math)", too_wide) == []
-            page.set_viewport_size({"width": 375, "height": 700})
-    assert len(requests) == 4 and all(url.startswith("file:") for url in requests)
+    assert len(requests) == 3 and all(url.startswith("file:") for url in requests)
+
+
+def test_every_formula_is_set_and_none_runs_off_the_page(page):
+    too_wide = "all => all.filter(box => box.scrollWidth > box.clientWidth + 1).map(box => box.textContent)"
+    for path in choose_notebooks(None):
+        notebook = nbformat.read(path, 4)
+        page.set_content(pages.page(path.stem, notebook, {}))
+        marks = sum(cell.source.count("$$") for cell in notebook.cells if cell.cell_type == "markdown")
+        assert page.locator("math[display=block]").count() == marks / 2, path.stem
+        prose = " ".join(page.locator(".prose > p").all_inner_texts())
+        assert not re.search(r"\\[a-z]+|\$", prose), path.stem
+        for width in (375, 1200):
+            page.set_viewport_size({"width": width, "height": 700})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width, path.stem
+            assert page.eval_on_selector_all(".wide:has(> math)", too_wide) == [], path.stem

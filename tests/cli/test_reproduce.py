@@ -23,6 +23,7 @@ table(results.summary(), "summary")
 for name in results.problems:
     figure(plt.figure(figsize=(1, 1)), f"front_{name}")
 """
+WARN = "import warnings\nwarnings.warn('no <price>')"
 NAMESAKE = "class InputError(Exception): __notes__ = ['in run 0 of mine']\nraise InputError('not ours')"
 SUBCLASS = "import rrap_core as rr\nclass Special(rr.InputError): pass\nraise Special('runs must be')"
 
@@ -34,10 +35,11 @@ def shipped(tmp_path, monkeypatch):
 
 
 def test_a_reproduction_and_then_part_of_it_again(write_notebook, tmp_path, monkeypatch, capsys, recwarn):
-    write_notebook("01_first", PUBLISH, prose="# Fronts & gaps\n[Next](02_second.ipynb#top)")
+    write_notebook("01_first", PUBLISH, WARN, WARN, prose="# Fronts & gaps\n[Next](02_second.ipynb#top)")
     write_notebook(
         "02_second",
         "import ipywidgets\nipywidgets.IntSlider()",
+        WARN,
         prose="[Back](01_first.ipynb)",
         settings=False,
     )
@@ -51,7 +53,10 @@ def test_a_reproduction_and_then_part_of_it_again(write_notebook, tmp_path, monk
 
     options = ["-p", "problems", "3, my parts.csv", "-p", "runs", "3e0", "-p", "budget", "5"]
     assert main(["reproduce", "--out", out.name, *options]) == 0
-    lines = capsys.readouterr().out.splitlines()
+    printed = capsys.readouterr()
+    assert printed.err == "Notice: no <price>\n"
+    assert (out / "01_first.html").read_text(encoding="utf-8").count(">Notice: no &lt;price&gt;</pre>") == 1
+    lines = printed.out.splitlines()
     assert (lines[0], lines[-1]) == (
         "Note: budget has no effect on 01_first, 02_second.",
         f"Open {out / 'index.html'}",
@@ -72,7 +77,7 @@ def test_a_reproduction_and_then_part_of_it_again(write_notebook, tmp_path, monk
     (tmp_path / "rrap_study.py").write_text("seed = 4", encoding="utf-8")
     assert main(["reproduce", "--out", out.name, "--only", "1"]) == 0
     assert "Using the study in" in capsys.readouterr().out
-    assert "seed = 4" in (out / "index.html").read_text(encoding="utf-8")
+    assert "study_file = rrap_study.py" in (out / "index.html").read_text(encoding="utf-8")
     expected = rr.run_experiment("series", "MOSSO-001", runs=2, generations=5, seed=4).summary()
     assert pd.read_csv(out / "tables" / "summary.csv").sp[0] == pytest.approx(expected.sp[0], nan_ok=True)
     assert sorted(os.listdir(out / "figures")) == ["front_series.pdf", "front_series.png", "mine.png"]
@@ -198,8 +203,8 @@ def test_notebooks_of_one_study_wait_for_the_first_and_none_starts_after_a_failu
 def test_a_sweeps_parameters_and_printed_names_reach_the_notebooks_as_literals():
     name = "MOSSO-001(cw=0.95, cp=0.8)"
     given = {"swept": name, "algorithms": f"{name},MOPSO", "factors": "cw=0.8,0.9", "runs": "None"}
-    values, _ = reproduce._checked([*given.items(), ("results_dir", "None")], False)
-    assert values == {
+    given = reproduce._given([*given.items(), ("results_dir", "None")])
+    assert {key: reproduce._literal(key, text) for key, text in given.items()} == {
         "swept": name,
         "algorithms": [name, "MOPSO"],
         "factors": {"cw": [0.8, 0.9]},

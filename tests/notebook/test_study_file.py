@@ -168,3 +168,14 @@ def test_a_readers_later_variables_do_no_harm(capsys):
     study = Notebook("problems = 'bridge'").run("factors = 3", "target = 'the bridge'", "runs = [1, 2]")
     assert (study.factors, study.target, study.runs) == (None, None, 50)
     assert capsys.readouterr().err.count("Not taking") == 1
+
+
+def test_a_rule_from_a_file_is_saved_and_printed_names_are_read():
+    Path("mine.py").write_text("def keep(v, rng):\n    return v.gbest\n")
+    Notebook(PARAMETERS, "from mine import keep").run("algorithms = [rr.MOSSO('011', update=keep)]").save()
+    assert names(Notebook(PARAMETERS).run().algorithms) == ["MOSSO-011(update=keep)"]
+    Path(STUDY_FILE).write_text("algorithms = 'MOSSO-001(cp=0.8, cw=0.95), MOPSO'")
+    assert Notebook(PARAMETERS).run().algorithms == (rr.MOSSO("001", cp=0.8, cw=0.95), rr.MOPSO())
+    Path(STUDY_FILE).write_text("algorithms = ['MOSSO-001(update=keep)']")
+    with pytest.raises(rr.InputError, match=f"{STUDY_FILE}.*update"):
+        Notebook(PARAMETERS)
