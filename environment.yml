@@ -3,7 +3,7 @@ channels:
   - conda-forge
   - nodefaults
 dependencies:
-  - python>=3.11
+  - python=3.11 # Binder reads only this form, and would otherwise start from 3.10
   - charset-normalizer>=3.3
   - ipykernel>=6.29
   - ipython>=8.24

@@ -14,5 +14,6 @@ def test_environment_yml_is_in_step_with_pyproject():
     wanted = {item for item in project["dependencies"] + extras if not item.startswith(project["name"])}
     environment = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))
     *conda, pip = environment["dependencies"]
-    assert {*conda, *pip["pip"]} == wanted | {f"python{project['requires-python']}", "pip", "--editable ."}
+    python = f"python{project['requires-python']}".replace(">=", "=")  # the only form that Binder reads
+    assert {*conda, *pip["pip"]} == wanted | {python, "pip", "--editable ."}
     assert environment["channels"] == ["conda-forge", "nodefaults"]
