@@ -31,11 +31,9 @@ def load_problem(
     path : str or path
         The file. A TOML file may name a table, which is then read too.
     columns : dict, optional
-        The heading of the column that holds a key, such as ``{"name": "Designation"}``. Only needed for
-        headings that are not recognised. A heading of ``""`` reads no column for that key.
+        A key's heading, where it is not recognised, as in ``{"name": "Benennung"}``. ``""`` reads none.
     **changes
-        Values that set or override the file's, as in `Problem.vary`: `structure`, `mission_time`,
-        `max_cost`, `limits`, `strategy`...
+        Values that set or override the file's, as in `Problem.vary`, such as `mission_time` or `limits`.
 
     Returns
     -------
@@ -75,8 +73,11 @@ def load_with_sources(path: str | PathLike[str], changes: dict[str, Any]) -> tup
 
 
 def _in_file(file: Path, error: InputError) -> InputError:
-    # TOML gives a key to the last [heading] above it.
-    advice = "; move it above the file's first [heading]" if isinstance(error, MisplacedKey) else ""
+    advice = ""
+    if isinstance(error, MisplacedKey):
+        advice = "; move it above the file's first [heading]"  # TOML gives a key to the last one above it
+    elif error.key == "subsystems":
+        advice = " (a [[subsystems]] table for each), or there name a CSV or xlsx file of them"
     return type(error)(f"{file}: {error}{advice}", error.key)
 
 
@@ -123,10 +124,6 @@ def benchmark(name: str | int, **changes: Any) -> Problem:
         A name such as ``"bridge"`` or ``"fyffe"``, or the paper's ID from 1 to 4.
     **changes
         Values that override the benchmark's, as in `Problem.vary`.
-
-    Returns
-    -------
-    Problem
 
     Examples
     --------

@@ -15,6 +15,7 @@ WEIBULL_ADVICE = (
     "parameters, head them weibull_scale and weibull_shape, and give a price"
 )
 _CURRENCY_COLUMNS = ("currency", "curr", "ccy", "währung", "devise", "suppliercurrency1")
+_PRICE_TERMS = re.compile(r"^in |( ?[,/]| (per|each|net|ex|incl)).*")  # as in (EUR, net) and (USD/unit)
 _HOW = {"required": " (that many units must work)", "price": " of one unit"}
 _UNIT_NAMES = {1: "hours", 24: "days", 168: "weeks", 730: "months", 8760: "years", Fraction(1, 60): "minutes"}
 
@@ -34,19 +35,20 @@ def check_placeholders(table: Table) -> None:
 def one_currency(table: Table) -> str:
     """The prices' currency, as a heading, a cell, its format or a column gives it. All must agree."""
     named = [i for i, heading in enumerate(table.header) if letters(heading) in _CURRENCY_COLUMNS]
-    possible, first = set[str](), ""
+    possible, label = set[str](), ""
     for row in table.rows:
         for key in filter(row.has, PRICES):
-            signs = [table.columns[key].unit, row.signs[key], *(str(row.cells[i] or "") for i in named)]
-            for place, sign in enumerate(signs):
-                is_code = place and sign.isalpha() and len(sign) <= 3
+            stated = _PRICE_TERMS.sub("", table.columns[key].unit)
+            own = [row.signs[key], *(str(row.cells[i] or "") for i in named)]
+            for sign in (stated, *own):
+                is_code = sign in own and sign.isalpha() and len(sign) <= 3
                 codes = currencies(sign) or ({sign.casefold()} if is_code else set())
-                if codes and first and not codes & possible:
-                    clash = f"a price in {sign.upper()} follows prices in {first.upper()}"
+                if codes and label and not codes & possible:
+                    clash = f"a price in {sign.upper()} follows prices in {label.upper()}"
                     raise table.error(row, key, f"{clash}; give them all in one currency")
-                if codes:
-                    possible, first = codes & possible or codes, first or sign
-    return first.upper() if len(first) == 3 or "$" in first else first  # a heading's is in lower case
+                if codes and (not label or codes < possible):  # CAD says more than $
+                    possible, label = codes, sign
+    return label.upper() if label.casefold() in possible or "$" in label else label
 
 
 def find_mixed_units(table: Table) -> None:
@@ -71,7 +73,8 @@ def report_reading(table: Table, hours: Fraction) -> None:
         rows = [row for row in table.rows if key in row.written and key in row.values]
         how = _HOW.get(key, "") if column.is_alias else ""
         if any(row.values[key] != row.written[key] for row in rows) and key not in CHANCES:
-            how = f" converted to {unit_name if key in TIMES else 'FIT' if key == 'fit' else 'a share'}"
+            units = {**dict.fromkeys(TIMES, unit_name), "fit": "FIT"}
+            how = f" converted to {units.get(key, 'a share')}"
         elif key in TIMES and hours != 1:
             how = f" in {unit_name}"
         if (how or column.is_alias) and any(key in row.values for row in table.rows):
@@ -89,22 +92,19 @@ def report_reading(table: Table, hours: Fraction) -> None:
 def report_doubts(table: Table) -> None:
     """Notices of what is read as it stands, though it may not be meant so."""
     for key, column in table.columns.items():
-        has_period = key.startswith("reliability") and column.unit.strip("% ") not in (
-            "",
-            "-",
-            "percent",
-            "pct",
-        )
-        if has_period and any(row.has(key) for row in table.rows):
+        has_period = column.unit.strip("% ") not in ("", "-", "percent", "pct")
+        if key.startswith("reliability") and has_period and any(row.has(key) for row in table.rows):
             table.notice(
                 f"the figures in {column.heading!r} are taken to hold for the whole mission, "
                 "whatever its length; set --mission-time to their period, or give mtbf instead"
             )
     if any(as_float(row.values.get("alpha")) >= 0.01 for row in table.rows):  # the literature's are near 1e-5
         table.notice(WEIBULL_ADVICE)
-    free = [row for row in table.rows if row.values.get("price") == 0 and not row.values.get("owned")]
+    unbounded = [row for row in table.rows if not (row.values.get("owned") or row.has("n_max"))]
+    free = [row for row in unbounded if row.values.get("price") == 0]
     if free and table.columns["price"].is_alias:
-        table.notice(f"the price is 0 in {table.named(free)}, so spares are free; give a price or an n_max")
+        advice = "give a price, or the units that you have in a column headed owned"
+        table.notice(f"the price is 0 in {table.named(free)}, so spares are free; {advice}")
     if hashed := [row for row in table.rows if re.match(r"#(?!\d)", str(row.values.get("name")))]:
         table.notice(f"read {table.named(hashed)} as a part, since it holds numbers; delete it if a comment")
     spellings: dict[str, set[str]] = {}

@@ -5,12 +5,13 @@ import re
 import unicodedata
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import product
 from typing import Any
 
 from rrap_core._plumbing.checks import as_float, shown
 from rrap_core.errors import InputError
 from rrap_lab.parts_lists.columns import Column, choosing
-from rrap_lab.parts_lists.grid import Formula, is_error
+from rrap_lab.parts_lists.grid import Formula, has_failed
 from rrap_lab.parts_lists.headings import AMOUNT_UNITS, CHANCES, KEYS, PRICES, SHARES, TIMES, letters
 from rrap_lab.parts_lists.layout import Row, Table
 from rrap_lab.parts_lists.numerals import Numeral, decimal_marks, read_measure
@@ -26,6 +27,8 @@ _POINT_CURRENCIES = ("$", "us$", "usd", "£", "gbp", "¥", "₹")  # written wit
 _LOCALES = {"409": "usd", "1009": "cad", "C0C": "cad", "C09": "aud", "1409": "nzd", "80A": "mxn"}
 _LOCALES |= {"411": "jpy", "804": "cny", "406": "dkk", "414": "nok", "41D": "sek"}
 _COUNTS = ("required", "n_min", "n_max", "owned", "error_factor")
+_EXAMPLES = {**dict.fromkeys(CHANCES, "0.995 or 99.5%"), **dict.fromkeys(SHARES, "0.05 or 5%")}
+_EXAMPLES |= dict.fromkeys(_COUNTS, "2")
 
 
 def word(cell: Any) -> str:
@@ -39,19 +42,19 @@ def is_blank(cell: Any) -> bool:
 
 def read_texts(table: Table) -> None:
     """Read the columns that hold no numbers."""
-    for key, column in table.columns.items():
-        for row in table.rows if key in TEXTS + WORDS else ():
-            cell = row.cells[column.index]
-            if cell is None or (key != "name" and word(cell) in BLANKS):
-                continue
-            if is_error(cell) or isinstance(cell, Formula):
-                row.faults[key] = _failed(cell, "text", key)
-            elif key == "mix" and word(cell) in YES + NO:
-                row.values[key] = word(cell) in YES
-            elif key in WORDS:
-                row.values[key] = word(cell)
-            else:
-                row.values[key] = _as_text(cell, table.sheet.formats.get((row.number, column.index), ""), key)
+    columns = {key: column.index for key, column in table.columns.items() if key in TEXTS + WORDS}
+    for (key, index), row in product(columns.items(), table.rows):
+        cell = row.cells[index]
+        if cell is None or (key != "name" and word(cell) in BLANKS):
+            continue
+        if has_failed(cell):
+            row.faults[key] = _failed(cell, "text", key)
+        elif key == "mix" and word(cell) in YES + NO:
+            row.values[key] = word(cell) in YES
+        elif key in WORDS:
+            row.values[key] = word(cell)
+        else:
+            row.values[key] = _as_text(cell, table.sheet.formats.get((row.number, index), ""), key)
 
 
 def _as_text(cell: Any, number_format: str, key: str) -> Any:
@@ -124,7 +127,9 @@ def _notation(table: Table, numerals: dict[tuple[Row, str], Numeral]) -> Notatio
     )
     prices = [numeral for (_, key), numeral in numerals.items() if key in PRICES]
     comma_delimited = table.sheet.delimiter == ","
-    for (row, key), numeral in numerals.items() if not marks else ():
+    for (row, key), numeral in numerals.items():
+        if marks:
+            break
         cell = row.cells[table.columns[key].index].strip()
         leads = bool(currencies(numeral.sign)) and not cell[0].isdigit()
         is_money = leads and (comma_delimited or numeral.sign.casefold() in _POINT_CURRENCIES)
@@ -149,10 +154,10 @@ def _number(table: Table, row: Row, key: str, numeral: Numeral | None, notation:
         number_format = table.sheet.formats.get((row.number, column.index), "")
         is_currency = re.search(r'\[\$[^\]-]|"[A-Z]{3} ?"', number_format)
         return cell, sign if _suits(sign, key) or (key in PRICES and is_currency) else ""
-    if is_error(cell) or isinstance(cell, Formula):
+    if has_failed(cell):
         raise InputError(_failed(cell, "a number", key))
     if not numeral.values or not _suits(numeral.sign, key):
-        example = "0.995 or 99.5%" if key in CHANCES else "0.05 or 5%" if key in SHARES else "2 or 1200.50"
+        example = _EXAMPLES.get(key, "2 or 1200.50")
         raise InputError(f"{shown(cell)} is not a number for {key}; write one such as {example}")
     number = settled(cell, numeral, notation)
     if _is_ambiguous(numeral) and not (notation.marks or numeral.sign or key in notation.doubted):
@@ -188,7 +193,7 @@ def _suits(sign: str, key: str) -> bool:
     if key in TIMES or key == "fit":
         return bool(hours_in(sign) if key in TIMES else fits_in(sign))
     if key in _COUNTS:
-        return letters(sign) in ("x", "pc", "pcs", "ea", "off")
+        return letters(sign) in ("x", "pc", "pcs", "ea", "off", "dnc")  # KiBoM's "do not change"
     if key in ("volume", "weight"):
         return bool(AMOUNT_UNITS.fullmatch(sign.casefold()))
     return key not in KEYS and sign.isalpha()

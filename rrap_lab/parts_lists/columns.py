@@ -1,6 +1,7 @@
 """Which column gives which key."""
 
 import difflib
+import math
 import re
 import shlex
 from collections.abc import Collection, Mapping
@@ -64,12 +65,13 @@ def choose_columns(
         if usable:
             i = usable[0] if key != "name" else _likeliest_names(usable, free, cells, header)
             is_alias = free[i].rank > 0
-            columns[key] = Column(
-                i, header[i], free[i].unit, is_alias, is_basic=key in BASIC_KEYS and not is_alias
-            )
-    for i, cell in enumerate(header) if "designator" not in choices else ():
-        if holds_designators(letters(read_heading(cell).spelling), cells[i]):
+            is_basic = key in BASIC_KEYS and not is_alias
+            columns[key] = Column(i, header[i], free[i].unit, is_alias, is_basic=is_basic)
+    for i, cell in enumerate(header):
+        if "designator" not in choices and holds_designators(letters(read_heading(cell).spelling), cells[i]):
             columns.setdefault("designator", Column(i, cell, ""))
+    if choices.get("alpha") == "" and "beta" not in choices:  # it is the other half of the cost law
+        columns.pop("beta", None)
     _settle_names(columns, cells)
     _settle_weibull(columns, header, free)
     for i, heading in free.items():
@@ -80,7 +82,7 @@ def choose_columns(
 
 
 def is_number(cell: Any) -> bool:
-    return bool(read_measure(cell).values) if isinstance(cell, str) else as_float(cell) == as_float(cell)
+    return bool(read_measure(cell).values) if isinstance(cell, str) else not math.isnan(as_float(cell))
 
 
 def _chosen(header: list[Any], choices: Mapping[str, str]) -> dict[str, Column]:
@@ -89,17 +91,13 @@ def _chosen(header: list[Any], choices: Mapping[str, str]) -> dict[str, Column]:
         found = [i for i, cell in enumerate(header) if typed and str(cell) == typed]
         found = found or [i for i, cell in enumerate(header) if typed and is_heading(cell, typed)]
         if typed and not found:
-            raise InputError(
-                unknown(f"column for {key}", typed, (str(cell) for cell in header if cell is not None))
-            )
-        if found:
-            _refuse_twins(key, [header[i] for i in found])
-            heading = read_heading(header[found[0]])
+            raise InputError(unknown(f"column for {key}", typed, map(str, filter(None, header))))
+        _refuse_twins(key, [header[i] for i in found])
+        for i in found:
+            heading = read_heading(header[i])
             is_rate = heading.key == "fit" or fits_in(heading.unit)
             key = "fit" if key == "mtbf" and is_rate else key
-            columns[key] = Column(
-                found[0], str(header[found[0]]), heading.unit, is_alias=True, is_chosen=True
-            )
+            columns[key] = Column(i, str(header[i]), heading.unit, is_alias=True, is_chosen=True)
     return columns
 
 
@@ -122,10 +120,11 @@ def _likeliest_names(
 def _settle_names(columns: dict[str, Column], cells: list[list[Any]]) -> None:
     """With nothing better, a part's label, number or designators are its name."""
     name = columns.get("name")
-    numbered = name and name.is_alias and not name.is_chosen and all(map(is_number, cells[name.index]))
-    repeats = name and len(set(map(str, cells[name.index]))) < len(cells[name.index])
-    if name and not (numbered and not repeats):
-        return
+    if name:
+        names = cells[name.index]
+        counts_lines = all(map(is_number, names)) and len(set(map(str, names))) == len(names)
+        if name.is_chosen or not name.is_alias or not counts_lines:
+            return
     if "part" in columns and not columns["part"].is_chosen:
         other: Column | None = columns.pop("part")
     else:
@@ -185,8 +184,6 @@ def choosing(key: str, heading: object) -> str:
     """The flag that reads a column as a key."""
     choice = " ".join(f"{key}={heading}".split())
     is_plain = not re.search(r'["`!\\]|\$[^)\] ]', choice)  # then double quotes do, in Windows too
-    return (
-        f'--column "{choice}"'
-        if is_plain and re.search(r"[^\w=]", choice)
-        else f"--column {shlex.quote(choice)}"
-    )
+    if is_plain and re.search(r"[^\w=]", choice):
+        return f'--column "{choice}"'
+    return f"--column {shlex.quote(choice)}"

@@ -18,7 +18,9 @@ def read_designators(text: str) -> tuple[str, ...]:
     ('R1', 'R4', 'R5', 'R6', 'R9')
     """
     places: list[str] = []
-    for term in re.findall(r"[^\s,;/&|]+", _DASH.sub("…", text).replace(" and ", " ").upper()):
+    for term in re.findall(r"[^\s,;/&|，、；]+", _DASH.sub("…", text).replace(" and ", " ").upper()):
+        if places and term[0].isdigit() and "," in text:  # as in C6,7,8
+            term = places[-1].rstrip("0123456789") + term
         span = _RANGE.fullmatch(term)
         if span and int(span[2]) < int(span[3]):
             numbers = range(int(span[2]), int(span[3]) + 1)[: MAX_UNITS + 1]

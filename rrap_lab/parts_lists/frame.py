@@ -1,9 +1,8 @@
 """The DataFrame reader."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+
+import pandas as pd
 
 from rrap_core._plumbing.checks import shown
 from rrap_core._plumbing.messages import notice
@@ -11,14 +10,9 @@ from rrap_core.errors import InputError
 from rrap_lab.parts_lists.grid import Sheet, listed, tidy
 from rrap_lab.parts_lists.headings import is_heading, read_heading
 
-if TYPE_CHECKING:
-    import pandas as pd
 
-
-def read_frame(frame: pd.DataFrame, choices: Mapping[str, str]) -> Sheet:
+def read_frame(frame: object, choices: Mapping[str, str]) -> Sheet:
     """The cells of a DataFrame. A missing value is an empty cell, and the index may hold the names."""
-    import pandas as pd
-
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"expected a pandas DataFrame with a row per subsystem, not {shown(frame)}")
     header = list(frame.columns)
@@ -31,9 +25,8 @@ def read_frame(frame: pd.DataFrame, choices: Mapping[str, str]) -> Sheet:
         holds_names = level == 0 and "name" not in (*own, *choices) and labels.inferred_type == "string"
         if holds_names or ((is_chosen or key) and key not in own - {None} and labels.name not in header):
             header = ["name" if holds_names and not is_chosen else labels.name, *header]
-            rows = [
-                [None if pd.isna(label) else label, *row] for label, row in zip(labels, rows, strict=True)
-            ]
+            for label, row in zip(labels, rows, strict=True):
+                row.insert(0, None if pd.isna(label) else label)
     grid = [(label, list(map(tidy, row))) for label, row in zip(frame.index, rows, strict=True)]
     if empty := [label for label, cells in grid if all(cell is None for cell in cells)]:
         cause = "pandas reads an error value such as #N/A as empty, so check that no part was lost"

@@ -63,6 +63,10 @@ def is_error(cell: Any) -> bool:
     return isinstance(cell, str) and bool(_ERROR.fullmatch(cell))
 
 
+def has_failed(cell: Any) -> bool:
+    return is_error(cell) or isinstance(cell, Formula)
+
+
 def listed(items: Iterable[Any], most: int = 8, show: Callable[[Any], str] = shown) -> str:
     """Names or headings for a message."""
     texts = list(map(show, items))
@@ -77,7 +81,6 @@ def filled_rows(rows: Iterable[tuple[int, list[Any]]], source: str) -> Iterator[
         if cells.count(None) < len(cells):
             filled += 1
             if filled > MAX_ROWS or cells[MAX_COLUMNS:].count(None) < len(cells) - MAX_COLUMNS:
-                raise InputError(
-                    f"{source} is too large: the limit is {MAX_ROWS:,} rows of {MAX_COLUMNS} columns"
-                )
+                limit = f"{MAX_ROWS:,} rows of {MAX_COLUMNS} columns"
+                raise InputError(f"{source} is too large: the limit is {limit}")
             yield number, cells[:MAX_COLUMNS]

@@ -98,12 +98,9 @@ def _read_heading(cell: str) -> Heading:
 
 def _is_rate(unit: str, key: str) -> bool:
     """`Reliability (FIT)` is a failure rate, but `Reliability (per year)` is a chance."""
-    if re.search(r"\bfits?\b", unit):
-        return True
     period = re.fullmatch(r"(?:per|/)(.*)", unit)
-    return bool(fits_in(unit)) and not (
-        key == "reliability" and period and (hours_in(period[1]) or 0) < 10**6
-    )
+    is_chance = key == "reliability" and period and (hours_in(period[1]) or 0) < 10**6
+    return bool(re.search(r"\bfits?\b", unit) or (fits_in(unit) and not is_chance))
 
 
 def _alias(text: str) -> tuple[str | None, int, str]:
@@ -128,9 +125,8 @@ def _suits(key: str, unit: str) -> bool:
     if key in TIMES:
         return bool(hours_in(unit))
     if key == "reliability":  # for a period, as in `Reliability at 1 year`
-        return bool(
-            unit == "%" or fits_in(unit) or hours_in(re.sub(r"^(at|for|over|@)?[\s_\d.,]*", "", unit))
-        )
+        period = re.sub(r"^(at|for|over|@)?[\s_\d.,]*", "", unit)
+        return bool(unit == "%" or fits_in(unit) or hours_in(period))
     if key in CHANCES + SHARES:
         return unit in ("%", "percent", "pct")
     if key == "fit":
@@ -154,11 +150,7 @@ class Likeness(NamedTuple):
 
 def _likeness(cells: list[Any], columns: Mapping[str, str]) -> Likeness:
     headings = [read_heading(cell) for cell in cells if isinstance(cell, str) and not cell[0].isdigit()]
-    given = {
-        key
-        for key, heading in columns.items()
-        if heading and any(is_heading(cell, heading) for cell in cells)
-    }
+    given = {key for key, typed in columns.items() if typed and any(is_heading(c, typed) for c in cells)}
     keys = {heading.key for heading in headings if heading.key} | given
     own = {heading.key for heading in headings if heading.key in BASIC_KEYS and not heading.rank} | given
     is_table = "name" in own and ("alpha" in own or ("price" in own and own & {"mtbf", "reliability"}))

@@ -6,7 +6,7 @@ from rrap_core._plumbing.checks import shown
 from rrap_core.errors import InputError
 from rrap_core.model.subsystem import CHECKS, Subsystem
 from rrap_lab.parts_lists.columns import choosing, is_number, is_slip
-from rrap_lab.parts_lists.grid import Formula, is_error, listed
+from rrap_lab.parts_lists.grid import has_failed, listed
 from rrap_lab.parts_lists.headings import FURTHER_KEYS, KEYS, LIVES, read_heading
 from rrap_lab.parts_lists.layout import Row, Table
 from rrap_lab.parts_lists.units import fits_in, hours_in
@@ -35,7 +35,7 @@ _ADVICE_BY_CELLS = {
     r"(\w+ )?stand-?by|(cold|warm)( spare)?": _STANDBY,
 }
 _MAY_BE = {  # headings that may stand for a key, but mean other things too
-    "owned": r"installed|existing|in stock|on hand",
+    "owned": r"owned|installed|existing|in stock|on hand",
     "error_factor": r"^ef$|uncertainty factor",
     "required": r"qty|quantit|\bcount\b|\bpcs\b|\bunits\b|^n$|needed|menge|anzahl|stück|qté|cantidad|aantal",
 }
@@ -49,18 +49,17 @@ def drop_second_lives(table: Table) -> None:
     losers: dict[tuple[str, str], list[Row]] = {}
     for row in table.rows:
         winner = next((key for key in order if key in row.values), None)
-        for key in (*LIVES, "weibull_shape", "price") if winner == "alpha" else (*LIVES, "weibull_shape"):
+        rivals = (*LIVES, "weibull_shape", "price") if winner == "alpha" else (*LIVES, "weibull_shape")
+        for key in rivals:
             # The model compares a fit with its mtbf, and refuses two basic keys together.
             compared = (key, winner) == ("fit", "mtbf") and not _fault(row, key)
             if winner and key != winner and row.has(key) and not compared and key not in basic:
                 losers.setdefault((key, winner), []).append(row)
                 row.forget(key)
     for (key, winner), rows in losers.items():
-        table.notice(
-            f"ignored {table.columns[key].heading!r} in {table.named(rows)}, where "
-            f"{table.columns[winner].heading!r} is given too; to use it as {key}, empty those cells, "
-            f"or use {choosing(winner, '')}"
-        )
+        found = f"ignored {table.columns[key].heading!r} in {table.named(rows)}"
+        advice = f"to use it as {key}, empty those cells, or use {choosing(winner, '')}"
+        table.notice(f"{found}, where {table.columns[winner].heading!r} is given too; {advice}")
 
 
 def _fault(row: Row, key: str) -> str | None:
@@ -109,7 +108,7 @@ def _is_meant(row: Row, key: str, index: int) -> bool:
     """Whether a cell shows that its column is meant as this key."""
     cell = row.cells[index]
     is_numeric = key in ("required", "switch", "dormant", "owned", "error_factor")
-    if is_error(cell) or isinstance(cell, Formula) or (is_numeric and is_number(cell)):
+    if has_failed(cell) or (is_numeric and is_number(cell)):
         return True
     if key == "strategy" and ("standby" in str(cell).lower() or is_slip(str(cell).lower(), "standby")):
         return True
@@ -141,8 +140,8 @@ def _advice(table: Table, heading: object, cells: list[object]) -> str | None:
     if key in table.columns and key not in ("name", "part_number"):
         return f"{table.columns[key].heading!r} gives {key}; {choosing(key, heading)} reads this one instead"
     words = re.sub(r"[\s_.-]+", " ", str(heading).casefold())
-    for pattern, advice in _ADVICE.items() if key != "name" else ():
-        if re.search(pattern, words):
+    for pattern, advice in _ADVICE.items():
+        if key != "name" and re.search(pattern, words):
             return advice
     for lacking in (key for key in (*_MAY_BE, *FURTHER_KEYS) if key not in table.columns):
         is_like = lacking in _MAY_BE and re.search(_MAY_BE[lacking], words) and any(map(is_number, cells))

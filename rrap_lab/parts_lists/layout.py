@@ -81,6 +81,10 @@ def find_table(sheet: Sheet, choices: Mapping[str, str], resources: Collection[s
     if not sheet.grid:
         needs = "a header such as name, price, mtbf and a row per subsystem"
         raise InputError(f"{sheet.source} is empty; it needs {needs}")
+    titles = [cells[0] for _, cells in sheet.grid]
+    if "Collated Components:" in titles[:-1]:  # KiCad lists every part twice: alone, and then in its group
+        notice(f"{sheet.source}: read the collated components, and not the list above them")
+        sheet.grid = sheet.grid[titles.index("Collated Components:") + 1 :]
     likeness, start = find_header(sheet.grid, choices)
     number, header = sheet.grid[start]
     likeness_above, first = find_header(sheet.grid[: max(start - 1, 0)], choices)
@@ -95,10 +99,8 @@ def find_table(sheet: Sheet, choices: Mapping[str, str], resources: Collection[s
         units = rows.pop(0).cells
         headings = [_with_unit(*pair) for pair in zip(headings, units, strict=True)]
     footer = list(takewhile(_is_labelled_value, reversed(rows[1:])))[::-1]
-    cells = [
-        [row.cells[i] for row in rows[: len(rows) - len(footer)] if row.cells[i] is not None]
-        for i in range(width)
-    ]
+    above_footer = rows[: len(rows) - len(footer)]
+    cells = [[row.cells[i] for row in above_footer if row.cells[i] is not None] for i in range(width)]
     if not rows and likeness.complete:
         raise InputError(f"{sheet.source} has no subsystems below its header in row {number}")
     try:
@@ -114,7 +116,8 @@ def find_table(sheet: Sheet, choices: Mapping[str, str], resources: Collection[s
 
 def _is_labelled_value(row: Row) -> bool:
     """Such as `Component Count:, 8`."""
-    return str(row.cells[0]).endswith(":") and all(cell is None for cell in row.cells[2:])
+    filled = [str(cell) for cell in row.cells if cell is not None]
+    return len(filled) <= 2 and any(cell.endswith(":") for cell in filled)
 
 
 def _is_comment(cells: list[Any]) -> bool:
@@ -126,13 +129,10 @@ def _is_comment(cells: list[Any]) -> bool:
 
 def _holds_units(cells: list[Any], header: list[Any]) -> bool:
     """Whether this is a second row of the header, such as `, USD, years`."""
-    texts = [
-        (str(cell).strip("()[]"), read_heading(above).key) for cell, above in zip(cells, header, strict=True)
-    ]
-    known = [
-        hours_in(text) or fits_in(text) or currencies(text) for text, key in texts if key and key != "name"
-    ]
-    return any(known) and not any(map(is_number, cells))
+    keys = [read_heading(heading).key for heading in header]
+    texts = [str(cells[i]).strip("()[]") for i, key in enumerate(keys) if key not in (None, "name")]
+    has_unit = any(hours_in(text) or fits_in(text) or currencies(text) for text in texts)
+    return has_unit and not any(map(is_number, cells))
 
 
 def _with_unit(heading: Any, unit: Any) -> Any:
@@ -144,7 +144,8 @@ def _check_widths(header: list[Any], body: Grid, source: str, delimiter: str) ->
     """An unquoted 1,200 moves the rest of its row one column to the right."""
     named = max(i for i, heading in enumerate(header) if heading is not None) + 1
     usual = max(len(header), min((len(cells) for _, cells in body), default=0))
+    may_spill = usual > len(header) or delimiter == ","
     for number, cells in body:
-        if len(cells) > usual or (usual > len(header) or delimiter == ",") and any(cells[named:]):
+        if len(cells) > usual or (may_spill and any(cells[named:])):
             advice = f"put quotes round any value that holds {delimiter!r}, and give every column a heading"
             raise InputError(f"{source}, row {number}: {len(cells)} values for {named} columns; {advice}")

@@ -67,16 +67,12 @@ def read_numeral(text: str, *, grouped: bool = True) -> Numeral:
         return Numeral({}, "")
     minus, prefix, late_minus, digits, exponent, suffix = (part.strip() for part in parts.groups(""))
     sign = prefix + suffix
-    known = sign in ("", "%") or currencies(sign)
+    if (minus and late_minus) or not (sign in ("", "%") or currencies(sign)):
+        return Numeral({}, sign)
     values = {}
     for mark, form in _FORMS.items():
         found = form.fullmatch(digits)
-        if (
-            known
-            and found
-            and not (minus and late_minus)
-            and ((grouped and not exponent) or not found["gap"])
-        ):
+        if found and ((grouped and not exponent) or not found["gap"]):
             whole, decimals = re.sub(r"\D", "", found[1]), found["decimals"] or ""
             if whole or decimals:
                 power = int(exponent or 0) - (2 if sign == "%" else 0)

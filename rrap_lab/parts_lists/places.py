@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from typing import Any
 
@@ -38,8 +39,10 @@ def find_places(table: Table) -> None:
 
 
 def _report_filled(table: Table, filled: list[Row]) -> None:
-    for row in filled if "desc" in letters(table.columns["name"].heading) else ():
-        if row.has("required") and not row.place and row.cells[table.columns["name"].index] is None:
+    names = table.columns["name"]
+    is_description = "desc" in letters(names.heading)
+    for row in filled:
+        if is_description and row.has("required") and not row.place and row.cells[names.index] is None:
             doubt = "it has a quantity but no description, so it may be a part of its own or an alternative"
             raise table.error(row, "name", f"{doubt}; describe it, or repeat the description above")
     if filled:
@@ -60,7 +63,11 @@ def count_designators(table: Table) -> None:
 
 def refuse_failure_modes(table: Table) -> None:
     """A rate on a mode's row may be the part's, or the mode's share of it."""
-    modes = [i for i, heading in enumerate(table.header) if _MODES.search(letters(heading))]
+    modes = [
+        i
+        for i, heading in enumerate(table.header)
+        if _MODES.search(letters(heading)) or {"open", "short"} <= {word(row.cells[i]) for row in table.rows}
+    ]
     first: dict[tuple[Any, ...], Row] = {}
     part: tuple[Any, ...] = ()
     for row in table.rows:
@@ -83,6 +90,7 @@ def settle_names(table: Table) -> None:
         if (is_alias or row.place) and name in (None, "~"):
             name = row.values.get("part_number") or (row.place and row.values.get("part", row.place))
         if name and isinstance(name, str):
+            name = unicodedata.normalize("NFC", name)
             row.values["name"] = " ".join(name.split())[: MAX_NAME - 20].strip() if is_alias else name
             namesakes[row.values["name"]].append(row)
     apart, alternatives, twins = [], [], []
@@ -101,16 +109,15 @@ def settle_names(table: Table) -> None:
                 row.values["name"] = f"{name} row {row.number}"
     if apart:
         found = f"{table.named(apart)} shared a name, but different designators are different places"
-        table.notice(f"{found}; for alternatives, give the rows one designator and each its own part")
+        advice = f"give the rows one designator and each a part, or use {choosing('designator', '')}"
+        table.notice(f"{found}; if they are alternatives, {advice}")
     if alternatives:
         found = f"{table.named(alternatives)} share names and differ in {table.columns['part'].heading!r}"
         table.notice(f"{found}, so they are alternatives; if each is needed, use {choosing('part', '')}")
     if twins:
-        table.notice(
-            f"{table.named(twins)} shared a name, and each is now a subsystem of its own; "
-            "if they are alternatives, label them in a column headed part, or name the column that does, "
-            f"with {choosing('part', 'HEADING')}"
-        )
+        found = f"{table.named(twins)} shared a name, and each is now a subsystem of its own"
+        advice = f"label them in a column headed part, or name theirs with {choosing('part', 'HEADING')}"
+        table.notice(f"{found}; if they are alternatives, {advice}")
 
 
 def report_designators(table: Table) -> None:

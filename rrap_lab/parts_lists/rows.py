@@ -4,7 +4,7 @@ import re
 
 from rrap_core._plumbing.checks import as_float
 from rrap_lab.parts_lists.cells import BLANKS, NO, TEXTS, word
-from rrap_lab.parts_lists.grid import Formula, is_error
+from rrap_lab.parts_lists.grid import has_failed, is_error
 from rrap_lab.parts_lists.headings import LIVES, letters
 from rrap_lab.parts_lists.layout import Row, Table
 
@@ -42,7 +42,7 @@ def leave_out_unfitted(table: Table) -> bool:
 
     def is_unfitted(row: Row) -> bool:
         for i in marks + fitted:
-            if is_error(cell := row.cells[i]) or isinstance(cell, Formula):
+            if has_failed(cell := row.cells[i]):
                 raise table.error(row, None, f"{cell} under {table.header[i]!r} says neither yes nor no")
         ticks = [word(row.cells[i]) for i in marks if row.cells[i] is not None]
         return (
@@ -54,9 +54,7 @@ def leave_out_unfitted(table: Table) -> bool:
         )
 
     unfitted = list(filter(is_unfitted, table.rows))
-    table.leave_out(
-        unfitted, "left out {}: a quantity of 0 or a mark such as DNP means that it is not fitted"
-    )
+    table.leave_out(unfitted, "left out {}: a quantity of 0 or a mark such as DNP says not to fit it")
     if rows := [row for row in table.rows if says(row, _MAYBE_MARKED, others)]:
         found = f"read {table.named(rows)}, though a mark such as NC may mean that it is not fitted"
         table.notice(f"{found}; if so, write DNP in its place")
@@ -73,9 +71,7 @@ def leave_out_remarks(table: Table) -> None:
         is_charge = not (row.has(*TEXTS) or row.designators) or _CHARGE.fullmatch(name.casefold())
         if errors := list(filter(is_error, row.cells)):
             if not row.has(*table.columns):
-                raise table.error(
-                    row, None, f"it holds only {errors[0]}; mend the formula, or delete the row"
-                )
+                raise table.error(row, None, f"it holds only {errors[0]}; mend the formula, or delete it")
         elif sum(cell is not None for cell in row.cells) == 1 and name:
             follows_gap = isinstance(row.number, int) and row.number - 1 not in numbers
             heads_parts = below and below.has("part") and below.values.get("name") == name
@@ -87,6 +83,5 @@ def leave_out_remarks(table: Table) -> None:
     names_alone = [row for row in table.rows if row.values.keys() == {"name"} and not row.faults]
     if set(names_alone) & set(remarks) and names_alone[0] is table.rows[0] and names_alone[0] not in remarks:
         remarks.insert(0, table.rows[0])  # the first of several sections follows no gap
-    table.leave_out(
-        remarks, "left out {} as a heading, a note or a charge; a part needs a name, a price and a life"
-    )
+    advice = "a part needs a name, a price and a life"
+    table.leave_out(remarks, f"left out {{}} as a heading, a note or a charge; {advice}")

@@ -1,13 +1,11 @@
 """From a sheet of cells to a problem: the steps of reading a table, in order."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from rrap_core._plumbing.text import read_bytes
 from rrap_core.errors import ClashingKeys, InputError, MissingKey
@@ -18,16 +16,12 @@ from rrap_lab.parts_lists import assumptions, ignored, places
 from rrap_lab.parts_lists.cells import Notation, format_sign, read_numbers, read_texts, unused_numbers
 from rrap_lab.parts_lists.columns import check_choices
 from rrap_lab.parts_lists.csv_file import read_csv
-from rrap_lab.parts_lists.frame import read_frame
 from rrap_lab.parts_lists.grid import Sheet
 from rrap_lab.parts_lists.headings import KEYS, read_heading
 from rrap_lab.parts_lists.layout import Table, find_table
 from rrap_lab.parts_lists.rows import leave_out_remarks, leave_out_unfitted
-from rrap_lab.parts_lists.totals import leave_out_totals
+from rrap_lab.parts_lists.totals import KEEPING, leave_out_totals
 from rrap_lab.parts_lists.units import hours_in
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Keys = Mapping[str, Any]
 Placing = Callable[[InputError], InputError]  # says where an error is that is about no row
@@ -42,9 +36,7 @@ def _read_sheet(path: Path, choices: Mapping[str, str]) -> Sheet:
     """The cells of a CSV or xlsx file, which its content tells apart."""
     data = read_bytes(path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{path} is an old .xls workbook or has a password; save it as plain .xlsx or as CSV"
-        )
+        raise InputError(f"{path} is an old .xls workbook or has a password; save it as plain .xlsx or CSV")
     if data.startswith(b"PK\3\4"):
         from rrap_lab.parts_lists.xlsx_file import read_workbook
 
@@ -52,8 +44,10 @@ def _read_sheet(path: Path, choices: Mapping[str, str]) -> Sheet:
     return read_csv(data, str(path), choices)
 
 
-def frame_problem(frame: pd.DataFrame, settings: Keys) -> Problem:
+def frame_problem(frame: object, settings: Keys) -> Problem:
     """The problem in a DataFrame. `settings` are as for `load_problem`."""
+    from rrap_lab.parts_lists.frame import read_frame  # a CSV file need not wait for pandas
+
     return _table_problem(partial(read_frame, frame), {}, settings, lambda error: error)
 
 
@@ -104,9 +98,7 @@ def _read_rows(table: Table, settings: dict[str, Any], hours: Fraction) -> None:
         raise InputError(f"{table.sheet.source} has no subsystems: no row below its header is a part to fit")
     if doubtful := [row for row in table.rows if row in doubtful]:
         found = f"{table.named(doubtful)} costs as much as the rows next to it, or is named like a total"
-        table.notice(
-            f"{found}; it is read as a part, so delete it if it is a total, or else give it an n_max"
-        )
+        table.notice(f"{found}; it is read as a part, so delete it if it is a total, or else {KEEPING}")
     assumptions.find_mixed_units(table)
     ignored.drop_second_lives(table)
     ignored.drop_namesakes(table, settings)

@@ -14,6 +14,7 @@ from rrap_core._plumbing.checks import as_float
 from rrap_lab.parts_lists.layout import Row, Table
 
 DIGITS_BEYOND_CHANCE = 6  # significant ones, of a price and a life together, as in 145 and 33,333
+KEEPING = "give it an n_max, and a name that does not say total"
 
 _TOTAL = (
     r"\b(((sub|sous|grand)[- _]?)?(totals?|totale|totaal|totalt|totaux)|sum|(del|väli|vahe)?summa|somme|suma|"
@@ -38,13 +39,7 @@ def leave_out_totals(table: Table, wanted: set[str], hours: float) -> list[Row]:
     """Leave out the totals, and give the other rows that might be. The names in `wanted` are parts."""
     figures = {row: (_figure(row, "price") or _figure(row, "alpha"), _rate(row, hours)) for row in table.rows}
     parts, totals = list(table.rows), set[Row]()
-    caps = [_figure(row, "n_max") for row in parts if row.has("n_max")]
-    summed_cap = sum(caps) / 2 if len(caps) > 2 else 0  # where a sum was dragged across that column too
-    suspects = [
-        row
-        for row in parts
-        if row.values.get("name") not in wanted and _figure(row, "n_max") in (0, summed_cap)
-    ]
+    suspects = [row for row in parts if row.values.get("name") not in wanted]
     for _ in range(10):  # a total shows once its subtotals are gone
         before = len(parts)
         for row in suspects:
@@ -53,7 +48,7 @@ def leave_out_totals(table: Table, wanted: set[str], hours: float) -> list[Row]:
                 totals.add(row)
         if len(parts) == before:
             break
-    text = "ignored the totals in {}; to keep a row as a part, give it a price, a life and an n_max"
+    text = f"ignored the totals in {{}}; to keep a row as a part, {KEEPING}"
     if any(_figure(row, "required") > 1 and not _CALLED.search(_label(row)) for row in totals):
         text += "; the quantity of a total is not applied to its parts"
     table.leave_out([row for row in suspects if row in totals], text)
@@ -61,15 +56,14 @@ def leave_out_totals(table: Table, wanted: set[str], hours: float) -> list[Row]:
 
     def may_be_total(row: Row) -> bool:
         is_named_alike = _label(row).partition(" ")[0] in first_words
-        return not row.has(*_OWN_SETTINGS) and any(
+        return not (row.designators or row.has(*_OWN_SETTINGS)) and any(
             is_named_alike or (run.units > 1 and run.rate_adds) or run.length == len(parts) - 1 > 1
             for run in _runs(row, parts, figures)
             if run.price_adds
         )
 
-    return [
-        row for row in suspects if row not in totals and (_CALLED.search(_label(row)) or may_be_total(row))
-    ]
+    kept = [row for row in suspects if row not in totals]
+    return [row for row in kept if _CALLED.search(_label(row)) or may_be_total(row)]
 
 
 def _label(row: Row) -> str:
@@ -81,10 +75,12 @@ def _is_total(row: Row, runs: Iterator[_Run], price: float, rate: float) -> bool
         is_complete = "alpha" in row.values or (rate and row.values.keys() & {"price", "owned"})
         adds_up = any(run.units > 1 or (run.price_adds and run.rate_adds) for run in runs)
         return adds_up or not (is_complete and row.has("name", "part", "part_number"))
+    if row.has(*_OWN_SETTINGS):
+        return False
     if re.search(_TOTAL, _label(row)):  # whatever figures it gives must add up
         return any(run.price_adds == bool(price) and run.rate_adds == bool(rate) for run in runs)
     digits = _digits(row.written.get("price")) + _digits(row.written.get(_life(row)))
-    if digits < DIGITS_BEYOND_CHANCE or row.has(*_OWN_SETTINGS):
+    if digits < DIGITS_BEYOND_CHANCE:
         return False
     return any(run.price_adds and run.rate_adds and run.length > 1 for run in runs)
 
@@ -93,7 +89,7 @@ def _runs(row: Row, parts: list[Row], figures: dict[Row, tuple[float, float]]) -
     """The runs just above or below a row that add up to a figure of it, with quantities or without."""
     (price, rate), place, is_called = figures[row], parts.index(row), _CALLED.search(_label(row))
     price_slack = min(0.501 if price.is_integer() else 0.011, price / 200)  # a whole unit, or a cent
-    rate_slack = rate and rate * _rounding(row)
+    rate_slack = rate * _rounding(row) if rate else 0
     for step, counted in product((-1, 1), (False, True)):
         units = prices = rates = 0.0
         for i in range(place + step, len(parts) if step > 0 else -1, step):

@@ -26,13 +26,12 @@ _CURRENCIES = {  # a sign, and the codes that it may stand for
     **{"kr": "sek nok dkk", "fr": "chf", "zł": "pln", "kč": "czk", "ft": "huf", "₽": "rub", "zar": "zar"},
 }
 _CODES = set(" ".join(_CURRENCIES.values()).split())
+_CODES |= {"aed", "bgn", "clp", "idr", "ils", "isk", "myr", "php", "ron", "sar", "thb", "try", "uah", "vnd"}
 
 
 def with_carets(text: str) -> str:
     """The text with 10⁵ as 10^5, which Unicode's own normal form would turn into 105."""
-    return re.sub(
-        f"[{RAISED}]+", lambda raised: "^" + raised[0].translate(str.maketrans(RAISED, LEVEL)), text
-    )
+    return re.sub(f"[{RAISED}]+", r"^\g<0>", text).translate(str.maketrans(RAISED, LEVEL))
 
 
 def currencies(sign: str) -> set[str]:

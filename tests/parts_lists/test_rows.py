@@ -104,6 +104,17 @@ def test_one_figure_that_adds_up_does_not_lose_an_incomplete_part(read, row):
         read("\n".join([HEAD, FAN, PSU, CPU, row]))
 
 
+@pytest.mark.parametrize("cap", [4, 8])
+def test_a_row_called_total_goes_though_its_n_max_is_filled_in(read, cap):
+    assert read(f"{HEAD},n_max\n{FAN},4\n{PSU},4\nTotal,145,150000,{cap}")[0].names == ("fan", "psu")
+
+
+@pytest.mark.parametrize("tray", ["1,340,1000", "6,145,300"])
+def test_a_round_total_of_quantities_stays_with_a_notice(read, tray):
+    problem, notices = read(f"Name,Qty,Price,FIT\nfan,4,25,200\npsu,2,120,100\nTray,{tray}")
+    assert "Tray" in problem.names and "row 4 ('Tray') costs as much" in notices
+
+
 def test_chance_makes_no_totals_in_a_long_list(read):
     draw = random.Random(0).randint
     rows = [f"p{i},{draw(1, 100)},{draw(10, 200) * 1000}" for i in range(2000)]
