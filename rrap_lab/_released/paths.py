@@ -53,7 +53,7 @@ MOVED = {
     "study.statistics": "experiment.statistics",
     "views": "notebook.publish show.blocks show.fronts show.rendering",
     "views.answers": "notebook.answers",
-    "views.bench_figures": "experiment.figures",
+    "views.bench_figures": "experiment.bench_figures",
     "views.blocks": "show.blocks",
     "views.experiment": "paper.figures",
     "views.explore": "notebook.explore",

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
-from rrap_lab.experiment.figures import convergence_figure, runs_figure
+from rrap_lab.experiment.bench_figures import convergence_figure, runs_figure
 
 COIN = rr.Problem.from_dict({"subsystems": [{"name": "a", "price": 1, "reliability": 0.5}]}, max_cost=4)
 

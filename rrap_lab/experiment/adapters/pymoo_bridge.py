@@ -15,6 +15,16 @@ from rrap_core.errors import InputError
 from rrap_lab.experiment.adapters.pymoo_problem import PymooProblem
 from rrap_lab.experiment.adapters.task import Scores, Task
 
+# The modules of those that accept constraints, but ignore them or weigh them too lightly to end feasible.
+# They go by name because some cannot be imported without further packages.
+_NEED_A_PENALTY = {
+    "pymoo.algorithms.moo.ctaea",
+    "pymoo.algorithms.moo.mopso_cd",
+    "pymoo.algorithms.soo.nonconvex.cmaes",
+    "pymoo.algorithms.soo.nonconvex.direct",
+    "pymoo.algorithms.soo.nonconvex.optuna",
+}
+
 
 class _BudgetSpent(Exception):
     pass
@@ -35,10 +45,13 @@ class _Counted(PymooProblem):
         return self._counted(n, r)
 
 
+def _homes(algorithm: Any) -> list[str]:
+    return [kind.__module__ for kind in type(algorithm).__mro__]
+
+
 def _goal_for(algorithm: Any, asked: str) -> str:
     """An algorithm gets the objectives that it was made for, as ours do, or else those that were asked."""
-    homes = [kind.__module__ for kind in type(algorithm).__mro__]
-    survival = getattr(algorithm, "survival", None)
+    homes, survival = _homes(algorithm), getattr(algorithm, "survival", None)
     if isinstance(survival, RankAndCrowding) or any(".algorithms.moo." in home for home in homes):
         return "front"
     has_one = any(".algorithms.soo." in home and not home.endswith("random_search") for home in homes)
@@ -58,7 +71,7 @@ def run_pymoo(template: Any, task: Task) -> tuple[Ints, Floats]:
         return algorithm
 
     try:
-        algorithm = set_up(constrained=True)
+        algorithm = set_up(constrained=_NEED_A_PENALTY.isdisjoint(_homes(template)))
     except AssertionError:  # how MOEA/D and a few others say that they take no constraints
         algorithm = set_up(constrained=False)
     with suppress(_BudgetSpent):

@@ -1,3 +1,5 @@
+from importlib import import_module
+
 import numpy as np
 import pytest
 
@@ -41,6 +43,31 @@ def test_an_algorithm_repeats_keeps_to_the_budget_and_stays_untouched(make, monk
     assert [0 <= task.remaining < 13 for task in tasks] == [True] * 4
     assert (algorithm.problem, algorithm.pop, algorithm.evaluator.n_eval) == (None, None, 0)
     assert np.random.default_rng is default_rng
+
+
+@pytest.mark.filterwarnings("error:.*budget")
+@pytest.mark.parametrize(
+    ("home", "kind", "options", "problem"),
+    [
+        ("soo.nonconvex.cmaes", "CMAES", {}, "series"),
+        ("soo.nonconvex.cmaes", "SimpleCMAES", {}, "bridge"),
+        ("soo.nonconvex.cmaes", "BIPOPCMAES", {}, "bridge"),
+        ("soo.nonconvex.direct", "DIRECT", {}, "bridge"),
+        ("moo.mopso_cd", "MOPSO_CD", {"pop_size": 20}, "series"),
+        ("moo.ctaea", "CTAEA", {"ref_dirs": DIRECTIONS}, "series"),
+    ],
+)
+def test_those_that_cannot_use_constraints_end_feasible(home, kind, options, problem):
+    algorithm = getattr(import_module(f"pymoo.algorithms.{home}"), kind)(**options)
+    results = rr.run_experiment(problem, algorithm, runs=2, population=20, generations=49)
+    assert results.members(problem).groupby("run")["feasible"].any().tolist() == [True, True]
+
+
+def test_one_that_gives_up_early_gets_a_notice():
+    from pymoo.algorithms.soo.nonconvex.cmaes import CMAES
+
+    with pytest.warns(UserWarning, match="pymoo-CMAES stopped far short of its budget of 1,000"):
+        rr.run_experiment("bridge", CMAES(maxiter=3), runs=1, population=20, generations=49)
 
 
 def test_a_population_beyond_the_budget_is_refused():
