@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import rrap_core as rr
 from rrap_lab.cli import main
 
 INPUTS = Path(__file__).with_name("inputs")
@@ -84,3 +85,10 @@ def test_mix_with_standby_is_not_dropped_in_silence(strategy, solve):
     table = "name,part,price,mtbf\npump,A,1,5000\npump,B,2,9000\n"
     _, err, _ = solve(table, f"--target 0.99 --mix --strategy {strategy}")
     assert ("mix changes nothing in pump" in err) == (strategy == "standby")
+
+
+def test_a_proof_and_a_design_on_show_own_up_to_the_default_cap(solve):
+    table = "name,part,price,reliability\nfan,cheap,1,0.5\nfan,dear,100,0.995\n"
+    assert "meets the target and the limits, within the cap on units." in solve(table, "--target 0.9999")[0]
+    assert "meets the target and the limits." in solve(table, "--target 0.9")[0]
+    assert "The default n_max of 10 limits fan." in rr.best_design("parts.csv", 20)._repr_html_()
