@@ -6,6 +6,7 @@ from pathlib import Path
 
 import ipywidgets as widgets
 import matplotlib
+import nbformat
 import numpy as np
 import pandas as pd
 import pytest
@@ -161,3 +162,23 @@ def test_an_edited_example_comes_before_the_shipped_one():
     assert answers.example("pumps.csv") == DATA / "examples" / "pumps.csv"
     shutil.copytree(DATA / "examples", "examples")
     assert answers.example("pumps.csv") == Path("examples", "pumps.csv")
+
+
+def test_a_problem_in_hand_is_the_one_that_is_asked_about():
+    other = rr.Problem("other", [{"name": "fan", "price": 25, "mtbf": 20000}])
+    answer = answers.ask(other, settings({"problems": "air_plant.csv", "target": 0.99, "n_max": 3}))
+    assert answer.problem == other.vary(n_max=3)
+
+
+def test_running_the_notebook_again_keeps_a_pick_and_writes_the_new_answer(monkeypatch):
+    monkeypatch.setattr(answers, "document", lambda answer, _: str(answer.design.cost).encode())
+    cells = nbformat.read(NOTEBOOKS / "08_your_own_system.ipynb", 4).cells
+    save, explore = (cell.source for cell in cells if cell.cell_type == "code" and "study.out" in cell.source)
+    names = {"lab": lab, "study": settings({"out": "results/design"}), "answer": ask(target=0.9, n_max=3)}
+    exec(explore, names)
+    names["explorer"].children[1].box.value = "0.99"
+    names["explorer"].children[-2].click()
+    pick, names["answer"] = names["explorer"].answer, names["answer"].asking(target=0.95)
+    exec(save, names)
+    saved = [float(Path("results", f"{name}.html").read_text()) for name in ("design", "pick")]
+    assert saved == [names["answer"].design.cost, pick.design.cost] and saved[0] < saved[1]
