@@ -125,18 +125,20 @@ def test_an_unsound_experiment_is_named():
             exec(cells["test-findings"], names | {"findings": wrong})
 
 
+# The commands of docs/teaching.md in one process, since each would spend seconds on its imports.
+NBGRADER = """
+from nbgrader.apps import AutogradeApp, ExportApp, GenerateAssignmentApp
+
+for command, arguments in (GenerateAssignmentApp, ["*"]), (AutogradeApp, ["1_model"]), (ExportApp, []):
+    command.launch_instance(arguments)
+    command.clear_instance()
+"""
+
+
 def test_nbgrader_releases_the_same_copy_and_marks_it(handed_out, tmp_path):
     pytest.importorskip("nbgrader")
     course = tmp_path / "my course"
     assert main(["init", str(course)]) == 0
-    private = {
-        name: str(tmp_path / name) for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR")
-    }
-
-    def nbgrader(*arguments):
-        command = [sys.executable, "-m", "nbgrader", *arguments]
-        done = subprocess.run(command, cwd=course, env=os.environ | private, capture_output=True)
-        assert done.returncode == 0, done.stderr.decode(errors="replace")
 
     def hand_in(student, **answers):
         notebook = nbformat.read(handed_out["1_model"], 4)
@@ -147,11 +149,6 @@ def test_nbgrader_releases_the_same_copy_and_marks_it(handed_out, tmp_path):
         path.parent.mkdir(parents=True)
         nbformat.write(notebook, path)
 
-    nbgrader("generate_assignment", "*")
-    for assignment, path in handed_out.items():
-        released = nbformat.read(course / "release" / assignment / path.name, 4)
-        assert [c.source for c in released.cells] == [c.source for c in nbformat.read(path, 4).cells]
-
     right = code_of(PATHS["1_model"]) | {"name": "name = 'Ada'"}
     noisy = right["unit"].replace("    return", "    np.log(0)\n    return")  # a warning costs nothing
     hand_in("right", **right | {"unit": noisy})
@@ -161,8 +158,13 @@ def test_nbgrader_releases_the_same_copy_and_marks_it(handed_out, tmp_path):
     }
     wrong |= {"front": "pareto_front = sorted", "test-front": ""}  # one test is changed, and one deleted
     hand_in("wrong", **right | wrong)
-    nbgrader("autograde", "1_model")
-    nbgrader("export")
+    private = {name: str(tmp_path / name) for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR")}
+    subprocess.run([sys.executable, "-c", NBGRADER], cwd=course, env=os.environ | private, check=True)
+
+    for assignment, path in handed_out.items():
+        released = nbformat.read(course / "release" / assignment / path.name, 4)
+        assert [c.source for c in released.cells] == [c.source for c in nbformat.read(path, 4).cells]
+
     grades = pd.read_csv(course / "grades.csv").query("assignment == '1_model'").set_index("student_id")
     assert grades["score"].to_dict() == {"right": 16, "wrong": 11}
     assert set(grades["max_score"]) == {20}
