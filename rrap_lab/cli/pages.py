@@ -40,7 +40,7 @@ class _Renderer(IPythonRenderer):
     """Formulas as MathML, and links between notebooks as links between pages."""
 
     def __init__(self, pages: Collection[str]) -> None:
-        super().__init__(escape=False, anchor_link_text="")
+        super().__init__(escape=False)
         self.pages = pages
 
     def inline_math(self, body: str) -> str:

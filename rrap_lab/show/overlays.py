@@ -41,9 +41,8 @@ def curves(frame: pd.DataFrame, ylabel: str, log: bool = False, levels: Sequence
         A dashed level for each of the first columns, in its colour.
     """
     figure, (ax,) = panels(size=(6.4, 3.8))
-    for place, ((name, column), shade) in enumerate(
-        zip(frame.items(), cycle((BLUE, ORANGE, GREEN, RED, INK)))
-    ):
+    for place, (name, column) in enumerate(frame.items()):
+        shade = (BLUE, ORANGE, GREEN, RED, INK)[place % 5]
         marker = "osD^v"[place % 5] if len(frame) <= 40 else None
         ax.plot(column, color=shade, marker=marker, markersize=4, label=plain_label(str(name)))
         for level in levels[place : place + 1]:
@@ -72,17 +71,12 @@ def fronts(lines: Sequence[Mapping[str, Front]], dots: Sequence[Sequence[Front]]
             ax, np.concatenate([f.cost for f in drawn]), np.concatenate([f.unreliability for f in drawn])
         )
         for (label, front), style in zip(labelled.items(), cycle(("-", "--", ":"))):
-            y, finite = (
-                height(ax, front.reliability, front.unreliability),
-                not front.problem.arrays.free.any(),
-            )
-            steps = "steps-post" if finite else "default"
+            y = height(ax, front.reliability, front.unreliability)
+            steps = "default" if any(offer.free for offer in front.problem.offers) else "steps-post"
             ax.plot(front.cost, y, style, color=INK, linewidth=1, drawstyle=steps, label=plain_label(label))
         for layer, front in enumerate(dots[place] if dots else ()):
             y, name = height(ax, front.reliability, front.unreliability), front.algorithm
-            size = 3 + 2 * max(
-                0, min(len(dots[place]), 2) - 1 - layer
-            )  # so that the next hides only its middle
+            size = 5 if layer == 0 and len(dots[place]) > 1 else 3  # so that the next hides only its middle
             ax.plot(
                 front.cost, y, "os^"[layer % 3], markersize=size, color=colour(name), label=plain_label(name)
             )

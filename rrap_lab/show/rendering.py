@@ -6,8 +6,8 @@ import csv
 import html
 import io
 import re
-import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from textwrap import indent
 from typing import TYPE_CHECKING, Any
 
 from rrap_core.errors import InputError
@@ -30,17 +30,12 @@ def as_text(report: Report) -> str:
     return text.replace("\n\n\n", "\n\n").rstrip()
 
 
-def _width(text: str) -> int:
-    return sum(2 if unicodedata.east_asian_width(c) in "WF" else not unicodedata.combining(c) for c in text)
-
-
 def _aligned(rows: Rows) -> str:
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-    lines = []
-    for row in rows:
-        gaps = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
-        lines.append("  ".join(["", row[0] + gaps[0], *map(str.__add__, gaps[1:], row[1:])]))
-    return "\n".join(lines)
+    import pandas as pd
+
+    frame = pd.DataFrame([row[1:] or [""] for row in rows], index=[row[0] for row in rows])
+    with pd.option_context("display.unicode.east_asian_width", True):
+        return indent(frame.to_string(header=False), "  ")
 
 
 def _escaped(text: str) -> str:

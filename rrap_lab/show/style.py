@@ -30,12 +30,8 @@ _NO_WIDTH = "\N{ZERO WIDTH SPACE}"
 
 FRONT = "front"  # the `gid` of a line whose height is set by `height`
 INK, GREY, PALE = "#222222", "#888888", "#DDDDDD"
-BLUE, ORANGE, GREEN, RED = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-)  # Okabe and Ito's, safe for colour blindness
+# Okabe and Ito's, safe for colour blindness.
+BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 
 # All-variable versions are cool and one-variable versions warm, since that is the factor that matters.
 _COLOURS = {
@@ -77,10 +73,6 @@ def _is_drawable(letter: str) -> bool:
 def drawable(text: str) -> str:
     """The text, with a question mark for each letter that those fonts lack. Matplotlib would warn of each."""
     return "".join(letter if _is_drawable(letter) else "?" for letter in text)
-
-
-def families(text: str) -> list[str]:
-    return FONTS
 
 
 def plain_label(text: str) -> str:

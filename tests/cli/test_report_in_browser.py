@@ -45,13 +45,14 @@ def test_the_report_needs_no_network_and_fits_a_phone(page, keep_picture, tmp_pa
     assert len(requests) == 3 and all(url.startswith("file:") for url in requests)
 
 
-def test_every_formula_is_set_and_none_runs_off_the_page(page):
+def test_every_notebooks_page_is_set_rightly_and_no_formula_runs_off_it(page):
     too_wide = "all => all.filter(box => box.scrollWidth > box.clientWidth + 1).map(box => box.textContent)"
     for path in choose_notebooks(None):
         notebook = nbformat.read(path, 4)
         page.set_content(pages.page(path.stem, notebook, {}))
         marks = sum(cell.source.count("$$") for cell in notebook.cells if cell.cell_type == "markdown")
         assert page.locator("math[display=block]").count() == marks / 2, path.stem
+        assert page.locator("a p, a pre, p > a[href^='#']:only-child").count() == 0, path.stem
         prose = " ".join(page.locator(".prose > p").all_inner_texts())
         assert not re.search(r"\\[a-z]+|\$", prose), path.stem
         for width in (375, 1200):
