@@ -4,6 +4,7 @@ import re
 from fractions import Fraction
 
 from rrap_core._plumbing.checks import as_float, shown
+from rrap_lab.parts_lists.cells import word
 from rrap_lab.parts_lists.columns import choosing
 from rrap_lab.parts_lists.grid import listed
 from rrap_lab.parts_lists.headings import CHANCES, KEYS, LIVES, PRICES, TIMES, letters
@@ -109,7 +110,7 @@ def report_doubts(table: Table) -> None:
         table.notice(f"read {table.named(hashed)} as a part, since it holds numbers; delete it if a comment")
     spellings: dict[str, set[str]] = {}
     for name in (str(row.values.get("name")) for row in table.rows if row.has("part")):
-        spellings.setdefault("".join(name.casefold().split()), set()).add(" ".join(name.split()))
+        spellings.setdefault("".join(word(name).split()).rstrip("."), set()).add(" ".join(name.split()))
     for names in (sorted(names) for names in spellings.values() if len(names) > 1):
         table.notice(f"{listed(names)} are separate subsystems; spell them alike to make them one")
     _report_blanks(table)

@@ -221,6 +221,8 @@ def test_a_bad_catalogue_is_refused_with_the_row_named(read, old, new, message):
 
 def test_what_splits_a_catalogue_gets_a_notice(read):
     assert "'Pump', 'pump' are separate subsystems" in read(CATALOGUE.replace("pump,2", "Pump,2"))[1]
+    for name in ("pump.", "ｐｕｍｐ"):
+        assert "are separate subsystems" in read(CATALOGUE.replace("pump,2", f"{name},2"))[1]
     assert "ignored the table at row 1" in read(f"{HEAD}\n{FAN}\n\n{CATALOGUE.replace('mttr', 'weight')}")[1]
 
 
