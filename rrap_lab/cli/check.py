@@ -5,7 +5,7 @@ import re
 
 from rrap_core.errors import InputError, unknown
 from rrap_core.model.problem import Problem
-from rrap_lab.cli.problem_flags import add_problem_arguments, fraction, printed_notices, problem_from
+from rrap_lab.cli.problem_flags import add_problem_arguments, number_or_text, printed_notices, problem_from
 from rrap_lab.show.columns import QUOTED, parts_in, unquoted
 
 
@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--parts", metavar="PARTS", help='for a catalogue: "2 x A, 1 x B + 2 x C, none", or labels with --n')
     add("--standby", metavar="NAME,...", help="where the strategy is to be chosen: those in standby, or none")
     add("--claimed", metavar="R", help="the reliability that was printed for it")
-    add("--target", type=fraction, metavar="R", help="judge it as the cheapest design for this reliability")
+    add("--target", type=number_or_text, metavar="R", help="judge it as the cheapest for this reliability")
     add_problem_arguments(parser)
 
 
@@ -32,11 +32,9 @@ def run(args: argparse.Namespace) -> int:
     if args.parts is None and args.n is None:
         raise InputError("give the units in each subsystem, as --n 3,2,2,3,3")
     parts = None if args.parts is None else _parts(args.parts, args.n)
-    strategy = _strategy(problem, args.standby)
+    ways = _strategy(problem, args.standby)
     with printed_notices():
-        found = check(
-            problem, args.n, args.r, args.claimed, parts=parts, strategy=strategy, target=args.target
-        )
+        found = check(problem, args.n, args.r, args.claimed, parts=parts, strategy=ways, target=args.target)
         print(found)
     return 1 if False in (found.design.feasible, found.claim_holds, found.meets_target) else 0
 

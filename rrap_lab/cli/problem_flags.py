@@ -16,16 +16,8 @@ from rrap_lab.parts_lists.numerals import typed_number
 from rrap_lab.show.notices import collected_notices
 
 
-def fraction(text: str) -> float:
-    """A chance or a share as people type it: 0.999, 0,999 or 99.9%."""
-    typed = typed_number(text)
-    if typed is None:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a chance or share; write it as 0.999 or 99.9%")
-    return float(typed)
-
-
 def number_or_text(text: str) -> float | str:
-    """Text stays, since it may be a word or have a unit. Whoever takes it checks it, and names it."""
+    """Such as 1200, 0,5 or 99.9%. Other text may be a word or have a unit: whoever takes it checks it."""
     typed = typed_number(text)
     if typed is None:
         return text
@@ -47,7 +39,6 @@ def _column(text: str) -> tuple[str, str]:
     return key.strip(), heading.strip()
 
 
-_READERS = {"text": str, "share": fraction} | dict.fromkeys(("number", "time", "count"), number_or_text)
 _HELP = {  # for each of the SETTINGS, its placeholder and what it means
     "structure": ("EXPRESSION", 'such as "series(pump, parallel(a, b), k_of_n(2, x, y, z))"'),
     "max_cost": ("COST", "the limit on total cost"),
@@ -78,12 +69,13 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
     for key, kind in SETTINGS.items():
         add = (each if key in (*INHERITED, "error_factor") else whole).add_argument
         flag, (metavar, text) = f"--{key.replace('_', '-')}", _HELP[key]
+        read = str if kind == "text" else number_or_text
         if kind == "flag":
             add(flag, action=argparse.BooleanOptionalAction, help=text)
         else:
-            add(flag, type=_READERS[kind], metavar=metavar, help=text)
+            add(flag, type=read, metavar=metavar, help=text)
         if key in _ABBREVIATIONS:
-            add(*_ABBREVIATIONS[key], dest=key, type=_READERS[kind], help=argparse.SUPPRESS)
+            add(*_ABBREVIATIONS[key], dest=key, type=read, help=argparse.SUPPRESS)
     for flag, read, metavar, text in (
         ("--limit", _limit, "NAME=X", "the limit on a column's total, such as power=6; may be repeated"),
         ("--column", _column, "KEY=HEADING", "where to read a key, such as name=Item; may be repeated"),

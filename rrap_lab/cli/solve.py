@@ -4,13 +4,7 @@ import argparse
 from pathlib import Path
 
 from rrap_core._plumbing.messages import notice
-from rrap_lab.cli.problem_flags import (
-    add_problem_arguments,
-    fraction,
-    number_or_text,
-    printed_notices,
-    problem_from,
-)
+from rrap_lab.cli.problem_flags import add_problem_arguments, number_or_text, printed_notices, problem_from
 
 
 def _points(text: str) -> float | str:
@@ -29,9 +23,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     one = parser.add_argument_group("choosing one design")
     add = one.add_mutually_exclusive_group().add_argument
     add("--budget", type=number_or_text, metavar="COST", help="the most reliable design for this cost")
-    add("--target", type=fraction, metavar="R", help="the cheapest with this reliability or availability")
+    add("--target", type=number_or_text, metavar="R", help="the cheapest design with this reliability")
     surely = "meet the target with this chance, where failure rates have an error_factor"
-    one.add_argument("--confidence", type=fraction, metavar="CHANCE", help=surely)
+    one.add_argument("--confidence", type=number_or_text, metavar="CHANCE", help=surely)
     add_problem_arguments(parser)
 
 

@@ -17,28 +17,14 @@ from rrap_lab.design.importance import birnbaum, failure_shares, rate_margins
 def bill_of_materials(design: Design, *, target: float | None = None) -> pd.DataFrame:
     """The parts of a design: a row for each subsystem, or for each of its parts where they are mixed.
 
-    Parameters
-    ----------
-    design : Design
-    target : float, optional
-        The reliability that `rate_margin` is measured against, if it is above the problem's own limit.
+    `reliability`, `mtbf` and `unit_price` are one unit's, as quoted. The resources are for all the row's
+    `units`, of which only those `bought` cost. Three columns describe the whole subsystem:
 
-    Returns
-    -------
-    DataFrame
-        Indexed by subsystem. `reliability`, `mtbf` and `unit_price` are one unit's, as quoted. `cost`,
-        `volume`, `weight` and any named resource are for all the row's `units`. `part`, `part_number` and
-        `strategy` are there if the problem has them, and `mttr` under availability. If any part is `owned`,
-        the units are split into `kept` and `bought`, and only the latter cost. The rest describe the whole
-        subsystem:
+    - `importance` is Birnbaum's, the chance that the subsystem decides whether the system works.
+    - `failure_share` is its share of the system's failures, on its first row. The shares add up to 1.
+    - `rate_margin`, likewise, is the factor by which its failure rates alone may grow before the `target`,
+      or the problem's limit on reliability, is missed.
 
-        - `importance` is Birnbaum's, the chance that the subsystem decides whether the system works.
-        - `failure_share` is its share of the system's failures, on its first row. The shares add up to 1.
-        - `rate_margin`, likewise, is the factor by which its failure rates alone may grow before the target
-          is missed. It is there if there is a target or a reliability limit.
-
-    Examples
-    --------
     >>> problem = rr.Problem("plant", [{"name": "pump", "price": 400, "mtbf": 9000}])
     >>> bill_of_materials(problem.evaluate([3]))["cost"].to_dict()
     {'pump': 1200.0}

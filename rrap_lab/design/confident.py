@@ -22,7 +22,7 @@ from rrap_lab.show.numbers import likelihood
 Solve = Callable[[Problem, float | None], Design]  # the cheapest for a target; with none, the most reliable
 MOST_CONFIDENCE = 0.999  # beyond it, too few draws miss the target to be counted
 MOST_SOLVES = 8  # for one cautious copy
-_COST_LAW = ("alpha", "beta", "mtbf", "fit", "mtbf_2", "reliability_2", "price_2")
+_QUOTES = ("alpha", "beta", "mtbf", "fit", "weibull_scale", "weibull_shape", "mtbf_2", "price_2")
 
 
 def confident_design(problem: Problem, target: float, wanted: float, resource: str, solve: Solve) -> Design:
@@ -88,14 +88,14 @@ def _cautious(problem: Problem, score: float) -> Problem:
 
 def _raised(part: Subsystem, unit: Unit, factor: float) -> dict[str, Any]:
     """A part's keys, with its failure rate multiplied and its price as it was."""
-    keys = {key: value for key, value in own_keys(part).items() if key not in ("r_min", "r_max")}
-    if part.weibull_scale and part.weibull_shape:
-        return keys | {"weibull_scale": part.weibull_scale / factor ** (1 / part.weibull_shape)}
+    keys = {
+        key: value for key, value in own_keys(part).items() if key not in ("r_min", "r_max", "reliability_2")
+    }
     if part.mtbf and not part.price_2:
         return keys | {"mtbf": part.mtbf / factor, "fit": None}
     if part.fit and not part.price_2:
         return keys | {"fit": part.fit * factor}
-    keys = {key: value for key, value in keys.items() if key not in _COST_LAW}
+    keys = {key: value for key, value in keys.items() if key not in _QUOTES}
     keys.update(price=unit.price, reliability=unit.r_min**factor)
     if unit.r_min < unit.r_max:
         dearest = unit_cost(unit.r_max, unit.alpha, unit.beta, unit.life)

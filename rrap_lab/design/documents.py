@@ -11,7 +11,7 @@ from rrap_core.model.design import Design
 from rrap_lab.design import sections, summaries
 from rrap_lab.design.answer import Answer
 from rrap_lab.show.export import design_frame, table_bytes
-from rrap_lab.show.numbers import downtime, money, with_currency
+from rrap_lab.show.numbers import downtime, money
 from rrap_lab.show.rendering import Report
 
 FORMATS = (".csv", ".xlsx", ".html", ".htm")
@@ -76,7 +76,7 @@ def _question(answer: Answer) -> pd.DataFrame:
     }
     if answer.has_question:
         topics["answer"] = [*verdict, *sections.findings(answer)]
-        cost = with_currency(money(answer.design.cost), answer.problem.currency)
+        cost = summaries.with_currency(answer.problem, money(answer.design.cost))
         topics["bill"] = [f"The total is {cost}.", *sections.free_spares(answer), *sections.bill(answer)]
         topics["rates doubled"] = sections.doubled_rates(answer)[1:]
     topics |= {"proved": sections.proof(answer), "assumed": sections.assumptions(answer)}

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from rrap_core import __version__
 from rrap_lab.design import sections, summaries
 from rrap_lab.design.answer import Answer
-from rrap_lab.show.blocks import ROW, Blocks, part_lines
+from rrap_lab.show.blocks import ROW, Blocks
 from rrap_lab.show.fronts import front_figure
 from rrap_lab.show.style import plain_label
 
@@ -40,10 +40,9 @@ def _picture(figure: Figure) -> Picture:
 
 
 def _diagram(answer: Answer, width: float) -> Picture:
-    designs = [answer.design] if answer.has_question else []
-    blocks = Blocks(answer.problem, answer.has_question, part_lines=part_lines(designs), width=width)
-    for design in designs:
-        blocks.show(design)
+    blocks = Blocks(answer.problem, answer.has_question, width=width)
+    if answer.has_question:
+        blocks.show(answer.design)
     return _picture(blocks.figure)
 
 

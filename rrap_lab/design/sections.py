@@ -13,7 +13,7 @@ from rrap_lab.design import summaries
 from rrap_lab.design.answer import Answer, at_default_cap
 from rrap_lab.design.summaries import measures, named, parts_of, spent
 from rrap_lab.exact.caps import default_caps
-from rrap_lab.show.numbers import downtime, duration, figure, likelihood, probability, with_currency
+from rrap_lab.show.numbers import downtime, duration, figure, likelihood, probability
 from rrap_lab.show.rendering import Report
 
 INCREDIBLE = 1e-7  # an unreliability that deserves a warning, if it rests on independent failures
@@ -23,7 +23,7 @@ def question(answer: Answer) -> Report:
     """What was asked."""
     measure, resource = answer.problem.measure, answer.minimise[0]
     if answer.budget is not None:
-        budget = with_currency(f"{answer.budget:.15g}", answer.problem.currency)
+        budget = summaries.with_currency(answer.problem, f"{answer.budget:.15g}")
         return [f"Which design is the {summaries.SUPERLATIVE[measure]} for a budget of {budget}?"]
     if answer.target is None:
         return [f"How much {measure} can be had for how much {' and '.join(answer.minimise)}?"]

@@ -15,7 +15,7 @@ from rrap_lab.design.answer import at_default_cap
 from rrap_lab.design.bill import bill_of_materials
 from rrap_lab.design.decision import nines
 from rrap_lab.exact.caps import default_caps
-from rrap_lab.show.numbers import downtime, figure, money, percent, probability, rise, total, with_currency
+from rrap_lab.show.numbers import counted, downtime, figure, money, percent, probability, rise, total
 from rrap_lab.show.rendering import Report, Rows
 
 __all__ = [
@@ -29,10 +29,6 @@ _LIFE_KEYS = ("erlang_stages", "weibull_shape", "error_factor")
 _LAW_KEYS = ("strategy", "dormant", "switch", "switch_model", "common_cause", *_LIFE_KEYS)
 
 
-def counted(count: int, thing: str) -> str:
-    return f"1 {thing}" if count == 1 else f"{count} {thing}s"
-
-
 def named(names: list[str]) -> str:
     """Some names, within a sentence."""
     comma = "; " if any("," in name for name in names[:6]) else ", "
@@ -42,7 +38,12 @@ def named(names: list[str]) -> str:
 
 def spent(problem: Problem, resource: str, value: float) -> str:
     """An amount of a resource within a sentence: a cost has its currency."""
-    return with_currency(total(resource, value), problem.currency if resource == "cost" else "")
+    return with_currency(problem, total(resource, value)) if resource == "cost" else total(resource, value)
+
+
+def with_currency(problem: Problem, amount: str) -> str:
+    """Such as €1400 or 1400 USD."""
+    return f"{amount} {problem.currency}" if problem.currency[-1:].isalpha() else problem.currency + amount
 
 
 def parts_of(problem: Problem) -> list[Subsystem]:
@@ -244,7 +245,7 @@ def bill_records(design: Design, bill: pd.DataFrame) -> list[dict[str, str]]:
         records.append({"subsystem": name} | cells)
     sums = {key: str(bill[key].sum()) for key in ("units", *counts)}
     records.append({"subsystem": "Total", **sums, "cost": money(design.cost)})
-    headings = list(max(records, key=len))
+    headings = max(records, key=len)
     return [
         {key: cell if isinstance(cell := record.get(key), str) else "" for key in headings}
         for record in records

@@ -108,7 +108,9 @@ def show(answer: Answer, section: str) -> None:
 
     Examples
     --------
-    >>> lab.answers.show(answer, "bill")  # doctest: +SKIP
+    >>> answer = lab.answers.ask("examples/parts.csv", lab.settings({"target": 0.99, "n_max": 3}))
+    >>> lab.answers.show(answer, "answer")  # doctest: +ELLIPSIS
+    Which design is the cheapest for a reliability of 0.99?...
     """
     if section not in _SECTIONS:
         raise InputError(unknown("section", section, _SECTIONS))
@@ -136,7 +138,9 @@ def save(answer: Answer, out: str | PathLike[str]) -> str:
 
     Examples
     --------
-    >>> print(lab.answers.save(answer, "design"))  # doctest: +SKIP
+    >>> answer = lab.answers.ask("examples/parts.csv", lab.settings({"target": 0.99, "n_max": 3}))
+    >>> lab.answers.save(answer, "design")[:33]
+    'Wrote design.html and design.xlsx'
     """
     paths = page, workbook = _paths(out)
     try:

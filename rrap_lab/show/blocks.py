@@ -268,35 +268,33 @@ class _Label(Text):
         ax.add_artist(self)
 
     def draw(self, renderer: Any) -> None:
-        self.set_fontsize(
-            self._points * self.get_transform().get_matrix()[0, 0] / renderer.points_to_pixels(72)
-        )
+        scale = self.get_transform().get_matrix()[0, 0] / renderer.points_to_pixels(72)
+        self.set_fontsize(self._points * scale)
         super().draw(renderer)
 
 
 class Blocks:
-    """A problem's diagram on `figure`. With `units`, `show` changes the design in `captions` alone."""
+    """A problem's diagram on `figure`. With `units`, `show` puts a design and its `parts` in `captions`."""
 
     def __init__(
         self,
         problem: Problem,
         units: bool,
         ax: Axes | None = None,
-        part_lines: int = 0,
+        parts: bool = True,
         new_figure: Callable[..., Figure] = Figure,
         width: float = ROW,
     ) -> None:
         self.problem, self.captions = problem, list[tuple[Text, int]]()
         labels = _labels(problem.names[:MOST_BLOCKS])
         lines = [line for label in labels.values() for line in label]
-        offered = [_bought(s.n_max, part.part) for s in problem.subsystems for part in s.parts if part.part]
-        if part_lines:
-            lines += offered
-        self.part_lines = part_lines
+        labelled = [s for s in problem.subsystems if s.parts[0].part] if units and parts else []
+        lines += [_bought(s.n_max, part.label) for s in labelled for part in s.parts]
+        self.part_lines = max((min(len(s.parts), MOST_PARTS) if s.mixes else 1 for s in labelled), default=0)
         font = font_manager.FontProperties(family=FONTS, size=POINTS)
         widest = max(text_to_path.get_text_width_height_descent(line, font, False)[0] for line in lines) / 72
         required = {subsystem.name: subsystem.required for subsystem in problem.subsystems}
-        below = 2 + part_lines if units else int(max(required.values()) > 1)  # lines under a name
+        below = 2 + self.part_lines if units else int(max(required.values()) > 1)  # lines under a name
         above = max(map(len, labels.values()))
         size = complex(max(1.05 * widest + GAP, 1.1 if below else 0.6), (above + below) * LINE + GAP)
 
@@ -329,9 +327,8 @@ class Blocks:
         for end in (0j, whole.end) if wires else ():
             ax.add_patch(Circle((end.real, end.imag), 0.04, color=INK))
         for i, note in enumerate(notes, 1):
-            _Label(
-                ax, complex(middle, whole.bottom - GAP / 2 - 1.2 * LINE * (i - 0.3)), note, 8, color="#555555"
-            )
+            level = whole.bottom - GAP / 2 - 1.2 * LINE * (i - 0.3)
+            _Label(ax, complex(middle, level), note, 8, color="#555555")
         for place, kind, text in whole.marks:
             if kind == "vote":
                 ax.add_patch(Circle((place.real, place.imag), 0.19, fc="white", ec=INK, zorder=2))
@@ -340,10 +337,9 @@ class Blocks:
                 ax.plot(place.real, place.imag, kind, color=INK, markersize=4)
             else:
                 corner, shared = place - size / 2, copies[text] > 1
-                style: Any = (
-                    {"fc": "#FDF3DC", "ec": ORANGE, "ls": "--"} if shared else {"fc": "#EAF3F9", "ec": BLUE}
-                )
-                ax.add_patch(Rectangle((corner.real, corner.imag), size.real, size.imag, zorder=2, **style))
+                fill, edge, dashes = ("#FDF3DC", ORANGE, "--") if shared else ("#EAF3F9", BLUE, "-")
+                box = Rectangle((corner.real, corner.imag), size.real, size.imag, fc=fill, ec=edge, ls=dashes)
+                ax.add_patch(box).set_zorder(2)
                 raised = below if units or required[text] > 1 else 0
                 _Label(ax, place + 0.5j * LINE * raised, "\n".join(labels[text]), POINTS)
                 if raised:
@@ -368,17 +364,6 @@ class Blocks:
 
 def _bought(count: int, label: str) -> str:
     return f"{count} × {drawable(label if len(label) <= 16 else f'{label[:9]}…{label[-6:]}')}"
-
-
-def part_lines(designs: Iterable[Design]) -> int:
-    """The lines that a block needs to name the parts of any of these designs."""
-    kinds = (
-        len(parts)
-        for design in designs
-        for subsystem, parts in zip(design.problem.subsystems, design.parts, strict=True)
-        if subsystem.parts[0].part
-    )
-    return min(max(kinds, default=0), MOST_PARTS)
 
 
 def _with_units(problem: Problem, n: Iterable[int]) -> Design:
@@ -418,8 +403,7 @@ def draw_blocks(problem: Problem, n: Design | Iterable[int] | None = None, ax: A
     design = n if n is None or isinstance(n, Design) else _with_units(problem, n)
     if design and design.problem.names != problem.names:
         raise InputError(f"this design is for {design.problem.name!r}, which has other subsystems")
-    lines = part_lines([n]) if isinstance(n, Design) else 0
-    blocks = Blocks(problem, design is not None, ax, lines, plt.figure)
+    blocks = Blocks(problem, design is not None, ax, isinstance(n, Design), plt.figure)
     if design:
         blocks.show(design)
     return blocks.figure

@@ -12,9 +12,8 @@ def figure(value: float | str, digits: int = 5) -> str:
     return f"{value:.0f}" if 10**digits - 1 <= abs(value) < 1e11 else f"{value:.{digits}g}"
 
 
-def plain(value: float, digits: int) -> str:
-    """A number to so many significant digits, with no exponent for a large one."""
-    return figure(float(figure(value, digits)), max(digits, 6))
+def counted(count: float, thing: str) -> str:
+    return f"1 {thing}" if count == 1 else f"{figure(count)} {thing}s"
 
 
 def probability(reliability: float, unreliability: float | None = None) -> str:
@@ -47,11 +46,6 @@ def total(resource: str, value: float) -> str:
     return money(value).removesuffix(".00") if resource == "cost" else figure(value)
 
 
-def with_currency(amount: str, currency: str) -> str:
-    """Such as €1400 or 1400 USD."""
-    return f"{amount} {currency}" if currency[-1:].isalpha() else f"{currency}{amount}"
-
-
 def downtime(unavailability: float) -> str:
     """In a year of 8,760 hours."""
     seconds = unavailability * 8760 * 3600
@@ -63,11 +57,11 @@ def downtime(unavailability: float) -> str:
 
 def duration(hours: float) -> str:
     """In years or days if that is a round number of them, and otherwise in hours."""
-    for unit, count in ("year", hours / 8760), ("day", hours / 24), ("hour", hours):
-        if unit == "hour" or (count >= 1 and math.isclose(count, round(count, 1 if unit == "year" else 0))):
-            break
-    text = f"{figure(count)} {unit}" if figure(count) == "1" else f"{figure(count)} {unit}s"
-    return f"{text} (about {plain(hours / 8760, 3)} years)" if unit != "year" and hours > 8760 else text
+    years, days = hours / 8760, hours / 24
+    if years >= 1 and math.isclose(years, round(years, 1)):
+        return counted(round(years, 1), "year")
+    text = counted(round(days), "day") if math.isclose(days, round(days)) else counted(hours, "hour")
+    return f"{text} (about {figure(years, 3)} years)" if years > 1 else text
 
 
 def likelihood(chance: float) -> str:

@@ -91,6 +91,8 @@ def test_a_console_without_the_letters(monkeypatch):
         ("series --max-cost 10", "cost limit"),
         ("series --target 0.95", "0.93168"),
         ("series --target 95", "95"),
+        ("series --target high", "target must be a number"),
+        ("series --switch often", "switch must be a number"),
         ("series --budget nan", "budget"),
         ("series --seed -1", "seed"),
         ("series --algorithm nsga", "unknown algorithm"),

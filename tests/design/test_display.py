@@ -6,7 +6,7 @@ import pytest
 
 import rrap_core as rr
 from rrap_lab.design.summaries import design_report, figure, probability, problem_report, proof
-from rrap_lab.show.numbers import downtime, money, rise
+from rrap_lab.show.numbers import downtime, duration, money, rise
 from rrap_lab.show.rendering import as_text
 
 
@@ -87,3 +87,10 @@ def test_a_catalogue_shows_its_parts_and_what_is_left_out():
         ["pump", "new", "5"],
     )
     assert "left out" in problem.evaluate(parts=[{}])._repr_html_()
+
+
+def test_a_span_of_time_is_given_in_its_roundest_unit():
+    assert [duration(hours) for hours in (0.5, 1, 24, 2000, 2160, 8760, 13140, 20000)] == [
+        *("0.5 hours", "1 hour", "1 day", "2000 hours", "90 days", "1 year", "1.5 years"),
+        "20000 hours (about 2.28 years)",
+    ]

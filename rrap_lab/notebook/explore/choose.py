@@ -23,7 +23,7 @@ from rrap_lab.design.answer import Answer, at_default_cap
 from rrap_lab.design.decision import knee
 from rrap_lab.notebook.answers import save, unused
 from rrap_lab.notebook.explore.screen import Explorer, Screen, TypedSlider
-from rrap_lab.show.blocks import MOST_PARTS, Blocks
+from rrap_lab.show.blocks import Blocks
 from rrap_lab.show.fronts import plot_choice
 from rrap_lab.show.numbers import probability, total
 from rrap_lab.show.rendering import as_html
@@ -47,9 +47,7 @@ class Chooser(Explorer):
         figure, (ax,) = panels(size=(6.4, 2.5))
         self._ax, self._star = ax, plot_choice(front, design, ax).lines[-1]
         ax.set_title("")
-        named = [subsystem for subsystem in front.problem.subsystems if subsystem.parts[0].part]
-        lines = max((min(len(s.parts), MOST_PARTS) if s.mixes else 1 for s in named), default=0)
-        self._blocks = Blocks(front.problem, units=True, part_lines=lines)
+        self._blocks = Blocks(front.problem, units=True)
         self._chart = Screen(figure, [self._star])
         self._diagram = Screen(self._blocks.figure, [text for text, _ in self._blocks.captions])
         self._bill = widgets.HTML(layout={"max_height": "480px", "overflow": "auto"})
