@@ -2,6 +2,7 @@ from . import paper as paper
 from .design.check import check as check
 from .design.decision import knee as knee
 from .design.doubt import confidence as confidence
+from .experiment import bench_figures as bench_figures
 from .experiment.adapters.custom import Custom as Custom
 from .experiment.adapters.for_pymoo import pymoo_problem as pymoo_problem
 from .experiment.adapters.recorded import Recorded as Recorded

@@ -12,7 +12,7 @@ import nbformat
 import pytest
 
 import rrap_core as rr
-from rrap_core import study, views
+import rrap_lab as lab
 from rrap_lab.cli import main
 
 ROOT = Path(__file__).parents[1]
@@ -54,7 +54,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_api_page_has_every_public_name():
     page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    assert [name for name in (*rr.__all__, *study.__all__, *views.__all__) if f"`{name}" not in page] == []
+    assert [name for name in (*rr.__all__, *lab.__all__) if f"`{name}" not in page] == []
 
 
 def test_the_readme_shows_what_notebook_03_found():
@@ -71,5 +71,12 @@ def test_the_readme_shows_its_catalogues_answer(tmp_path):
     design = rr.cheapest_design(rr.load_problem(tmp_path / "parts.csv", mission_time="1y"), 0.999)
     readme = PAGES[0].read_text(encoding="utf-8")
     for name, ((part, count),) in zip(design.problem.names, map(dict.items, design.parts), strict=True):
-        assert f"| {name} | {count}{f' × {part}' * (part != name)} |" in readme
+        assert (f"| {name} | {count} |" if part == name else f"| {name} | {count} × {part} |") in readme
     assert f"That is {design.cost:.0f} in all" in readme
+
+
+def test_the_architecture_page_names_files_that_exist():
+    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    named = set(re.findall(r"`(\w+/[\w/.]*|\w+\.py)`", page))
+    folders = [ROOT, ROOT / "rrap_core", ROOT / "rrap_lab", *ROOT.glob("rrap_*/*/")]
+    assert named and [name for name in named if not any((f / name).exists() for f in folders)] == []
