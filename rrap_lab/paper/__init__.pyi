@@ -12,7 +12,6 @@ from .encoding import penalised as penalised
 from .printed_tables import PAPER_ALGORITHMS as PAPER_ALGORITHMS
 from .printed_tables import beside_table5 as beside_table5
 from .printed_tables import comparable as comparable
-from .printed_tables import infeasible_on_benchmark_4 as infeasible_on_benchmark_4
 from .printed_tables import printed as printed
 from .printed_tables import rows_of_benchmarks as rows_of_benchmarks
 from .printed_tables import table5_errors as table5_errors

@@ -61,9 +61,8 @@ class Trial:
 
 def _note(low: float, high: float, p: float) -> str:
     """Why an interval for A and its test seem to disagree, if they do."""
-    if (low > 0.5 or high < 0.5) == (p < LEVEL):
-        return ""
-    return f"the interval is {'approximate' if p < LEVEL else 'not corrected'}: go by p"
+    is_clear_of_a_draw = low > 0.5 or high < 0.5
+    return "" if is_clear_of_a_draw == (p < LEVEL) else "the interval is rough and uncorrected: go by p"
 
 
 def _chance(wins: float, low: float, high: float, p: float) -> str:
@@ -148,7 +147,9 @@ class Claim(NamedTuple):
     only: tuple[str, ...] = ()  # the problems that it is about, if not all
 
     def problems(self, results: Runs) -> list[str]:
-        """The problems of a study that it concerns."""
+        """The problems of a study on which it can be tested."""
+        if not set(self.needs) <= set(results.plain_names.values()):
+            return []
         return [
             name
             for name, problem in results.problems.items()
@@ -229,17 +230,7 @@ def comparisons(
     paper's algorithms are compared among themselves, whatever else the study holds, and a pair that comes up
     twice keeps its first finding. The verdicts are drawn from the same rows.
 
-    Parameters
-    ----------
-    results, scores, measure
-        As for `findings`.
-    algorithms : list of names
-
-    Returns
-    -------
-    DataFrame
-        With the columns algorithm, problem, rival, wins, low, high, p_value and real, and a note where the
-        interval seems to disagree with the test.
+    The columns are those of `Results.compare`, after `algorithm`. The rest is as for `findings`.
     """
     papers = stand_ins(results)
     tests: dict[tuple[str, str, str], tuple[float, float, float, float, bool]] = {}
@@ -284,7 +275,7 @@ def findings(results: Runs, scores: pd.DataFrame, measure: str = "hypervolume") 
         members, tests = _plain(results.members(problem), names), len(results.problems)
         trial = Trial(members, block, measure, results.runs, tests, duels[duels["problem"] == problem])
         for claim in CLAIMS:
-            if problem in claim.problems(results) and set(claim.needs) <= set(names.values()):
+            if problem in claim.problems(results):
                 finding = claim.judge(trial) if results.runs >= LEAST_RUNS else (UNDECIDED, "too few runs")
                 rows.append((claim.text, problem, *finding))
     rows.sort(key=lambda row: [claim.text for claim in CLAIMS].index(row[0]))

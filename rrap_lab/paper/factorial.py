@@ -19,13 +19,9 @@ from rrap_core.errors import InputError
 from rrap_core.model.algorithm import Algorithm
 from rrap_lab.experiment.measures import PAPER_MEASURES, resampled_measures
 from rrap_lab.experiment.results import Results
-from rrap_lab.experiment.statistics import LEVEL, Z, corrected
 from rrap_lab.paper.printed_tables import PRINTED_MEASURES
 
-__all__ = [
-    "MOSSO_NAMES", "against_noise", "disagreements", "effects", "largest", "level_gaps", "standard_errors",
-    "tally",
-]  # fmt: skip
+__all__ = ["MOSSO_NAMES", "disagreements", "effects", "largest", "level_gaps", "standard_errors", "tally"]
 
 Factor = int | str
 MOSSO_NAMES = tuple(f"MOSSO-{version}" for version in VERSIONS)
@@ -71,10 +67,9 @@ def _between(one: Algorithm, other: Algorithm, names: dict[Any, str]) -> Factori
         if (name := names.get((type(one), *corner.values()))) is None:
             return None
         rows[name] = levels
-    meanings: dict[Any, Any] = {
-        key: FACTORS.get(key) or tuple(f"{key}={getattr(value, '__name__', value)}" for value in pair)
-        for key, pair in pairs.items()
-    }
+    meanings: dict[Any, Any] = dict(FACTORS)
+    for key in pairs.keys() - FACTORS.keys():
+        meanings[key] = tuple(f"{key}={getattr(value, '__name__', value)}" for value in pairs[key])
     return Factorial(pd.DataFrame(list(rows.values()), list(rows), list(pairs)), meanings)
 
 
@@ -112,12 +107,8 @@ def _by_version(block: pd.DataFrame, levels: pd.DataFrame) -> Floats:
     return block.set_index("algorithm").loc[levels.index, list(PRINTED_MEASURES)].to_numpy(float)
 
 
-def level_gaps(
-    summary: pd.DataFrame, all_variable_only: bool = False, levels: pd.DataFrame = LEVELS
-) -> pd.DataFrame:
-    """Table 8, or Table 9: the mean of each level over its versions, and gap = |a - b| / max(a, b)."""
-    if all_variable_only:
-        levels = levels[levels[2] == 0].drop(columns=2)
+def level_gaps(summary: pd.DataFrame, *, levels: pd.DataFrame = LEVELS) -> pd.DataFrame:
+    """Table 8: the mean of each level over its versions, and gap = |a - b| / max(a, b)."""
     rows = []
     for problem, block in summary.groupby("problem", sort=False):
         for measure, values in zip(PRINTED_MEASURES, _by_version(block, levels).T, strict=True):
@@ -193,12 +184,3 @@ def standard_errors(
     if results.runs == 1:  # resampled, it is always itself: that is no knowledge of the noise
         errors[:] = np.nan
     return _long(errors, levels, problem, "error")
-
-
-def against_noise(frame: pd.DataFrame) -> pd.DataFrame:
-    """To `effect` and its standard `error`, add a 95% interval and whether the effect is `real`."""
-    from scipy.stats import norm
-
-    p = corrected(2 * norm.sf((frame["effect"] / frame["error"]).abs()))
-    margin = Z * frame["error"]
-    return frame.assign(low=frame["effect"] - margin, high=frame["effect"] + margin, real=p < LEVEL)

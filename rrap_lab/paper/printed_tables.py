@@ -6,11 +6,10 @@ import pandas as pd
 
 from rrap_core._plumbing.shipped import DATA
 from rrap_core.registry import PAPER_ALGORITHMS
-from rrap_lab.experiment.paper_study import PAPER_PROBLEMS, departures, is_benchmark, parts_of
+from rrap_lab.experiment.paper_study import departures, is_benchmark, parts_of
 
 __all__ = [
-    "PAPER_ALGORITHMS", "beside_table5", "comparable", "infeasible_on_benchmark_4", "printed",
-    "rows_of_benchmarks", "table5_errors",
+    "PAPER_ALGORITHMS", "beside_table5", "comparable", "printed", "rows_of_benchmarks", "table5_errors",
 ]  # fmt: skip
 
 # The problem behind each block of Table 5. Block 4 matches only a variant of Table 2's benchmark 4.
@@ -52,14 +51,6 @@ def is_close(both: pd.DataFrame) -> pd.Series:
     """For each row of `beside_table5`: whether GD is near the printed one, or is empty as that is."""
     ours, theirs = both["gd_table5"], both["gd_table5_paper"]
     return ((ours / theirs - 1).abs() <= CLOSE) | (ours.isna() & theirs.isna())
-
-
-def infeasible_on_benchmark_4(summary: pd.DataFrame) -> pd.DataFrame:
-    """N_inf of the paper's algorithms on each form of benchmark 4 in a summary, and then the printed one."""
-    paper = printed(5).query("problem == 'overspeed_table5'").set_index("algorithm")["n_inf"]
-    rows = summary[summary["problem"].isin(PAPER_PROBLEMS[3:]) & summary["algorithm"].isin(paper.index)]
-    counts = rows.pivot(index="algorithm", columns="problem", values="n_inf").rename_axis(columns=None)
-    return counts.join(paper.rename("paper"), how="inner")
 
 
 def table5_errors(summary: pd.DataFrame) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """The other ways to read the paper, as changes to the algorithms' options."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -13,11 +13,10 @@ from rrap_core.model.algorithm import Algorithm
 from rrap_lab.experiment.measures import paper_measures
 from rrap_lab.experiment.results import Results
 from rrap_lab.notebook.parameters import Settings
-from rrap_lab.paper import claims
-from rrap_lab.paper.printed_tables import comparable, is_close, printed, rows_of_benchmarks
+from rrap_lab.paper.printed_tables import comparable, printed, rows_of_benchmarks
 from rrap_lab.paper.selection import Selection, judged, stand_ins
 
-__all__ = ["READINGS", "nsga2_rows", "of_nsga2", "signs", "sweep", "swept_verdicts", "under"]
+__all__ = ["BY_EXCESS", "PRINTED", "READINGS", "nsga2_rows", "of_nsga2", "sweep", "under"]
 
 READINGS: dict[str, dict[str, Any]] = {
     "uncapped penalty": {"capped_penalty": False},
@@ -33,12 +32,6 @@ READINGS: dict[str, dict[str, Any]] = {
 
 DEFAULT, BY_EXCESS = "default", "judged by excess"  # the sweep's first two columns
 PRINTED = "THE PAPER"  # in place of a reading, for its rows of Table 5
-SIGNS = {  # of the paper's NSGA-II
-    "few infeasible": "the few infeasible designs",
-    "large share": "the large share",
-    "close GD": "the small GD",
-    "bunches": "the bunching",
-}
 
 
 def under(reading: str, algorithms: Iterable[Algorithm]) -> list[Algorithm]:
@@ -61,14 +54,8 @@ def _rerun(
 ) -> Selection:
     """The experiment with these algorithms, running only those that `results` lacks."""
     new = [algorithm for algorithm in algorithms if algorithm.name not in results.algorithms]
-    if (study.seed, study.population, study.generations) != (
-        results.seed,
-        results.population,
-        results.generations,
-    ):
-        raise InputError(
-            "the study has changed since these results were made: run the experiment's cell again"
-        )
+    if any(getattr(study, key) != getattr(results, key) for key in ("seed", "population", "generations")):
+        raise InputError("the study has changed since these results were made: run the experiment again")
     extra = [study.run([results.problems[name] for name in problems], new, runs)] if new else []
     return Selection([results, *extra], [algorithm.name for algorithm in algorithms], runs)
 
@@ -81,17 +68,6 @@ def sweep(study: Settings, results: Results, runs: int) -> dict[str, Selection]:
         if (changed := under(reading, algorithms)) != algorithms:
             swept[reading] = _rerun(study, results, changed, runs, results.problems)
     return swept
-
-
-def swept_verdicts(swept: Mapping[str, Selection]) -> pd.DataFrame:
-    """The verdicts of a `sweep`, with a column for each reading, and one that judges by excess."""
-    columns = {}
-    for reading, runs in swept.items():
-        scores = runs.scores()
-        columns[reading] = claims.verdicts(claims.findings(runs, scores))
-        if reading == DEFAULT:
-            columns[BY_EXCESS] = claims.verdicts(claims.findings(runs, scores, "excess"))
-    return pd.DataFrame(columns)
 
 
 def of_nsga2() -> list[str]:
@@ -117,18 +93,3 @@ def nsga2_rows(study: Settings, results: Results) -> pd.DataFrame:
             rows.append(measures.tail(1).assign(problem=problem, reading=reading))
     both = pd.concat(rows, ignore_index=True)
     return both.iloc[pd.factorize(both["problem"])[0].argsort(kind="stable")]
-
-
-def signs(rows: pd.DataFrame, swept: pd.DataFrame) -> pd.DataFrame:
-    """Which `SIGNS` each reading shows on most problems, from `nsga2_rows` and the verdicts."""
-    if rows.empty:
-        return pd.DataFrame(columns=list(SIGNS))
-    is_printed = rows["reading"] == PRINTED
-    both = rows[~is_printed].merge(rows[is_printed], on="problem", suffixes=("", "_paper"))
-    shown = {
-        "few infeasible": both["n_inf"] <= 0.01 * (both["n_inf"] + both["n_lns"]),
-        "large share": both["n_gns"] >= both["n_gns_paper"] / 2,
-        "close GD": is_close(both),
-    }
-    most = pd.DataFrame(shown).groupby(both["reading"], sort=False).mean() > 0.5
-    return most.assign(bunches=swept.loc["NSGA-II bunches at the reliable end"] == claims.HOLDS)

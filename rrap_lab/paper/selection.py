@@ -46,10 +46,10 @@ def stand_ins(results: Runs) -> dict[str, str]:
 
     They are the paper's. One with other options stands in for the plain one, if that is not there too.
     """
-    chosen: dict[str, str] = {}
-    for name in sorted(results.plain_names, key=len):  # the plain one first
-        if results.plain_names[name] not in chosen.values():
-            chosen[name] = results.plain_names[name]
+    chosen = {name: plain for name, plain in results.plain_names.items() if name == plain}
+    for name, plain in results.plain_names.items():
+        if plain not in chosen.values():
+            chosen[name] = plain
     return {name: chosen[name] for name in results.algorithms if name in chosen}
 
 

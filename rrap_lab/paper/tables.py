@@ -4,16 +4,14 @@ from collections.abc import Hashable, Iterable
 
 import pandas as pd
 
-from rrap_core.algorithms.mosso import FACTORS, VERSIONS
+from rrap_core.algorithms.mosso import FACTORS
 from rrap_core.model.limits import LIMITS
 from rrap_core.model.problem import Problem
 from rrap_core.model.subsystem import KEYS, Subsystem
-from rrap_core.registry import PAPER_ALGORITHMS
-from rrap_lab.paper.printed_tables import printed
 
 __all__ = [
-    "HEADINGS", "MEASURE_FORMATS", "factors_table", "gaps_table", "grid", "groups_table", "parameters_table",
-    "side_by_side", "structures_table", "versions_table",
+    "HEADINGS", "MEASURE_FORMATS", "factors_table", "gaps_table", "grid", "parameters_table", "side_by_side",
+    "structures_table",
 ]  # fmt: skip
 
 HEADINGS = {
@@ -62,32 +60,11 @@ def factors_table() -> pd.DataFrame:
     return pd.DataFrame(FACTORS, index=["level 0", "level 1"]).T.rename_axis("factor")
 
 
-def versions_table() -> pd.DataFrame:
-    """Table 4."""
-    rows = {f"MOSSO-{v}": {f"factor {f}": FACTORS[f][int(v[f - 1])] for f in FACTORS} for v in VERSIONS}
-    return pd.DataFrame(rows).T.rename_axis("version")
-
-
 def side_by_side(both: pd.DataFrame) -> pd.DataFrame:
     """Columns `x` and `x_paper`, as "ours" and "paper" under one heading."""
     frame = both.set_index([key for key in ("problem", "algorithm") if key in both])
     pairs = [(key.removesuffix("_paper"), "paper" if key.endswith("_paper") else "ours") for key in frame]
     return frame.set_axis(pd.MultiIndex.from_tuples(pairs), axis="columns")
-
-
-def groups_table(groups: pd.DataFrame, paper: pd.DataFrame | None = None) -> pd.DataFrame:
-    """Table 7 in the labels of Table 6, ours beside the paper's, or beside those of its rows in `paper`."""
-    label = {name: str(number) for number, name in enumerate(PAPER_ALGORITHMS)}
-
-    def labels(block: pd.DataFrame, group: int) -> str:
-        return " ".join(label.get(name, f"“{name}”") for name in block["algorithm"][block["group"] == group])
-
-    rows = [
-        (name, labels(block, 1), labels(block, 2)) for name, block in groups.groupby("problem", sort=False)
-    ]
-    ours = pd.DataFrame(rows, columns=["problem", "group_1", "group_2"])
-    both = ours.merge(printed(7) if paper is None else paper, "left", "problem", suffixes=("", "_paper"))
-    return side_by_side(both[["problem", "group_1", "group_1_paper", "group_2", "group_2_paper"]])
 
 
 def gaps_table(gaps: pd.DataFrame) -> pd.DataFrame:

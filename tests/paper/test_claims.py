@@ -1,5 +1,7 @@
 """Each rule must be able to say yes and no."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,7 +16,12 @@ RUNS = 30
 
 def judge(opening, scores, members=None):
     (claim,) = [claim for claim in claims.CLAIMS if claim.text.startswith(opening)]
-    return claim.judge(claims.Trial(members, scores, "hypervolume", RUNS, 1))[0]
+    duels = None
+    if "hypervolume" in scores:
+        names = dict(zip(PAPER_ALGORITHMS, PAPER_ALGORITHMS, strict=True))
+        study = SimpleNamespace(problems=["p"], algorithms=PAPER_ALGORITHMS, plain_names=names)
+        duels = claims.comparisons(study, scores.assign(problem="p"), ["MOSSO-001"]).set_index("rival")
+    return claim.judge(claims.Trial(members, scores, "hypervolume", RUNS, 1, duels))[0]
 
 
 def scores_with(bonus):
@@ -88,3 +95,20 @@ def test_a_subset_tests_what_it_can_and_a_reading_stands_in():
     assert verdicts["MOSSO beats NSGA-II"] == UNTESTED
     assert verdicts["MOSSO beats MOPSO"] == HOLDS
     assert list(verdicts[verdicts.index.str.contains("benchmark 4")]) == [HOLDS, FAILS]
+
+
+def test_the_plain_algorithm_is_judged_wherever_it_stands_in_the_list():
+    results = rr.run_experiment("bridge", ["MOSSO-001(cw=0.95)", "MOSSO-001"], 1, generations=1)
+    assert claims.stand_ins(results) == {"MOSSO-001": "MOSSO-001"}
+
+
+def test_a_pair_has_one_finding_and_a_note_where_its_interval_says_otherwise():
+    scores = scores_with(lambda name: 0.08 * PAPER_ALGORITHMS.index(name)).assign(problem="p")
+    names = dict(zip(PAPER_ALGORITHMS, PAPER_ALGORITHMS, strict=True))
+    study = SimpleNamespace(problems=["p"], algorithms=PAPER_ALGORITHMS, plain_names=names)
+    rows = claims.comparisons(study, scores, PAPER_ALGORITHMS).set_index(["algorithm", "rival"])
+    mirrored = rows.loc[rows.index.swaplevel()]
+    assert list(rows["p_value"]) == list(mirrored["p_value"])
+    assert list(rows["wins"]) == pytest.approx(list(1 - mirrored["wins"]))
+    is_at_odds = ((rows["low"] > 0.5) | (rows["high"] < 0.5)) != rows["real"]
+    assert is_at_odds.any() and list(is_at_odds) == list(rows["note"] != "")

@@ -3,10 +3,11 @@ import pandas as pd
 import pytest
 
 import rrap_core as rr
+from rrap_core.study import factorial as released
 from rrap_lab.paper import factorial
 from rrap_lab.paper.printed_tables import PRINTED_MEASURES, printed
 
-TABLE9 = factorial.level_gaps(printed(5), all_variable_only=True)
+TABLE9 = released.level_gaps(printed(5), all_variable_only=True)
 
 
 def test_table_8_follows_from_table_5_but_for_eight_errata():
@@ -35,7 +36,7 @@ def test_sound_directions_turn_three_of_the_five_measures():
 
 
 def test_effects_recover_a_known_model():
-    one, two, three = (2 * factorial.LEVELS - 1).T
+    one, two, three = (2 * factorial.LEVELS.to_numpy() - 1).T
     values = 100 + 10 * two - 3 * one * three
     summary = pd.DataFrame(
         {"problem": "p", "algorithm": factorial.MOSSO_NAMES} | dict.fromkeys(PRINTED_MEASURES, values)
@@ -51,16 +52,49 @@ def test_standard_errors_match_the_spread_over_seeds():
         )
 
     seen = np.std([factorial.effects(experiment(seed).summary())["effect"] for seed in range(1, 21)], axis=0)
-    estimated = factorial.effects_with_intervals(experiment(0), draws=200)
+    estimated = released.effects_with_intervals(experiment(0), draws=200)
     ratios = (estimated["error"] / seen).groupby(estimated["measure"]).median()
     assert ratios.between(0.6, 1.6).all(), ratios
 
 
 def test_one_run_shows_no_effect_as_real():
     results = rr.run_experiment(["overspeed"], factorial.MOSSO_NAMES, 1, population=10, generations=20)
-    assert not factorial.effects_with_intervals(results, draws=5)["real"].any()
+    assert not released.effects_with_intervals(results, draws=5)["real"].any()
 
 
 def test_a_missing_version_is_named():
     with pytest.raises(rr.InputError, match="all eight versions"):
         factorial.level_gaps(printed(5)[1:])
+
+
+def nudge(v, rng):
+    return v.gbest
+
+
+def versions(**options):
+    return [rr.MOSSO(f"{number:03b}", **options) for number in range(8)]
+
+
+@pytest.mark.parametrize(
+    ("algorithms", "factors"),
+    [
+        ([rr.NSGA2(), *versions()[::-1], rr.MOSSO(cw=0.95)], [1, 2, 3]),
+        (versions(cw=0.95), [1, 2, 3]),
+        ([*versions(cw=0.95), *versions()], [1, 2, 3, "cw"]),
+        ([*versions(), *versions(update=nudge)], [1, 2, 3, "update"]),
+        (versions()[:3] + versions()[4:6], [1, 3]),
+        ([rr.MOPSO(mutation=True), rr.MOPSO(), rr.MOSSO()], ["mutation"]),
+    ],
+)
+def test_the_largest_factorial_is_full(algorithms, factors):
+    levels = factorial.largest(algorithms).levels
+    assert list(levels) == factors and len(levels.drop_duplicates()) == len(levels) == 2 ** len(factors)
+    assert set(levels.index) <= {algorithm.name for algorithm in algorithms}
+    for option in factors[3:]:
+        assert list(levels[option]) == [option in name for name in levels.index]
+
+
+def test_the_papers_eight_win_a_tie_and_opposite_corners_are_no_factorial():
+    others = [rr.MOSSO(version.version, cp=0.7, cw=0.95) for version in versions()]
+    assert factorial.largest([*others, *versions()]).levels.equals(factorial.LEVELS)
+    assert factorial.largest([rr.MOSSO("000"), rr.MOSSO("011"), rr.MOPSO()]) is None

@@ -1,4 +1,4 @@
-"""nbval cannot see into a picture, so these check what is plotted."""
+"""nbval cannot see into a picture, so these check what the library plots. test_findings.py has the cells'."""
 
 import matplotlib
 import matplotlib.pyplot as plt
@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
+from rrap_core.study import factorial
+from rrap_core.views import paper_figures, score_figures
 from rrap_lab.experiment.convergence import progress
 from rrap_lab.experiment.scores import attainment
-from rrap_lab.paper import factorial, score_figures
-from rrap_lab.paper import figures as paper_figures
+from rrap_lab.paper.figures import label_log_axis
 from rrap_lab.paper.printed_tables import beside_table5, printed
 from rrap_lab.show import style
 
@@ -87,3 +88,13 @@ def test_figures_draw_when_nothing_is_feasible_and_whatever_the_name(name):
     ]
     for figure in figures:
         figure.canvas.draw()
+
+
+@pytest.mark.parametrize("ends", [(0.031, 0.033), (0.21, 0.9), (0.3, 7), (1e-4, 1e3), (1e-30, 0.2)])
+def test_a_log_axis_has_labels_however_narrow_or_wide(ends):
+    _, ax = plt.subplots()
+    ax.set(xscale="log", xlim=ends)
+    label_log_axis(ax.xaxis)
+    labels = ax.get_xticklabels()
+    assert 2 <= len(labels) <= 5 and ax.get_xlim() == ends
+    assert [float(label.get_text().replace(",", "")) for label in labels] == pytest.approx(ax.get_xticks())

@@ -12,7 +12,6 @@ from rrap_lab.paper.findings.wording import (
     clauses,
     counted,
     joined,
-    number,
     on,
     paragraph,
     paragraphs,
@@ -20,7 +19,7 @@ from rrap_lab.paper.findings.wording import (
     when,
 )
 
-__all__ = ["above_noise", "gaps", "in_printed", "meaning", "which"]
+__all__ = ["gaps", "meaning", "which"]
 
 _MEASURES = {"n_lns": "N_lns", "n_gns": "N_gns", "n_inf": "N_inf", "gd_table5": "GD", "sp": "SP"}
 _LEVELS: dict[Factor, tuple[str, str]] = {
@@ -40,7 +39,7 @@ def which(design: Factorial | None, results: Results) -> str:
     if set(design.levels.index) == set(MOSSO_NAMES):
         found = "the paper's eight versions of MOSSO"
     else:
-        choices = [f"factor {key} ({one} or {other})" for key, (one, other) in design.meanings.items()]
+        choices = [f"factor {key} ({joined(design.meanings[key], 'or')})" for key in design.levels]
         found = f"not the paper's. It has {counted(len(design.levels), 'algorithm')}, and {joined(choices)}"
     others = [name for name in results.algorithms if name not in design.levels.index]
     return paragraph(
@@ -53,68 +52,30 @@ def which(design: Factorial | None, results: Results) -> str:
     )
 
 
+def _in_rows(is_so: pd.Series, factors: pd.Series) -> str:
+    """As in "in all five rows for factor 1 and in two of the five rows for factor 2"."""
+    groups = is_so.groupby(factors, sort=False)
+    return joined(f"in {some_of(rows.sum(), len(rows), 'row')} for factor {key}" for key, rows in groups)
+
+
 def gaps(ours: pd.DataFrame, printed: pd.DataFrame) -> str:
     """Which factor has the widest gaps in Table 8, and whether they point the paper's way."""
-    by_row = ours.astype({"factor": str}).pivot(index=["problem", "measure"], columns="factor", values="gap")
-    is_widest = by_row.eq(by_row.max(axis="columns"), axis="index")
-    wins = is_widest[is_widest.sum(axis="columns") == 1].sum().sort_values(ascending=False, kind="stable")
-    widest = [
-        f"factor {factor} in {number(count)}"
-        if place
-        else f"Factor {factor} has the widest gap in {some_of(count, len(by_row), 'row')}"
-        for place, (factor, count) in enumerate(wins[wins > 0].items())
-    ]
-    opening = joined(widest) or "In no row of this table does one factor have a wider gap than all the others"
-
-    keys, is_like_papers = ["problem", "measure", "factor"], set(PAPERS.levels) <= set(ours["factor"])
-    both = ours.astype({"factor": str}).merge(
-        printed.astype({"factor": str}), on=keys, suffixes=("", "_paper")
-    )
+    keys = ["problem", "measure", "factor"]
+    is_widest = ours.groupby(keys[:2])["gap"].rank(method="max", ascending=False) == 1
+    both = ours.astype({"factor": object}).merge(printed, on=keys, suffixes=("", "_paper"))
     signs = np.sign((both["level_1"] - both["level_0"]) * (both["level_1_paper"] - both["level_0_paper"]))
-    same = (signs[signs.abs() == 1] > 0).groupby(both["factor"])
-    ways = [f"in {some_of(rows.sum(), len(rows), 'row')} for factor {factor}" for factor, rows in same]
+    same = _in_rows(signs[signs.abs() == 1] > 0, both["factor"])
     return paragraph(
-        when(len(by_row.columns) > 1, f"{opening}."),
         when(
-            is_like_papers and ways,
-            f"Ties aside, our gap favours the same level as the paper's {joined(ways)}.",
+            ours["factor"].nunique() > 1,
+            f"A factor's gap is wider than all the others {_in_rows(is_widest, ours['factor'])}.",
+        ),
+        when(
+            same and set(PAPERS.levels) <= set(ours["factor"]),
+            f"Ties aside, our gap favours the same level as the paper's {same}.",
             "Noise alone would agree about half the time.",
         ),
     )
-
-
-def _passing(effects: pd.DataFrame) -> str:
-    real = effects[effects["real"]]
-    counts = real.groupby("term", sort=False).size().sort_values(ascending=False, kind="stable")
-    whose = [
-        f"{number(count)} for {'the interaction' if '×' in term else 'factor'} {term}"
-        for term, count in counts.items()
-    ]
-    verb = "pass" if len(real) > 1 else "passes"
-    return f"{some_of(len(real), len(effects), 'effect')} {verb} the test{when(whose, ':', joined(whose))}."
-
-
-def above_noise(effects: pd.DataFrame, results: Results) -> str:
-    """How many effects pass the test, and whose they are."""
-    if results.runs == 1:
-        return (
-            "One run, resampled, is always itself. So this study has no error bars, and no effect can pass."
-        )
-    return paragraph(
-        f"Over all measures, {_passing(effects)}",
-        when(
-            results.runs < 10,
-            f"With only {counted(results.runs, 'run')} to draw from, the bootstrap understates the noise,",
-            "so an effect can pass too easily.",
-        ),
-    )
-
-
-def in_printed(printed: pd.DataFrame | None) -> str:
-    """The same for the paper's effects, with our standard errors."""
-    if printed is None:
-        return "This study is not such a repeat: that takes the paper's algorithms, scale and problems."
-    return f"In the printed Table 5, {_passing(printed)}"
 
 
 def _favours(real: pd.DataFrame, factor: Factor, design: Factorial, problems: list[str]) -> str:

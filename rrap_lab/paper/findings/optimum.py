@@ -1,6 +1,6 @@
 """Findings against the true front, for notebooks 2 and 6."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from rrap_lab.design.summaries import proved_gap
 from rrap_lab.experiment.reference_front import coverage, excess
 from rrap_lab.experiment.results import Results
 from rrap_lab.paper.claims import CHAMPION, LEAST_RUNS
-from rrap_lab.paper.figures import LEAST_EXCESS, arc_starts
+from rrap_lab.paper.figures import LEAST_EXCESS
 from rrap_lab.paper.findings.scope import own_algorithms
 from rrap_lab.paper.findings.wording import (
     agreeing,
@@ -26,18 +26,7 @@ from rrap_lab.paper.findings.wording import (
     when,
 )
 
-__all__ = [
-    "arcs",
-    "challenge",
-    "duels",
-    "lines",
-    "medians",
-    "progress",
-    "proofs",
-    "single_goal",
-    "single_runs",
-    "to_follow",
-]
+__all__ = ["duels", "medians", "progress", "proofs", "single_runs", "to_follow"]
 
 
 def _more_often(excesses: Collection[float]) -> str:
@@ -91,33 +80,6 @@ def proofs(fronts: Sequence[Front]) -> str:
     )
 
 
-def arcs(fronts: Sequence[Front]) -> str:
-    """How many pieces each front has."""
-    pieces = {front.problem.name: len(arc_starts(front)) for front in fronts}
-    finite = {f.problem.name: len(f) for f in fronts if pieces[f.problem.name] == len(f)}
-    whole = [name for name, count in pieces.items() if count == 1 and name not in finite]
-    chains = [f"{count} arcs on {name}" for name, count in pieces.items() if name not in (*finite, *whole)]
-    return paragraph(
-        when(whole, f"{capital(on(whole, pieces))}, one n is best from end to end."),
-        when(chains, f"The designs that we computed fall into {joined(chains)}."),
-        *(
-            f"The front that we computed for {name} is {counted(size, 'point')}."
-            for name, size in finite.items()
-        ),
-    )
-
-
-def challenge(wins: Mapping[str, Sequence[bool]]) -> str:
-    """Whether any of the searches' best designs beats the optimum at its cost."""
-    tried, beaten = sum(map(len, wins.values())), [name for name, cases in wins.items() if any(cases)]
-    if not tried:
-        return "No run ended with a feasible design, so there is nothing to test the fronts with."
-    if not beaten:
-        return f"The solver matches or beats {some_of(tried, tried, 'design')} that we tried."
-    count = sum(map(sum, wins.values()))
-    return f"The solver is beaten by {some_of(count, tried, 'design')} that we tried, {on(beaten, wins)}."
-
-
 def to_follow(algorithms: Sequence[str]) -> list[str]:
     """The algorithms that get a closer look: the paper's choice and the user's own, or else the first."""
     followed = [name for name in algorithms if name in (CHAMPION, *own_algorithms(algorithms))]
@@ -148,32 +110,6 @@ def _median_run(rows: pd.DataFrame, name: str) -> str:
 def medians(medians: pd.DataFrame, algorithms: Sequence[str]) -> str:
     """What the median run of these algorithms achieves."""
     return paragraphs(*(_median_run(medians.xs(name, level="algorithm"), name) for name in algorithms))
-
-
-def lines(scores: pd.DataFrame, shown: Sequence[str]) -> str:
-    """Whose attainment surface gets nearest to the reliable end, and who has none."""
-    problems, others = scores["problem"].unique(), scores["algorithm"].nunique() - len(shown)
-    runs = scores[scores["algorithm"].isin(shown)].groupby(["problem", "algorithm"], sort=False)["shortfall"]
-    reach = runs.agg(lambda values: np.sort(values)[(len(values) - 1) // 2]).round(9)  # by half of the runs
-    absent, drawn = reach[np.isinf(reach)].reset_index(), reach[np.isfinite(reach)]
-    best = drawn[drawn == drawn.groupby("problem").transform("min")].reset_index()
-    leaders = best.groupby("problem", sort=False)["algorithm"].agg(joined)
-    nearest = [
-        f"that of {name} {on(same.index, problems)}" for name, same in leaders.groupby(leaders, sort=False)
-    ]
-    return paragraph(
-        when(
-            others, f"To stay legible, this figure and the next omit {counted(others, 'version')} of MOSSO."
-        ),
-        when(
-            nearest and len(shown) > 1,
-            f"The line that ends nearest the most reliable design is {clauses(nearest)}.",
-        ),
-        *(
-            f"{name} has no line {on(rows['problem'], problems)}, where most of its runs found nothing."
-            for name, rows in absent.groupby("algorithm", sort=False)
-        ),
-    )
 
 
 def _outcomes(duels: pd.DataFrame) -> pd.Series:
@@ -222,12 +158,12 @@ def duels(name: str, by_hypervolume: pd.DataFrame, by_shortfall: pd.DataFrame, r
     )
 
 
-def _falls(before: pd.Series, after: pd.Series) -> str:
+def _falls(period: str, before: pd.Series, after: pd.Series) -> str:
     falling = int((after.clip(lower=LEAST_EXCESS) < 0.9 * before).sum())
     return paragraph(
-        f"the excess falls by more than a tenth on {some_of(falling, len(before), 'curve')}:",
-        when(len(before) > 1, "in the median,"),
-        f"it goes from {before.median():z,.2%} to {after.median():z,.2%}.",
+        f"{period}, the excess falls by more than a tenth on {some_of(falling, len(before), 'curve')}.",
+        "Their median goes" if len(before) > 1 else "It goes",
+        f"from {before.median():z,.2%} to {after.median():z,.2%}.",
     )
 
 
@@ -238,18 +174,16 @@ def _trend(history: pd.DataFrame) -> str:
     if curves.empty:
         return "No curve has two points: these runs are too short for that, or too seldom feasible."
     starts, ends = curves.bfill(axis="columns").iloc[:, 0], curves.ffill(axis="columns").iloc[:, -1]
-    text = f"From start to end, {_falls(starts, ends)}"
+    text = _falls("From its first point to its last", starts, ends)
     last = curves.columns[-1]
     early = min(curves.columns[:-1], key=lambda generation: abs(generation - last / 10))
     late = curves[[early, last]].dropna()
     if late.empty or early == curves.columns[0]:
         return text
-    return paragraph(
-        text,
-        f"From generation {early:,} to {last:,},",
-        when(len(late) < len(curves), "counting only what is drawn at both,"),
-        _falls(late[early], late[last]),
-    )
+    period = f"From generation {early:,} to {last:,}"
+    if len(late) < len(curves):
+        period += ", leaving out any curve that lacks those points"
+    return paragraph(text, _falls(period, late[early], late[last]))
 
 
 def progress(history: pd.DataFrame, shown: Sequence[str], custom: Collection[str] = ()) -> str:
@@ -263,22 +197,5 @@ def progress(history: pd.DataFrame, shown: Sequence[str], custom: Collection[str
             own,
             f"For {joined(own)}, a curve scores the front of all the designs evaluated so far, and the",
             "table only those that a run returned. So the curve can end far from the table's excess.",
-        ),
-    )
-
-
-def single_goal(shortfall: pd.DataFrame, results: Results) -> str:
-    """How near SSO's best and median runs come to the optimum."""
-    best, median = (shortfall[key][np.isfinite(shortfall[key])] for key in ("best", "median"))
-    if best.empty:
-        return "SSO found no feasible design in any run."
-    return paragraph(
-        when(len(best) < len(shortfall), f"{capital(on(best.index))},"),
-        f"SSO's {'best' if results.runs > 1 else 'one'} run",
-        f"gives a design that fails {_more_often(best)} the optimum.",
-        when(
-            len(median) and results.runs > 1,
-            "Its" if len(median) == len(best) else f"{capital(on(median.index))}, its",
-            f"median run gives one that fails {_more_often(median)} the optimum.",
         ),
     )

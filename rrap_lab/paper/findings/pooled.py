@@ -4,15 +4,12 @@ import pandas as pd
 
 from rrap_lab.experiment.paper_study import departures, is_benchmark
 from rrap_lab.experiment.results import Results
-from rrap_lab.paper.factorial import MOSSO_NAMES, at_level
+from rrap_lab.paper.factorial import MOSSO_NAMES
 from rrap_lab.paper.findings.scope import own_algorithms
 from rrap_lab.paper.findings.wording import (
-    capital,
-    clauses,
     counted,
     joined,
     number,
-    on,
     paragraph,
     paragraphs,
     some_of,
@@ -21,37 +18,11 @@ from rrap_lab.paper.findings.wording import (
 )
 from rrap_lab.paper.printed_tables import FIGURES, comparable, is_close
 
-__all__ = [
-    "agreement",
-    "benchmark_4",
-    "captions",
-    "coverage",
-    "empty_rows",
-    "form_of_gd",
-    "groups",
-    "left_out",
-    "owners",
-    "sp_bias",
-]
+__all__ = ["agreement", "benchmark_4", "captions", "form_of_gd", "left_out", "sp_bias"]
 
 
 def _rows_of(frame: pd.DataFrame, *algorithms: str) -> pd.DataFrame:
     return frame[frame["algorithm"].isin(algorithms)]
-
-
-def empty_rows(summary: pd.DataFrame) -> str:
-    """Why some cells of Table 5 are empty."""
-    problems, empty = summary["problem"].unique(), summary[summary["n_lns"] == 0]
-    if len(empty) == len(summary):
-        return "No run ended with a feasible design, so there are no distances, and no GD or SP."
-    places = empty.groupby("algorithm", sort=False)["problem"].agg(lambda some: on(some, problems))
-    return paragraph(
-        *(
-            f"{joined(rows.index)} found no feasible design {place}."
-            for place, rows in places.groupby(places, sort=False)
-        ),
-        when(len(empty), "Such a row has no distances, so its GD and SP are empty."),
-    )
 
 
 def left_out(both: pd.DataFrame, results: Results) -> str:
@@ -72,21 +43,11 @@ def left_out(both: pd.DataFrame, results: Results) -> str:
     )
 
 
-def _closeness(name: str, rows: pd.DataFrame) -> str:
-    close, problems = is_close(rows), rows["problem"]
-    if name == "MOSSO":
-        return f"MOSSO is close to the paper in {some_of(close.sum(), len(rows), 'row')}."
-    if not close.any():
-        return f"{name} is not close to the paper {'on any problem' if len(rows) > 1 else on(problems)}."
-    exceptions = when(not close.all(), f", but not {on(problems[~close])}")
-    return f"{name} is close to the paper {on(problems[close])}{exceptions}."
-
-
 def _against_printed(name: str, rows: pd.DataFrame, is_judged: bool) -> str:
     gd, sp = ((rows[key] / rows[f"{key}_paper"]).dropna() for key in ("gd_table5", "sp"))
-    infeasible = rows["n_inf"].sum()
+    infeasible, close = rows["n_inf"].sum(), some_of(is_close(rows).sum(), len(rows), "row")
     return paragraph(
-        when(is_judged, _closeness(name, rows)),
+        when(is_judged, f"{name} is close to the paper in {close}."),
         f"{'It' if is_judged else name} ends with {counted(infeasible, 'infeasible design')}"
         + (" in all," if infeasible else ","),
         f"where the paper has {number(rows['n_inf_paper'].sum())}.",
@@ -130,10 +91,10 @@ def form_of_gd(errors: pd.DataFrame, results: Results) -> str:
         return (
             "This study cannot show which form fits: that takes the paper's algorithms, scale and problems."
         )
-    squared, plain = errors["gd"].median(), errors["gd_table5"].median()
+    misses = errors[["gd", "gd_table5"]].median()
     return paragraph(
-        f"Our runs favour {'the form without the square' if plain < squared else 'Eq. 24'}. The median MOSSO",
-        f"row misses the printed GD by {squared:.1%} with Eq. 24, and by {plain:.1%} without the square.",
+        f"The median MOSSO row misses the printed GD by {misses['gd']:.1%} in the column gd, and by",
+        f"{misses['gd_table5']:.1%} in gd_table5. So {misses.idxmin()} is the nearer.",
     )
 
 
@@ -167,74 +128,3 @@ def captions(results: Results) -> list[tuple[str, str, str, str]]:
                 (name, name, f"shares_{name}", f"{share} on {name}, a problem that the paper lacks.")
             )
     return found
-
-
-def _by_update(summary: pd.DataFrame) -> str:
-    sides = [_rows_of(summary, *at_level(2, level)) for level in (0, 1)]
-    if any(side.empty for side in sides):
-        return ""
-    every, one = (side.groupby("problem", sort=False)["n_gns"].mean() for side in sides)
-    outcomes = {"more": every > one, "less": every < one, "just as much": every == one}
-    cases = [f"{word} {on(every.index[so], every.index)}" for word, so in outcomes.items() if so.any()]
-    return paragraph(
-        f"Set against the one-variable versions, the all-variable ones own {clauses(cases)}.",
-        f"Their mean N_gns is {every.mean():,.1f}, against {one.mean():,.1f}.",
-    )
-
-
-def _share(name: str, summary: pd.DataFrame) -> str:
-    rows = _rows_of(summary, name).set_index("problem")["n_gns"]
-    share = (rows / summary.groupby("problem")["n_gns"].sum()[rows.index])[rows > 0]
-    if share.empty:
-        return f"{name} owns nothing: it has no feasible design that others do not dominate."
-    where = when(len(share) < len(rows), f" {on(share.index)}, and none elsewhere")
-    return f"{name} owns {span(share, '.1%')} of the front's designs{where}."
-
-
-def owners(summary: pd.DataFrame) -> str:
-    """Who has designs on the pooled front."""
-    names = list(summary["algorithm"].unique())
-    if not summary["n_gns"].any():
-        return "No run ended with a feasible design, so there is no pooled front and the panels are empty."
-    if len(names) == 1:
-        return f"{names[0]} is alone in this study, so the pooled front is all its own, however good or bad."
-    by_update = _by_update(summary)
-    return paragraph(
-        by_update, *(_share(name, summary) for name in names if not (by_update and name in MOSSO_NAMES))
-    )
-
-
-def coverage(groups: pd.DataFrame) -> str:
-    """Whether NSGA-II's share keeps to one end, as the paper says."""
-    rows = _rows_of(groups, "NSGA-II")
-    if not rows["coverage"].any():
-        return ""
-    wide = rows["problem"][rows["coverage"] > 0.5]
-    return paragraph(
-        f"NSGA-II's share covers {span(rows['coverage'], '.0%')} of the front.",
-        f"{capital(on(wide, rows['problem']))}, that is more than half, so it cannot be gathered at one end."
-        if len(wide)
-        else "Its panels show whether that is one end, as in the paper, or a thin scatter.",
-    )
-
-
-def groups(groups: pd.DataFrame) -> str:
-    """Who is in group 1, and whether anyone is there alone."""
-    problems, first = groups["problem"].unique(), groups[groups["group"] == 1]
-    if first.empty or groups["algorithm"].nunique() == 1:
-        return "It takes two algorithms and a feasible design to make a ranking, so this study has none."
-    if len(problems) == 1:
-        ending = " alone" if len(first) == 1 else ", so the rule names no single best"
-        return f"In this study, group 1 holds {joined(first['algorithm'])}{ending}."
-    times = first.groupby("algorithm", sort=False).size()
-    cases = [
-        f"{joined(times.index[times == count])} on "
-        + (some_of(count, len(problems), "problem") if count == times.max() else number(count))
-        for count in sorted(set(times), reverse=True)
-    ]
-    alone = first[~first.duplicated("problem", keep=False)].groupby("algorithm", sort=False)["problem"]
-    leads = [f"{name} has the group to itself {on(where, problems)}." for name, where in alone]
-    return paragraph(
-        f"In this study, group 1 holds {clauses(cases)}.",
-        *(leads or ["No algorithm ever has the group to itself, so the rule names no single best."]),
-    )

@@ -13,7 +13,7 @@ from rrap_lab.experiment.paper_study import (
 )
 from rrap_lab.experiment.results import Results
 from rrap_lab.notebook.parameters import Settings
-from rrap_lab.paper.findings.wording import counted, joined, number, paragraph, paragraphs, when
+from rrap_lab.paper.findings.wording import counted, joined, paragraph, paragraphs, when
 
 __all__ = ["numbered", "of_problems", "of_results", "of_single_runs", "of_study", "own_algorithms"]
 
@@ -113,15 +113,5 @@ def of_study(study: Settings) -> str:
 
 def of_results(results: Results) -> str:
     """What was in fact run."""
-    algorithms, problems = len(results.algorithms), len(results.problems)
-    total = f"The results hold {counted(algorithms * problems * results.runs, 'run')} of {_effort(results)}"
-    if algorithms * problems == 1:
-        return f"{total}."
-    return (
-        paragraph(
-            f"{total}: {number(results.runs)}",
-            when(algorithms > 1, f"for each of {counted(algorithms, 'algorithm')}"),
-            when(problems > 1, f"on each of {counted(problems, 'problem')}"),
-        )
-        + "."
-    )
+    cells = f"{counted(len(results.algorithms), 'algorithm')} on {counted(len(results.problems), 'problem')}"
+    return f"The results are of {cells}, each with {counted(results.runs, 'run')} of {_effort(results)}."

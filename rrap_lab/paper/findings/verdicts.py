@@ -1,7 +1,5 @@
 """The verdicts on the paper's claims, and what they come to, for notebook 7."""
 
-from collections.abc import Collection
-
 import pandas as pd
 
 from rrap_lab.experiment.paper_study import departures
@@ -19,16 +17,15 @@ from rrap_lab.paper.findings.wording import (
     paragraphs,
     quoted,
     some_of,
-    span,
     when,
 )
 from rrap_lab.paper.printed_tables import beside_table5, comparable, is_close, rows_of_benchmarks
-from rrap_lab.paper.readings import BY_EXCESS, DEFAULT, PRINTED, READINGS, SIGNS
+from rrap_lab.paper.readings import BY_EXCESS, DEFAULT, READINGS
 from rrap_lab.paper.selection import judged, stand_ins
 
-__all__ = ["conclusion", "of_sweep", "robustness", "scopes", "signature", "tally", "tested_on"]
+__all__ = ["conclusion", "robustness", "scopes", "signature", "tally", "tested_on"]
 
-BEST, UPDATE, _, NSGA2, MOPSO, *_ = (claim.text for claim in CLAIMS)
+BEST, UPDATE, _, NSGA2, MOPSO = (claim.text for claim in CLAIMS[:5])
 _MAIN = {  # the claims that carry the paper's conclusion
     UPDATE: "that the all-variable update matters most",
     MOPSO: "that MOSSO beats MOPSO",
@@ -85,51 +82,28 @@ def tally(verdicts: pd.Series, results: Results) -> str:
     )
 
 
+def _scope(sides: pd.Series) -> str:
+    words = {HOLDS: "holds", FAILS: "fails", UNDECIDED: UNDECIDED, UNTESTED: UNTESTED}
+    places = [(words[side], sides.index[sides == side]) for side in words if (sides == side).any()]
+    *others, (word, last) = places
+    if not others:
+        return "" if word == UNTESTED else f"{word} {on(last, last)}"
+    ending = "elsewhere" if len(last) > 2 else on(last)
+    return "; ".join([*(f"{side} {on(some)}" for side, some in others), f"{word} {ending}"])
+
+
 def scopes(found: pd.DataFrame, results: Results) -> pd.Series:
     """For each claim, where it holds, where it fails, and where it is undecided or not tested."""
     sides = found.pivot(index="claim", columns="problem", values="verdict")
-    sides = sides.reindex(index=[claim.text for claim in CLAIMS], columns=list(results.problems)).astype(
-        object
-    )
-
-    def scope(row: pd.Series) -> str:
-        words = {HOLDS: "holds", FAILS: "fails", UNDECIDED: UNDECIDED, UNTESTED: UNTESTED}
-        places = [(words[side], row.index[row == side]) for side in words if (row == side).any()]
-        *others, (word, last) = places
-        if not others:
-            return "" if word == UNTESTED else f"{word} {on(last, last)}"
-        ending = "elsewhere" if len(last) > 2 else on(last)
-        return "; ".join([*(f"{word} {on(some)}" for word, some in others), f"{word} {ending}"])
-
-    return sides.fillna(UNTESTED).apply(scope, axis="columns").rename("scope")
+    sides = sides.reindex(index=[claim.text for claim in CLAIMS], columns=list(results.problems))
+    return sides.astype(object).fillna(UNTESTED).apply(_scope, axis="columns").rename("scope")
 
 
 def tested_on(results: Results) -> pd.Series:
-    """For each claim, the problems of this study that it concerns."""
+    """For each claim, the problems of this study on which it is tested."""
     places = {claim.text: claim.problems(results) for claim in CLAIMS}
     texts = {text: when(some, on(some, results.problems)) for text, some in places.items()}
     return pd.Series(texts, name="scope").rename_axis("claim")
-
-
-def _named(claims: Collection[str], results: Results, word: str = "and") -> str:
-    """The claims in quotation marks, each with its scope unless that is the whole study."""
-    places, whole = tested_on(results), on(results.problems, results.problems)
-    return joined((paragraph(f"“{c}”", when(places[c] != whole, f"({places[c]})")) for c in claims), word)
-
-
-def of_sweep(readings: Collection[str], runs: int, results: Results) -> str:
-    """How many runs the sweep has, and which readings it skips."""
-    idle = [reading for reading in READINGS if reading not in readings]
-    return paragraph(
-        when(
-            runs < results.runs,
-            f"To stay quick, the sweep uses {some_of(runs, results.runs, 'run')},",
-            "so expect more to be undecided.",
-        ),
-        "No reading concerns the algorithms of this study, so only the measure can change."
-        if len(idle) == len(READINGS)
-        else when(idle, f"The sweep skips {quoted(idle)}, which would change no algorithm of this study."),
-    )
 
 
 def _other_verdicts(row: pd.Series, verdict: str) -> dict[str, list[str]]:
@@ -148,53 +122,30 @@ def _circumstances(columns: list[str]) -> str:
 
 
 def robustness(swept: pd.DataFrame, verdicts: pd.Series, results: Results) -> str:
-    """Which verdicts the sweep leaves standing, and which it turns."""
+    """Which verdicts the sweep turns."""
     if results.runs < LEAST_RUNS:
         return f"{_too_few(results)}, so no reading can change one."
-    others = {claim: _other_verdicts(swept.loc[claim], verdict) for claim, verdict in verdicts.items()}
-    held, failed = ([c for c in others if verdicts[c] == side and not others[c]] for side in (HOLDS, FAILS))
-    weaker = [claim for claim in held if list(swept.loc[claim, [DEFAULT, BY_EXCESS]]) == [HOLDS, UNDECIDED]]
-    steady = paragraph(
-        when(held, f"No column overturns {_named(held, results, 'or')}."),
-        when(
-            weaker, f"Judged by excess, though, {quoted(weaker)} {agreeing(weaker, 'is', 'are')} undecided."
-        ),
-        when(failed, f"No column rescues {_named(failed, results, 'or')}."),
-    )
-    turned = [
-        paragraph(
-            f"{_named([claim], results)} {_stands(verdicts[claim])} in the study itself.",
-            *(f"It {side} {_circumstances(columns)}." for side, columns in sides.items()),
-        )
-        for claim, sides in others.items()
-        if sides
-    ]
-    return paragraphs(steady, *turned) or "Every claim that this study tests is undecided, in every column."
+    places, turned = tested_on(results), []
+    for claim, verdict in verdicts.items():
+        if others := _other_verdicts(swept.loc[claim], verdict):
+            changes = [f"It {side} {_circumstances(columns)}." for side, columns in others.items()]
+            turned.append(paragraph(f"“{claim}”, tested {places[claim]}, {_stands(verdict)}.", *changes))
+    rest = "any other verdict" if turned else "any verdict"
+    return paragraphs(*turned, f"No column turns {rest} into a different yes or no.")
 
 
-def _nearest_gd(rows: pd.DataFrame) -> str:
-    gd = rows.pivot(index="problem", columns="reading", values="gd_table5")
-    ratios = gd.drop(columns=PRINTED).div(gd[PRINTED], axis="index")
-    nearest = (ratios - 1).abs().median().idxmin()
-    sizes = span(ratios[nearest].dropna(), ".2f")
-    return f"GD comes nearest under “{nearest}”, at {sizes} times the printed value."
-
-
-def signature(signs: pd.DataFrame, rows: pd.DataFrame) -> str:
-    """Whether any reading of NSGA-II shows all the signs of the paper's."""
+def signature(signs: pd.DataFrame) -> str:
+    """Whether any reading of NSGA-II shows all the `signs` of the paper's."""
     if signs.empty:
         return "This study cannot look for them: that takes the paper's algorithms, scale and problems."
     shown = signs.sum(axis="columns")
     best = signs[shown == shown.max()]
-    if shown.max() == len(SIGNS):
-        return f"All four signs appear under {quoted(best.index)}."
-    if not shown.any():
-        return "No reading shows any of the four signs."
-    lacks = [f"“{name}” lacks {joined(row.index[~row].map(SIGNS))}" for name, row in best.iterrows()]
+    if best.all(axis=None):
+        return f"All the signs appear under {quoted(best.index)}."
+    lacks = [f"“{name}” lacks {quoted(row.index[~row])}" for name, row in best.iterrows()]
     return paragraph(
-        "No reading shows all four signs, so we have not found the paper's NSGA-II.",
+        "No reading shows all the signs, so we have not found the paper's NSGA-II.",
         f"The most that any shows is {number(shown.max())}: {clauses(lacks)}.",
-        _nearest_gd(rows),
     )
 
 

@@ -1,4 +1,4 @@
-"""The evidence in paragraphs, which the `scope` beside each verdict has replaced."""
+"""The evidence in paragraphs, which the `scope` beside each verdict has replaced, and the sweep's note."""
 
 from collections.abc import Collection
 
@@ -6,10 +6,12 @@ import pandas as pd
 
 from rrap_lab.experiment.results import Results
 from rrap_lab.paper.claims import CLAIMS, FAILS, HOLDS, LEAST_RUNS, UNDECIDED
+from rrap_lab.paper.findings import verdicts as today
 from rrap_lab.paper.findings.verdicts import _stands, _too_few
-from rrap_lab.paper.findings.wording import on, paragraph, paragraphs, when
+from rrap_lab.paper.findings.wording import on, paragraph, paragraphs, quoted, some_of, when
+from rrap_lab.paper.readings import READINGS
 
-__all__ = ["in_words"]
+__all__ = ["in_words", "of_sweep", "signature"]
 
 BEST, UPDATE, PBEST, NSGA2, MOPSO, BUNCHES, GD, ADDS, INFERRED, TABLE_2, SP = (claim.text for claim in CLAIMS)
 
@@ -92,3 +94,23 @@ def in_words(found: pd.DataFrame, verdicts: pd.Series, results: Results) -> str:
         cases = [_claim_in_words(claim, found[found["claim"] == claim], results.problems) for claim in claims]
         texts.append(when(any(cases), f"{topic} {_stands(verdicts[claims[0]])}.", *cases))
     return paragraphs(*texts)
+
+
+def of_sweep(readings: Collection[str], runs: int, results: Results) -> str:
+    """How many runs the sweep has, and which readings it skips."""
+    idle = [reading for reading in READINGS if reading not in readings]
+    return paragraph(
+        when(
+            runs < results.runs,
+            f"To stay quick, the sweep uses {some_of(runs, results.runs, 'run')},",
+            "so expect more to be undecided.",
+        ),
+        "No reading concerns the algorithms of this study, so only the measure can change."
+        if len(idle) == len(READINGS)
+        else when(idle, f"The sweep skips {quoted(idle)}, which would change no algorithm of this study."),
+    )
+
+
+def signature(signs: pd.DataFrame, rows: pd.DataFrame) -> str:
+    """Whether any reading of NSGA-II shows all the signs of the paper's."""
+    return today.signature(signs)
