@@ -50,7 +50,7 @@ class Chooser(Explorer):
         self._blocks = Blocks(front.problem, units=True)
         self._chart = Screen(figure, [self._star])
         self._diagram = Screen(self._blocks.figure, [text for text, _ in self._blocks.captions])
-        self._bill = widgets.HTML(layout={"max_height": "480px", "overflow": "auto"})
+        self._bill = widgets.HTML(layout={"max_height": "900px", "overflow": "auto"})
         self._bill.add_class("jp-RenderedHTMLCommon")  # JupyterLab's look for tables
         children = [self._budget, self._target, self._chart.image, self._diagram.image, self._bill]
         if out is not None:
