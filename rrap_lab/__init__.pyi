@@ -20,7 +20,6 @@ from .notebook.parameters import settings as settings
 from .notebook.publish import figure as figure
 from .notebook.publish import say as say
 from .notebook.publish import table as table
-from .show import overlays as overlays
 from .show import style as style
 from .show.blocks import draw_blocks as draw_blocks
 from .show.fronts import plot_choice as plot_choice

@@ -50,9 +50,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BaseException as error:
         if not is_interrupt(error):
             raise
-        message, status = (
-            f"interrupted: {error}" if isinstance(error, KeyboardInterrupt) and error.args else "interrupted",
-            130,
-        )
+        message, status = "interrupted", 130
+        if isinstance(error, KeyboardInterrupt) and error.args:
+            message += f": {error}"
     print(f"{' '.join(['rrap', *argv[:1]])}: {message}", file=sys.stderr)
     return status

@@ -108,11 +108,6 @@ class Settings:
     _namespace: dict[str, Any] | None = field(default=None, compare=False, repr=False)
     _example: Any = field(default=None, compare=False, repr=False)
 
-    def __getattr__(self, name: str) -> Any:
-        if name not in CHANGES:
-            raise AttributeError(f"there is no parameter {name!r}")
-        return self.changes.get(name)
-
     @property
     def paper_scale(self) -> bool:
         """Whether this is the paper's study: its problems, its algorithms and its scale, with any seed."""
@@ -290,7 +285,7 @@ def settings(namespace: dict[str, Any], example: Any = None) -> Settings:
     Returns
     -------
     Settings
-        With an attribute for each parameter. `choices()` says what was filled in, and `run()` runs it.
+        With the parameters as attributes. `choices()` says what was filled in, and `run()` runs it.
 
     Examples
     --------

@@ -2,4 +2,4 @@
 
 import lazy_loader
 
-__getattr__, _, _ = lazy_loader.attach(__name__, ["overlays", "style"])  # for lab.overlays and lab.style
+__getattr__, _, _ = lazy_loader.attach(__name__, ["style"])  # for lab.style

@@ -57,26 +57,17 @@ class Table(pd.DataFrame):
     def to_latex(self, buf: Any = None, *, caption: str | None = None, **options: Any) -> str | None:
         """The table as LaTeX, with its digits kept and every name escaped. A wide one is set as several.
 
-        Parameters
-        ----------
-        buf : path or file, optional
-            Where to write it.
-        caption : str, optional
-            Plain text.
-        **options
-            Any other of pandas' options has pandas set the table, which then needs the package booktabs.
-
-        Returns
-        -------
-        str or None
-            The text, unless it was written.
+        It is written to `buf`, a path or a file, or else returned. `caption` is plain text. With any other
+        of pandas' options, pandas sets the table, which then needs the package booktabs.
         """
         if options:
             text = self._latex_by_pandas(caption, options)
         else:
-            pieces = self._labelled()._pieces()
-            captions = [caption] + [caption and f"{caption} (continued)"] * (len(pieces) - 1)
-            text = "\n".join(map(latex, pieces, [self._formatters()] * len(pieces), captions))
+            first, *rest = self._labelled()._pieces()
+            continued = f"{caption} (continued)" if caption else None
+            texts = [latex(first, self._formatters(), caption)]
+            texts += [latex(piece, self._formatters(), continued) for piece in rest]
+            text = "\n".join(texts)
         if buf is None:
             return text
         if hasattr(buf, "write"):
@@ -93,7 +84,8 @@ class Table(pd.DataFrame):
             return value if isinstance(value, str) else escape(form(value))
 
         formatters = {name: partial(cell, form) for name, form in self._formatters().items()}
-        caption = tuple(map(escape, caption)) if isinstance(caption, tuple) else caption and escape(caption)
+        if caption:
+            caption = escape(caption) if isinstance(caption, str) else tuple(map(escape, caption))
         usual = {"escape": True, "formatters": formatters, "na_rep": ""}
         return super().to_latex(caption=caption, **usual | options)
 

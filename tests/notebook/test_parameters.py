@@ -79,7 +79,8 @@ def test_the_forms_of_problems(value, names, tmp_path, monkeypatch):
     ],
 )
 def test_values_are_converted(name, value, meant):
-    converted = getattr(settings({name: value}), name)
+    study = settings({name: value})
+    converted = study.changes[name] if study.changes else getattr(study, name)
     assert (converted, type(converted)) == (meant, type(meant))
 
 

@@ -16,6 +16,11 @@ from rrap_lab.notebook.study_file import STUDY_FILE
 
 @dataclass(frozen=True)
 class Settings(today.Settings):
+    def __getattr__(self, name: str) -> Any:
+        if name not in CHANGES:
+            raise AttributeError(f"there is no parameter {name!r}")
+        return self.changes.get(name)
+
     def _as_it_stands(self) -> today.Settings:
         return self if self._namespace is None else settings(self._namespace, self._example)
 

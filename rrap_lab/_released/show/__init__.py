@@ -1,0 +1,1 @@
+"""What only released programs need of `rrap_lab.show`."""
