@@ -9,6 +9,7 @@ from importlib import metadata
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from rrap_core.model.algorithm import Algorithm, Effort
 from rrap_core.model.problem import Problem
@@ -30,8 +31,6 @@ def collect(
     cells: Iterator[list[Run]],
 ) -> Results:
     """Results from the runs of each algorithm on the first problem, then on the next, and so on."""
-    import pandas as pd
-
     names, members, seconds, traces = pd.Index([algorithm.name for algorithm in algorithms]), [], [], []
     spent: dict[str, dict[str, Sequence[Spent]]] = {a.name: {} for a in algorithms if isinstance(a, Custom)}
     for problem in problems:

@@ -24,7 +24,7 @@ def _ranks(runs: pd.DataFrame, factors: list[str], measure: str) -> tuple[Floats
     shape = tuple(map(len, levels))
     if len(runs) != math.prod(shape) or runs.duplicated([*factors, "run"]).any():
         raise InputError(
-            f"effects needs each run once at every combination of {', '.join(factors)}, which makes "
+            f"effects needs each run once at every combination of {', '.join(map(str, factors))}, or "
             f"{math.prod(shape):,} different rows for {runs['problem'].iloc[0]}. Every column but problem, "
             "run and the measures counts as a factor"
         )
@@ -64,7 +64,7 @@ def _terms(runs: pd.DataFrame, factors: list[str], measure: str) -> list[tuple[s
         if len(term) == 1:
             best = levels[term[0]][np.argmax([level.mean() for level in np.moveaxis(ranks, term[0], 0)])]
         effect = _sum_of_squares(ranks, term) / total if total else 0.0
-        rows.append(("×".join(factors[axis] for axis in term), effect, best, _p_value(ranks, term)))
+        rows.append(("×".join(str(factors[axis]) for axis in term), effect, best, _p_value(ranks, term)))
     return rows
 
 

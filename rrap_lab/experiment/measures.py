@@ -19,7 +19,8 @@ def _distances(cost: Floats, q: Floats) -> Floats:
     front_cost, front_q, size = np.empty(len(cost)), np.empty(len(cost)), 0
     for i in range(len(cost)):
         if size == 0 or q[i] * slack < front_q[size - 1]:
-            size += size == 0 or cost[i] > front_cost[size - 1] * slack
+            if size == 0 or cost[i] > front_cost[size - 1] * slack:  # or else it replaces the last
+                size += 1
             front_cost[size - 1], front_q[size - 1] = cost[i], q[i]
     distance, beside = np.zeros(len(cost)), 0
     for i in range(len(cost)):
@@ -79,11 +80,8 @@ def resampled_measures(members: pd.DataFrame, algorithms: Sequence[str], runs: i
     The designs of one run are not independent, and every measure depends on what else is in the pool.
     """
     designs, rejects = _by_cost(members), members[~members["feasible"]]
-    cost, q, owner = (
-        designs["cost"].to_numpy(),
-        designs["unreliability"].to_numpy(),
-        _owner(designs, algorithms),
-    )
+    cost, q = designs["cost"].to_numpy(), designs["unreliability"].to_numpy()
+    owner = _owner(designs, algorithms)
     cell = owner * runs + designs["run"].to_numpy()
     infeasible = np.zeros((len(algorithms), runs))
     np.add.at(infeasible, (_owner(rejects, algorithms), rejects["run"].to_numpy()), 1)
@@ -92,7 +90,6 @@ def resampled_measures(members: pd.DataFrame, algorithms: Sequence[str], runs: i
         picks = (random.random(infeasible.shape) * runs).astype(np.int64)
         times = np.array([np.bincount(row, minlength=runs) for row in picks])
         rows = np.repeat(np.arange(len(cell)), times.ravel()[cell])
-        samples.append(
-            _measures(_distances(cost[rows], q[rows]), owner[rows], (times * infeasible).sum(axis=1))
-        )
+        n_inf = (times * infeasible).sum(axis=1)
+        samples.append(_measures(_distances(cost[rows], q[rows]), owner[rows], n_inf))
     return np.array(samples)

@@ -36,17 +36,14 @@ def true_front(problem: Problem) -> Front:
     """
     front = KNOWN_FRONTS.get(problem)
     if front is None:
-        front = KNOWN_FRONTS[problem] = computed_front(problem)
+        size = len(problem.names)
+        points = 2000 if size <= 6 else 200
+        if size <= 30 and not problem.arrays.free.any():
+            points = 10_000
+        front = KNOWN_FRONTS[problem] = solve(problem, points=points)
         for old in list(KNOWN_FRONTS)[:-16]:
             KNOWN_FRONTS.pop(old, None)
     return front
-
-
-def computed_front(problem: Problem) -> Front:
-    size = len(problem.names)
-    if size <= 30 and not problem.arrays.free.any():
-        return solve(problem, points=10_000)
-    return solve(problem, points=2000 if size <= 6 else 200)
 
 
 @lru_cache(maxsize=16)

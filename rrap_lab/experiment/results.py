@@ -1,11 +1,11 @@
 """What an experiment found, and the questions that can be put to it."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from contextlib import suppress
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import pandas as pd
 
 from rrap_core._plumbing.checks import whole_number
 from rrap_core._plumbing.messages import notice
@@ -16,11 +16,10 @@ from rrap_core.model.problem import Problem
 from rrap_core.problem_file import PAPER_IDS
 from rrap_core.registry import as_algorithm
 from rrap_lab.experiment import saving
+from rrap_lab.experiment.measures import paper_measures
+from rrap_lab.experiment.paper_study import plain_name
 from rrap_lab.show.columns import designs_in
 from rrap_lab.show.rendering import Formats, frame_html
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 class Results:
@@ -69,8 +68,6 @@ class Results:
     @property
     def plain_names(self) -> dict[str, str]:
         """For each algorithm that is one of the paper's ten, its name without its options."""
-        from rrap_lab.experiment.paper_study import plain_name
-
         names = {}
         for entry in self._record["algorithms"]:
             plain = entry.get("plain_name")
@@ -144,10 +141,6 @@ class Results:
             A row per problem and algorithm: `n_lns`, `n_gns`, `n_inf`, `gd`, `gd_table5`, `sp`, and the mean
             `cpu_seconds` of a run.
         """
-        import pandas as pd
-
-        from rrap_lab.experiment.measures import paper_measures
-
         if self._summary is None:
             parts = [paper_measures(members, self.algorithms) for members in self._members.values()]
             table = pd.concat(parts, keys=list(self.problems), names=["problem"]).reset_index("problem")
@@ -267,9 +260,7 @@ class Results:
             It is made if need be. An earlier save in it stays whole until the new one is.
         """
         problems, members = list(self.problems.values()), list(self._members.values())
-        saving.save(
-            saving.Contents(self._record, problems, members, self._timings, self._convergence), folder
-        )
+        saving.save((self._record, problems, members, self._timings, self._convergence), folder)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Results):

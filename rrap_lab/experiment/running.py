@@ -16,7 +16,6 @@ from rrap_core.model.algorithm import Algorithm, Effort
 from rrap_core.model.problem import Problem
 from rrap_core.problem_file import as_problem
 from rrap_core.registry import PAPER_ALGORITHMS, as_algorithm
-from rrap_lab.experiment.adapters.custom import Custom
 from rrap_lab.experiment.cell import Cell, Outsider, Run
 from rrap_lab.experiment.collecting import collect
 from rrap_lab.experiment.results import Results
@@ -121,13 +120,8 @@ def _what_is_kept(done: dict[Cell, dict[int, Run]], stored: Container[Cell], run
     for problem in dict.fromkeys(cell.problem.name for cell, count in kept.items() if count):
         counts = [f"{n} of {c.algorithm.name}" for c, n in kept.items() if n and c.problem.name == problem]
         lines.append(f"  {problem}: {', '.join(counts)}")
-    keyless = {
-        cell.algorithm.name for cell in done if cell not in stored and isinstance(cell.algorithm, Custom)
-    }
-    if keyless:
-        lines.append(
-            f"  No run of {', '.join(sorted(keyless))} is kept: that needs lab.Custom(..., key=...)."
-        )
+    if keyless := ", ".join(sorted({cell.algorithm.name for cell in done if cell not in stored})):
+        lines.append(f"  No run of {keyless} is kept. A function's are, with lab.Custom(..., key=...).")
     return "\n".join(lines)
 
 

@@ -1,23 +1,19 @@
 """Results as Parquet files with a JSON manifest."""
 
-from __future__ import annotations
-
 import io
 import json
 import re
-from collections.abc import Sequence
 from contextlib import suppress
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
+
+import pandas as pd
 
 from rrap_core.errors import InputError
 from rrap_core.model.problem import Problem
 from rrap_lab.experiment.store import checksum, digest
 from rrap_lab.show.writing import as_folder, write_whole
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 FORMAT, FORMAT_VERSION, MANIFEST = "rrap-core results", 3, "manifest.json"
 _OUR_FILE = r"[\w-]+-[0-9a-f]{16}\.parquet"
@@ -28,15 +24,8 @@ _FORMAT_1_KEYS = (
 )
 _FORMAT_3_KEYS = {"owned", "error_factor"}
 
-
-class Contents(NamedTuple):
-    """All that results hold."""
-
-    record: dict[str, Any]  # what was asked, and of which versions
-    problems: Sequence[Problem]
-    members: Sequence[pd.DataFrame]  # for each problem
-    timings: pd.DataFrame
-    convergence: pd.DataFrame | None
+# The arguments of `Results`: what was asked, the problems, the members of each, the timings, the convergence.
+Contents = tuple[dict[str, Any], list[Problem], list[pd.DataFrame], pd.DataFrame, pd.DataFrame | None]
 
 
 def _format_for(problem: dict[str, Any]) -> int:
@@ -100,8 +89,6 @@ def _earlier_files(manifest: Path) -> set[str]:
 
 def load(folder: str | PathLike[str]) -> Contents:
     """Read any format up to this one, and refuse what is damaged."""
-    import pandas as pd
-
     path = as_folder("the folder to load from", folder)
 
     def damaged(reason: str) -> InputError:
@@ -135,4 +122,4 @@ def load(folder: str | PathLike[str]) -> Contents:
     problems, files = [Problem.from_dict(content) for content in record.pop("problems")], record.pop("files")
     del record["format"], record["format_version"]
     convergence = read(files["convergence"]) if "convergence" in files else None
-    return Contents(record, problems, list(map(read, files["members"])), read(files["timings"]), convergence)
+    return record, problems, list(map(read, files["members"])), read(files["timings"]), convergence

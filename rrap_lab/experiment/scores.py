@@ -35,10 +35,8 @@ def _scorer(problem: Problem) -> Callable[[Floats, Floats], dict[str, float]]:
 
     truth, corner = true_front(problem), [REFERENCE_POINT] * 2
     ideal = scaled(truth.cost, truth.unreliability, truth)
-    most, reachable = (
-        moocore.hypervolume(ideal, ref=corner),
-        stretches(truth.cost, truth.unreliability, truth),
-    )
+    most = moocore.hypervolume(ideal, ref=corner)
+    reachable = stretches(truth.cost, truth.unreliability, truth)
 
     def score(cost: Floats, q: Floats) -> dict[str, float]:
         points = scaled(cost, q, truth)

@@ -53,9 +53,8 @@ def _labels(name: str, levels: Collection[Any]) -> pd.Series:
     labels = [label if pd.api.types.is_scalar(label) else str(label) for label in labels]
     column = pd.Series(labels, dtype=object if None in labels else None)
     if column.duplicated().any():
-        raise InputError(
-            f"the factor {name} has the level {shown(column[column.duplicated()].iloc[0])} twice"
-        )
+        repeated = column[column.duplicated()].iloc[0]
+        raise InputError(f"the factor {name} has the level {shown(repeated)} twice")
     return column
 
 

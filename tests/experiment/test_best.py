@@ -9,6 +9,8 @@ import pytest
 import rrap_core as rr
 from rrap_lab.experiment.statistics import corrected, superiority
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*far short")  # the scripted runs are brief
+
 
 def coin(name="coin", **changes):
     """n units cost n, and fail with chance 2^-n. The limit allows 6."""
@@ -152,3 +154,7 @@ def test_a_problem_with_no_feasible_design_has_no_optimum():
     with pytest.warns(UserWarning, match="no optimum"):
         table = results.best()
     assert table["optimum"].isna().all() and list(table["feasible_runs"]) == [0, 0]
+
+
+def test_a_name_is_no_formula_in_the_csv_file():
+    assert ",'=SUM(A1)," in experiment(scripted("=SUM(A1)", [1, 2])).best().to_csv()

@@ -25,10 +25,11 @@ class PymooProblem(PymooBase):
         self._dearest = min(a.max_cost, problem.arrays.measure(a.n_max[None], a.r_max[None])[0][0, COST])
         # PSO divides by each variable's range, so an ignored r gets one, unless a seeded front would change.
         padded = ~a.free & (goal == "reliability" or a.listed.any())
+        limits = len(problem.upper_limits) + (1 if problem.min_reliability else 0)
         super().__init__(
             n_var=2 * len(problem.names),
             n_obj=2 if goal == "front" else 1,
-            n_ieq_constr=constrained * (len(problem.upper_limits) + int(a.min_reliability > 0)),
+            n_ieq_constr=limits if constrained else 0,
             xl=np.concatenate([a.n_min - _HALF, np.where(padded, 0.0, a.r_min)]),
             xu=np.concatenate([a.n_max + _HALF, np.where(padded, 1.0, a.r_max)]),
         )
