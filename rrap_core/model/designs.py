@@ -45,7 +45,7 @@ class Designs:
             distinct, place = np.unique(asked, axis=0, return_inverse=True)
             lists.append(offer.options(distinct[:, :-1], distinct[:, -1] > 0))
             places.append(place.ravel()[:-1])
-        arrays = problem._joined(lists)
+        arrays = problem.arrays_of(lists)
         return Designs(problem, arrays.n_min + np.column_stack(places), r, arrays)
 
     @staticmethod

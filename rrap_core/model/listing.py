@@ -24,24 +24,20 @@ def list_options(offers: Sequence[Offer], limits: Floats, minimised: Bools) -> t
     """Every subsystem's options, and whether they are all that a best design could need."""
     if not any(offer.subsystem.has_choice for offer in offers):
         return [offer.by_count() for offer in offers], True
-    least = np.array([offer.least_use() for offer in offers])
-    rooms = limits * (1 + 1e-9) - (least.sum(axis=0) - least)  # what the other subsystems leave at most
     matters = minimised | np.isfinite(limits)
     allowance = max(10_000, MOST_MIXES // max(1, sum(offer.subsystem.mixes for offer in offers)))
     lists, complete = [], True
-    for offer, room in zip(offers, rooms, strict=True):
-        if not offer.subsystem.has_choice:
-            lists.append(offer.by_count())
-            continue
-        running = waiting = _of_one_part(offer, room)
-        if offer.subsystem.mixes:
-            mixes, all_seen = _mixes(offer, room, matters, allowance)
-            running, complete = np.concatenate([running, mixes]), complete and all_seen
-            running = running if len(running) else _makeshift(offer)
-        running = running[:0] if offer.subsystem.strategy == "standby" else running
-        waiting = waiting[:0] if offer.subsystem.strategy == "active" else waiting
-        lists.append(_worth_having(offer, running, waiting, matters))
+    for offer, room in zip(offers, rooms(offers, limits), strict=True):
+        mixes, whole = _mixes(offer, room, matters, allowance) if offer.subsystem.mixes else (None, True)
+        lists.append(worth_having(offer, room, matters, mixes))
+        complete &= whole
     return lists, complete
+
+
+def rooms(offers: Sequence[Offer], limits: Floats) -> Floats:
+    """For each subsystem, the most that the others leave of each resource."""
+    least = np.array([offer.least_use() for offer in offers])
+    return limits * (1 + 1e-9) - (least.sum(axis=0) - least)
 
 
 def _of_one_part(offer: Offer, room: Floats) -> Ints:
@@ -56,14 +52,16 @@ def _of_one_part(offer: Offer, room: Floats) -> Ints:
     return counts if offer.subsystem.n_min else np.concatenate([0 * one_each[:1], counts])
 
 
-def _makeshift(offer: Offer) -> Ints:
-    """The fewest units, from the first part on: an option for where no one part has that many."""
-    return np.diff(np.minimum(offer.most.cumsum(), offer.least), prepend=0)[None]
-
-
-def _worth_having(offer: Offer, running: Ints, waiting: Ints, matters: Bools) -> Options:
-    """The undominated options, by rising cost. Of equals it keeps the fewest units, running."""
-    counts = np.concatenate([running, waiting])
+def worth_having(offer: Offer, room: Floats, matters: Bools, mixes: Ints | None = None) -> Options:
+    """The undominated options, of one part or among these mixes. Of equals: the fewest units, running."""
+    if not offer.subsystem.has_choice:
+        return offer.by_count()
+    waiting = _of_one_part(offer, room)
+    running = waiting if mixes is None else np.concatenate([waiting, mixes])
+    if not len(running):  # no one part has enough units, so take the fewest from the first part on
+        running = np.diff(np.minimum(offer.most.cumsum(), offer.least), prepend=0)[None]
+    running = running[:0] if offer.subsystem.strategy == "standby" else running
+    counts = running if offer.subsystem.strategy == "active" else np.concatenate([running, waiting])
     order = counts.sum(axis=1).argsort(kind="stable")
     found = offer.options(counts.take(order, axis=0), standby=order >= len(running))
     odds = found.fails / np.maximum(found.works, 1e-308)  # keeps its digits at both ends

@@ -42,8 +42,8 @@ class Problem:
     resources. The keys from `n_max` to `common_cause` are defaults for the subsystems that lack them, and
     so is `error_factor`.
 
-    Solvers work from five more: `offers` (what each subsystem can be filled with), `diagram` (its decision
-    diagram), `upper_limits`, `arrays` (all of these as tables) and `arrays_for`.
+    Solvers work from more: `offers` (what each subsystem can be filled with), `diagram` (its decision
+    diagram), `upper_limits`, `arrays` (all of these as tables), and the methods that make such tables.
     Unlike the keys, they may change from one release to the next.
     """
 
@@ -225,14 +225,14 @@ class Problem:
         if minimise and set(minimise) <= {"cost", *self.upper_limits}:
             return self.arrays
         minimised = np.array([name in ("cost", *minimise) for name in self.resources])
-        return self._joined(*list_options(self.offers, self._limit_vector(), minimised))
+        return self.arrays_of(*list_options(self.offers, self.limit_vector(), minimised))
 
-    def _limit_vector(self) -> Floats:
+    def limit_vector(self) -> Floats:
         return np.array([self.upper_limits.get(name, math.inf) for name in self.resources])
 
-    def _joined(self, lists: Sequence[Options], complete: bool = True) -> Arrays:
+    def arrays_of(self, lists: Sequence[Options], complete: bool = True) -> Arrays:
         bars = self.min_reliability or 0.0, self.admit_reliability or 0.0, self.admit_cost or math.inf
-        return tabulate(self.offers, lists, self.diagram, self._limit_vector(), bars, complete)
+        return tabulate(self.offers, lists, self.diagram, self.limit_vector(), bars, complete)
 
     def __repr__(self) -> str:
         limits = "".join(f", {f}={shown(getattr(self, f))}" for f in LIMITS.values() if getattr(self, f))

@@ -16,7 +16,14 @@ def default_caps(problem: Problem) -> dict[str, int]:
     }
 
 
+def inheriting(problem: Problem) -> list[int]:
+    """The places of the subsystems that a top-level n_max would apply to."""
+    return [j for j, subsystem in enumerate(problem.subsystems) if "n_max" in subsystem.inherited]
+
+
 def lifted(problem: Problem, times: int = 3) -> Problem | None:
-    """The problem with an n_max of so many times its highest default cap. None if it has no such cap."""
-    caps = default_caps(problem)
-    return problem.vary(n_max=min(times * max(caps.values()), MAX_UNITS)) if caps else None
+    """The problem with an n_max of so many times its highest default. None if no default is a cap."""
+    if not default_caps(problem):
+        return None
+    highest = max(problem.subsystems[j].n_max for j in inheriting(problem))
+    return problem.vary(n_max=min(times * highest, MAX_UNITS))

@@ -9,6 +9,10 @@ from rrap_core.model.algorithm import Algorithm, Optimiser
 from rrap_core.model.problem import Problem
 
 
+def has_free_r(problem: Problem) -> bool:
+    return any(offer.free for offer in problem.offers)
+
+
 def need_fixed_r(problem: Problem, what: str) -> None:
     for offer in problem.offers:
         if offer.free:

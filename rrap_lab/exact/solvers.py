@@ -1,16 +1,35 @@
 """The algorithms `exact`, `hybrid` and `auto`: their options, and which method each takes to a problem."""
 
+import math
+import time
+from abc import abstractmethod
 from dataclasses import dataclass
+from functools import partial
 
 from rrap_core._plumbing.checks import amount, chance, whole_number
 from rrap_core.model.algorithm import Effort, Optimiser, Solver
+from rrap_core.model.arrays import Arrays
 from rrap_core.model.problem import Problem
-from rrap_lab.exact.fixed_r.questions import Run
+from rrap_lab.exact.fixed_r.answers import STEPS
+from rrap_lab.exact.fixed_r.questions import FixedRSolver
 from rrap_lab.exact.free_r import methods
+from rrap_lab.exact.questions import Questions
+from rrap_lab.exact.resources import has_free_r
 
 
 @dataclass(frozen=True, kw_only=True)
-class Exact(Optimiser):
+class _ByMethod(Optimiser):
+    def solver(self, problem: Problem, effort: Effort, stream: int) -> Solver:
+        self.check(problem, effort)
+        return Questions(problem, effort, partial(self.method, stream, time.monotonic()))
+
+    @abstractmethod
+    def method(self, stream: int, start: float, problem: Problem, effort: Effort, a: Arrays | None) -> Solver:
+        """What does the work on a problem, with these options, in a call that began at `start`."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exact(_ByMethod):
     """Accounts for every design. Each one that it gives carries the lower bound that was reached.
 
     Parameters
@@ -46,18 +65,19 @@ class Exact(Optimiser):
         return super().code_key() if self.seconds is None else None
 
     def check(self, problem: Problem, effort: Effort) -> None:
-        if problem.arrays.free.any():
+        if has_free_r(problem):
             methods.check_size(problem)
 
-    def solver(self, problem: Problem, effort: Effort, stream: int) -> Solver:
-        if not problem.arrays.free.any():
-            return Run(problem, effort, "exact", self.gap or 1e-6, self.nodes, self.seconds)
-        self.check(problem, effort)
-        return methods.exact(problem, effort, self.gap, self.nodes, self.seconds)
+    def method(self, stream: int, start: float, problem: Problem, effort: Effort, a: Arrays | None) -> Solver:
+        deadline = math.inf if self.seconds is None else start + self.seconds
+        if a and a.free.any():
+            return methods.exact(problem, effort, a, self.gap, self.nodes, deadline)
+        steps = STEPS if self.nodes is None and self.seconds is None else math.inf
+        return FixedRSolver(problem, effort, a, "exact", self.gap or 1e-6, steps, self.nodes, deadline)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Hybrid(Optimiser):
+class Hybrid(_ByMethod):
     """For systems too large for `Exact`. Its designs carry a bound in a series system, and none on a network.
 
     If every r is fixed, it is `Exact` with a gap of 0.001 and less work.
@@ -78,20 +98,20 @@ class Hybrid(Optimiser):
     def name(self) -> str:
         return self._name_with_options("hybrid")
 
-    def solver(self, problem: Problem, effort: Effort, stream: int) -> Solver:
-        if not problem.arrays.free.any():
-            return Run(problem, effort, "hybrid", gap=1e-3)
-        return methods.hybrid(problem, effort, stream, self.kicks)
+    def method(self, stream: int, start: float, problem: Problem, effort: Effort, a: Arrays | None) -> Solver:
+        if a and a.free.any():
+            return methods.hybrid(problem, effort, a, stream, self.kicks)
+        return FixedRSolver(problem, effort, a, "hybrid", gap=1e-3, steps=STEPS / 10)
 
 
 @dataclass(frozen=True)
-class Auto(Optimiser):
+class Auto(_ByMethod):
     """`exact` if every r is fixed or if it is quick, and otherwise `hybrid`. A result says which."""
 
     @property
     def name(self) -> str:
         return "auto"
 
-    def solver(self, problem: Problem, effort: Effort, stream: int) -> Solver:
-        provable = not problem.arrays.free.any() or methods.is_quick(problem)
-        return (Exact() if provable else Hybrid()).solver(problem, effort, stream)
+    def method(self, stream: int, start: float, problem: Problem, effort: Effort, a: Arrays | None) -> Solver:
+        provable = not has_free_r(problem) or methods.is_quick(problem)
+        return (Exact() if provable else Hybrid()).method(stream, start, problem, effort, a)

@@ -166,10 +166,12 @@ def test_the_cheapest_design_need_not_have_each_subsystems_cheapest_option():
     assert rr.cheapest_design(problem).parts[1:] == ({"heavy": 1}, {"light": 1}, {"heavy": 1})
 
 
-def test_a_list_that_was_thinned_proves_nothing():
+def test_a_list_that_was_thinned_proves_nothing(monkeypatch):
     problem = pump_and_valves(max_cost=100)
     assert rr.best_design(problem).gap <= 1e-6
-    vars(problem)["_arrays"] = problem.arrays._replace(complete=False)
+    joined = rr.Problem.arrays_of
+    monkeypatch.setattr(rr.Problem, "arrays_of", lambda self, lists, *_: joined(self, lists, complete=False))
+    problem = pump_and_valves(max_cost=100)
     assert rr.best_design(problem).lower_bound is None
 
 

@@ -13,7 +13,8 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
-from rrap_lab.exact.fixed_r import answers, fronts, search
+from rrap_lab.exact import lists
+from rrap_lab.exact.fixed_r import answers, fronts, mixes, search, shortlist
 
 HERE = Path(__file__).parent
 TIE, WITHIN = 1e-10, 1 + 1e-12
@@ -58,21 +59,29 @@ def random_problem(seed):
 
 def every_design(content):
     """The loss, the use of the RESOURCES and n of each design within the limits."""
-    names, lists = list(dict.fromkeys(row["name"] for row in content["subsystems"])), []
+    names, tables = list(dict.fromkeys(row["name"] for row in content["subsystems"])), []
     for name in names:
         parts, options = [row for row in content["subsystems"] if row["name"] == name], []
         k, n_min, n_max, mix = (parts[0][key] for key in ("required", "n_min", "n_max", "mix"))
         for counts in itertools.product(range(n_max + 1), repeat=len(parts)):
             units = [part for part, count in zip(parts, counts, strict=True) for _ in range(count)]
-            if (k <= len(units) <= n_max or len(units) == n_min) and (mix or np.count_nonzero(counts) < 2):
+            if (max(k, n_min) <= len(units) <= n_max or len(units) == n_min) and (
+                mix or np.count_nonzero(counts) < 2
+            ):
                 working = np.ones(1)
                 for unit in units:
                     working = np.convolve(working, [1 - unit["reliability"], unit["reliability"]])
                 use = [sum(unit[key] for unit in units) for key in ("price", "weight", "power")]
-                options.append([working[:k].sum(), working[k:].sum(), *use, len(units)])
-        lists.append(np.array(options))
-    picks = np.indices([len(options) for options in lists]).reshape(len(lists), -1)
-    chosen = np.array([options[pick] for options, pick in zip(lists, picks, strict=True)])
+                owned = [
+                    (part, min(count, part.get("owned", 0)), count)
+                    for part, count in zip(parts, counts, strict=True)
+                ]
+                use[0] = sum(part["price"] * (count - kept) for part, kept, count in owned)
+                if all(part["price"] or "owned" not in part or kept == count for part, kept, count in owned):
+                    options.append([working[:k].sum(), working[k:].sum(), *use, len(units)])
+        tables.append(np.array(options))
+    picks = np.indices([len(options) for options in tables]).reshape(len(tables), -1)
+    chosen = np.array([options[pick] for options, pick in zip(tables, picks, strict=True)])
     use = chosen[:, :, 2:5].sum(axis=0)
     fits = (use <= np.array([content["limits"].get(name, math.inf) for name in RESOURCES]) * WITHIN).all(
         axis=1
@@ -98,8 +107,8 @@ def true_front(loss, spent):
     return amounts[falls], least[falls]
 
 
-def check_against_brute_force(seed):
-    content, draw = random_problem(seed), random.Random(seed)
+def check_against_brute_force(seed, make=random_problem):
+    content, draw = make(seed), random.Random(seed)
     problem, (loss, use, n) = rr.Problem.from_dict(content), every_design(content)
     cost, weight, _ = use.T
     if not len(loss):
@@ -169,10 +178,48 @@ def test_the_search_alone_equals_it_too(seed, monkeypatch):
     check_against_brute_force(seed)
 
 
+def random_mixes(seed):
+    """A few subsystems with many mixes, some of owned parts. Two in three are in series."""
+    draw, rows = random.Random(seed), []
+    names = [f"s{j}" for j in range(draw.choice([1, 2, 2, 3]))]
+    for name in names:
+        n_max = [8, 5, 3][len(names) - 1]
+        whole = {"name": name, "mix": True, "n_max": n_max, "required": draw.randint(1, n_max // 2 + 1)}
+        whole["n_min"] = draw.choice([0, whole["required"], whole["required"], whole["required"] + 1])
+        for part in range(3 if len(names) == 3 else 4):
+            r = draw.choice([draw.uniform(0.3, 0.99), draw.uniform(0.85, 0.95)])
+            price = round(-5 * math.log(1 - r) * draw.uniform(0.8, 1.2), 1)
+            row = {"part": f"p{part}", "reliability": r, "price": price, "weight": draw.randint(1, 9)}
+            if part and draw.random() < 0.2:
+                row |= {"owned": draw.randint(1, 2), "price": draw.choice([0, price])}
+            rows.append(whole | row | {"power": draw.uniform(0.1, 3)})
+    limits = {"power": math.inf}
+    for resource, most in zip(RESOURCES, (100, 45, 14), strict=True):
+        if draw.random() < 0.4:
+            limits[resource] = round(most * draw.uniform(0.4, 1), 1)
+    paths = [names] if seed % 3 else [names[:1], names[1:] or names]
+    return {"subsystems": rows, "paths": paths, "limits": limits}
+
+
+@pytest.fixture
+def short_lists(monkeypatch):
+    """Small problems then list their mixes as large ones do."""
+    monkeypatch.setattr(lists, "FEW_MIXES", 0)
+    monkeypatch.setattr(lists, "MANY_MIXES", 0)
+    monkeypatch.setattr(mixes, "FEW", 2)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_short_lists_of_mixes_equal_it_too(seed, short_lists):
+    check_against_brute_force(seed, random_mixes)
+
+
+@pytest.mark.parametrize("make", [random_problem, random_mixes])
 @pytest.mark.parametrize("seed", range(200, 240))
-def test_a_bound_holds_when_the_work_runs_out(seed, monkeypatch):
+def test_a_bound_holds_when_the_work_runs_out(seed, make, short_lists, monkeypatch):
     monkeypatch.setattr(search, "NARROW", 1)
-    content = random_problem(seed)
+    monkeypatch.setattr(shortlist, "WIDTHS", (2,))
+    content = make(seed)
     problem, (loss, use, _) = rr.Problem.from_dict(content), every_design(content)
     for algorithm in (rr.Exact(nodes=1), rr.Exact(seconds=0), "hybrid") if len(loss) else ():
         try:

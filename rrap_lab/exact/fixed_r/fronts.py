@@ -10,8 +10,10 @@ from rrap_core._plumbing.spacing import evenly, plotted
 from rrap_core.errors import InputError
 from rrap_core.model.algorithm import ALL
 from rrap_lab.exact.fixed_r.answers import JUST_UNDER, MERGING, Point, Prover, tying
-from rrap_lab.exact.fixed_r.tables import PERFECT, TIE, loss_of, snapped, undominated
+from rrap_lab.exact.fixed_r.shortlist import Shortlist
+from rrap_lab.exact.fixed_r.tables import loss_of, snapped, undominated
 from rrap_lab.exact.free_r.front_budgets import even_front
+from rrap_lab.exact.targets import PERFECT, TIE
 
 MOST_SEARCHED = 3000  # designs of a whole front that must be found one by one
 
@@ -30,7 +32,12 @@ def front(prover: Prover, target: float, count: int) -> list[Point]:
         return [
             Point(loss[row], table.use[row], system.numbers[table.choices[row]], loss[row]) for row in rows
         ]
-    top = prover.best()
+    return searched_front(prover, target, count)
+
+
+def searched_front(prover: Prover | Shortlist, target: float, count: int) -> list[Point]:
+    """The same, one design at a time."""
+    system, top = prover.system, prover.best()
     bottom = prover.cheapest(target) if top else None
     if top is None or bottom is None:
         return []
@@ -53,7 +60,8 @@ def front(prover: Prover, target: float, count: int) -> list[Point]:
         left = MOST_SEARCHED
         while points[-1].cost * JUST_UNDER > bottom.cost:
             # A search takes longer on a large system, and far longer if it ends with no proof.
-            left -= max(1 + len(system.least) // 30, 30 * (points[-1].bound < 0.99 * points[-1].loss))
+            unproved = points[-1].bound < 0.99 * points[-1].loss
+            left -= max(1 + len(system.least) // 30, 30 if unproved else 1)
             if left < 0:
                 raise _too_many()
             points.append(best(points[-1].cost * JUST_UNDER))
@@ -67,7 +75,7 @@ def _too_many() -> InputError:
     return InputError("the whole front is too large to list; ask for a number of points, or tighten a limit")
 
 
-def _untied(prover: Prover, point: Point, target: float) -> Point:
+def _untied(prover: Prover | Shortlist, point: Point, target: float) -> Point:
     """The cheapest design that ties with the best may in turn tie with a cheaper one."""
     for _ in range(10):
         if not (prover.easy and point.bound < point.loss and point.cost > 0):
@@ -83,7 +91,7 @@ def _untied(prover: Prover, point: Point, target: float) -> Point:
     return point
 
 
-def _sampled(prover: Prover, top: Point, target: float, count: int) -> list[Point]:
+def _sampled(prover: Prover | Shortlist, top: Point, target: float, count: int) -> list[Point]:
     """The best designs under limits on all the minimised resources, which fill their ranges evenly."""
     size = prover.system.minimised
     least = prover.system.least.sum(axis=0)[:size]

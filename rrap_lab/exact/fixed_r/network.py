@@ -94,9 +94,8 @@ class WaitAndSee:
         # The chance of working is counted as negative, so that less is always better.
         self.values = [np.tile([1.0, 0.0] if outcome == FAILED else [0.0, -1.0], (cells + 1, 1))]
         for stage in reversed(range(len(self.layers))):
-            spent = np.minimum(network.extra[stage] @ self.weights + 0.5 * bool(guide), cells + 1).astype(
-                np.int64
-            )
+            spent = network.extra[stage] @ self.weights + (0.5 if guide else 0.0)  # a bound must round down
+            spent = np.minimum(spent, cells + 1).astype(np.int64)
             self.values.insert(0, self._earlier(stage, spent, reach[stage][0] if guide else None))
         self.root = self.values[0][-1, 2]
 

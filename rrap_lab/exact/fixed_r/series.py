@@ -7,7 +7,8 @@ Losses add up. For any multipliers m >= 0, a design within the limits has
 Each term is at least its module's minimum, which gives a bound on all designs. What an option adds to that
 minimum is its reduced cost: a design that takes it has a loss of at least the bound plus that. So the search
 need only try the core, the options of low reduced cost. The same sum over the modules that are still open
-bounds a partial design, and it takes the best of many multipliers around the optimal ones.
+bounds a partial design, and it takes the best of many multipliers: all multiples of the optimal ones, and
+some around them.
 """
 
 import itertools
@@ -17,35 +18,48 @@ from functools import cache
 import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
-from rrap_lab.exact.fixed_r.tables import HOPELESS, Table, joined, loss_of, sum_of_later
+from rrap_lab.exact.fixed_r.hulls import Blend
+from rrap_lab.exact.fixed_r.tables import HOPELESS, ROUNDING, Table, joined, loss_of, sum_of_later
 
 
 class Series:
-    """The tables of modules in series, end to end."""
+    """The tables of modules in series, end to end. Another sum than the `loss` may take its place."""
 
-    def __init__(self, tables: list[Table]) -> None:
+    def __init__(self, tables: list[Table], loss: Floats | None = None) -> None:
         self.tables, self.sizes = tables, np.array([len(table.use) for table in tables])
         self.starts = self.sizes.cumsum() - self.sizes
-        self.loss = loss_of(*np.hstack([(table.fails, table.works) for table in tables]))
+        self.loss = loss_of(*np.hstack([(t.fails, t.works) for t in tables])) if loss is None else loss
         use = np.concatenate([table.use for table in tables])
         least = np.minimum.reduceat(use, self.starts)
         self.least, self.extra = least.sum(axis=0), (use - least.repeat(self.sizes, axis=0)).T.copy()
         self._met: list[Floats] = []  # designs, as their loss and their extra use
-        self._priced: tuple[bytes, Floats, float, Floats] = b"", self.least, 0.0, self.loss
+        self._priced: dict[bytes, tuple[Floats, float, Floats]] = {}
+
+    def priced(self, limits: Floats) -> tuple[Floats, float, Floats]:
+        """The best multipliers for these limits, their bound, and each option's reduced cost."""
+        if (key := limits.tobytes()) not in self._priced:
+            multipliers = self._multipliers(limits - self.least)
+            minima, reduced = self._reduced_costs(multipliers)
+            self._priced = {key: (multipliers, minima.sum() - multipliers @ (limits - self.least), reduced)}
+        return self._priced[key]
 
     def relaxed(self, limits: Floats, cutoff: float, width: int) -> "Core":
         """The core for a search of this width."""
-        slack = limits - self.least
-        if self._priced[0] != limits.tobytes():
-            multipliers = self._multipliers(slack)
-            minima, reduced = self._reduced_costs(multipliers)
-            self._priced = limits.tobytes(), multipliers, minima.sum() - multipliers @ slack, reduced
-        _, multipliers, bound, reduced = self._priced
+        slack, (multipliers, bound, reduced) = limits - self.least, self.priced(limits)
         most, excluded = max(0.0, cutoff * (1 + 1e-11) - bound), math.inf
         count = len(self.tables) + 2 * width
         if count < len(reduced) and (edge := np.partition(reduced, count)[count]) < most:
             most, excluded = edge, bound + edge
         return Core(self, np.flatnonzero(reduced <= most), reduced, multipliers, slack, excluded)
+
+    def turned(self, target: float, scale: float) -> "Series":
+        """The same with the roles changed: the loss is the first resource, and that over `scale` the loss."""
+        tables, spent = [], []
+        for table, loss in zip(self.tables, np.split(self.loss, self.starts[1:]), strict=True):
+            rows = np.flatnonzero(loss <= max(target, loss.min()))
+            tables.append(table.only(rows)._replace(use=np.column_stack([loss, table.use[:, 1:]])[rows]))
+            spent.append(table.use[rows, 0] / scale)
+        return Series(tables, np.concatenate(spent))
 
     def _reduced_costs(self, multipliers: Floats) -> tuple[Floats, Floats]:
         priced = self.loss + multipliers @ self.extra
@@ -128,6 +142,9 @@ class Core:
         ]
         self.rest, self.reserved = sum_of_later(minima), sum_of_later(least)
         self.start, self.sizes, self.excluded = np.zeros((1, 1)), [len(changes)] * len(minima), excluded
+        priced = [(table.use - use) @ multipliers for table, use in zip(self.tables, least, strict=True)]
+        self.blend = Blend(priced, self.losses)
+        self.rounding = ROUNDING * multipliers @ (slack + series.least)
 
     def extend(
         self, stage: int, states: Floats, old: Ints, new: Ints, spare: Floats, cutoff: float
@@ -135,12 +152,13 @@ class Core:
         loss, rest = states[:, 0].take(old) + self.losses[stage].take(new), self.rest[stage]
         rows = np.flatnonzero(loss + rest[0] - spare @ self.multipliers[0] <= cutoff)  # a first sift
         loss, spare = loss[rows], spare.take(rows, axis=0).T
-        bound = loss.copy()
-        for start in range(0, len(rows), 500):
-            bounds = self.multipliers @ spare[:, start : start + 500]
-            bound[start : start + 500] += np.subtract(rest[:, None], bounds, out=bounds).max(
-                axis=0, initial=0.0
-            )
+        later = self.blend.least_loss(stage, self.multipliers[0] @ spare + self.rounding)
+        for start in range(0, len(rows) if len(spare) > 1 else 0, 500):
+            batch = slice(start, start + 500)
+            bounds = self.multipliers @ spare[:, batch]
+            np.subtract(rest[:, None], bounds, out=bounds)
+            later[batch] = np.maximum(later[batch], bounds.max(axis=0))
+        bound = loss + later
         within = bound <= cutoff
         return rows[within], loss[within, None], bound[within]
 

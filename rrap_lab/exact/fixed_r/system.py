@@ -8,7 +8,6 @@ import numpy as np
 
 from rrap_core._plumbing.arrays import Floats
 from rrap_core.model.arrays import Arrays
-from rrap_core.model.laws import TOLERANCE
 from rrap_core.structure.evaluation import FAILED, chance_of
 from rrap_lab.exact.fixed_r.local_search import LocalSearch
 from rrap_lab.exact.fixed_r.merging import merged
@@ -16,10 +15,9 @@ from rrap_lab.exact.fixed_r.modules import Rows, deciding, members, modules, res
 from rrap_lab.exact.fixed_r.network import Network
 from rrap_lab.exact.fixed_r.search import Found, Search
 from rrap_lab.exact.fixed_r.series import Series
-from rrap_lab.exact.fixed_r.tables import PERFECT, ROUNDING, Table
+from rrap_lab.exact.fixed_r.tables import HOPELESS, ROUNDING, Table
 from rrap_lab.exact.fixed_r.work import Work
-
-WITHIN = 1 + 0.9 * TOLERANCE  # a limit is met up to this factor: a little less than the evaluator allows
+from rrap_lab.exact.targets import LEEWAY, PERFECT
 
 
 class System:
@@ -34,8 +32,9 @@ class System:
         starts, limits = a.first + a.n_min, np.minimum(a.limits, [budget] + [math.inf] * (len(a.limits) - 1))
         most = np.maximum.reduceat(a.use, starts).sum(axis=0)
         resources = list(dict.fromkeys([*minimised, 0, *np.flatnonzero(limits < most).tolist()]))
+        self.arrays, self.resources = a, resources
         self.minimised, self.deciding = len(minimised), len({*minimised, 0})
-        self.limits = np.minimum(limits, most)[resources] * WITHIN
+        self.limits = np.minimum(limits, most)[resources] * LEEWAY
         use = a.use[:, resources]
         self.least = np.minimum.reduceat(use, starts)
         self.slack = self.limits - self.least.sum(axis=0)
@@ -93,22 +92,41 @@ class System:
     def search(self, budgets: Sequence[float], cutoff: float, width: int, work: Work) -> Found:
         """The designs with a loss of at most `cutoff`, within `budgets` for the first resources."""
         limits = self._within(budgets)
-        if self._top is None and self.possible:
-            in_series = all(low == FAILED for _, low, _ in self.rows[2:])
-            self._top = Series(list(self.tables.values())) if in_series else Network(self.rows, self.tables)
-            self._local = LocalSearch(self._top, self.deciding) if isinstance(self._top, Network) else None
-        if self._top is None or (limits < self._top.least).any():
+        if (top := self._structure(limits)) is None:
             return Found(np.zeros(0), np.zeros((0, len(limits))), lambda rows: rows, math.inf)
-        return Search(self._top.relaxed(limits, cutoff, width), width, self.deciding, work).run(
-            limits, cutoff
-        )
+        return Search(top.relaxed(limits, cutoff, width), width, self.deciding, work).run(limits, cutoff)
+
+    def prices(self, budgets: Sequence[float]) -> Floats:
+        """In series: the loss that one more of each of the problem's resources would save."""
+        limits, prices = self._within(budgets), np.zeros(len(self.arrays.limits))
+        if isinstance(top := self._structure(limits), Series):
+            prices[self.resources] = top.priced(limits)[0]
+        return prices
+
+    def search_by_cost(self, cost: float, target: float, width: int, work: Work) -> Found | None:
+        """Cheap designs for a target, if the last search was in series, and one at this cost meets it."""
+        if not isinstance(self._top, Series) or not cost or target > HOPELESS:
+            return None
+        limits = np.append(target, self.limits[1:])
+        core = self._top.turned(target, cost).relaxed(limits, 1.0, width)
+        found = Search(core, width, self.deciding, work).run(limits, 1.0)
+        use = np.column_stack([found.loss * cost, found.use[:, 1:]])
+        return Found(found.use[:, 0], use, found.choices_of, 0.0)
 
     def search_locally(self, budgets: Sequence[float], work: Work, restarts: bool) -> Found | None:
         """Good designs, if the last search was on a network."""
         return self._local.run(self._within(budgets), work, restarts) if self._local else None
 
+    def _structure(self, limits: Floats) -> Series | Network | None:
+        """What is left to search. None if plainly no design is within the limits."""
+        if self._top is None and self.possible:
+            in_series = all(low == FAILED for _, low, _ in self.rows[2:])
+            self._top = Series(list(self.tables.values())) if in_series else Network(self.rows, self.tables)
+            self._local = LocalSearch(self._top, self.deciding) if isinstance(self._top, Network) else None
+        return self._top if self._top and (limits >= self._top.least).all() else None
+
     def _within(self, budgets: Sequence[float]) -> Floats:
         return np.minimum(
             self.limits,
-            [budget * WITHIN for budget in budgets] + [math.inf] * (len(self.limits) - len(budgets)),
+            [budget * LEEWAY for budget in budgets] + [math.inf] * (len(self.limits) - len(budgets)),
         )

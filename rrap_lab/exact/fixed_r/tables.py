@@ -8,8 +8,6 @@ import numpy as np
 from rrap_core._plumbing.arrays import Floats, Ints
 
 ROUNDING = 1e-13  # values that differ by less, in proportion, are equal but for the order of their sums
-TIE = 1e-10  # designs whose losses differ by less, in proportion, count as equal
-PERFECT = 1e-280  # a loss too near underflow to be worth lowering
 HOPELESS = 740.0  # the loss of whatever cannot work: exp(-740) is at the end of floating point
 
 

@@ -10,16 +10,11 @@ from rrap_core.model.laws import TOLERANCE
 from rrap_lab.exact.free_r.allocation import allocate
 from rrap_lab.exact.free_r.curves import losses_and_costs
 from rrap_lab.exact.free_r.front_budgets import JUST_UNDER
-from rrap_lab.exact.free_r.incumbent import LEEWAY, Incumbent, beats
-from rrap_lab.exact.free_r.instance import MARGIN, PERFECT, TIE, Instance, Solution, most_cost, usage
+from rrap_lab.exact.free_r.incumbent import Incumbent, beats
+from rrap_lab.exact.free_r.instance import Instance, Solution, most_cost, usage
+from rrap_lab.exact.targets import LEEWAY, MARGIN, PERFECT, TIE
 
 Improve = Callable[[Incumbent], float | None]  # improves the incumbent, and gives a lower bound on the loss
-
-
-def meets(point: Solution, target: float) -> bool:
-    """Whether a design's loss is within a target, as the evaluator holds a limit on reliability."""
-    last_bit = 1e-16 if target > 1e-16 and not point.multiplier else 0.0  # where no more money would help
-    return point.loss <= target + 0.9 * TOLERANCE * min(target, 1.0) + last_bit
 
 
 def _tie_with(point: Solution, target: float) -> float:
@@ -36,6 +31,14 @@ class Budgets:
         self.instance, self.limits, self.improve, self.checkpoint = inst, limits, improve, checkpoint
         self.least, self.most = usage(inst, cheapest)[0], most_cost(inst) * (1 + MARGIN)
         self.bottom = allocate(inst, cheapest, np.zeros(len(cheapest)), self.least)
+        self.highest = math.inf  # the most loss that the evaluator allows
+
+    def meets(self, point: Solution, target: float) -> bool:
+        """Whether a design's loss is within a target, but for rounding."""
+        slack = 0.9 * TOLERANCE * min(target, 1.0)
+        if target > 1e-16 and not point.multiplier:  # no more money would help, so the last bit counts too
+            slack += 1e-16
+        return point.loss <= min(target + slack, self.highest)
 
     def best(self, budget: float, starts: list[Solution]) -> Solution:
         limits = self.limits.copy()
@@ -88,11 +91,11 @@ class Budgets:
         if low == 0:  # halving on a log scale must start from the least that anything costs
             costs = self.instance.use[:, 0]
             low, below = costs[costs > 0].min(initial=self.most), self.best(0.0, [])
-        enough = below if meets(below, target) else self._trim(enough, target)
+        enough = below if self.meets(below, target) else self._trim(enough, target)
         while enough.cost * JUST_UNDER > low:
             budget = math.sqrt(low) * math.sqrt(enough.cost)
             point = self.best(budget, [below, enough])
-            if meets(point, target):
+            if self.meets(point, target):
                 enough = self._trim(point, target)
             else:
                 low, below = budget, point
@@ -100,18 +103,34 @@ class Budgets:
                 break
             point = self.best(enough.cost * JUST_UNDER, [below, enough])
             same = (point.n == enough.n).all() and point.loss > target * (1 - MARGIN)
-            if same or not meets(point, target):
+            if same or not self.meets(point, target):
                 break
             enough = self._trim(point, target)
         point = self.best(enough.cost, [enough])
         preferred = beats(self.instance, point, enough) and point.loss <= target * (1 - TOLERANCE)
         return point if preferred or point.loss <= enough.loss else enough._replace(bound=point.bound)
 
+    def cheapened(self, point: Solution, target: float) -> Solution:
+        """Where `cheapest` has no proof: ask afresh for a little less, until that misses the target.
+
+        Its searches start from known designs, and so look less far than one that starts from nothing.
+        """
+        for _ in range(10):
+            if (point.bound or 0.0) >= point.loss * (1 - 1e-3) or point.cost * JUST_UNDER <= self.least:
+                break
+            cheaper = self._trim(point, target)
+            if cheaper.cost > point.cost * (1 - 1e-6):
+                cheaper = self.best(point.cost * (1 - 1e-6), [])
+            if not self.meets(cheaper, target):
+                break
+            point = self.cheapest(target, cheaper)
+        return point
+
     def _trim(self, enough: Solution, target: float) -> Solution:
         """Lower the spend on one vector until it just meets the target, by Newton's method in a bracket."""
         low, aim = usage(self.instance, enough.n)[0], target * (1 - TOLERANCE)
         point = allocate(self.instance, enough.n, enough.t, low)
-        if meets(point, target):
+        if self.meets(point, target):
             return point
         point = enough
         while enough.loss <= aim and enough.cost > low * (1 + MARGIN):

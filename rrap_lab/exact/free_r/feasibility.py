@@ -3,17 +3,17 @@
 import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
-from rrap_core.model.problem import Problem
-from rrap_lab.exact.free_r.incumbent import LEEWAY
+from rrap_core.model.arrays import Arrays
 from rrap_lab.exact.free_r.instance import Instance, usage
 from rrap_lab.exact.refusals import limit_too_low, limits_conflict
+from rrap_lab.exact.targets import LEEWAY
 
 NODES = 20_000  # for one 0-1 programme
 
 
-def cheapest_vector(problem: Problem, inst: Instance) -> tuple[Ints, bool]:
+def cheapest_vector(names: tuple[str, ...], a: Arrays, inst: Instance) -> tuple[Ints, bool]:
     """The vector, and whether it is proved to be the cheapest. If there is none, raises InfeasibleError."""
-    names, limits = problem.resources, np.r_[np.inf, problem.arrays.limits[1:]]
+    limits = np.r_[np.inf, a.limits[1:]]
     least = np.minimum.reduceat(inst.use, inst.first[:-1]).sum(axis=0)
     for name, limit, need in zip(names, limits, least, strict=True):
         if need > limit * LEEWAY:
@@ -29,7 +29,7 @@ def cheapest_vector(problem: Problem, inst: Instance) -> tuple[Ints, bool]:
         proved &= finished
         if vector is not None:
             needs[names[k]] = usage(inst, vector)[k]
-    raise limits_conflict({names[k]: limits[k] for k in limited}, needs, proved and problem.arrays.complete)
+    raise limits_conflict({names[k]: limits[k] for k in limited}, needs, proved and a.complete)
 
 
 def _least(inst: Instance, resource: int, limits: Floats) -> tuple[Ints | None, bool]:

@@ -5,11 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
-from rrap_core.model.laws import TOLERANCE
 from rrap_lab.exact.free_r.allocation import allocate
-from rrap_lab.exact.free_r.instance import TIE, Instance, Solution, usage
-
-LEEWAY = 1 + 0.9 * TOLERANCE  # on a limit: a little less than the evaluator gives
+from rrap_lab.exact.free_r.instance import Instance, Solution, usage
+from rrap_lab.exact.targets import LEEWAY, TIE
 
 
 def beats(inst: Instance, one: Solution, other: Solution) -> bool:

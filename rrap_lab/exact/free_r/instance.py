@@ -19,10 +19,7 @@ from rrap_core.structure.evaluation import FAILED, WORKING
 from rrap_lab.exact.flows import in_series
 from rrap_lab.exact.free_r.symmetry import families
 
-TIE = 1e-10  # designs that differ by less, in proportion, count as equal
 CLOSE = 1e-7  # vectors that could gain less than this share are not told apart
-MARGIN = 1e-9  # for rounding, on every bound and before anything is ruled out
-PERFECT = 1e-280  # a loss too near underflow to be worth lowering
 TINY = 1e-300  # stands in for a chance of 0 under a logarithm
 HOPELESS = -math.log(TINY)  # the loss of a design that cannot work
 FAILS, WORKS = np.array([FAILED, WORKING])  # as plain numbers, Numba would compile `flows` once for each

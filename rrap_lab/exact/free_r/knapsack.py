@@ -11,8 +11,9 @@ import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.compiled import kernel
-from rrap_lab.exact.free_r.instance import MARGIN, PERFECT, Instance
+from rrap_lab.exact.free_r.instance import Instance
 from rrap_lab.exact.free_r.multipliers import BASE, DEAREST, UPGRADE, VALUE, Choices, best_multipliers
+from rrap_lab.exact.targets import MARGIN, PERFECT
 
 REDUCED_COST, MOST_MONEY, SHARES = range(3)  # what a vector sums; the shares start with the least money
 

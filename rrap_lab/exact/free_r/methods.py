@@ -6,15 +6,17 @@ import time
 
 from rrap_core.errors import InputError
 from rrap_core.model.algorithm import Effort
+from rrap_core.model.arrays import Arrays
 from rrap_core.model.problem import Problem
 from rrap_lab.exact.flows import in_series
 from rrap_lab.exact.free_r.branch_and_bound import branch_and_bound
 from rrap_lab.exact.free_r.convexity import in_pieces
 from rrap_lab.exact.free_r.incumbent import Incumbent
-from rrap_lab.exact.free_r.instance import MARGIN, new_instance
+from rrap_lab.exact.free_r.instance import new_instance
 from rrap_lab.exact.free_r.local_search import descend, explore
 from rrap_lab.exact.free_r.questions import FreeRSolver
 from rrap_lab.exact.free_r.series import VECTORS, solve_in_pieces, solve_series
+from rrap_lab.exact.targets import MARGIN
 
 MOST_IN_SERIES, MOST_IN_NETWORK = 100, 20  # subsystems, for `exact`
 QUICK_NETWORK = 12  # subsystems
@@ -24,11 +26,11 @@ NODES = 20_000  # for one design; halved each time that it is not enough, down t
 
 def is_quick(problem: Problem) -> bool:
     """Whether `auto` should take `exact` to it."""
-    return len(problem.names) <= (MOST_IN_SERIES if in_series(problem.arrays.nodes) else QUICK_NETWORK)
+    return len(problem.names) <= (MOST_IN_SERIES if in_series(problem.diagram) else QUICK_NETWORK)
 
 
 def check_size(problem: Problem) -> None:
-    size, nodes = len(problem.names), problem.arrays.nodes
+    size, nodes = len(problem.names), problem.diagram
     kind, most = ("a series system", MOST_IN_SERIES) if in_series(nodes) else ("a network", MOST_IN_NETWORK)
     if size > most:
         excess = f"{kind} of at most {most} subsystems, and {problem.name!r} has {size}"
@@ -40,13 +42,12 @@ def check_size(problem: Problem) -> None:
 
 
 def exact(
-    problem: Problem, effort: Effort, gap: float | None, nodes: int | None, seconds: float | None
+    problem: Problem, effort: Effort, arrays: Arrays, gap: float | None, nodes: int | None, deadline: float
 ) -> FreeRSolver:
     wanted = (gap or (1e-6 if len(problem.names) <= 20 else 1e-4)) - 2 * MARGIN
-    deadline = math.inf if seconds is None else time.monotonic() + seconds
-    allowed = nodes or (NODES if seconds is None else 10**12)
+    allowed = nodes or (NODES if deadline == math.inf else 10**12)
     generator = random.Random(0)  # exact ignores the seed
-    inst = new_instance(problem.arrays)
+    inst = new_instance(arrays)
     pieces = in_pieces(inst) if inst.series else None
 
     def late() -> bool:
@@ -69,11 +70,11 @@ def exact(
             allowed = nodes or max(allowed // 2, NODES // 20)
         return max(bound, known)
 
-    return FreeRSolver(problem, inst, effort, "exact", improve)
+    return FreeRSolver(problem, arrays, inst, effort, "exact", improve)
 
 
-def hybrid(problem: Problem, effort: Effort, stream: int, kicks: int) -> FreeRSolver:
-    generator, inst = random.Random(stream), new_instance(problem.arrays)
+def hybrid(problem: Problem, effort: Effort, arrays: Arrays, stream: int, kicks: int) -> FreeRSolver:
+    generator, inst = random.Random(stream), new_instance(arrays)
     pieces = in_pieces(inst) if inst.series else None
 
     def improve(incumbent: Incumbent) -> float | None:
@@ -85,4 +86,4 @@ def hybrid(problem: Problem, effort: Effort, stream: int, kicks: int) -> FreeRSo
         explore(incumbent, generator, round(restarts))
         return None
 
-    return FreeRSolver(problem, inst, effort, "hybrid", improve)
+    return FreeRSolver(problem, arrays, inst, effort, "hybrid", improve)

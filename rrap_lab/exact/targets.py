@@ -1,0 +1,26 @@
+"""Limits and targets in the solvers' terms, which follow the evaluator's."""
+
+import math
+
+import numpy as np
+
+from rrap_core._plumbing.arrays import Floats
+from rrap_core.model.laws import TOLERANCE
+
+LEEWAY = 1 + 0.9 * TOLERANCE  # a limit is met up to this factor: the evaluator's, less room for rounding
+MARGIN = 1e-9  # for rounding, on every bound and before anything is ruled out
+TIE = 1e-10  # designs that differ by less, in proportion, count as equal
+PERFECT = 1e-280  # a loss too near underflow to be worth lowering
+LAST_BIT = 2.0**-53  # of a reliability near 1
+
+
+def most_loss(reliability: float, leeway: float = LEEWAY, last_bit: float = LAST_BIT) -> float:
+    """The highest loss, -ln R, of a design that the evaluator holds to reach this reliability."""
+    if reliability < 0.5:
+        return -math.log(reliability) + (leeway - 1) if reliability else math.inf
+    return -math.log1p(-((1 - reliability) * leeway + last_bit))
+
+
+def as_bounds(losses: Floats) -> Floats:
+    """Lower bounds on the unreliability, from those on the loss."""
+    return -np.expm1(-np.where(losses > PERFECT, losses, 0.0)) * (1 - MARGIN)
