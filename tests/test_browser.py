@@ -20,23 +20,26 @@ playwright = pytest.importorskip("playwright.sync_api")
 
 PATIENCE = 600  # seconds, since the kernel may have to compile on a busy machine
 CELLS = [
-    "from pathlib import Path\n"
     "import rrap_core as rr\n"
+    "import rrap_lab as lab\n"
     "from rrap_core._plumbing.shipped import DATA\n"
-    "from rrap_lab.notebook.explore import choose_design, design_by_hand, watch_search\n"
-    "series, loop = rr.benchmark('series'), rr.load_problem(DATA / 'examples' / 'cooling_loop.toml')",
-    "design_by_hand(series)",
-    "watch_search(series, population=40, generations=200)",
-    "choose_design(rr.solve(loop, points=20))",
-    "import time\n"
-    "from rrap_core._plumbing.messages import notice\n"
+    "loop = rr.load_problem(DATA / 'examples' / 'cooling_loop.toml')",
+    "lab.explore.design_by_hand('series')",
+    "lab.explore.watch_search('series', population=40, generations=200)",
+    "lab.explore.choose_design(rr.solve(loop, points=20))",
+    "import os, time\n"
     "from rrap_core._plumbing.progress import shown_after_a_while\n"
-    "notice('take care')\n"
-    "notice('take care')\n"
-    "with shown_after_a_while('Solving'):\n"
-    "    while not (Path.cwd() / 'seen').exists():\n"
-    "        time.sleep(0.05)",
-    "rr.benchmark('brigde')",
+    "with shown_after_a_while('Solving') as step:\n"
+    "    while not os.path.exists('seen'):\n"
+    "        time.sleep(0.2)\n"
+    "        step()",
+    "lab.explore.design_by_hand('brigde')",
+]
+# Extensions that the explorers do not need, and that take seconds to load.
+UNUSED = ["jupyter_lsp", "jupyter_server_terminals", "notebook"]
+UNUSED += [
+    f"nbgrader.server_extensions.{part}"
+    for part in ("formgrader", "validate_assignment", "assignment_list", "course_list")
 ]
 SETTINGS = {
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
@@ -52,6 +55,9 @@ def private_environment(home):
         path = home / "JUPYTERLAB_SETTINGS_DIR" / "@jupyterlab" / f"{plugin}.jupyterlab-settings"
         path.parent.mkdir(parents=True)
         path.write_text(json.dumps(values), encoding="utf-8")
+    pages = home / "JUPYTER_CONFIG_DIR" / "labconfig" / "page_config.json"
+    pages.parent.mkdir(parents=True)
+    pages.write_text(json.dumps({"disabledExtensions": {"@jupyter/nbgrader": True}}), encoding="utf-8")
     paths = os.pathsep.join(filter(None, [str(PACKAGE.parent), os.environ.get("PYTHONPATH")]))
     environment = os.environ | {name: str(home / name) for name in folders} | {"PYTHONPATH": paths}
     environment.pop("MPLBACKEND", None)
@@ -90,7 +96,7 @@ def notebook_url(tmp_path):
         "--expose-app-in-browser",
         "--LabApp.extension_manager=readonly",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-        "--LanguageServerManager.autodetect=False",
+        *(f"--ServerApp.jpserver_extensions={name}=False" for name in UNUSED),
     ]
     with log.open("wb") as output:
         command = [sys.executable, "-m", "jupyterlab", *options]
@@ -143,11 +149,11 @@ def type_in(output, box, text):
     output.get_by_role("textbox").nth(box).press("Enter")
 
 
-def command(page, name):
-    page.evaluate("async name => { await window.jupyterapp.commands.execute(name) }", name)
+def command(page, name, **arguments):
+    page.evaluate("async call => { await window.jupyterapp.commands.execute(...call) }", [name, arguments])
 
 
-def test_a_notebook_is_used_saved_and_reopened(page, notebook_url, keep_picture, tmp_path):
+def test_explorers_are_used_restarted_saved_and_reopened(page, notebook_url, keep_picture, tmp_path):
     page.goto(notebook_url)
     page.wait_for_function(
         "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus === 'idle'",
@@ -159,13 +165,12 @@ def test_a_notebook_is_used_saved_and_reopened(page, notebook_url, keep_picture,
     outputs = page.locator(".jp-Notebook .jp-Cell-outputArea")
     hand, search, choice, slow, mistake = (outputs.nth(i) for i in range(1, 6))
     error = page.locator(".jp-RenderedText", has_text=re.compile("Traceback|Error"))
-    slow.get_by_text(re.compile(r"Solving: \d+ s")).or_(error).first.wait_for(timeout=1000 * PATIENCE)
+    slow.get_by_text(re.compile(r"Solving: \d+:\d+, step")).or_(error).first.wait_for(timeout=1000 * PATIENCE)
     assert error.all_inner_texts() == []
     (tmp_path / "seen").touch()
     shows(mistake, "did you mean 'bridge'?")
     assert len(mistake.inner_text().strip().splitlines()) == 2
-    assert slow.inner_text().strip() == "Notice: take care"
-    assert slow.locator('[data-mime-type$="stderr"]').count() == 0
+    playwright.expect(slow).not_to_contain_text("Solving", timeout=30_000)  # progress leaves nothing behind
 
     move(hand, "End", "It breaks these limits")  # ten units in the first subsystem
     for box, text in enumerate(["3", "0.7793", "2", "0.8718", "2", "0.9028", "3", "0.7114", "3", "0.7877"]):
@@ -206,11 +211,16 @@ def test_a_notebook_is_used_saved_and_reopened(page, notebook_url, keep_picture,
         assert output.get_by_role("slider").count() == 0
     keep_picture(page, "restarted")
 
+    page.evaluate("window.jupyterapp.shell.currentWidget.content.activeCellIndex = 2")
+    command(page, "notebook:run-all-above")
+    shows(hand, "It meets the limits")
+    move(hand, "End", "It breaks these limits")
+    assert "wake it" not in hand.inner_text() and "wake it" in search.inner_text()
+
     command(page, "docmanager:save")
     page.evaluate("async () => { await window.jupyterapp.shell.currentWidget.sessionContext.shutdown() }")
-    saved = nbformat.read(tmp_path / "explorers.ipynb", 4).cells[4].outputs
-    assert [output.get("text") or output.data for output in saved] == ["Notice: take care\n", {}]
-    page.goto(notebook_url)
+    page.evaluate("window.jupyterapp.shell.currentWidget.dispose()")
+    command(page, "docmanager:open", path="explorers.ipynb")
     page.get_by_text("model not found").first.wait_for(state="attached")
     keep_picture(page, "reopened")
     assert all("wake it" in output.inner_text() for output in (hand, search, choice))
