@@ -3,11 +3,13 @@
 import html
 from collections.abc import Callable
 from functools import cache
-from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+from matplotlib.text import Text
 
 from rrap_core.errors import InputError
 from rrap_core.model.design import Design
@@ -29,6 +31,7 @@ from rrap_lab.show import numbers
 from rrap_lab.show.style import BLUE, INK, RED, height, legend_below, panels, plain_label
 
 PAGE = 10  # subsystems whose sliders show at once
+OFF_THE_SCALE = 2  # as a share of a limit
 
 
 class _Hand:
@@ -36,7 +39,8 @@ class _Hand:
 
     def __init__(self, design: Design) -> None:
         self.limits = list(slack(design).index)
-        self.figure, (self.ax, *others) = panels(2 if self.limits else 1, size=(3.7, 2.9))
+        self.figure, axes = panels(2 if self.limits else 1, size=(3.7, 2.9))
+        self.ax = axes[0]
         backdrop(self.ax, design.problem, design)
         (self.gap,) = self.ax.plot([], [], ":", color=INK, label="distance at equal cost")
         (self.star,) = self.ax.plot(
@@ -44,12 +48,14 @@ class _Hand:
         )
         self.star.set_in_layout(False)
         legend_below(self.figure)
-        self.bars, self.labels, self.ends = list[Any](), list[Any](), list[Any]()
-        for ax in others:
-            rows = range(len(self.limits))
+        self.bars: list[Rectangle] = []
+        self.labels: list[Text] = []
+        self.moving: list[Artist] = [self.gap, self.star]
+        if self.limits:
+            ax, rows = axes[1], range(len(self.limits))
             self.bars = list(ax.barh(rows, 0, height=0.35))
             self.labels = [ax.text(0.01, row - 0.25, "", fontsize=9) for row in rows]
-            self.ends = [ax.axvline(1, color=INK, linewidth=1)]
+            self.moving += [*self.bars, *self.labels, ax.axvline(1, color=INK, linewidth=1)]
             ax.set(xlim=(0, 1.3), ylim=(len(rows) - 0.5, -0.7), yticks=[], xlabel="share of the limit used")
             ax.grid(False)
 
@@ -64,7 +70,11 @@ class _Hand:
             past = spare < 0 and not design.feasible
             if past:
                 broken.append(measure if limit == "reliability" else limit)
-            bar.set(width=min(value / bound, 2) if bound else 2 * past, color=RED if past else BLUE)
+            if bound:
+                bar.set_width(min(value / bound, OFF_THE_SCALE))
+            else:
+                bar.set_width(OFF_THE_SCALE if past else 0)
+            bar.set_color(RED if past else BLUE)
             name = f"un{measure}" if limit == "reliability" else plain_label(limit)
             label.set_text(f"{name} {numbers.figure(value, 4)} of {numbers.figure(bound, 4)}")
 
@@ -79,7 +89,7 @@ class _Hand:
         least = least_unreliability(design.problem, np.array([cost]))[0] if design.feasible else np.nan
         self.gap.set_data([cost, cost], np.array([y_shown, height(self.ax, 1 - least, least)]))
 
-        verdict = f"It breaks {'these limits' if broken[1:] else 'a limit'}: {', '.join(broken)}."
+        verdict = f"It breaks {'these limits' if len(broken) > 1 else 'a limit'}: {', '.join(broken)}."
         if design.feasible:
             share = excess(design.problem, np.array([cost]), np.array([design.unreliability]))[0]
             verdict = f"It meets the limits, and fails {more_often(share)} the front's design of equal cost."
@@ -128,7 +138,8 @@ def _with_a_spare(problem: Problem) -> Design:
     a, options = problem.arrays, []
     for j, required in enumerate(a.required):
         offered = np.arange(a.n_min[j], a.n_max[j] + 1)
-        options.append(next(iter(offered[a.units[a.first[j] + offered] > required]), offered[-1]))
+        spared = offered[a.units[a.first[j] + offered] > required]
+        options.append(spared[0] if len(spared) else offered[-1])
     return Designs(problem, np.array([options]), np.clip([[0.8]], a.r_min, a.r_max))[0]
 
 
@@ -159,9 +170,10 @@ class _Row(widgets.HBox):
         r = float(np.clip(np.nan_to_num(start.r[j], nan=0.8), low, high))
         self.quality = TypedSlider("r", _round_reliabilities(low, high, r), r, _typeable, between=True)
 
-        controls: list[widgets.Widget] = [*self.mixture.values()] or [self.units]
-        if not subsystem.mixes:
-            controls.append(self.part if subsystem.catalogue else self.quality)
+        if subsystem.mixes:
+            controls: list[widgets.Widget] = list(self.mixture.values())
+        else:
+            controls = [self.units, self.part if subsystem.catalogue else self.quality]
         if subsystem.strategy == "choose":
             controls.append(self.strategy)
         for control in controls:
@@ -203,7 +215,7 @@ def design_by_hand(problem: Problem | str, start: Design | None = None) -> widge
         first = problem.evaluate(start.n, start.r)
     choices = list(zip(first.parts, first.r, first.strategy, strict=True))
     view, status, rows = _Hand(first), widgets.HTML(), widgets.VBox()
-    screen = Screen(view.figure, [view.gap, view.star, *view.bars, *view.labels, *view.ends])
+    screen = Screen(view.figure, view.moving)
 
     def update() -> None:
         for j in page.value:
@@ -223,7 +235,8 @@ def design_by_hand(problem: Problem | str, start: Design | None = None) -> widge
     def turn() -> None:
         rows.children = [row(j) for j in page.value]
 
-    pages = [range(len(problem.names))[j : j + PAGE] for j in range(0, len(problem.names), PAGE)]
+    count = len(problem.names)
+    pages = [range(j, min(j + PAGE, count)) for j in range(0, count, PAGE)]
     page = widgets.Dropdown(
         options=[(f"{p[0] + 1} to {p[-1] + 1}", p) for p in pages], description="subsystems"
     )

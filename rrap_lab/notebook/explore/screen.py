@@ -117,7 +117,7 @@ class TypedSlider(widgets.HBox):
                 note += f" For a percentage, type {text}%."
         else:
             self.value = number if self.between else self.stops[self._nearest(number)]
-            if self.value != number:
+            if not self.between and self.value != number:
                 note = f"{text} is not on offer, and {self.show(self.value)} is the nearest."
         self._follow_value()  # the box never shows a value that is not in use
         if note:
