@@ -117,6 +117,7 @@ def test_a_question_with_no_answer_is_refused_and_not_changed(slider, typed, rea
     explorer.children[slider].box.value = typed
     assert re.search(f"No design: .*{reason}", words(explorer))
     assert explorer.answer is before and explorer.children[1].box.value == "0.9"
+    assert len(explorer.children[slider].children) == 2  # the slider adds no note of its own
     explorer.children[0].box.value = "1e6"
     assert explorer.answer.budget == 1e6 and "No design:" not in words(explorer)
 
