@@ -57,10 +57,10 @@ def score_front(problem: Problem, cost: Floats, q: Floats) -> dict[str, float]:
     return _scorer(problem)(cost, q) if len(cost) else WORST
 
 
-def _run_fronts(
+def run_fronts(
     results: Results, problem: str, algorithms: Iterable[str]
 ) -> Iterator[tuple[str, int, Floats, Floats]]:
-    members = results._members[results._problem_name(problem)]
+    members = results._members[problem]
     members = members.loc[members["feasible"], ["algorithm", "run", "cost", "reliability", "unreliability"]]
     values = members[["cost", "reliability", "unreliability"]].to_numpy()
     places = members.groupby(["algorithm", "run"]).indices
@@ -77,7 +77,7 @@ def score_runs(results: Results) -> pd.DataFrame:
         results._scores = pd.DataFrame(
             {"problem": name, "algorithm": algorithm, "run": run, **score_front(problem, cost, q)}
             for name, problem in results.problems.items()
-            for algorithm, run, cost, q in _run_fronts(results, name, results.algorithms)
+            for algorithm, run, cost, q in run_fronts(results, name, results.algorithms)
         )
     return results._scores.copy()
 
@@ -104,16 +104,3 @@ def _with_one_design(results: Results) -> tuple[str, ...]:
             for (algorithm, _), size in distinct.value_counts(["algorithm", "run"]).items():
                 most[algorithm] = max(most[algorithm], size)
     return tuple(name for name in others if most[name] == 1)
-
-
-def attainment(results: Results, problem: str, algorithm: str, percent: float = 50) -> Floats:
-    """Rows of (cost, unreliability): the staircase that `percent` of an algorithm's runs reach or better."""
-    import moocore
-
-    runs = [np.column_stack([c, q]) for _, _, c, q in _run_fronts(results, problem, [algorithm])]
-    found = [points for points in runs if len(points)]
-    needed = int(np.ceil(percent / 100 * len(runs)))  # runs that found nothing count, and reach nothing
-    if needed > len(found):
-        return np.zeros((0, 2))
-    sets = np.repeat(np.arange(len(found)), [len(points) for points in found])
-    return moocore.eaf(np.concatenate(found), sets=sets, percentiles=[100 * needed / len(found)])[:, :2]

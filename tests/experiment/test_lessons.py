@@ -5,6 +5,7 @@ import re
 import nbformat
 import pandas as pd
 import pytest
+from papermill import inspect_notebook
 
 import rrap_core as rr
 import rrap_lab as lab
@@ -62,3 +63,8 @@ def test_the_manuals_climbers_end_feasible(problem):
     page = (NOTEBOOKS.parent / "docs" / "your-algorithm.md").read_text(encoding="utf-8")
     exec(re.search(r"```python\n(.*?return n, r\n)", page, re.DOTALL)[1], names := {})
     assert len(rr.solve(problem, names["climbers"], population=20, generations=200)) > 0
+
+
+def test_papermill_knows_the_sweeps_parameters():
+    named = {"problems", "swept", "factors", "runs", "generations", "population", "seed", "runs_file"}
+    assert named <= inspect_notebook(NOTEBOOKS / "12_sweep_a_parameter.ipynb").keys()

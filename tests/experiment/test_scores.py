@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
+from rrap_lab._released.experiment.scores import attainment
 from rrap_lab.experiment.comparison import compare
 from rrap_lab.experiment.convergence import progress
 from rrap_lab.experiment.reference_front import least_unreliability
-from rrap_lab.experiment.scores import attainment, score_front
+from rrap_lab.experiment.scores import score_front
 from rrap_lab.experiment.statistics import superiority
 from rrap_lab.paper.shares import on_pooled_front, share_groups
 

@@ -8,8 +8,8 @@ import pytest
 import rrap_core as rr
 from rrap_core.study import factorial
 from rrap_core.views import paper_figures, score_figures
+from rrap_lab._released.experiment.scores import attainment
 from rrap_lab.experiment.convergence import progress
-from rrap_lab.experiment.scores import attainment
 from rrap_lab.paper.figures import label_log_axis
 from rrap_lab.paper.printed_tables import beside_table5, printed
 from rrap_lab.show import style

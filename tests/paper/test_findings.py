@@ -15,8 +15,8 @@ import rrap_core as rr
 from rrap_core._plumbing.shipped import DATA, NOTEBOOKS
 from rrap_core.registry import PAPER_ALGORITHMS
 from rrap_lab import paper, settings, style
+from rrap_lab._released.experiment.scores import attainment
 from rrap_lab.experiment.paper_study import PAPER_PROBLEMS
-from rrap_lab.experiment.scores import attainment
 from rrap_lab.paper import claims, factorial, findings, readings
 from rrap_lab.paper.findings import wording
 

@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from rrap_core.model.front import Front
+from rrap_lab._released.experiment.scores import attainment
 from rrap_lab.experiment.reference_front import position, true_front
 from rrap_lab.experiment.results import Results
-from rrap_lab.experiment.scores import attainment
 from rrap_lab.paper.figures import LEAST_EXCESS, label_log_axis, legible
 from rrap_lab.paper.selection import Runs, stand_ins
 from rrap_lab.show.style import (

@@ -1,0 +1,1 @@
+"""What released programs still call of `rrap_lab.experiment`."""
