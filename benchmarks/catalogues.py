@@ -6,6 +6,7 @@ Our time always runs from `Problem.from_dict` to the answer. A peer's leaves out
 import itertools
 import math
 import os
+import random
 import resource
 import subprocess
 import sys
@@ -124,8 +125,45 @@ def one_front(size):
     print(seconds, peak_megabytes(), len(front), front.gap)
 
 
+def quotes(size, kinds, seed):
+    """Subsystems in series, whose better parts cost more, give or take 15%."""
+    draw, rows = random.Random(seed), []
+    for j in range(size):
+        price, mtbf = 10 ** draw.uniform(0.5, 3.3), 10 ** draw.uniform(4.5, 6.3)
+        for part in range(kinds):
+            grade = draw.uniform(1, 4)
+            quote = round(price * grade**0.8 * draw.uniform(0.85, 1.15), 2)
+            rows.append({"name": f"s{j}", "part": f"p{part}", "price": quote, "mtbf": round(mtbf * grade)})
+    return {"subsystems": rows, "mission_time": 3000, "mix": True}
+
+
+def one_target(size, kinds, seeds):
+    """Each seed is solved under each cap in turn."""
+
+    def solved(content, n_max):
+        return timed(lambda: rr.cheapest_design(rr.Problem.from_dict(content, n_max=n_max), 0.999))
+
+    solved(quotes(5, kinds, 0), 10)  # loads what it needs
+    found = [[solved(quotes(size, kinds, seed), n_max) for n_max in (4, 10, 100)] for seed in range(seeds)]
+    rows = {}
+    for n_max, results in zip((4, 10, 100), zip(*found, strict=True), strict=True):
+        seconds = np.array([result[0] for result in results])
+        rows[f"n_max = {n_max}"] = {
+            "proved": sum(design.gap is not None and design.gap <= 1e-6 for _, design in results),
+            "median seconds": np.median(seconds),
+            "slowest over median": seconds.max() / np.median(seconds),
+            "time over n_max = 10": seconds.sum() / sum(row[1][0] for row in found),
+            "most such ratio": max(seconds / [row[1][0] for row in found]),
+        }
+    print(f"{pd.DataFrame(rows).T.to_string(float_format='{:.3g}'.format)}\npeak MB {peak_megabytes():.0f}")
+
+
+def targets(size, kinds):
+    return in_own_process(__file__, "one_target", str(size), str(kinds), "20")[0].rstrip()
+
+
 def fronts():
-    rows = {size: in_own_process(__file__, str(size))[0].split() for size in (20, 200, 2000)}
+    rows = {size: in_own_process(__file__, "one_front", str(size))[0].split() for size in (20, 200, 2000)}
     table = pd.DataFrame(rows, ["seconds", "peak MB", "designs", "widest gap"]).T.astype(float)
     return table.to_string(float_format="{:.3g}".format)
 
@@ -169,6 +207,8 @@ def main():
     for title, part in {
         "Fyffe's 33 problems, with mixing": fyffe,
         "100 subsystems in series, 3 parts each, mixed, under three limits": three_limits,
+        "100 subsystems of 10 parts, mixed, for a target, over 20 seeds": partial(targets, 100, 10),
+        "The same with 10 subsystems of 8 parts": partial(targets, 10, 8),
         "Networks of 5 to 12 subsystems, with 2 to 6 parts each, mixed, under two limits": networks,
         "A front of 100 designs, by the number of subsystems of a series-parallel list": fronts,
         "A first `rrap solve parts.csv --target 0.999`, over importing pandas": first_run,
@@ -177,4 +217,7 @@ def main():
 
 
 if __name__ == "__main__":
-    one_front(int(sys.argv[1])) if sys.argv[1:] else main()
+    if sys.argv[1:]:  # a part that measures its peak memory, in a process of its own
+        {"one_front": one_front, "one_target": one_target}[sys.argv[1]](*map(int, sys.argv[2:]))
+    else:
+        main()

@@ -1,6 +1,9 @@
 """The options worth having where there is a choice: those within the limits that no other dominates."""
 
+import math
 from collections.abc import Sequence
+from functools import lru_cache
+from itertools import combinations
 
 import numpy as np
 
@@ -72,6 +75,18 @@ def worth_having(offer: Offer, room: Floats, matters: Bools, mixes: Ints | None 
     return Options._make(column.take(rows, axis=0) for column in found)
 
 
+def most_units(offer: Offer, room: Floats) -> int:
+    """No mix that fits has more."""
+    fit = [left / use for left, use in zip(room.tolist(), offer.unit_use.min(axis=0), strict=True) if use]
+    return int(min(max(min(fit, default=math.inf), 0) + offer.owned.sum(), offer.subsystem.n_max))
+
+
+@lru_cache(maxsize=256)
+def _every_mix(kinds: int, least: int, most: int) -> Ints:
+    counts = np.diff(list(combinations(range(most + kinds), kinds)), prepend=-1) - 1  # by stars and bars
+    return counts[(counts.max(axis=1) < counts.sum(axis=1)) & (counts.sum(axis=1) >= least)]
+
+
 def _mixes(offer: Offer, room: Floats, matters: Bools, allowance: int) -> tuple[Ints, bool]:
     """The counts of several parts that fit, built up one part at a time, and whether none was skipped.
 
@@ -79,6 +94,9 @@ def _mixes(offer: Offer, room: Floats, matters: Bools, allowance: int) -> tuple[
     units working, uses no more, leaves as much room under n_max, and is as near to n_min.
     """
     required, kinds, complete = offer.subsystem.required, len(offer.kinds), True
+    if math.comb((longest := most_units(offer, room)) + kinds, kinds) <= FEW_MIXES and not offer.owned.any():
+        counts = _every_mix(kinds, offer.least, longest)
+        return counts[(counts @ offer.unit_use <= room).all(axis=1)], True
     allowance = max(1000, allowance * 10 // max(10, kinds + 2 * required))  # wide rows take more memory
     counts, units, use = np.zeros((1, kinds), np.int64), np.zeros(1, np.int64), np.zeros((len(room), 1))
     for part, unit_use in enumerate(offer.unit_use[:, :, None]):

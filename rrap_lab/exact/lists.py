@@ -7,7 +7,7 @@ import numpy as np
 
 from rrap_core._plumbing.arrays import Floats
 from rrap_core.model.arrays import Arrays
-from rrap_core.model.listing import rooms, worth_having
+from rrap_core.model.listing import most_units, rooms, worth_having
 from rrap_core.model.problem import Problem
 from rrap_lab.exact.fixed_r.mixes import Wanted, list_mixes
 from rrap_lab.exact.flows import in_series
@@ -26,15 +26,12 @@ def can_be_priced(problem: Problem) -> bool:
 
 def count_mixes(problem: Problem) -> float:
     """At most how many mixes fit in any subsystem. One with several required units counts for more."""
-    offers, count = problem.offers, 0
-    if not any(offer.subsystem.mixes for offer in offers):
-        return 0
-    for offer, room in zip(offers, rooms(offers, problem.limit_vector()).tolist(), strict=True):
-        if offer.subsystem.mixes:
-            fit = [left / use for left, use in zip(room, offer.unit_use.min(axis=0), strict=True) if use]
-            most = int(min(max(min(fit, default=math.inf), 0) + offer.owned.sum(), offer.subsystem.n_max))
-            count = max(count, math.comb(most + len(offer.kinds), most) * offer.subsystem.required**2)
-    return count
+    offers, counts = problem.offers, [0]
+    if any(offer.subsystem.mixes for offer in offers):
+        for offer, room in zip(offers, rooms(offers, problem.limit_vector()), strict=True):
+            most = most_units(offer, room) if offer.subsystem.mixes else 0
+            counts.append(math.comb(most + len(offer.kinds), most) * offer.subsystem.required**2)
+    return max(counts)
 
 
 def within_reach(

@@ -66,11 +66,7 @@ class Questions:
     method: Callable[[Problem, Effort, Arrays | None], Solver]
 
     def front(self) -> Outcome:
-        question = Question(self.effort.minimise)
-        try:
-            return self._asked(self.problem, question)
-        except NoDesign as miss:
-            return self._second_look(question, miss.proved)
+        return self._answer(Question(self.effort.minimise))
 
     def best_design(self, budget: float) -> Outcome:
         return self._answer(Question(budget=budget))
@@ -89,10 +85,14 @@ class Questions:
         try:
             outcome = self._asked(problem, question)
         except NoDesign as miss:
-            if miss.proved or not (rivals := self._of_narrower(problem, question, tried)):
+            if (
+                miss.proved
+                or question.is_front
+                or not (rivals := self._of_narrower(problem, question, tried))
+            ):
                 raise
             return _outcome(min(rivals, key=question.badness), None)
-        if not (problem.has_choice or has_free_r(problem)):
+        if question.is_front or not (problem.has_choice or has_free_r(problem)):
             return outcome
         design = _design(problem, outcome)
         if design.gap is not None and design.gap <= PROVED:

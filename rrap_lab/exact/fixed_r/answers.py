@@ -105,22 +105,19 @@ class Prover:
             point = self._first(found, target) if len(found.loss) else None
         if point is None or point.loss > target:
             return None
-        point, ruled_out = self._proved_cheapest(point, target)
+        point = self._cheapest_from(point, target)
         for _ in range(10):  # with no proof, it must at least agree with the best design for a little less
-            if ruled_out >= target * (1 - self.gap) or not point.cost or self.widths == [NARROW]:
+            if point.bound >= point.loss * (1 - self.gap) or not point.cost or self.widths == [NARROW]:
                 break
             cheaper = self.best(point.cost * JUST_UNDER)
             if cheaper is None or cheaper.loss > target:
                 break
-            point, also = self._proved_cheapest(cheaper, target)
-            ruled_out = max(ruled_out, also)
-        if ruled_out < target < math.inf:  # a cheaper design may meet the target, so the gap must show it
-            ruled_out *= point.loss / target
-        return point._replace(bound=min(ruled_out, point.loss))
+            point = self._cheapest_from(cheaper, target)
+        return point
 
-    def _proved_cheapest(self, point: Point, target: float) -> tuple[Point, float]:
-        """From a design that meets the target: the cheapest found, and a bound on those not seen."""
-        unseen = 0.0
+    def _cheapest_from(self, point: Point, target: float) -> Point:
+        """The cheapest design that is found, given one that meets the target."""
+        bound = unseen = 0.0
         for width, work in self._widening():
             cheap = self.system.search_by_cost(point.cost, target, width, work)
             if cheap and (cheap.loss <= target).any():
@@ -129,13 +126,16 @@ class Prover:
                 point = self._cheapened(point, target)
             found = self.system.search([point.cost], target, width, work)
             point = self._first(found, target) if len(found.loss) else point
+            bound = max(bound, point.bound if len(found.loss) else min(found.bound, target))
             unseen = max(unseen, found.bound)
             # A small gap in the loss can hide a saving, so at the usual gap a wide search is tried as well.
             if self._enough(found, width, target) and (unseen >= target or width > WIDE or self.gap > 1e-6):
                 break
             if width == self.second and found.bound < LOOSE * target < math.inf:
                 point = self._cheapened(point, target, locally=True)
-        return point, unseen
+        if unseen < target < math.inf:  # a cheaper design may meet the target, so the gap must show it
+            bound = min(bound, point.loss * unseen / target)
+        return point._replace(bound=min(bound, point.loss))
 
     def _widening(self) -> Iterator[tuple[int, Work]]:
         """The widths to try for one design, until its work is spent."""

@@ -52,30 +52,30 @@ def list_mixes(
     """Their counts, and the least value of any that `width` had no room for, or else infinity."""
     required, price = offer.subsystem.required, offer.unit_use @ wanted.prices
     credit = offer.owned * offer.unit_use[:, 0] * wanted.prices[0]  # what a part's owned units save
-    parts = _useful(offer, wanted.matters)
-    most = _most_units(offer, wanted, parts, credit.sum())
+    parts, most = _useful(offer, wanted.matters), offer.subsystem.n_max
+    if cheapest := float(price[parts].min()):
+        most = int(min(most, float(wanted.value + credit.sum()) / cheapest / UNDER))
     working = _binomial(offer.works, offer.fails, most, required)
-    alone = (_loss(working.sum(axis=2)) + price[:, None] * np.arange(most + 1))[:, min(offer.least, most) :]
-    parts = parts[
-        np.lexsort((alone.min(axis=1)[parts], credit[parts] == 0))
-    ]  # the best buys leave least open
-    mixes = _Partial(
-        np.zeros((1, len(price)), np.int64), np.eye(1, required), 0 * offer.unit_use[:1], price[:1]
-    )
+    alone = _loss(working.sum(axis=2)) + price[:, None] * np.arange(most + 1)
+    alone = alone[parts, min(offer.least, most) :].min(axis=1)
+    parts = parts[np.lexsort((alone, credit[parts] == 0))]  # with the best buys first, least is left open
+    nothing = np.zeros((1, len(price)), np.int64)
+    mixes = _Partial(nothing, np.eye(1, required), np.zeros((1, len(wanted.room))), np.zeros(1))
     skipped, batch = math.inf, max(1, BATCH // ((most + 1) * (required + len(price))))
     for step, part in enumerate(parts):
         later, found = parts[step + 1 :], []
         rest = _Rest(offer, price[later], offer.fails[later], most)
         for start in range(0, len(mixes.bound), batch):
+            checkpoint()
             more = _extended(offer, wanted, mixes.only(slice(start, start + batch)), part, working[part])
-            bound = (rest.least_value(more, checkpoint) + more.use @ wanted.prices) * UNDER - credit[
-                later
-            ].sum()
+            bound = (rest.least_value(more) + more.use @ wanted.prices) * UNDER - credit[later].sum()
             found.append(more._replace(bound=bound).only(bound < wanted.value))
             if sum(len(some.bound) for some in found) > 2 * width or start + batch >= len(mixes.bound):
-                kept, dropped = _most_promising(offer, wanted, found, width)
+                kept, dropped = _promising(offer, wanted, found, width)
                 found, skipped = [kept], min(skipped, dropped)
-        mixes = found[0] if found else mixes
+        mixes = found[0]
+        if not len(mixes.bound):
+            break
     return mixes.counts[mixes.counts.max(axis=1) < mixes.counts.sum(axis=1)], skipped
 
 
@@ -86,14 +86,6 @@ def _useful(offer: Offer, matters: Bools) -> Ints:
     if len(bought):
         useful[bought] = undominated(rows[bought])
     return np.flatnonzero(useful)
-
-
-def _most_units(offer: Offer, wanted: Wanted, parts: Ints, credit: float) -> int:
-    """No mix that is wanted has more."""
-    most = offer.subsystem.n_max
-    if cheapest := (offer.unit_use[parts] @ wanted.prices).min():
-        most = int(min(most, (wanted.value + credit) / cheapest / UNDER))
-    return most
 
 
 def _binomial(works: Floats, fails: Floats, most: int, required: int) -> Floats:
@@ -126,9 +118,7 @@ def _extended(offer: Offer, wanted: Wanted, mixes: _Partial, part: int, working:
     return _Partial(counts, few_work, use[old, new], mixes.bound[old])
 
 
-def _most_promising(
-    offer: Offer, wanted: Wanted, found: list[_Partial], width: int
-) -> tuple[_Partial, float]:
+def _promising(offer: Offer, wanted: Wanted, found: list[_Partial], width: int) -> tuple[_Partial, float]:
     """Up to `width` undominated mixes, and the lowest bound of any others."""
     mixes = _Partial(*map(np.concatenate, zip(*found, strict=True)))
     if len(mixes.bound) > FEW:
@@ -170,9 +160,8 @@ class _Rest:
             self.too_few = working.cumsum(axis=2)[:, :, ::-1].transpose(1, 2, 0)  # over (units, k, grade)
             self.prices = grades[:-1]
 
-    def least_value(self, mixes: _Partial, checkpoint: Callable[[], None]) -> Floats:
+    def least_value(self, mixes: _Partial) -> Floats:
         """A lower bound on each one's final loss plus the price of what is added."""
-        checkpoint()
         units, fails = mixes.counts.sum(axis=1), mixes.few_work.sum(axis=1)
         least = np.where(units >= self.least, _loss(fails), math.inf)
         if self.hull and mixes.few_work.shape[1] == 1:
@@ -192,7 +181,6 @@ class _Rest:
             if low < high:
                 slope = (dearer - price) / (high - low)
                 gain = np.clip(math.log(max(slope, 5e-324)) - log_fails, places * low, places * high)
-                least = np.minimum(
-                    least, fails * np.exp(gain) + places * price + slope * (places * high - gain)
-                )
+                spent = places * price + slope * (places * high - gain)
+                least = np.minimum(least, fails * np.exp(gain) + spent)
         return least
