@@ -6,8 +6,8 @@ from rrap_core.errors import InputError
 from rrap_core.model.design import Design
 from rrap_core.model.problem import Problem
 from rrap_core.solving import best_design
+from rrap_lab.exact.targets import WIDEST_GAP
 
-WIDEST_GAP = 1e-4  # that still counts as a proof: the solvers' own default on large problems
 FINEST_GAP = 1e-8
 
 

@@ -21,7 +21,7 @@ from rrap_core.model.laws import TOLERANCE
 from rrap_core.model.problem import Problem
 from rrap_core.model.subsystem import MAX_UNITS
 from rrap_lab.exact import lists
-from rrap_lab.exact.caps import lifted
+from rrap_lab.exact.caps import default_caps, lifted
 from rrap_lab.exact.narrower import narrower, unmixed
 from rrap_lab.exact.refusals import Nearest, NoDesign, limit_too_low, limits_conflict, out_of_reach
 from rrap_lab.exact.resources import has_free_r
@@ -160,8 +160,11 @@ class Questions:
         best = top or self._found(rich, Question(budget=math.inf))[0] or needed
         if best is None:
             raise self._conflict(rich, proved and certain)
-        roomier = None
-        for times in (3, MAX_UNITS) if goal else ():
+        roomier, caps = None, default_caps(rich)
+        # Where r is fixed, even a design below the cap may be second best to many units of a cheaper part.
+        units = zip(rich.names, needed.n, strict=True) if needed else ()
+        capped = not needed or not has_free_r(rich) or any(n == caps.get(name) for name, n in units)
+        for times in (3, MAX_UNITS) if goal and capped else ():
             if other := lifted(rich, times):
                 roomier, sure = self._found(other, Question(target=goal))
                 certain &= sure

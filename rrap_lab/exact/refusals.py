@@ -8,9 +8,8 @@ from typing import NamedTuple
 from rrap_core.errors import InfeasibleError
 from rrap_core.model.design import Design
 from rrap_core.model.problem import Problem
-from rrap_core.model.subsystem import MAX_UNITS
 from rrap_lab.exact.caps import default_caps, inheriting
-from rrap_lab.exact.targets import MARGIN
+from rrap_lab.exact.targets import MARGIN, WIDEST_GAP
 
 
 class ProvedInfeasibleError(InfeasibleError):
@@ -82,9 +81,13 @@ def _ceilings(problem: Problem) -> str:
         causes.append("r_max")
     if caps := set(default_caps(problem).values()):
         look = f"look to {', '.join(causes)}: " if causes else ""
-        return f" ({look}n_max is {_either(caps)} by default, but even {MAX_UNITS} gave no design)"
+        return f" ({look}n_max is {_either(caps)} by default, and lifting it gave no design)"
     others = f"{', '.join(causes)} and " if causes else ""
     return f" (look to {others}n_max, the most units in a subsystem)"
+
+
+def _found(design: Design) -> str:
+    return "" if design.gap is not None and design.gap <= WIDEST_GAP else " found"
 
 
 def _either(caps: set[int]) -> str:
@@ -115,18 +118,18 @@ def out_of_reach(
     max_cost, min_reliability = problem.max_cost or math.inf, problem.min_reliability or 0.0
     money, goal = min(budget, max_cost), max(target, min_reliability)
     proved = proved and (certain or needed is not None)
-    unmet, found = ("cannot be met", "") if proved else ("was not met", " found")
+    unmet = "cannot be met" if proved else "was not met"
     cost = f"the {'budget' if budget < max_cost else 'cost limit'} of {money:.12g}"
     aim = f"the {'target' if target > min_reliability else f'{problem.measure} limit'} of {goal!r}"
     within = f"within {'the limits' if affordable else 'the other limits'}"
-    most = f"the most {problem.measure}{found} {within} is {_reliability(best)}"
+    most = f"the most {problem.measure}{_found(best)} {within} is {_reliability(best)}"
     cap, remedy = _more_units(problem, nearest)
     if needed is None:
         return _refusal(f"{aim} {unmet}{cap or ' at any cost'}: {most}{remedy or _ceilings(problem)}", proved)
     if affordable and target > min_reliability:
         takes = f"It takes a cost of {_amount(needed.cost)}, past {cost}"
         return _refusal(f"{aim} {unmet}{cap}: {most}. {takes}{remedy}", proved)
-    least = f"the least cost{found} that meets the other limits is {_amount(needed.cost)}"
+    least = f"the least cost{_found(needed)} that meets the other limits is {_amount(needed.cost)}"
     if goal > 0:
         least += f", for {aim}"
     if affordable:

@@ -11,6 +11,7 @@ LEEWAY = 1 + 0.9 * TOLERANCE  # a limit is met up to this factor: the evaluator'
 MARGIN = 1e-9  # for rounding, on every bound and before anything is ruled out
 TIE = 1e-10  # designs that differ by less, in proportion, count as equal
 PERFECT = 1e-280  # a loss too near underflow to be worth lowering
+WIDEST_GAP = 1e-4  # that still counts as a proof: the solvers' own default on large problems
 LAST_BIT = 2.0**-53  # of a reliability near 1
 
 

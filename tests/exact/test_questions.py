@@ -203,7 +203,7 @@ CAP = "with the default n_max of 10, the most units in a subsystem"
         ),
         ([POOR], {"n_max": 10}, r"cannot be met at any cost: .* \(look to n_max"),
         ([POOR | {"n_max": 10}], {}, r"cannot be met at any cost: .* \(look to n_max"),
-        ([POOR], {"common_cause": 0.1}, "at any cost: .*common_cause: n_max is 10 by default, but even 500"),
+        ([POOR], {"common_cause": 0.1}, "at any cost: .*common_cause: n_max is 10 by default, and lifting"),
         ([{"name": "lamp", "owned": 2, "reliability": 0.3}], {}, "at any cost: .*the owned parts"),
     ],
 )
