@@ -82,7 +82,7 @@ def pairs(convert: Callable[[Any], Any]) -> Converter:
 def _level(factor: str, level: Any) -> Any:
     if factor == "version" or not isinstance(level, str):  # "001" is no number
         return level
-    return _BOOLEANS.get(level.lower(), number(level))
+    return None if is_none(level) else _BOOLEANS.get(level.lower(), number(level))
 
 
 def factors(name: str, value: Any) -> dict[str, list[Any]]:

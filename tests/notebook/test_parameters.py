@@ -73,6 +73,7 @@ def test_the_forms_of_problems(value, names, tmp_path, monkeypatch):
             )
         ),
         ("factors", '{"steps": [true, false]}', {"steps": [True, False]}),
+        ("factors", "max_cost=None,150", {"max_cost": [None, 150]}),
         ("mix", "false", False),
         ("limits", "cost=150", {"cost": 150}),
         ("limits", "{'cost': 150}", {"cost": 150}),
