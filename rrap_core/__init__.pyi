@@ -10,6 +10,7 @@ from ._lab import pymoo_problem as pymoo_problem
 from ._lab import run_experiment as run_experiment
 from .algorithms.mopso import MOPSO as MOPSO
 from .algorithms.mosso import MOSSO as MOSSO
+from .algorithms.mosso_plus import MOSSOPlus as MOSSOPlus
 from .algorithms.nsga2 import NSGA2 as NSGA2
 from .algorithms.sso import SSO as SSO
 from .errors import InfeasibleError as InfeasibleError

@@ -15,6 +15,7 @@ _NAMED = {
     "MOPSO": (rrap_core, "MOPSO"),
     "NSGA-II": (rrap_core, "NSGA2"),
     "SSO": (rrap_core, "SSO"),
+    "MOSSO+": (rrap_core, "MOSSOPlus"),
     "exact": (_lab, "Exact"),
     "hybrid": (_lab, "Hybrid"),
     "auto": (_lab, "Auto"),

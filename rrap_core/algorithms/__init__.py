@@ -1,1 +1,1 @@
-"""The paper's algorithms, a file each: SSO, MOSSO, NSGA-II and MOPSO. The other files are what they share."""
+"""A file each for SSO, MOSSO, NSGA-II and MOPSO, and for our own MOSSO+. The others are what they share."""

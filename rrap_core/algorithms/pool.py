@@ -13,7 +13,6 @@ from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.compiled import inline
 from rrap_core.algorithms.generator import Generator, below, uniform
 from rrap_core.model.arrays import Arrays, option_chances, option_cost
-from rrap_core.model.design import Design
 from rrap_core.model.laws import TOLERANCE
 from rrap_core.structure.evaluation import FAILED, WORKING, chance_of
 
@@ -84,22 +83,9 @@ def penalise(
     return q + reliability * (1.0 - cube), cost / cube  # Eqs. 14 and 15
 
 
-def penalised(design: Design) -> tuple[float, float]:
-    """A design's penalised objectives, as the paper's algorithms see them.
-
-    Returns
-    -------
-    risk, cost : float
-        1 - F_R and F_C, of Eqs. 14 and 15. For a feasible design they are its unreliability and its cost.
-    """
-    named = [limit / design.use[name] for name, limit in design.problem.limits.items() if design.use[name]]
-    values = design.reliability, design.unreliability, design.cost, design.volume, design.weight
-    return penalise(design.problem.arrays, min([1.0, *named]), *values)
-
-
 @inline
-def score(a: Arrays, pool: Pool, row: int) -> None:
-    """Work out the two objectives of a row from its variables."""
+def evaluate(a: Arrays, pool: Pool, row: int) -> tuple[float, float, float, float, float, float]:
+    """One evaluation: the cap on Eq. 14's factor, and R, 1 - R, cost, volume and weight."""
     cost = volume = weight = 0.0
     for j in range(pool.variables.shape[1]):
         variable = pool.variables[np.uint64(row), j]
@@ -113,6 +99,13 @@ def score(a: Arrays, pool: Pool, row: int) -> None:
         for j in range(pool.variables.shape[1]):
             use += a.use[a.first[j] + int(pool.variables[row, j].n + 0.5), resource]
         cap = min(cap, a.limits[resource] / use)
+    return cap, reliability, q, cost, volume, weight
+
+
+@inline
+def score(a: Arrays, pool: Pool, row: int) -> None:
+    """Work out the two objectives of a row from its variables."""
+    cap, reliability, q, cost, volume, weight = evaluate(a, pool, row)
     pool.risk[row], pool.cost[row] = penalise(a, cap, reliability, q, cost, volume, weight)
 
 
