@@ -129,7 +129,8 @@ def robustness(swept: pd.DataFrame, verdicts: pd.Series, results: Results) -> st
     for claim, verdict in verdicts.items():
         if others := _other_verdicts(swept.loc[claim], verdict):
             changes = [f"It {side} {_circumstances(columns)}." for side, columns in others.items()]
-            turned.append(paragraph(f"“{claim}”, tested {places[claim]}, {_stands(verdict)}.", *changes))
+            opening = f"In the study itself, “{claim}” (tested {places[claim]}) {_stands(verdict)}."
+            turned.append(paragraph(opening, *changes))
     rest = "any other verdict" if turned else "any verdict"
     return paragraphs(*turned, f"No column turns {rest} into a different yes or no.")
 
