@@ -340,9 +340,9 @@ def test_an_effect_is_read_in_the_direction_of_its_measure(papers_results, sign,
     effects = factorial.effects(paper.printed(5)).assign(effect=0.5 * sign)
     effects["real"] = (effects["term"] == "2") & effects["measure"].isin(["n_gns", "sp"])
     text = findings.factors.meaning(effects, papers_results)
-    assert f"The {better} update does better in N_gns on every problem." in text
-    assert f"The {better} update does better in SP" not in text
-    assert ("measures disagree" in text) == (sign < 0)
+    assert f"“{better} update” does better in N_gns on every problem." in text
+    assert f"“{better} update” does better in SP" not in text
+    assert text.startswith("The factor that shows most often is factor 2.")
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,6 @@ from rrap_lab.paper.claims import LEAST_RUNS
 from rrap_lab.paper.factorial import MOSSO_NAMES, PAPERS, SMALLER_IS_BETTER, Factor, Factorial
 from rrap_lab.paper.findings.wording import (
     agreeing,
-    capital,
     clauses,
     counted,
     joined,
@@ -22,11 +21,6 @@ from rrap_lab.paper.findings.wording import (
 __all__ = ["gaps", "meaning", "which"]
 
 _MEASURES = {"n_lns": "N_lns", "n_gns": "N_gns", "n_inf": "N_inf", "gd_table5": "GD", "sp": "SP"}
-_LEVELS: dict[Factor, tuple[str, str]] = {
-    1: ("compulsory replacement", "survival of the fittest"),
-    2: ("the all-variable update", "the one-variable update"),
-    3: ("keeping pBest", "dropping pBest"),
-}
 
 
 def which(design: Factorial | None, results: Results) -> str:
@@ -82,54 +76,29 @@ def _favours(real: pd.DataFrame, factor: Factor, design: Factorial, problems: li
     rows = real[real["term"] == str(factor)]
     if rows.empty:
         return f"Factor {factor} has no effect that we can tell from noise."
-    levels, cases = _LEVELS.get(factor) or [f"the setting {level}" for level in design.meanings[factor]], []
+    cases = []
     for level_1_wins, side in rows.groupby((rows["effect"] > 0) ^ rows["measure"].isin(SMALLER_IS_BETTER)):
         places = side.groupby("measure", sort=False)["problem"].agg(lambda some: on(some, problems))
         where = [
             f"in {joined(same.index.map(_MEASURES))} {place}"
             for place, same in places.groupby(places, sort=False)
         ]
-        cases.append(f"{capital(levels[int(level_1_wins)])} does better {clauses(where)}.")
+        level = design.meanings[factor][int(level_1_wins)]
+        cases.append(f"For factor {factor}, “{level}” does better {clauses(where)}.")
     return paragraph(*cases)
-
-
-def _leader(counts: pd.Series) -> str:
-    leaders = list(counts.index[counts == counts.max()])
-    if len(counts) == 1:
-        return "With a single factor, there is none to rank it against."
-    if len(leaders) > 1:
-        return f"Factors {joined(leaders)} show equally often, so this study singles out none."
-    if leaders == [2]:
-        return "As in the paper, the factor that shows most often is factor 2, the kind of update."
-    instead = "not factor 2, but factor" if 2 in list(counts.index) else "factor"
-    return f"Here the factor that shows most often is {instead} {leaders[0]}."
 
 
 def meaning(effects: pd.DataFrame | None, results: Results, design: Factorial | None = PAPERS) -> str:
     """Which factor matters most, and which way each one points. `effects` is None without a factorial."""
     if effects is None or design is None:
         return "With no factorial to analyse, this study cannot tell which factor matters."
-    scope = "That is by the paper's five measures. Notebooks 6 and 7 judge by hypervolume, which may differ."
     if results.runs < LEAST_RUNS:
         return f"With {counted(results.runs, 'run')} of each version, it cannot tell which factor matters."
     real, problems = effects[effects["real"]], list(results.problems)
     counts = pd.Series({factor: (real["term"] == str(factor)).sum() for factor in design.levels})
-    if not counts.any():
-        return f"No factor has an effect that we can tell from noise. {scope}"
-    update = real[real["term"] == "2"].pivot(index="problem", columns="measure", values="effect")
-    update = update.reindex(index=problems, columns=list(_MEASURES)).astype(float)
-    at_odds = update.index[(update["n_gns"] < 0) & ((update["sp"] < 0) | (update["gd_table5"] < 0))]
-    ways = {factor: _favours(real, factor, design, problems) for factor in design.levels}
+    leaders = counts.index[counts == counts.max()]
     return paragraphs(
-        _leader(counts),
-        paragraph(
-            ways.pop(2, ""),
-            when(
-                len(at_odds),
-                f"So {on(at_odds, problems)} the measures disagree: the one-variable versions own less of",
-                "the front, and yet have the smaller SP or GD.",
-            ),
-        ),
-        paragraph(*ways.values()),
-        scope,
+        when(len(leaders) == 1 < len(counts), f"The factor that shows most often is factor {leaders[0]}."),
+        *(_favours(real, factor, design, problems) for factor in design.levels),
+        "That is by the paper's five measures. Notebooks 6 and 7 judge by hypervolume, which may differ.",
     )
