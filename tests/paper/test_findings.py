@@ -140,6 +140,18 @@ def test_a_comparison_has_one_finding_on_every_page(study):
     assert judged == 2
 
 
+def test_mosso_plus_is_called_ours_and_changes_no_verdict():
+    parameters = STUDIES["two problems"] | {"algorithms": "MOSSO+,MOSSO-001,MOPSO"}
+    pages = {number: Page(number, parameters) for number in ("03", "04", "05", "06", "07")}
+    assert all("MOSSO+ is ours and not the paper's" in shown.said[0] for shown in pages.values())
+    n_gns = [shown.tables["table_05"]["n_gns"] for shown in (pages["03"], page("03", "two problems"))]
+    assert n_gns[0]["overspeed", "MOPSO"] < n_gns[1]["overspeed", "MOPSO"]
+    for name in "verdicts", "evidence", "readings", "one_claim":
+        assert pages["07"].tables[name].equals(page("07", "two problems").tables[name])
+    duels = page("06", "two problems").tables["comparisons"]
+    assert pages["06"].tables["comparisons"].loc[duels.index].equals(duels)
+
+
 def test_a_claim_shows_its_scope():
     tables, claim = page("07", "two problems").tables, "MOPSO adds nothing to the pooled front"
     assert page("03", "two problems").tables["table_05"].loc[("overspeed", "MOPSO"), "n_gns"] > 0

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from rrap_core.algorithms.mosso_plus import MOSSOPlus
 from rrap_core.model.problem import Problem
 from rrap_core.registry import PAPER_ALGORITHMS
 from rrap_lab.experiment.paper_study import (
@@ -105,6 +106,8 @@ def of_study(study: Settings) -> str:
             f"{scale}. That differs from the paper in its {joined(departures(study))},",
             "so the findings are about this study alone.",
         )
+    if any(isinstance(algorithm, MOSSOPlus) for algorithm in study.algorithms):
+        text += " MOSSO+ is ours and not the paper's: notebook 13 explains it."
     taken = [name for name in study.from_file if name not in ("results_dir", "workers", "scheduler")]
     if taken and study.study_file:
         text += f" The file {study.study_file.name} sets the {joined(taken)}."
