@@ -96,7 +96,7 @@ def test_many_subsystems_come_in_pages_that_keep_their_values():
     assert "cost of 480" in words(explorer)
 
 
-@pytest.mark.parametrize("name", ["MOSSO-110", "MOPSO", "NSGA-II"])
+@pytest.mark.parametrize("name", ["MOSSO-110", "MOPSO", "NSGA-II", "MOSSO+"])
 def test_the_search_shown_is_the_one_that_solve_runs(name):
     problem = rr.benchmark("series").vary(max_volume=None, max_weight=None, max_cost=1000)
     scale = {"seed": 3, "population": 30, "generations": 100}
@@ -113,6 +113,7 @@ def test_the_search_shown_is_the_one_that_solve_runs(name):
         controls(explorer, f"factor {number}")[0].value = level
     explorer.children[0].value = name.removesuffix("-110")
     assert f"{name}, generation 100: {counts}" in words(explorer)
+    assert ("not the paper's" in explorer.children[0].label) == (name == "MOSSO+")
     assert controls(explorer, "factor 1")[0].disabled == (name != "MOSSO-110")
     assert pictures(explorer) != first
     controls(explorer, "generation")[0].box.value = "97"  # which is no stop of the slider
@@ -222,3 +223,10 @@ def test_every_slider_reaches_both_ends_on_an_awkward_problem(problem):
         assert all(plt.imread(io.BytesIO(picture)).std() > 0 for picture in pictures(explorer))
     for figure in design_by_hand_figure(front[-1]), search_figure(problem, population=2, generations=2):
         figure.savefig(io.BytesIO())
+
+
+def test_a_value_that_its_owner_puts_back_is_not_called_the_nearest():
+    budget = TypedSlider("b", [5, 9], 9, between=True, bounded=False)
+    budget.observe(lambda _: setattr(budget, "value", 9), "value")
+    budget.box.value = "1"
+    assert (budget.box.value, words(budget)) == ("9", "")

@@ -28,6 +28,12 @@ from rrap_lab.notebook.explore.screen import (
 from rrap_lab.show.style import INK, colour, height, legend_below, panels
 
 FRAMES = 60  # generations of a search that can be played, at most
+FAMILIES = {
+    "MOSSO": "MOSSO",
+    "MOPSO": "MOPSO",
+    "NSGA-II": "NSGA-II",
+    "MOSSO+ (ours, not the paper's)": "MOSSO+",
+}
 
 
 def _history(problem: Problem, algorithm: Algorithm, seed: int, effort: Effort) -> dict[int, tuple]:
@@ -109,7 +115,7 @@ def search_figure(
 def watch_search(
     problem: Problem | str, seed: int = 0, population: int = 100, generations: int = 1000
 ) -> widgets.Widget:
-    """Choose MOSSO's three factors or a rival, and play its generations over the true front.
+    """Choose MOSSO's three factors, a rival or our MOSSO+, and play its generations over the true front.
 
     Parameters
     ----------
@@ -131,14 +137,15 @@ def watch_search(
     def history(name: str, record: frozenset[int]) -> dict[int, tuple]:
         return _history(problem, as_algorithm(name), seed, replace(effort, record=record))
 
-    family = widgets.ToggleButtons(options=["MOSSO", "MOPSO", "NSGA-II"], style={"button_width": "100px"})
+    family = widgets.ToggleButtons(options=FAMILIES, style={"button_width": "auto"})
     factors = [
         widgets.Dropdown(
             options=list(zip(levels, "01", strict=True)), value=level, description=f"factor {number}"
         )
         for (number, levels), level in zip(FACTORS.items(), "001", strict=True)
     ]
-    generation = TypedSlider("generation", sorted(effort.record), effort.generations, "{:.0f}".format, True)
+    stops = sorted(effort.record)
+    generation = TypedSlider("generation", stops, effort.generations, "{:.0f}".format, between=True)
     last = generation.handle.max
     play = widgets.Play(last, max=last, interval=200, layout={"flex": "none"})
     widgets.jslink((generation.handle, "value"), (play, "value"))
