@@ -1,1 +1,1 @@
-"""The exact solver for problems in which every r is fixed. docs/catalogues.md describes its method."""
+"""The exact solver for problems in which every r is fixed. docs/solvers.md describes its method."""

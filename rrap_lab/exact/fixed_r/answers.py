@@ -107,7 +107,8 @@ class Prover:
             return None
         point = self._cheapest_from(point, target)
         for _ in range(10):  # with no proof, it must at least agree with the best design for a little less
-            if point.bound >= point.loss * (1 - self.gap) or not point.cost or self.widths == [NARROW]:
+            in_vain = point.bound < LOOSE * point.loss and point.loss > target / 2
+            if point.bound >= point.loss * (1 - self.gap) or in_vain or not point.cost:
                 break
             cheaper = self.best(point.cost * JUST_UNDER)
             if cheaper is None or cheaper.loss > target:
