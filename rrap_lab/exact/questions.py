@@ -25,10 +25,9 @@ from rrap_lab.exact.caps import default_caps, lifted
 from rrap_lab.exact.narrower import narrower, unmixed
 from rrap_lab.exact.refusals import Nearest, NoDesign, limit_too_low, limits_conflict, out_of_reach
 from rrap_lab.exact.resources import has_free_r
-from rrap_lab.exact.targets import LEEWAY, TIE
+from rrap_lab.exact.targets import LEEWAY, NEGLIGIBLE, TIE
 
 PROVED = 1e-6  # the widest gap at which no narrower problem is tried
-NEGLIGIBLE = 5e-14  # a share of the unreliability that is within the evaluator's tolerance
 
 
 class Question(NamedTuple):
@@ -95,7 +94,8 @@ class Questions:
         if question.is_front or not (problem.has_choice or has_free_r(problem)):
             return outcome
         design = _design(problem, outcome)
-        if design.gap is not None and design.gap <= PROVED:
+        still_open = design.unreliability - (design.lower_bound or 0.0)
+        if still_open <= PROVED * min(design.unreliability, design.reliability):
             return outcome
         rival = min(self._of_narrower(problem, question, tried), key=question.badness, default=design)
         if question.badness(rival) >= question.badness(design) * (1 - TIE):

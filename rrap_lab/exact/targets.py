@@ -9,6 +9,7 @@ from rrap_core.model.laws import TOLERANCE
 
 LEEWAY = 1 + 0.9 * TOLERANCE  # a limit is met up to this factor: the evaluator's, less room for rounding
 MARGIN = 1e-9  # for rounding, on every bound and before anything is ruled out
+NEGLIGIBLE = 5e-14  # a share of the unreliability that fits between LEEWAY and the evaluator's tolerance
 TIE = 1e-10  # designs that differ by less, in proportion, count as equal
 PERFECT = 1e-280  # a loss too near underflow to be worth lowering
 WIDEST_GAP = 1e-4  # that still counts as a proof: the solvers' own default on large problems

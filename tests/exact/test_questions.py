@@ -175,6 +175,16 @@ def test_a_generous_cap_keeps_the_proof(seed, kind, shape):
     assert best.gap <= 1e-6 and best.lower_bound <= known.unreliability
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_cheap_parts_beside_dear_ones_keep_the_proof(seed):
+    """The gap that the dear parts leave would pay for hundreds of the cheap ones."""
+    rows = system(seed, "catalogue", "series", size=8, parts=8, n_max=100).to_dict()["subsystems"]
+    rows = [row | {"price": row["price"] / 1000} if row["name"] > "s2" else row for row in rows]
+    assert (
+        rr.cheapest_design(rr.Problem.from_dict({"subsystems": rows}, mix=True, n_max=100), 0.999).gap <= 1e-6
+    )
+
+
 def test_many_required_units_keep_the_proof():
     problem = system(0, "catalogue", "series", size=20, parts=8, required=12, mission_time=300)
     design = rr.cheapest_design(problem, 0.999)

@@ -108,9 +108,9 @@ class Prover:
         point = self._cheapest_from(point, target)
         for _ in range(10):  # with no proof, it must at least agree with the best design for a little less
             in_vain = point.bound < LOOSE * point.loss and point.loss > target / 2
-            if point.bound >= point.loss * (1 - self.gap) or in_vain or not point.cost:
+            if point.bound >= point.loss * (1 - self.gap) or in_vain or self.widths == [NARROW]:
                 break
-            cheaper = self.best(point.cost * JUST_UNDER)
+            cheaper = self.best(point.cost * JUST_UNDER) if point.cost else None
             if cheaper is None or cheaper.loss > target:
                 break
             point = self._cheapest_from(cheaper, target)

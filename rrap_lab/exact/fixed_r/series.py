@@ -26,12 +26,12 @@ class Series:
     """The tables of modules in series, end to end. Another sum than the `loss` may take its place."""
 
     def __init__(self, tables: list[Table], loss: Floats | None = None) -> None:
-        self.tables, self.sizes = tables, np.array([len(table.use) for table in tables])
-        self.starts = self.sizes.cumsum() - self.sizes
+        self.tables, self.lengths = tables, np.array([len(table.use) for table in tables])
+        self.starts = self.lengths.cumsum() - self.lengths
         self.loss = loss_of(*np.hstack([(t.fails, t.works) for t in tables])) if loss is None else loss
         use = np.concatenate([table.use for table in tables])
-        least = np.minimum.reduceat(use, self.starts)
-        self.least, self.extra = least.sum(axis=0), (use - least.repeat(self.sizes, axis=0)).T.copy()
+        self.floors = least = np.minimum.reduceat(use, self.starts)
+        self.least, self.extra = least.sum(axis=0), (use - least.repeat(self.lengths, axis=0)).T.copy()
         self._met: list[Floats] = []  # designs, as their loss and their extra use
         self._priced: dict[bytes, tuple[Floats, float, Floats]] = {}
 
@@ -46,11 +46,17 @@ class Series:
     def relaxed(self, limits: Floats, cutoff: float, width: int) -> "Core":
         """The core for a search of this width."""
         slack, (multipliers, bound, reduced) = limits - self.least, self.priced(limits)
-        most, excluded = max(0.0, cutoff * (1 + 1e-11) - bound), math.inf
-        count = len(self.tables) + 2 * width
-        if count < len(reduced) and (edge := np.partition(reduced, count)[count]) < most:
-            most, excluded = edge, bound + edge
-        return Core(self, np.flatnonzero(reduced <= most), reduced, multipliers, slack, excluded)
+        rows = np.flatnonzero(reduced <= max(0.0, cutoff * (1 + 1e-11) - bound))
+        sizes = (
+            np.minimum.reduceat(self.loss + multipliers @ self.extra, self.starts) + self.floors @ multipliers
+        )
+        sizes, excluded = np.maximum(sizes / (sizes.max() or 1.0), 1e-9), math.inf
+        if (count := len(self.tables) + 2 * width) < len(rows):
+            # Small modules have many options near a tie, which must not crowd out those of the large ones.
+            ranks = reduced[rows], (reduced / sizes.repeat(self.lengths))[rows]
+            kept = np.any([rank <= np.partition(rank, count)[count] for rank in ranks], axis=0)
+            rows, excluded = rows[kept], bound + reduced[rows[~kept]].min(initial=math.inf)
+        return Core(self, rows, reduced, multipliers, slack, sizes, excluded)
 
     def turned(self, target: float, scale: float) -> "Series":
         """The same with the roles changed: the loss is the first resource, and that over `scale` the loss."""
@@ -64,7 +70,7 @@ class Series:
     def _reduced_costs(self, multipliers: Floats) -> tuple[Floats, Floats]:
         priced = self.loss + multipliers @ self.extra
         minima = np.minimum.reduceat(priced, self.starts)
-        return minima, priced - minima.repeat(self.sizes)
+        return minima, priced - minima.repeat(self.lengths)
 
     def _multipliers(self, slack: Floats) -> Floats:
         """The multipliers with the highest bound, by the simplex method with column generation.
@@ -114,12 +120,21 @@ class Core:
     """The `Relaxation` of some rows of a `Series`. A state is the loss so far."""
 
     def __init__(
-        self, series: Series, rows: Ints, reduced: Floats, multipliers: Floats, slack: Floats, excluded: float
+        self,
+        series: Series,
+        rows: Ints,
+        reduced: Floats,
+        multipliers: Floats,
+        slack: Floats,
+        sizes: Floats,
+        excluded: float,
     ) -> None:
         groups = np.split(rows, rows.searchsorted(series.starts[1:]))
-        # The modules that are nearest to a tie go first: then the rest cannot cheaply make up for a misfit.
+        # The bounds are loose until the large modules are fixed, so those go first. Of a size, those nearest
+        # to a tie do: then the rest cannot cheaply make up for a misfit.
+        grades = np.log2(0.99 * sizes) // 2
         undecided = [i for i, group in enumerate(groups) if len(group) > 1]
-        undecided.sort(key=lambda i: np.partition(reduced[groups[i]], 1)[1])
+        undecided.sort(key=lambda i: (-grades[i], np.partition(reduced[groups[i]], 1)[1]))
         self.tables = [series.tables[i].only(groups[i] - series.starts[i]) for i in undecided]
         self.losses = [series.loss[groups[i]] for i in undecided]
         if settled := [i for i, group in enumerate(groups) if len(group) == 1]:

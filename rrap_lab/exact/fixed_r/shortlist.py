@@ -19,7 +19,7 @@ from rrap_lab.exact.fixed_r.answers import Point, Prover
 from rrap_lab.exact.fixed_r.mixes import Wanted, list_mixes
 from rrap_lab.exact.fixed_r.search import NARROW
 from rrap_lab.exact.fixed_r.tables import ROUNDING, loss_of
-from rrap_lab.exact.targets import LEEWAY, PERFECT, TIE
+from rrap_lab.exact.targets import LEEWAY, NEGLIGIBLE, PERFECT, TIE
 
 WIDTHS = (300, 5000, 10_000, 20_000)  # the most partial mixes to keep, in each round
 
@@ -52,7 +52,9 @@ class Shortlist:
         within, cutoff = _to_beat(point, budgets, target)
         for width in WIDTHS:
             prices = prover.system.prices(within)
-            unlisted = self._list(lists, self._limits(within), prices, cutoff, width)
+            loss = min(cutoff, point.loss) if point else cutoff
+            negligible = NEGLIGIBLE * min(loss, 1.0) if loss < math.inf else 0.0
+            unlisted = self._list(lists, self._limits(within), prices, cutoff, negligible, width)
             prover = self.prover(self.problem.arrays_of(lists))
             point = _improved(prover, point, budgets, target)
             within, cutoff = _to_beat(point, budgets, target)
@@ -64,14 +66,22 @@ class Shortlist:
             return None
         if rest < cutoff < math.inf:  # a cheaper design may meet the target, so the gap must show it
             rest *= point.loss / cutoff
-        return point._replace(bound=max(min(point.bound, rest), 0.0))
+        return point._replace(bound=max(min(point.bound, rest) - negligible, 0.0))
 
     def _limits(self, budgets: Sequence[float]) -> Floats:
         limits, first = self.limits.copy(), self.system.resources[: len(budgets)]
         limits[first] = np.minimum(limits[first], budgets)
         return limits
 
-    def _list(self, lists: list[Options], limits: Floats, prices: Floats, cutoff: float, width: int) -> float:
+    def _list(
+        self,
+        lists: list[Options],
+        limits: Floats,
+        prices: Floats,
+        cutoff: float,
+        negligible: float,
+        width: int,
+    ) -> float:
         """Add the mixes that could be in a design within the cutoff.
 
         It gives a lower bound on the sum of the values in any design that takes a mix which is not listed.
@@ -86,7 +96,9 @@ class Shortlist:
         for j, (offer, room) in enumerate(zip(offers, rooms(offers, limits), strict=True)):
             if offer.subsystem.mixes:
                 self.work.checkpoint()
-                wanted = Wanted(room, self.matters, prices, value=minima[j] + 1.2 * allowed)
+                wanted = Wanted(
+                    room, self.matters, prices, minima[j] + 1.2 * allowed, negligible / len(offers)
+                )
                 mixes, skipped = list_mixes(offer, wanted, width, self.work.checkpoint)
                 if len(mixes):
                     known = lists[j].counts[~lists[j].standby]
