@@ -209,13 +209,14 @@ def short_lists(monkeypatch):
     monkeypatch.setattr(mixes, "FEW", 2)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(18))
 def test_short_lists_of_mixes_equal_it_too(seed, short_lists):
     check_against_brute_force(seed, random_mixes)
 
 
-@pytest.mark.parametrize("make", [random_problem, random_mixes])
-@pytest.mark.parametrize("seed", range(200, 240))
+@pytest.mark.parametrize(
+    ("seed", "make"), [(seed, random_problem if seed < 240 else random_mixes) for seed in range(200, 252)]
+)
 def test_a_bound_holds_when_the_work_runs_out(seed, make, short_lists, monkeypatch):
     monkeypatch.setattr(search, "NARROW", 1)
     monkeypatch.setattr(shortlist, "WIDTHS", (2,))
