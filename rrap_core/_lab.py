@@ -9,7 +9,8 @@ HOMES = {
     "cli": ["main"],
     "design.check": ["check"],
     "design.display": ["design_html", "front_html", "problem_html"],
-    "exact.resources": ["need_fixed_r", "with_resources"],
+    "exact.points": ["read_points", "thinned"],
+    "exact.resources": ["with_resources"],
     "exact.solvers": ["Auto", "Exact", "Hybrid"],
     "experiment.adapters.custom": ["Custom", "is_custom"],
     "experiment.adapters.for_pymoo": ["pymoo_problem"],
@@ -19,6 +20,7 @@ HOMES = {
     "parts_lists.table": ["file_problem", "frame_problem"],
     "show.columns": ["frame_of"],
     "show.fronts": ["plot_front"],
+    "show.notices": ["brief_traceback"],
 }
 RELEASED_NAMESPACES = ("study", "views")
 

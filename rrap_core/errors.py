@@ -1,11 +1,9 @@
 """The errors that a user meets."""
 
 import difflib
-import sysconfig
-import traceback
 from collections.abc import Iterable
 
-from rrap_core._plumbing.shipped import OUR_FOLDERS
+from rrap_core import _lab
 
 
 class InputError(ValueError):
@@ -16,14 +14,7 @@ class InputError(ValueError):
         self.key, self.index = key, index  # where a table can trace it to a cell: the key, and the row from 0
 
     def _render_traceback_(self) -> list[str]:
-        """What IPython shows in place of a traceback: the message, and the user's lines that led to it."""
-        lines = [f"{type(self).__name__}: {self}", *getattr(self, "__notes__", [])]
-        libraries = (*OUR_FOLDERS, *map(sysconfig.get_path, ("stdlib", "purelib", "platlib")))
-        for error in filter(None, (self, self.__cause__)):
-            frames = traceback.extract_tb(error.__traceback__)
-            own = [frame for frame in frames if frame.line and not frame.filename.startswith(libraries)]
-            lines += [f"  at line {frame.lineno}: {frame.line}" for frame in own[-1:]]
-        return lines
+        return _lab.brief_traceback(self)
 
 
 class InfeasibleError(InputError):

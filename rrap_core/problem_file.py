@@ -26,24 +26,15 @@ def load_problem(
 ) -> Problem:
     """Read a problem from a TOML file, or from a table of parts in CSV or xlsx.
 
+    A TOML file may name a table, which is then read too. Whatever is converted or left out on the way is
+    reported in a warning, and an InputError names the row and the column of what is wrong.
+
     Parameters
     ----------
-    path : str or path
-        The file. A TOML file may name a table, which is then read too.
     columns : dict, optional
         A key's heading, where it is not recognised, as in ``{"name": "Benennung"}``. ``""`` reads none.
     **changes
         Values that set or override the file's, as in `Problem.vary`, such as `mission_time` or `limits`.
-
-    Returns
-    -------
-    Problem
-        Whatever was converted or left out on the way is reported in a warning.
-
-    Raises
-    ------
-    InputError
-        If the file is missing, ambiguous or wrong. The message names the row and the column.
 
     Examples
     --------
@@ -116,14 +107,7 @@ def _benchmark_path(name: str | int) -> Path:
 
 
 def benchmark(name: str | int, **changes: Any) -> Problem:
-    """Get one of the literature's problems, which ship with the package.
-
-    Parameters
-    ----------
-    name : str or int
-        A name such as ``"bridge"`` or ``"fyffe"``, or the paper's ID from 1 to 4.
-    **changes
-        Values that override the benchmark's, as in `Problem.vary`.
+    """One of the literature's problems, by name or by the paper's ID. `changes` are as for `Problem.vary`.
 
     Examples
     --------

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from os import PathLike
+from typing import Any
 
 import numpy as np
 
@@ -11,10 +12,9 @@ from rrap_core import _lab
 from rrap_core._plumbing.checks import amount, chance, whole_number
 from rrap_core._plumbing.messages import notice
 from rrap_core._plumbing.progress import shown_after_a_while
-from rrap_core._plumbing.spacing import evenly, plotted
 from rrap_core.algorithms.sso import SSO
 from rrap_core.errors import InfeasibleError, InputError
-from rrap_core.model.algorithm import ALL, Algorithm, Effort, Optimiser, Outcome, Solver, random_stream
+from rrap_core.model.algorithm import Algorithm, Effort, Optimiser, Outcome, random_stream
 from rrap_core.model.design import Design
 from rrap_core.model.designs import Designs
 from rrap_core.model.front import Front
@@ -23,7 +23,6 @@ from rrap_core.problem_file import as_problem
 from rrap_core.registry import as_algorithm
 
 Named = Problem | str | int | PathLike[str]
-MOST_POINTS = 100_000
 
 
 def solve(
@@ -65,11 +64,10 @@ def solve(
     algorithm = as_algorithm(algorithm)
     problem, resources = _with_resources(problem, minimise, algorithm)
     record = _generations(history, whole_number("generations", generations, 1))
-    effort = Effort(population, generations, _points(points, problem, algorithm), record, minimise=resources)
+    count = Effort.points if points is None else _lab.read_points(points, problem, algorithm)
+    effort = Effort(population, generations, count, record, minimise=resources)
     front = _answer(problem, algorithm, effort, seed, lambda solver: solver.front())
-    if points is None or isinstance(algorithm, Optimiser):
-        return front
-    return front.only(evenly(*plotted(front.cost, front.reliability, front.unreliability), effort.points))
+    return front if points is None or isinstance(algorithm, Optimiser) else _lab.thinned(front, count)
 
 
 def best_design(
@@ -152,17 +150,6 @@ def _generations(history: object, last: int) -> frozenset[int]:
     return record
 
 
-def _points(points: object, problem: Problem, algorithm: Algorithm) -> int:
-    if isinstance(points, str) and points.strip().lower() == "all":
-        if isinstance(algorithm, Optimiser):
-            _lab.need_fixed_r(problem, "points='all'")
-        return ALL
-    count = whole_number("points", 100 if points is None else points, 1)
-    if count > MOST_POINTS:
-        raise InputError(f"points must be at most {MOST_POINTS:,}, not {points!r}")
-    return count
-
-
 def _with_resources(
     problem: Named, minimise: object, algorithm: Algorithm
 ) -> tuple[Problem, tuple[str, ...]]:
@@ -176,7 +163,7 @@ def _answer(
     algorithm: Algorithm,
     effort: Effort,
     seed: int,
-    ask: Callable[[Solver], Outcome],
+    ask: Callable[[Any], Outcome],
     budget: float = math.inf,
     target: float = 0.0,
 ) -> Front:

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
-from rrap_core._plumbing.spacing import plotted
 from rrap_core.model.algorithm import Effort
+from rrap_lab.exact.points import plotted
 
 OURS = ["exact", "hybrid"]
 ALL = [*OURS, "MOSSO-001", "NSGA-II", "MOPSO"]

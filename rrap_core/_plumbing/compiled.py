@@ -1,7 +1,5 @@
 """Marks for the functions that Numba compiles. Numba itself is loaded only when one must be."""
 
-import threading
-import time
 from collections.abc import Callable
 from functools import update_wrapper
 from types import FunctionType
@@ -14,7 +12,6 @@ Result = TypeVar("Result")
 
 PLAIN_STEPS = 300_000  # of about a microsecond each: what a kernel may take as plain Python, in all
 _LEAN, _INLINE = {"_nrt": False}, {"_nrt": False, "forceinline": True}
-_making = threading.RLock()
 
 
 class Kernel(Generic[Arguments, Result]):
@@ -45,10 +42,12 @@ class Kernel(Generic[Arguments, Result]):
 
         The one for other kernels has no wrapper to unpack Python's arguments, which is slow to compile.
         """
-        with _making, setting_up:
-            if for_python not in self._versions:
-                from rrap_core._plumbing.numba_setup import dispatcher_for
+        from numba.core.compiler_lock import global_compiler_lock
 
+        from rrap_core._plumbing.numba_setup import dispatcher_for
+
+        with global_compiler_lock:
+            if for_python not in self._versions:
                 plain: Any = self.plain
                 names = dict(plain.__globals__)
                 for name in plain.__code__.co_names:
@@ -95,27 +94,3 @@ def portable_inline(function: Callable[Arguments, Result]) -> Callable[Arguments
     """The same, compiled into the kernel that calls it."""
     function._kernel = inline(function)  # type: ignore[attr-defined]
     return function
-
-
-class _SettingUp(threading.local):
-    """Adds up the CPU time that this thread spends on loading and compiling kernels."""
-
-    seconds, depth = 0.0, 0
-
-    def __enter__(self) -> None:
-        if self.depth == 0:
-            self.seconds -= time.thread_time()
-        self.depth += 1
-
-    def __exit__(self, *_: object) -> None:
-        self.depth -= 1
-        if self.depth == 0:
-            self.seconds += time.thread_time()
-
-
-setting_up = _SettingUp()
-
-
-def working_seconds() -> float:
-    """This thread's CPU time so far, less what went on setting kernels up."""
-    return time.thread_time() - setting_up.seconds

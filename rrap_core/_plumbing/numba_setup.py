@@ -9,11 +9,9 @@ from pathlib import Path
 from typing import Any
 
 import numba
-import numpy.ma  # noqa: F401 (Numba would load it at a kernel's first call, and that would count as work)
 import platformdirs
 from numba.core import event
 
-from rrap_core._plumbing.compiled import setting_up
 from rrap_core._plumbing.digests import source_digest
 from rrap_core._plumbing.messages import remark
 from rrap_core._plumbing.shipped import is_ours
@@ -81,14 +79,5 @@ class _Compiling(event.Listener):
         pass
 
 
-class _Clock(event.Listener):
-    def on_start(self, started: event.Event) -> None:
-        setting_up.__enter__()
-
-    def on_end(self, ended: event.Event) -> None:
-        setting_up.__exit__()
-
-
 with suppress(ValueError):  # an event that this Numba no longer has
     event.register("numba:compile", _Compiling())
-    event.register("numba:compiler_lock", _Clock())

@@ -1,8 +1,6 @@
-"""Where a front's designs lie in its figure."""
+"""The axes of a front, on which both the solvers' spacing and the figures depend."""
 
-import numpy as np
-
-from rrap_core._plumbing.arrays import Floats, Ints
+from rrap_core._plumbing.arrays import Floats
 
 
 def log_axes(cost: Floats, unreliability: Floats) -> tuple[bool, bool]:
@@ -10,27 +8,3 @@ def log_axes(cost: Floats, unreliability: Floats) -> tuple[bool, bool]:
     if not len(cost):
         return False, False
     return bool(cost.max() > 100 * cost.min() > 0), bool(unreliability.min() < 0.01)
-
-
-def plotted(cost: Floats, reliability: Floats, unreliability: Floats) -> tuple[Floats, Floats]:
-    """A front's two coordinates. Each runs from 0 at the cheapest design to 1 at the most reliable."""
-    log_cost, log_unreliability = log_axes(cost, unreliability)
-    x = np.log(cost) if log_cost else cost
-    y = -np.log(np.maximum(unreliability, np.finfo(float).tiny)) if log_unreliability else reliability
-    return (x - x.min()) / (np.ptp(x) or 1.0), (y - y.min()) / (np.ptp(y) or 1.0)
-
-
-def evenly(x: Floats, y: Floats, count: int, chosen: Ints | None = None) -> Ints:
-    """Up to `count` rows of a front: those `chosen` or nearest to even places, then the most isolated."""
-    along = np.concatenate([[0.0], np.hypot(np.diff(x), np.diff(y)).cumsum()])
-    if chosen is None:
-        places = np.linspace(along[-1], 0, min(count, len(x)))
-        chosen = np.searchsorted((along[1:] + along[:-1]) / 2, places)
-    rows = np.unique(chosen).tolist()
-    distance = np.abs(along - along[rows][np.searchsorted(np.convolve(along[rows], [0.5, 0.5])[1:-1], along)])
-    distance[rows] = -1.0
-    while len(rows) < min(count, len(x)):
-        rows.append(int(np.argmax(distance.round(9))))
-        distance = np.minimum(distance, np.abs(along - along[rows[-1]]))
-        distance[rows[-1]] = -1.0
-    return np.sort(rows)

@@ -3,23 +3,17 @@
 import dataclasses
 import hashlib
 import json
-import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Protocol
-
-import numpy as np
+from typing import Any
 
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.checks import whole_number
 from rrap_core._plumbing.digests import source_digest
 from rrap_core._plumbing.shipped import is_ours
-from rrap_core.errors import InfeasibleError
 from rrap_core.model.arrays import Arrays
 from rrap_core.model.problem import Problem
-
-ALL = sys.maxsize  # as `Effort.points`: the whole of a finite front
 
 
 def _carry_on() -> None:
@@ -87,30 +81,13 @@ class Algorithm(ABC):
         return f"{stem}({', '.join(changed)})" if changed else stem
 
 
-class Solver(Protocol):
-    """An optimiser at work on one problem. What cannot be met raises InfeasibleError."""
-
-    def front(self) -> Outcome: ...
-
-    def best_design(self, budget: float) -> Outcome: ...
-
-    def cheapest_design(self, reliability: float) -> Outcome: ...
-
-
 @dataclass(frozen=True, kw_only=True)
 class Optimiser(Algorithm):
     """An algorithm that answers each question directly. It ignores `population` and `generations`."""
 
     @abstractmethod
-    def solver(self, problem: Problem, effort: Effort, stream: int) -> Solver:
-        """Set to work on a problem."""
-
-    def search(self, problem: Problem, effort: Effort, stream: int) -> Outcome:
-        try:
-            return self.solver(problem, effort, stream).front()
-        except InfeasibleError:
-            shape = 0, len(problem.names)
-            return Outcome(np.zeros(shape, np.int64), np.zeros(shape))
+    def solver(self, problem: Problem, effort: Effort, stream: int) -> Any:
+        """Set to work: what it gives has `front()`, `best_design(budget)` and `cheapest_design(target)`."""
 
 
 def random_stream(seed: int, problem: str, algorithm: str, run: int) -> int:

@@ -131,12 +131,9 @@ class Problem:
     def vary(self, **changes: Any) -> Problem:
         """A copy with some keys changed.
 
-        Parameters
-        ----------
-        **changes
-            Any top-level key of a problem file, or `max_cost`, `max_volume`, `max_weight` or
-            `min_reliability`. `limits` changes those that it names. None removes a limit. A default for the
-            subsystems, such as `strategy`, leaves those that give their own.
+        They are any top-level key of a problem file, or `max_cost`, `max_volume`, `max_weight` or
+        `min_reliability`. `limits` changes those that it names. None removes a limit. A default for the
+        subsystems, such as `strategy`, leaves those that give their own.
 
         Examples
         --------
@@ -161,14 +158,7 @@ class Problem:
 
     @staticmethod
     def from_dict(content: Mapping[str, Any], **changes: Any) -> Problem:
-        """A problem from the keys of a problem file.
-
-        Parameters
-        ----------
-        content : mapping
-            The top-level keys, with a list of mappings under "subsystems".
-        **changes
-            As for `vary`.
+        """A problem from the keys of a problem file. `changes` are as for `vary`.
 
         Examples
         --------
@@ -198,6 +188,8 @@ class Problem:
     ) -> Design:
         """The design with these units. Each argument has a value for each subsystem, in order or by name.
 
+        One past a limit has `feasible` False. One outside the bounds on n or r is an error.
+
         Parameters
         ----------
         n : sequence of int
@@ -208,11 +200,6 @@ class Problem:
             {part: count}, in place of n. A catalogue needs it.
         strategy : sequence of str, optional
             "active" or "standby", where the problem leaves the choice.
-
-        Returns
-        -------
-        Design
-            One past a limit has `feasible` False. One outside the bounds on n or r is an error.
         """
         return described(self, n, r, parts, strategy)
 

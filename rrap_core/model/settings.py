@@ -9,15 +9,6 @@ from rrap_core.model.subsystem import CHECKS, INHERITED
 from rrap_core.model.unit import HOURS, read_time
 from rrap_core.structure.forms import FORMS, read_form
 
-# Those that a flag or a notebook's parameter can set, each with the kind of value that is typed for it.
-SETTINGS = {
-    **dict.fromkeys(("structure", "growth", "measure", "strategy", "switch_model"), "text"),
-    **dict.fromkeys(("max_cost", "max_volume", "max_weight", "rate_factor", "error_factor"), "number"),
-    **dict.fromkeys(("min_reliability", "dormant", "switch", "common_cause"), "share"),
-    "mission_time": "time",
-    "n_max": "count",
-    "mix": "flag",
-}
 # A problem leaves these out of its file when they are at their defaults.
 OPTIONAL_KEYS = (*INHERITED, "error_factor", "measure", "rate_factor", "time_unit")
 TOP_KEYS = ("name", "mission_time", "growth", *FORMS, *OPTIONAL_KEYS, "subsystems")

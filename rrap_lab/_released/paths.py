@@ -21,7 +21,7 @@ MOVED = {
     "model.shipped": "rrap_core._plumbing.shipped",
     "solvers": "",
     "solvers.api": "rrap_core.solving",
-    "solvers.base": "rrap_core.model.algorithm",
+    "solvers.base": "rrap_core.model.algorithm exact.questions",
     "solvers.custom": "experiment.adapters.custom experiment.adapters.task experiment.adapters.for_pymoo",
     "solvers.exact": "exact.solvers",
     "solvers.generator": "rrap_core.algorithms.generator",

@@ -9,10 +9,9 @@ from pathlib import Path
 from rrap_core._plumbing.messages import notice
 from rrap_core.errors import InputError
 from rrap_core.model.problem import Problem
-from rrap_core.model.settings import SETTINGS
 from rrap_core.model.subsystem import INHERITED
 from rrap_core.problem_file import load_with_sources, problem_path
-from rrap_lab.parts_lists.numerals import typed_number
+from rrap_lab.parts_lists.numerals import SETTINGS, typed_number
 from rrap_lab.show.notices import collected_notices
 
 

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from rrap_core._plumbing.checks import amount
-from rrap_core._plumbing.spacing import plotted
 from rrap_core.errors import InfeasibleError
 from rrap_core.model.algorithm import Algorithm
 from rrap_core.model.arrays import reliable_enough
 from rrap_core.model.design import Design
 from rrap_core.model.front import Front
 from rrap_core.solving import best_design, cheapest_design
+from rrap_lab.exact.points import plotted
 
 __all__ = ["knee", "nines", "relaxations", "slack"]
 

@@ -8,12 +8,12 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from rrap_core.errors import InfeasibleError, InputError
-from rrap_core.model.algorithm import ALL, Effort, Outcome, Solver
+from rrap_core.model.algorithm import Effort, Outcome
 from rrap_core.model.arrays import Arrays, reliable_enough
 from rrap_core.model.design import Design
 from rrap_core.model.designs import Designs
@@ -23,11 +23,22 @@ from rrap_core.model.subsystem import MAX_UNITS
 from rrap_lab.exact import lists
 from rrap_lab.exact.caps import default_caps, lifted
 from rrap_lab.exact.narrower import narrower, unmixed
+from rrap_lab.exact.points import ALL
 from rrap_lab.exact.refusals import Nearest, NoDesign, limit_too_low, limits_conflict, out_of_reach
 from rrap_lab.exact.resources import has_free_r
 from rrap_lab.exact.targets import LEEWAY, NEGLIGIBLE, TIE
 
 PROVED = 1e-6  # the widest gap at which no narrower problem is tried
+
+
+class Solver(Protocol):
+    """An optimiser at work on one problem. What cannot be met raises InfeasibleError."""
+
+    def front(self) -> Outcome: ...
+
+    def best_design(self, budget: float) -> Outcome: ...
+
+    def cheapest_design(self, reliability: float) -> Outcome: ...
 
 
 class Question(NamedTuple):

@@ -6,14 +6,17 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
+
 from rrap_core._plumbing.checks import amount, chance, whole_number
-from rrap_core.model.algorithm import Effort, Optimiser, Solver
+from rrap_core.errors import InfeasibleError
+from rrap_core.model.algorithm import Effort, Optimiser, Outcome
 from rrap_core.model.arrays import Arrays
 from rrap_core.model.problem import Problem
 from rrap_lab.exact.fixed_r.answers import STEPS
 from rrap_lab.exact.fixed_r.questions import FixedRSolver
 from rrap_lab.exact.free_r import methods
-from rrap_lab.exact.questions import Questions
+from rrap_lab.exact.questions import Questions, Solver
 from rrap_lab.exact.resources import has_free_r
 
 
@@ -22,6 +25,13 @@ class _ByMethod(Optimiser):
     def solver(self, problem: Problem, effort: Effort, stream: int) -> Solver:
         self.check(problem, effort)
         return Questions(problem, effort, partial(self.method, stream, time.monotonic()))
+
+    def search(self, problem: Problem, effort: Effort, stream: int) -> Outcome:
+        try:
+            return self.solver(problem, effort, stream).front()
+        except InfeasibleError:
+            shape = 0, len(problem.names)
+            return Outcome(np.zeros(shape, np.int64), np.zeros(shape))
 
     @abstractmethod
     def method(self, stream: int, start: float, problem: Problem, effort: Effort, a: Arrays | None) -> Solver:

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
-from rrap_core._plumbing.compiled import working_seconds
 from rrap_core.errors import InfeasibleError
 from rrap_core.model.algorithm import Algorithm, Effort, Optimiser, Outcome, random_stream
 from rrap_core.model.arrays import UNRELIABILITY
@@ -66,6 +65,8 @@ class Cell:
     seed: int
 
     def run(self, number: int, checkpoint: Callable[[], None] | None = None) -> Run:
+        from rrap_lab.experiment.clock import working_seconds  # it loads Numba, which stored runs do not need
+
         cell = replace(self, effort=replace(self.effort, checkpoint=checkpoint)) if checkpoint else self
         start = working_seconds()
         outcome, spent = cell.search(number)

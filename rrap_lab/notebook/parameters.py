@@ -14,7 +14,6 @@ from rrap_core.errors import InputError, unknown
 from rrap_core.model.algorithm import Algorithm, Effort
 from rrap_core.model.front import Front
 from rrap_core.model.problem import Problem
-from rrap_core.model.settings import SETTINGS
 from rrap_core.problem_file import load_problem, problem_path
 from rrap_core.registry import PAPER_ALGORITHMS, as_algorithm
 from rrap_lab.experiment.front_store import stored_front
@@ -25,6 +24,7 @@ from rrap_lab.experiment.workers import as_scheduler
 from rrap_lab.notebook import converters
 from rrap_lab.notebook.converters import Converter, is_none, numeric, pairs, whole
 from rrap_lab.notebook.study_file import STUDY_FILE, read_study, write_study
+from rrap_lab.parts_lists.numerals import SETTINGS
 
 INJECTED = "# Parameters\n"  # how papermill's cell starts
 FIRST_SEEN = "_rrap_parameters"  # in a notebook's namespace: the names that it had at the first call

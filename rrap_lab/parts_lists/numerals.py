@@ -8,6 +8,15 @@ from typing import NamedTuple
 
 from rrap_lab.parts_lists.units import currencies, with_carets
 
+# The keys of a problem that a flag or a parameter can set, each with the kind of value that is typed.
+SETTINGS = {
+    **dict.fromkeys(("structure", "growth", "measure", "strategy", "switch_model"), "text"),
+    **dict.fromkeys(("max_cost", "max_volume", "max_weight", "rate_factor", "error_factor"), "number"),
+    **dict.fromkeys(("min_reliability", "dormant", "switch", "common_cause"), "share"),
+    "mission_time": "time",
+    "n_max": "count",
+    "mix": "flag",
+}
 _POWER = re.compile(r"(?:(?<=\d) ?[x×*·⋅] ?10|(?<![\d.,' ])10)\^([-+]?\d+)", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"([-+]?[\d.,' ]*\d(?:[eE][-+]?\d+)?) *([^\d.,' ^].*)")
 _PARTS = re.compile(

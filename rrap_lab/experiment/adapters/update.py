@@ -9,7 +9,6 @@ import linecache
 import math
 import random
 import re
-import threading
 from collections import namedtuple
 from collections.abc import Callable, Iterator
 from types import CellType, CodeType, FunctionType, ModuleType
@@ -17,10 +16,11 @@ from typing import Any, NamedTuple
 
 import numba
 import numpy as np
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import is_jitted
 
 from rrap_core._plumbing.checks import shown
-from rrap_core._plumbing.compiled import inline, setting_up
+from rrap_core._plumbing.compiled import inline
 from rrap_core.algorithms import mosso
 from rrap_core.algorithms.generator import Generator, below
 from rrap_core.algorithms.pool import FRESH, Pool, score, set_variable, take_variable
@@ -49,7 +49,6 @@ class Variable(NamedTuple):
 # MOSSO's rules, then the run's NumPy generator, its length, and an array that holds the next generation.
 _Rules = namedtuple("_Rules", [*mosso._Rules._fields, "rng", "generations", "clock"])  # type: ignore[misc]
 _compiled: dict[Any, Any] = {}
-_compiling = threading.Lock()
 
 
 class _NotANumber(Exception):
@@ -73,14 +72,14 @@ def check_update(update: Any, version: str) -> None:
 
 def forget_updates() -> None:
     """Have every rule compiled afresh."""
-    with _compiling:
+    with global_compiler_lock:
         _compiled.clear()
 
 
 def compiled_update(update: Any) -> Any:
     """MOSSO's `_generations` with this rule in it. A rule that cannot be compiled is refused."""
     key = _fingerprint(update, (), ())
-    with _compiling, setting_up:
+    with global_compiler_lock:
         if key not in _compiled:
             _compiled[key] = _loop_around(_compiled_rule(update))
             for old in list(_compiled)[:-MOST_KEPT]:
