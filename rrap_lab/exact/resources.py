@@ -14,11 +14,8 @@ def has_free_r(problem: Problem) -> bool:
 
 
 def need_fixed_r(problem: Problem, what: str) -> None:
-    for offer in problem.offers:
-        if offer.free:
-            raise InputError(
-                f"{what} needs every r fixed, but {offer.subsystem.name!r} leaves it to be chosen"
-            )
+    if free := [offer.subsystem.name for offer in problem.offers if offer.free]:
+        raise InputError(f"{what} needs every r fixed, but {free[0]!r} leaves it to be chosen")
 
 
 def with_resources(problem: Problem, minimise: Any, algorithm: Algorithm) -> tuple[Problem, tuple[str, ...]]:

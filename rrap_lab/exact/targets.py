@@ -16,11 +16,11 @@ WIDEST_GAP = 1e-4  # that still counts as a proof: the solvers' own default on l
 LAST_BIT = 2.0**-53  # of a reliability near 1
 
 
-def most_loss(reliability: float, leeway: float = LEEWAY, last_bit: float = LAST_BIT) -> float:
+def most_loss(reliability: float) -> float:
     """The highest loss, -ln R, of a design that the evaluator holds to reach this reliability."""
     if reliability < 0.5:
-        return -math.log(reliability) + (leeway - 1) if reliability else math.inf
-    return -math.log1p(-((1 - reliability) * leeway + last_bit))
+        return -math.log(reliability) + (LEEWAY - 1) if reliability else math.inf
+    return -math.log1p(-((1 - reliability) * LEEWAY + LAST_BIT))
 
 
 def as_bounds(losses: Floats) -> Floats:

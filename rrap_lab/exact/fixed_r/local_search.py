@@ -43,9 +43,7 @@ class LocalSearch:
                 row = found.loss.argmin()
                 picks, loss = search.picks[row].tolist(), found.loss[row]
                 left = np.where(weights > 0, (limits - found.use[row]) * weights, math.inf)
-                shares = shares * np.where(
-                    left > left.min() + 0.01, 0.6, 1.0
-                )  # what is left over was too dear
+                shares = shares * np.where(left > left.min() + 0.01, 0.6, 1.0)  # what is left was too dear
                 if loss < lowest:
                     best, lowest, self.picks, self.shares, self.loss = found, loss, picks, shares, loss
                 if not work.allows(values.steps + 2e4 * len(picks)):

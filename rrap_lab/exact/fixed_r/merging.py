@@ -72,9 +72,7 @@ def _undominated(
     chances = table.fails.take(new)[:, None] * onward[0].take(old, axis=1)
     chances += table.works.take(new)[:, None] * onward[1].take(old, axis=1)
     use = state.use.take(old, axis=0) + table.use.take(new, axis=0)
-    odds = np.maximum(
-        chances[0] / np.maximum(chances[1], 1e-305), negligible
-    )  # keeps its digits at both ends
+    odds = np.maximum(chances[0] / np.maximum(chances[1], 1e-305), negligible)  # precise at both ends
     rows = undominated(
         odds, use, lambda tied: joined([state, table], np.column_stack([old[tied], new[tied]])), deciding
     )

@@ -39,9 +39,8 @@ class _Curve(Generic[Point]):
     def __init__(self, best: Callable[[float, list[Point]], Point], ends: list[Point]) -> None:
         self.best = best
         self.points: list[Point] = []
-        self.searched_to: dict[
-            float, float
-        ] = {}  # a design's cost -> the highest budget known to buy no better
+        # For a design's cost, the highest budget that is known to buy no better.
+        self.searched_to: dict[float, float] = {}
         self.add(ends)
 
     def add(self, found: list[Point]) -> None:

@@ -51,10 +51,8 @@ def descend(incumbent: Incumbent, point: Solution, generator: random.Random, see
     while point.loss > PERFECT:
         seen.add(point.n.tobytes())
         free = np.array([generator.random() < share for _ in point.n])
-        before, point = (
-            point,
-            _step(incumbent, point, *_nearby(incumbent.instance, point.n, free, free), seen),
-        )
+        before = point
+        point = _step(incumbent, point, *_nearby(incumbent.instance, point.n, free, free), seen)
         if point.loss > before.loss * (1 - 1e-4):
             if share * len(free) <= NEIGHBOURHOOD * 3:
                 break

@@ -79,9 +79,9 @@ def hybrid(problem: Problem, effort: Effort, arrays: Arrays, stream: int, kicks:
 
     def improve(incumbent: Incumbent) -> float | None:
         if pieces:
-            return solve_in_pieces(incumbent, pieces, gap=1e-3, branchings=2)
+            return solve_in_pieces(incumbent, pieces, gap=1e-3, branchings=2, late=lambda: False)
         if inst.series:
-            return solve_series(incumbent, gap=1e-3, branchings=20)
+            return solve_series(incumbent, gap=1e-3, branchings=20, late=lambda: False)
         restarts = kicks * min(1.0, 30 / len(problem.names)) / (50 if incumbent.warm else 1)
         explore(incumbent, generator, round(restarts))
         return None

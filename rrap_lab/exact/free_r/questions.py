@@ -51,7 +51,9 @@ class FreeRSolver:
         if budgets.least > money * LEEWAY:
             raise NoDesign(self.cheapest_is_proved and a.complete)
         budgets.highest = most_loss(goal)
-        target = most_loss(goal, 1.0, 0.49 * LAST_BIT)  # the reliability then rounds to the goal or more
+        target = -math.log(goal) if goal else math.inf
+        if goal > 0.9999:  # half a bit then shows in the cost, and the reliability still rounds to the goal
+            target += 0.49 * LAST_BIT
         top = budgets.best(money, [])
         if top.multiplier:  # rounding may have left an r one bit short of a quote that the money pays for
             stretched = allocate(self.instance, top.n, top.t, money * LEEWAY)

@@ -18,7 +18,7 @@ VECTORS, STEPS = 150, 50_000  # the work on one set of multipliers: vectors solv
 TIES = 30  # vectors solved that can at best draw
 
 
-def solve_series(incumbent: Incumbent, gap: float, branchings: int, late: Callable[[], bool] = bool) -> float:
+def solve_series(incumbent: Incumbent, gap: float, branchings: int, late: Callable[[], bool]) -> float:
     """Gives a lower bound on the loss, which holds if each subsystem's loss is convex in its cost.
 
     Where too many vectors are left, as when a few parts take most of the money, one subsystem's options are
@@ -44,7 +44,7 @@ def solve_series(incumbent: Incumbent, gap: float, branchings: int, late: Callab
 
 
 def solve_in_pieces(
-    incumbent: Incumbent, pieces: Pieces, gap: float, branchings: int, late: Callable[[], bool] = bool
+    incumbent: Incumbent, pieces: Pieces, gap: float, branchings: int, late: Callable[[], bool]
 ) -> float:
     """`solve_series` on the pieces of the options, whose bound holds though the losses are not convex."""
     best, (inst, parent, start) = incumbent.best, pieces
