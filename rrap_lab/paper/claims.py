@@ -251,7 +251,9 @@ def comparisons(
     return frame.assign(note=[_note(row.low, row.high, row.p_value) for row in frame.itertuples()])
 
 
-def findings(results: Runs, scores: pd.DataFrame, measure: str = "hypervolume") -> pd.DataFrame:
+def findings(
+    results: Runs, scores: pd.DataFrame, measure: str = "hypervolume", *, until_failure: bool = False
+) -> pd.DataFrame:
     """Judge each claim on each problem that it concerns, by the runs of the paper's algorithms alone.
 
     Parameters
@@ -261,6 +263,8 @@ def findings(results: Runs, scores: pd.DataFrame, measure: str = "hypervolume") 
         From `results.scores()`.
     measure : str
         The column of `scores` by which one run beats another.
+    until_failure : bool
+        Drop a claim once it has failed on a problem. That is quicker, and its `verdicts` are the same.
 
     Returns
     -------
@@ -270,14 +274,16 @@ def findings(results: Runs, scores: pd.DataFrame, measure: str = "hypervolume") 
     names = stand_ins(results)
     duels = comparisons(results, scores, [name for name in names if names[name] == CHAMPION], measure)
     duels.index = duels["rival"].map(names)
-    rows = []
+    rows, dropped = [], set()
     for problem, block in _plain(scores, names).groupby("problem", sort=False):
         members, tests = _plain(results.members(problem), names), len(results.problems)
         trial = Trial(members, block, measure, results.runs, tests, duels[duels["problem"] == problem])
         for claim in CLAIMS:
-            if problem in claim.problems(results):
+            if problem in claim.problems(results) and claim not in dropped:
                 finding = claim.judge(trial) if results.runs >= LEAST_RUNS else (UNDECIDED, "too few runs")
                 rows.append((claim.text, problem, *finding))
+                if until_failure and finding[0] == FAILS:
+                    dropped.add(claim)
     rows.sort(key=lambda row: [claim.text for claim in CLAIMS].index(row[0]))
     return pd.DataFrame(rows, columns=["claim", "problem", "verdict", "evidence"])
 

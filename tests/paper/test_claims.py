@@ -112,3 +112,11 @@ def test_a_pair_has_one_finding_and_a_note_where_its_interval_says_otherwise():
     assert list(rows["wins"]) == pytest.approx(list(1 - mirrored["wins"]))
     is_at_odds = ((rows["low"] > 0.5) | (rows["high"] < 0.5)) != rows["real"]
     assert is_at_odds.any() and list(is_at_odds) == list(rows["note"] != "")
+
+
+def test_stopping_at_a_failure_leaves_the_verdicts_as_they_are():
+    results = rr.run_experiment(
+        ["overspeed", "overspeed_table5"], ["MOSSO-001", "NSGA-II"], 8, generations=100
+    )
+    whole, cut = (claims.findings(results, results.scores(), until_failure=stop) for stop in (False, True))
+    assert len(cut) < len(whole) and claims.verdicts(cut).equals(claims.verdicts(whole))
