@@ -244,7 +244,7 @@ def resolved(given: dict[str, Any], declared: Collection[str], example: Any) -> 
         problems = PAPER_PROBLEMS if is_none(given.get("problems")) else given["problems"]
         given = given | {"problems": [_changed(item, changes) for item in listed(problems)]}
 
-    values = dict.fromkeys(name for name in PARAMETERS if name not in CHANGES)
+    values: dict[str, Any] = dict.fromkeys(name for name in PARAMETERS if name not in CHANGES)
     for name in values:
         try:
             if not is_open(name, given):
