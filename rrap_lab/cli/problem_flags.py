@@ -75,11 +75,11 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
             add(flag, type=read, metavar=metavar, help=text)
         if key in _ABBREVIATIONS:
             add(*_ABBREVIATIONS[key], dest=key, type=read, help=argparse.SUPPRESS)
-    for flag, read, metavar, text in (
+    for flag, read_pair, metavar, text in (
         ("--limit", _limit, "NAME=X", "the limit on a column's total, such as power=6; may be repeated"),
         ("--column", _column, "KEY=HEADING", "where to read a key, such as name=Item; may be repeated"),
     ):
-        whole.add_argument(flag, type=read, action="append", default=[], metavar=metavar, help=text)
+        whole.add_argument(flag, type=read_pair, action="append", default=[], metavar=metavar, help=text)
 
 
 def problem_from(args: argparse.Namespace) -> tuple[Problem, list[Path]]:
