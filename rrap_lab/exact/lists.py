@@ -9,7 +9,7 @@ from rrap_core._plumbing.arrays import Floats
 from rrap_core.model.arrays import Arrays
 from rrap_core.model.listing import most_units, rooms, worth_having
 from rrap_core.model.problem import Problem
-from rrap_lab.exact.fixed_r.mixes import Wanted, list_mixes
+from rrap_lab.exact.fixed_r.mixes import FEW, Wanted, list_mixes
 from rrap_lab.exact.flows import in_series
 from rrap_lab.exact.resources import has_free_r
 
@@ -53,7 +53,7 @@ def within_reach(
         mixes = None
         if offer.subsystem.mixes:
             wanted = Wanted(room, matters, np.zeros(len(limits)), enough=negligible / len(offers))
-            width = MOST_KEPT // offer.subsystem.required if complete else 300
+            width = MOST_KEPT // offer.subsystem.required if complete else FEW
             mixes, skipped = list_mixes(offer, wanted, width, checkpoint)
             complete &= skipped == math.inf
         lists.append(worth_having(offer, room, with_cost, mixes))

@@ -73,6 +73,8 @@ def list_mixes(
             if sum(len(some.bound) for some in found) > 2 * width or start + batch >= len(mixes.bound):
                 kept, dropped = _promising(offer, wanted, found, width)
                 found, skipped = [kept], min(skipped, dropped)
+                if skipped < wanted.value == math.inf:  # the list can prove nothing now
+                    width = min(width, FEW)
         mixes = found[0]
         if not len(mixes.bound):
             break
