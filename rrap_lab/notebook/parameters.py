@@ -70,6 +70,8 @@ PARAMETERS: dict[str, Converter] = {
     "evaluations": whole(1),
     "factors": converters.factors,
     "runs_file": converters.file,
+    "factorial_runs": whole(1),
+    "pymoo_runs": whole(0),
     **CHANGES,
 }
 
@@ -102,6 +104,8 @@ class Settings:
     evaluations: int | None = None
     factors: dict[str, list[Any]] | None = field(default=None, hash=False)
     runs_file: Path | None = None
+    factorial_runs: int | None = None
+    pymoo_runs: int | None = None
     changes: dict[str, Any] = field(default_factory=dict, hash=False)
     from_file: tuple[str, ...] = ()
     from_paper: tuple[str, ...] = field(default=(), compare=False)

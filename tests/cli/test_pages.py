@@ -5,6 +5,7 @@ from pathlib import Path
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
+from rrap_lab.cli import reproduce
 from rrap_lab.cli.front_page import front_page
 from rrap_lab.cli.pages import page
 from rrap_lab.cli.reproduce import GENERATOR, without_folders
@@ -62,3 +63,9 @@ def test_the_index_has_the_figure_of_every_problem(tmp_path):
         (tmp_path / "figures" / f"{name}.png").write_bytes(b"png")
     html = front_page({"04_d": executed(contents=figures)}, tmp_path)
     assert html.count('base64,cG5n" alt="&#34;"') == 3 and "&lt;figure_4b_overspeed&gt;" in html
+
+
+def test_the_command_knows_every_parameter_of_every_notebook():
+    notebooks = reproduce.choose_notebooks(None)
+    assert all(path.name[:2].isdigit() for path in notebooks)  # and so no homework
+    assert {name for path in notebooks for name in reproduce._declared(path)} <= reproduce.PARAMETERS.keys()
