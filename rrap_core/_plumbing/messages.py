@@ -20,12 +20,12 @@ def is_quiet() -> bool:
     return bool(os.environ.get("TQDM_DISABLE"))
 
 
-def notice(text: str) -> None:
+def notice(text: str, kind: type[UserWarning] = UserWarning) -> None:
     """Warn of something that may change an answer, from the first line of the user's own on the stack."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_code.co_filename.startswith(OUR_FOLDERS):
         frame, level = frame.f_back, level + 1
-    warnings.warn(text, stacklevel=level)
+    warnings.warn(text, kind, stacklevel=level)
 
 
 def remark(text: str) -> None:

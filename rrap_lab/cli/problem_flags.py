@@ -11,6 +11,7 @@ from rrap_core.errors import InputError
 from rrap_core.model.problem import Problem
 from rrap_core.model.subsystem import INHERITED
 from rrap_core.problem_file import load_with_sources, problem_path
+from rrap_lab.exact.caps import idle_mix
 from rrap_lab.parts_lists.numerals import SETTINGS, typed_number
 from rrap_lab.show.notices import collected_notices
 
@@ -84,8 +85,6 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
 
 def problem_from(args: argparse.Namespace) -> tuple[Problem, list[Path]]:
     """The problem that the arguments describe, and the files that it was read from."""
-    from rrap_lab.design.summaries import idle_mix
-
     changes = {key: value for key in SETTINGS if (value := getattr(args, key)) is not None}
     for flag, pairs in ("limit", args.limit), ("column", args.column):
         if len(dict(pairs)) < len(set(pairs)):

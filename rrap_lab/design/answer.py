@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -22,7 +23,7 @@ from rrap_lab.design import decision
 from rrap_lab.design.bill import bill_of_materials
 from rrap_lab.design.confident import MOST_CONFIDENCE, confident_design
 from rrap_lab.design.doubt import Doubt, doubt_of, has_doubt, need_doubt
-from rrap_lab.exact.caps import default_caps, lifted
+from rrap_lab.exact.caps import CapNotice, at_default_cap, lifted
 from rrap_lab.exact.refusals import ProvedInfeasibleError
 
 PROVED_GAP = 1e-4  # up to this, a bound is worth building on
@@ -116,9 +117,10 @@ class Answer:
         return other
 
     def _solved(self, problem: Problem, target: float | None, budget: float | None = None) -> Design:
-        if target is None:
-            return best_design(problem, budget, self.algorithm, seed=self.seed)
-        return cheapest_design(problem, target, self.algorithm, seed=self.seed, minimise=self.minimise)
+        with warnings.catch_warnings(action="ignore", category=CapNotice):
+            if target is None:
+                return best_design(problem, budget, self.algorithm, seed=self.seed)
+            return cheapest_design(problem, target, self.algorithm, seed=self.seed, minimise=self.minimise)
 
     def for_problem(self, problem: Problem) -> Design:
         """The design that answers this question on another problem."""
@@ -132,7 +134,10 @@ class Answer:
 
     @cached_property
     def front(self) -> Front:
-        return solve(self.problem, self.algorithm, seed=self.seed, points=self.points, minimise=self.minimise)
+        with warnings.catch_warnings(action="ignore", category=CapNotice):
+            return solve(
+                self.problem, self.algorithm, seed=self.seed, points=self.points, minimise=self.minimise
+            )
 
     @property
     def front_is_whole(self) -> bool:
@@ -184,7 +189,8 @@ class Answer:
     @cached_property
     def relaxations(self) -> pd.DataFrame:
         search = {"algorithm": self.algorithm, "seed": self.seed, "minimise": self.minimise[0]}
-        return decision.relaxations(self.design, budget=self.budget, target=self.target, **search)
+        with warnings.catch_warnings(action="ignore", category=CapNotice):
+            return decision.relaxations(self.design, budget=self.budget, target=self.target, **search)
 
     @cached_property
     def doubled_rates(self) -> WhatIf:
@@ -222,12 +228,6 @@ class Answer:
         except InfeasibleError:
             return None
         return share if (rival.lower_bound or 0) > 1 - self.goal else None
-
-
-def at_default_cap(design: Design) -> list[str]:
-    """The subsystems that have as many units as a cap allows that the user never set."""
-    caps = default_caps(design.problem)
-    return [name for name, n in zip(design.problem.names, design.n, strict=True) if n == caps.get(name)]
 
 
 def _measured(design: Design, problem: Problem) -> Design:

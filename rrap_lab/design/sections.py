@@ -10,9 +10,9 @@ from rrap_core.model.problem import Problem
 from rrap_core.model.subsystem import Subsystem
 from rrap_core.model.unit import HOURS
 from rrap_lab.design import summaries
-from rrap_lab.design.answer import Answer, at_default_cap
+from rrap_lab.design.answer import Answer
 from rrap_lab.design.summaries import measures, named, parts_of, spent
-from rrap_lab.exact.caps import default_caps
+from rrap_lab.exact.caps import at_default_cap, default_caps
 from rrap_lab.show.numbers import downtime, duration, figure, likelihood, probability
 from rrap_lab.show.rendering import Report
 

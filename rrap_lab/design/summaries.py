@@ -11,10 +11,9 @@ from rrap_core.model.design import Design
 from rrap_core.model.front import Front
 from rrap_core.model.problem import Problem
 from rrap_core.model.subsystem import KEYS, SHARED, Subsystem
-from rrap_lab.design.answer import at_default_cap
 from rrap_lab.design.bill import bill_of_materials
 from rrap_lab.design.decision import nines
-from rrap_lab.exact.caps import default_caps
+from rrap_lab.exact.caps import at_default_cap, default_caps
 from rrap_lab.show.numbers import counted, downtime, figure, money, percent, probability, rise, total
 from rrap_lab.show.rendering import Report, Rows
 
@@ -135,13 +134,6 @@ def problem_summary(problem: Problem) -> str:
         span = "long-run availability with repair (mttr)"
     settings = [counted(size, "subsystem") + shape, span, f"{problem.growth} growth", *_keys_in_use(problem)]
     return f"{problem.name}: {', '.join(settings)}"
-
-
-def idle_mix(problem: Problem) -> list[str]:
-    """A notice, if `mix` is set where it changes nothing."""
-    names = [s.name for s in problem.subsystems if s.mix and s.catalogue and not s.mixes]
-    reason = "standby units are all of one part; with strategy choose, running units may mix"
-    return [f"mix changes nothing in {named(names)}: {reason}"] if names else []
 
 
 def structure_and_limits(problem: Problem) -> list[str]:

@@ -1,7 +1,12 @@
-"""The caps on units that the user never set, which must not decide an answer in silence."""
+"""What narrows an answer without being asked to, and must not do so in silence: default caps, and standby."""
 
+from rrap_core.model.design import Design
 from rrap_core.model.problem import Problem
 from rrap_core.model.subsystem import MAX_UNITS
+
+
+class CapNotice(UserWarning):
+    """A solver's word on either. A whole answer says these things itself, and ignores it."""
 
 
 def default_caps(problem: Problem) -> dict[str, int]:
@@ -16,6 +21,12 @@ def default_caps(problem: Problem) -> dict[str, int]:
     }
 
 
+def at_default_cap(design: Design) -> list[str]:
+    """The subsystems that have as many units as a cap allows that the user never set."""
+    caps = default_caps(design.problem)
+    return [name for name, n in zip(design.problem.names, design.n, strict=True) if n == caps.get(name)]
+
+
 def inheriting(problem: Problem) -> list[int]:
     """The places of the subsystems that a top-level n_max would apply to."""
     return [j for j, subsystem in enumerate(problem.subsystems) if "n_max" in subsystem.inherited]
@@ -27,3 +38,11 @@ def lifted(problem: Problem, times: int = 3) -> Problem | None:
         return None
     highest = max(problem.subsystems[j].n_max for j in inheriting(problem))
     return problem.vary(n_max=min(times * highest, MAX_UNITS))
+
+
+def idle_mix(problem: Problem) -> list[str]:
+    """A notice, if `mix` is set where it changes nothing."""
+    names = [s.name for s in problem.subsystems if s.mix and s.catalogue and not s.mixes]
+    where = ", ".join(names) if len(names) <= 6 else f"{len(names)} subsystems, such as {names[0]}"
+    reason = "standby units are all of one part; with strategy choose, running units may mix"
+    return [f"mix changes nothing in {where}: {reason}"] if names else []

@@ -12,6 +12,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from rrap_core._plumbing.messages import notice
 from rrap_core.errors import InfeasibleError, InputError
 from rrap_core.model.algorithm import Effort, Outcome
 from rrap_core.model.arrays import Arrays, reliable_enough
@@ -21,7 +22,7 @@ from rrap_core.model.laws import TOLERANCE
 from rrap_core.model.problem import Problem
 from rrap_core.model.subsystem import MAX_UNITS
 from rrap_lab.exact import lists
-from rrap_lab.exact.caps import default_caps, lifted
+from rrap_lab.exact.caps import CapNotice, at_default_cap, default_caps, lifted
 from rrap_lab.exact.narrower import narrower, unmixed
 from rrap_lab.exact.points import ALL
 from rrap_lab.exact.refusals import Nearest, NoDesign, limit_too_low, limits_conflict, out_of_reach
@@ -79,10 +80,22 @@ class Questions:
         return self._answer(Question(self.effort.minimise))
 
     def best_design(self, budget: float) -> Outcome:
-        return self._answer(Question(budget=budget))
+        return self._single(Question(budget=budget))
 
     def cheapest_design(self, reliability: float) -> Outcome:
-        return self._answer(Question(self.effort.minimise, target=reliability))
+        return self._single(Question(self.effort.minimise, target=reliability))
+
+    def _single(self, question: Question) -> Outcome:
+        """One design, with a notice if it stands at a default cap and would gain by lifting that."""
+        outcome = self._answer(question)
+        design = _design(self.problem, outcome)
+        with suppress(InputError):  # the lifted problem may be too large
+            if (held := at_default_cap(design)) and (roomier := lifted(self.problem)):
+                rival = self._found(roomier, question)[0]
+                if rival and question.badness(rival) < question.badness(design) * (1 - PROVED):
+                    cap = f"the default n_max of {default_caps(self.problem)[held[0]]} limits {held[0]!r}"
+                    notice(f"{cap}; n_max = {roomier.n_max} gives {_measures(rival)}", CapNotice)
+        return outcome
 
     def _answer(self, question: Question) -> Outcome:
         try:
@@ -201,6 +214,10 @@ class Questions:
 def _design(problem: Problem, outcome: Outcome) -> Design:
     bound = None if outcome.lower_bound is None else float(outcome.lower_bound[0])
     return Designs(problem, outcome.n, outcome.r, outcome.arrays).design(0, outcome.method, bound)
+
+
+def _measures(design: Design) -> str:
+    return f"an un{design.problem.measure} of {design.unreliability:.4g} at a cost of {design.cost:.6g}"
 
 
 def _outcome(design: Design, bound: float | None) -> Outcome:

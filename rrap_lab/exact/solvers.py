@@ -9,10 +9,12 @@ from functools import partial
 import numpy as np
 
 from rrap_core._plumbing.checks import amount, chance, whole_number
+from rrap_core._plumbing.messages import notice
 from rrap_core.errors import InfeasibleError
 from rrap_core.model.algorithm import Effort, Optimiser, Outcome
 from rrap_core.model.arrays import Arrays
 from rrap_core.model.problem import Problem
+from rrap_lab.exact.caps import CapNotice, idle_mix
 from rrap_lab.exact.fixed_r.answers import STEPS
 from rrap_lab.exact.fixed_r.questions import FixedRSolver
 from rrap_lab.exact.free_r import methods
@@ -24,6 +26,8 @@ from rrap_lab.exact.resources import has_free_r
 class _ByMethod(Optimiser):
     def solver(self, problem: Problem, effort: Effort, stream: int) -> Solver:
         self.check(problem, effort)
+        for text in idle_mix(problem):
+            notice(text, CapNotice)
         return Questions(problem, effort, partial(self.method, stream, time.monotonic()))
 
     def search(self, problem: Problem, effort: Effort, stream: int) -> Outcome:

@@ -17,6 +17,7 @@ from rrap_core.problem_file import load_with_sources, problem_path
 from rrap_lab.design import sections, summaries
 from rrap_lab.design.answer import Answer
 from rrap_lab.design.documents import FORMATS, document
+from rrap_lab.exact.caps import idle_mix
 from rrap_lab.experiment.running import listed
 from rrap_lab.notebook.parameters import Settings
 from rrap_lab.notebook.publish import say, table
@@ -79,7 +80,7 @@ def ask(problems: Any, study: Settings) -> Answer:
             problem, sources = first.vary(**changes) if changes else first, list[Path]()
         else:
             problem, sources = load_with_sources(problem_path(first), study.changes)
-    for text in summaries.idle_mix(problem):
+    for text in idle_mix(problem):
         notice(text)
         notices.append(text)
     if others:

@@ -92,3 +92,14 @@ def test_a_proof_and_a_design_on_show_own_up_to_the_default_cap(solve):
     assert "meets the target and the limits, within the cap on units." in solve(table, "--target 0.9999")[0]
     assert "meets the target and the limits." in solve(table, "--target 0.9")[0]
     assert "The default n_max of 10 limits fan." in rr.best_design("parts.csv", 20)._repr_html_()
+
+
+def test_a_call_from_python_hears_of_the_cap_and_of_an_idle_mix(recwarn):
+    problem = rr.Problem.from_dict({"subsystems": [{"name": "fan", "price": 2, "reliability": 0.5}]})
+    assert rr.best_design(problem, budget=20).n == (10,)  # the budget binds, so the cap costs nothing
+    assert rr.best_design(problem.vary(n_max=10), budget=24).n == (10,)
+    assert not recwarn.list
+    with pytest.warns(UserWarning, match="n_max of 10 limits 'fan'.*0.0002441 at a cost of 24"):
+        rr.best_design(problem, budget=24)
+    with pytest.warns(UserWarning, match="mix changes nothing in pump"):
+        rr.solve(rr.load_problem(INPUTS / "owned_pump.csv", mix=True, strategy="standby"))

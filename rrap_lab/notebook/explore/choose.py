@@ -19,8 +19,9 @@ from rrap_core.model.front import Front
 from rrap_core.model.laws import TOLERANCE
 from rrap_core.solving import Named, best_design, solve
 from rrap_lab.design import sections
-from rrap_lab.design.answer import Answer, at_default_cap
+from rrap_lab.design.answer import Answer
 from rrap_lab.design.decision import knee
+from rrap_lab.exact.caps import at_default_cap
 from rrap_lab.notebook.answers import save, unused
 from rrap_lab.notebook.explore.screen import Explorer, Screen, TypedSlider
 from rrap_lab.show.blocks import Blocks
