@@ -12,7 +12,7 @@ FAILURE = "application/vnd.rrap.failure+json"
 
 @cache  # so that a page says each once
 def _show(category: type[Warning], text: str) -> None:
-    print(f"{'Notice' if category is UserWarning else category.__name__}: {text}", file=sys.stderr)
+    print(f"{'Notice' if issubclass(category, UserWarning) else category.__name__}: {text}", file=sys.stderr)
 
 
 def load_ipython_extension(shell: Any) -> None:
