@@ -11,13 +11,14 @@ import random
 import re
 from collections import namedtuple
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import is_jitted
+from numba.core.dispatcher import Dispatcher
 
 from rrap_core._plumbing.checks import shown
 from rrap_core._plumbing.compiled import inline
@@ -29,7 +30,7 @@ from rrap_core.model.algorithm import Effort
 from rrap_core.model.arrays import Arrays
 
 Pair = tuple[int, float]
-MOST_KEPT = 16  # compiled rules
+_KNOWN_TO_NUMBA = ("numpy", "numba", "random")
 
 
 class Variable(NamedTuple):
@@ -48,7 +49,6 @@ class Variable(NamedTuple):
 
 # MOSSO's rules, then the run's NumPy generator, its length, and an array that holds the next generation.
 _Rules = namedtuple("_Rules", [*mosso._Rules._fields, "rng", "generations", "clock"])  # type: ignore[misc]
-_compiled: dict[Any, Any] = {}
 
 
 class _NotANumber(Exception):
@@ -62,7 +62,7 @@ def check_update(update: Any, version: str) -> None:
             f"update={update} stands for a function of your own, which a name cannot carry: "
             f'in Python, pass rr.MOSSO("{version}", update={update})'
         )
-    if not inspect.isfunction(update) and not is_jitted(update):
+    if not inspect.isfunction(getattr(update, "py_func", update)):
         raise InputError(f"update must be a plain function, written with def, not {shown(update)}")
     try:
         inspect.signature(update).bind("v", "rng")
@@ -70,21 +70,18 @@ def check_update(update: Any, version: str) -> None:
         raise InputError(f"update={update.__name__} must take two arguments, v and rng") from None
 
 
-def forget_updates() -> None:
-    """Have every rule compiled afresh."""
-    with global_compiler_lock:
-        _compiled.clear()
+@lru_cache(maxsize=16)
+def _compiled(update: Any, fingerprint: Any) -> Any:
+    return _loop_around(_compiled_rule(update))
+
+
+forget_updates = _compiled.cache_clear
 
 
 def compiled_update(update: Any) -> Any:
     """MOSSO's `_generations` with this rule in it. A rule that cannot be compiled is refused."""
-    key = _fingerprint(update, (), ())
     with global_compiler_lock:
-        if key not in _compiled:
-            _compiled[key] = _loop_around(_compiled_rule(update))
-            for old in list(_compiled)[:-MOST_KEPT]:
-                del _compiled[old]
-        return _compiled[key]
+        return _compiled(update, _fingerprint(update, (), ()))
 
 
 def loop_with_update(update: Any, rules: Any, generator: Generator, effort: Effort) -> tuple[Any, Any]:
@@ -123,19 +120,18 @@ def _names_in(code: CodeType) -> Iterator[str]:
             yield from _names_in(constant)
 
 
-def _is_users(value: object) -> bool:
-    """Whether it is a Python function that Numba has no version of its own for."""
-    if not inspect.isfunction(value):
-        return is_jitted(value)
-    return str(value.__module__).partition(".")[0] not in ("numpy", "numba", "random")
+def _users_function(value: Any) -> FunctionType | None:
+    """The plain function, if it is one that Numba has no version of its own for."""
+    plain = value.py_func if isinstance(value, Dispatcher) else value
+    is_users = inspect.isfunction(plain) and str(plain.__module__).partition(".")[0] not in _KNOWN_TO_NUMBA
+    return plain if is_users else None
 
 
 def _fingerprint(value: Any, names: tuple[str, ...], within: tuple[Any, ...]) -> Any:
     """Equal for two values only if they compile alike. `names` are the attributes that the code may read."""
     if any(value is outer for outer in within):
         return None
-    if _is_users(value):
-        function = getattr(value, "py_func", value)
+    if function := _users_function(value):
         names = tuple(_names_in(function.__code__))
         read = [function.__globals__.get(name) for name in names]
         read += [function.__defaults__, *(cell.cell_contents for cell in function.__closure__ or ())]
@@ -151,10 +147,9 @@ def _fingerprint(value: Any, names: tuple[str, ...], within: tuple[Any, ...]) ->
 
 def _jitted(value: Any, made: dict[Any, Any]) -> Any:
     """Numba's version of a user's function, which sees Numba's versions of the helpers that it calls."""
-    if not _is_users(value):
+    if not (plain := _users_function(value)):
         return value
     if value not in made:
-        plain = getattr(value, "py_func", value)
         names = dict(plain.__globals__)
         cells = tuple(CellType() for _ in plain.__closure__ or ())
         copy = FunctionType(plain.__code__, names, plain.__name__, plain.__defaults__, cells)
@@ -170,11 +165,9 @@ def _compiled_rule(update: Any) -> Any:
     made: dict[Any, Any] = {}
     rule = _jitted(update, made)
     example = Variable((1, 0.5), (1, 0.5), (1, 0.5), 1, 1, 0.5, 0.5, 0.0, 0.0), np.random.default_rng(0)
-    omitted = [
-        numba.types.Omitted(p.default) for p in list(inspect.signature(update).parameters.values())[2:]
-    ]
+    optional = list(inspect.signature(update).parameters.values())[2:]
     try:
-        rule.compile((*map(numba.typeof, example), *omitted))
+        rule.compile((*map(numba.typeof, example), *(numba.types.Omitted(p.default) for p in optional)))
     except Exception as error:  # Numba's errors have no common base
         raise InputError(_refusal(error, [function.py_func.__code__ for function in made.values()])) from None
     result = rule.nopython_signatures[0].return_type
