@@ -5,6 +5,7 @@ from numba import njit
 
 import rrap_core as rr
 from rrap_core.algorithms.pool import penalise
+from rrap_core.model.algorithm import Effort
 from rrap_core.model.arrays import evaluate_designs
 from rrap_core.model.laws import COST, RELIABILITY, UNRELIABILITY, VOLUME, WEIGHT
 
@@ -52,8 +53,12 @@ def pygmo_nsga2(problem, seed, population=100, generations=1000):
     return rr.Front(problem, n.astype(np.int64), r, "pygmo NSGA-II")
 
 
-def pymoo_nsga2(problem, seed, population=100, generations=1000):
+def pymoo_search(name, problem, seed, population=100, generations=1000):
+    """pymoo's "NSGA-II", "SMS-EMOA" or "DE" with its defaults, on the same budget."""
     from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.algorithms.moo.sms import SMSEMOA
+    from pymoo.algorithms.soo.nonconvex.de import DE
 
-    peer = rr.Custom(NSGA2(pop_size=population), name="pymoo NSGA-II")
-    return rr.solve(problem, peer, seed=seed, population=population, generations=generations)
+    peer = rr.Custom({"NSGA-II": NSGA2, "SMS-EMOA": SMSEMOA, "DE": DE}[name](pop_size=population), name=name)
+    outcome = peer.search(problem, Effort(population, generations), seed)
+    return rr.Front(problem, outcome.n, outcome.r, f"pymoo {name}")

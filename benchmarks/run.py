@@ -2,10 +2,11 @@
 
 import catalogues
 import loading
+import mosso_plus
 import optimum
 import searches
 import standby
 
-for part in (searches, optimum, standby, catalogues, loading):
+for part in (searches, mosso_plus, optimum, standby, catalogues, loading):
     print(f"\n== {part.__doc__.splitlines()[0]}\n", flush=True)
     part.main()

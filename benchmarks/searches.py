@@ -1,4 +1,7 @@
-"""The paper's algorithms beside pygmo and pymoo: time, front quality, scaling, cores and memory."""
+"""The searches' times: beside pygmo and pymoo, from a fresh process, with a rule of one's own, and at scale.
+
+Name any of `peers`, `fresh`, `update` and `scale` to run only those.
+"""
 
 import subprocess
 import sys
@@ -8,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from measuring import timed
-from peers import pygmo_nsga2, pymoo_nsga2
+from peers import pygmo_nsga2, pymoo_search
 
 import rrap_core as rr
 from rrap_core.model.algorithm import Effort
@@ -21,7 +24,7 @@ FULL_EXPERIMENT = """
 import sys, tempfile, time
 from measuring import peak_megabytes
 import rrap_core as rr
-from rrap_lab.paper.printed_tables import PAPER_PROBLEMS
+from rrap_lab.experiment.paper_study import PAPER_PROBLEMS
 
 rr.run_experiment(["bridge"], runs=1, generations=1).summary()
 with tempfile.TemporaryDirectory() as folder:
@@ -30,6 +33,28 @@ with tempfile.TemporaryDirectory() as folder:
     seconds = time.perf_counter() - start
 print(seconds, peak_megabytes())
 """
+
+# Ours goes first: the peer calls our evaluator, and would leave it compiled.
+FRESH_PROCESS = """
+from statistics import median
+from measuring import timed
+import rrap_core as rr
+
+bridge = rr.benchmark("bridge")
+ours = [timed(lambda: rr.solve(bridge, "MOSSO-001", seed=seed))[0] for seed in range(21)]
+from peers import pygmo_nsga2
+theirs = [timed(lambda: pygmo_nsga2(bridge, seed))[0] for seed in range(6)]
+print(median(theirs[1:]) / median(ours[1:]))
+"""
+
+
+def nudge(v, rng):
+    n, r = v.gbest if rng.random() < 0.8 else v.own
+    if rng.random() < 0.1:
+        n = rng.integers(v.n_min, v.n_max + 1)
+    if rng.random() < 0.3:
+        r = r ** np.exp(0.1 * rng.normal())
+    return n, r
 
 
 def ours(name, seed, problem=BRIDGE, **scale):
@@ -41,9 +66,13 @@ def ours(name, seed, problem=BRIDGE, **scale):
 
 def beside_peers(rounds=15):
     """Entrants take turns, so that a change in the machine's speed falls on all alike."""
-    entrants = {"pygmo NSGA-II": partial(pygmo_nsga2, BRIDGE), "pymoo NSGA-II": partial(pymoo_nsga2, BRIDGE)}
+    entrants = {
+        "pygmo NSGA-II": partial(pygmo_nsga2, BRIDGE),
+        "pymoo NSGA-II": partial(pymoo_search, "NSGA-II", BRIDGE),
+    }
     entrants |= {
-        name: partial(ours, name) for name in ("MOSSO-001", "MOSSO-000", "NSGA-II", "MOPSO", "exact")
+        name: partial(ours, name)
+        for name in ("MOSSO+", "MOSSO-001", "MOSSO-000", "NSGA-II", "MOPSO", "exact")
     }
     rows = []
     for seed in range(rounds + 1):
@@ -80,7 +109,7 @@ def search(name, seed, problem=BRIDGE, **scale):
 def scaling(rounds=7):
     """The time of ten times as much, over the time of the paper's scale."""
     table, larger = {}, repeated(10)
-    for name in ("MOSSO-001", "NSGA-II", "MOPSO"):
+    for name in ("MOSSO-001", "NSGA-II", "MOPSO", "MOSSO+"):
         changes = {
             "generations": {"generations": 10_000},
             "subsystems": {"problem": larger},
@@ -99,25 +128,45 @@ def scaling(rounds=7):
     return pd.DataFrame(table).T
 
 
-def full_experiment(workers):
-    """Wall seconds and peak megabytes, in a process of its own."""
-    done = subprocess.run(
-        [sys.executable, "-c", FULL_EXPERIMENT, str(workers)],
-        cwd=Path(__file__).parent,
-        capture_output=True,
-        check=True,
-    )
+def in_a_process(program, *arguments):
+    """The numbers that it prints."""
+    command = [sys.executable, "-c", program, *arguments]
+    done = subprocess.run(command, cwd=Path(__file__).parent, capture_output=True, check=True)
     return [float(word) for word in done.stdout.split()]
 
 
-def main():
+def peers():
     print("One run of 100 x 1000 on the bridge, CPU time, medians")
-    print(beside_peers().to_string(float_format="{:.4g}".format), flush=True)
-    print("\nTime for ten times the ...")
+    print(beside_peers().to_string(float_format="{:.4g}".format))
+
+
+def fresh():
+    (ratio,) = in_a_process(FRESH_PROCESS)
+    print(f"The first 20 runs of MOSSO-001 in a process, after one: {ratio:.0f} times as fast as pygmo")
+
+
+def update(rounds=21):
+    entrants = rr.MOSSO(update=nudge), rr.MOSSO()
+    seconds = [[timed(partial(ours, entrant, seed))[0] for entrant in entrants] for seed in range(rounds)]
+    mine, usual = np.median(seconds[1:], axis=0)
+    print(f"MOSSO-001(update=nudge) takes {mine / usual:.1f} times as long as MOSSO-001")
+
+
+def scale():
+    print("Time for ten times the ...")
     print(scaling().to_string(float_format="{:.1f}".format), flush=True)
-    (one, _), (two, megabytes) = full_experiment(1), full_experiment(2)
+    (one, _), (two, megabytes) = (in_a_process(FULL_EXPERIMENT, workers) for workers in "12")
     print(f"\nThe full experiment: 2 cores are {one / two:.2f} times as fast as 1; peak {megabytes:.0f} MB")
 
 
+PARTS = {part.__name__: part for part in (peers, fresh, update, scale)}
+
+
+def main(names=PARTS):
+    for name in names:
+        PARTS[name]()
+        print(flush=True)
+
+
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:] or PARTS)
