@@ -26,6 +26,7 @@ Advance = Callable[[int, int], Ints]
 
 @dataclass(frozen=True, kw_only=True)
 class Heuristic(Algorithm):
+    _stem = ""  # its name, before any options
     capped_penalty: bool = True  # False: Eqs. 14 and 15 as printed, which also reward slack
     floor_on_units: bool = False  # True: the reliability limit bounds every r as well, as section 4 words it
 
@@ -38,6 +39,10 @@ class Heuristic(Algorithm):
                 object.__setattr__(
                     self, option.name, within(option.name, value, option.metadata.get("most", 1))
                 )
+
+    @property
+    def name(self) -> str:
+        return self._name_with_options(self._stem)
 
     @abstractmethod
     def _prepare(self, a: Arrays, pool: Pool, generator: Generator, effort: Effort) -> Advance:

@@ -140,15 +140,12 @@ class MOPSO(Heuristic):
         Readings that the paper's algorithms share: see docs/readings.md.
     """
 
+    _stem = "MOPSO"
     inertia: float = 0.5
     c1: float = field(default=0.5, metadata={"most": 4})
     c2: float = field(default=0.5, metadata={"most": 4})
     mutation: bool = False
     admit_copies: bool = False
-
-    @property
-    def name(self) -> str:
-        return self._name_with_options("MOPSO")
 
     def _prepare(self, a: Arrays, pool: Pool, generator: Generator, effort: Effort) -> Advance:
         count = effort.population

@@ -59,6 +59,7 @@ class _Rules(NamedTuple):
 class _Plan(NamedTuple):
     n: Ints
     spare: Floats
+    home: Ints  # the counts that the scout set out from, and may not go back to
 
 
 @inline
@@ -74,8 +75,7 @@ def _variable(a: Arrays, pool: Pool, rules: _Rules, row: int, j: int) -> tuple[i
 
 @inline
 def _another(generator: Generator, count: int, one: int) -> int:
-    other = one + 1 + below(generator, count - 1)
-    return other - count if other >= count else other
+    return (one + 1 + below(generator, count - 1)) % count
 
 
 @inline
@@ -165,7 +165,8 @@ def _judge(a: Arrays, pool: Pool, rules: _Rules, new: int, budget: float) -> tup
     if not rules.feasible_first:
         pool.risk[new], pool.cost[new] = penalise(a, cap, reliability, q, cost, volume, weight)
     elif violation == 0 and reliable:
-        pool.risk[new], pool.cost[new] = q, cost
+        big = q * (2**23 + 1)  # rounds q to 30 bits (Veltkamp), so that its last bit breaks no tie
+        pool.risk[new], pool.cost[new] = q if rules.one_goal else big - (big - q), cost
     else:  # any feasible design dominates it, and so does a smaller violation
         pool.risk[new] = 2 + violation + (0.0 if reliable else math.log(a.min_reliability / reliability))
         pool.cost[new] = math.inf
@@ -175,10 +176,13 @@ def _judge(a: Arrays, pool: Pool, rules: _Rules, new: int, budget: float) -> tup
 
 
 @inline
-def _follow(pool: Pool, scout: Any, new: int, q: float, over: float) -> None:
+def _follow(pool: Pool, plan: _Plan, scout: Any, new: int, q: float, over: float) -> None:
     """Move the scout if the candidate lags less behind its target. It may pass over a limit, at a price."""
-    lag = math.log(q) - scout.target + 1.5 * (1 - scout.target) * over
-    scout.tries = PATIENCE * pool.variables.shape[1] if lag < scout.lag - 0.001 else scout.tries - 1
+    away = False
+    for j in range(len(plan.n)):
+        away |= plan.n[j] != plan.home[j]
+    lag = math.log(q) - scout.target + 1.5 * (1 - scout.target) * over if away else math.inf
+    scout.tries = PATIENCE * len(plan.n) if lag < scout.lag - 0.001 else scout.tries - 1
     if lag < scout.lag - ROUNDING:
         copy_solution(pool, scout.row, new)
         scout.lag = lag
@@ -224,6 +228,8 @@ def _update(
         if scouting:  # the swarm's next solution sets out from gBest, with other counts
             scout.row, scout.budget, scout.lag = (scout.row + 1) % rules.population, budget, math.inf
             scout.target = math.log(min(repository.risk[place], 1 - a.min_reliability))
+            for j in range(len(plan.n)):
+                plan.home[j] = pool.variables[parent, j].n
             rho = C_BORROW + rho * (C_SWAP - C_BORROW)
         elif not rules.one_goal and uniform(generator) < SLIDING:
             budget = min(repository.cost[place] * (1 + way * uniform(generator) ** 3), rules.most_cost)
@@ -261,7 +267,7 @@ def _generations(
                 budget = _update(a, pool, repository, members, generator, rules, plan, scouts[0], scouting)
             q, over = _judge(a, pool, rules, new, budget)
             if scouting:
-                _follow(pool, scouts[0], new, q, over)
+                _follow(pool, plan, scouts[0], new, q, over)
             members = offer(repository, members, pool, new, False)
             if rules.least_area and members > population:
                 members = remove(repository, members, _least_area(repository, members))
@@ -289,13 +295,9 @@ class MOSSOPlus(Heuristic):
         The member that adds the least area leaves the repository, in place of Eq. 13.
     ends_lead : bool
         The two ends of the front are gBest more often.
-
-    Examples
-    --------
-    >>> rr.solve("large", rr.MOSSOPlus())
-    <Front of 'large': 100 designs by MOSSO+>
     """
 
+    _stem = "MOSSO+"
     small_steps: bool = True
     hold_cost: bool = True
     neighbours: bool = True
@@ -306,23 +308,13 @@ class MOSSOPlus(Heuristic):
     capped_penalty: ClassVar[bool] = True  # type: ignore[misc]  # readings of the paper are no options here
     floor_on_units: ClassVar[bool] = False  # type: ignore[misc]
 
-    @property
-    def name(self) -> str:
-        return self._name_with_options("MOSSO+")
-
     def _prepare(self, a: Arrays, pool: Pool, generator: Generator, effort: Effort) -> Advance:
         count, free, least_price = effort.population, np.flatnonzero(a.free), np.ones(len(a.free))
-        for j in free:
-            least_price[j] = unit_cost(a.r_min[j], a.alpha[j], a.beta[j], a.life[j])
-        rules = _Rules(
-            **self.parameters(),
-            population=count,
-            one_goal=effort.goal == "reliability",
-            most_cost=min(a.max_cost, 1e300),  # finite, so that it can be shared out
-            free=free,
-            least_price=least_price,
-        )
-        plan, scouts = _Plan(a.n_min.copy(), np.zeros(len(a.free))), np.zeros(1, SCOUT)
+        least_price[free] = [unit_cost(a.r_min[j], a.alpha[j], a.beta[j], a.life[j]) for j in free]
+        most_cost = min(a.max_cost, 1e300)  # finite, so that it can be shared out
+        one_goal = effort.goal == "reliability"
+        rules = _Rules._make([*self.parameters().values(), count, one_goal, most_cost, free, least_price])
+        plan, scouts = _Plan(a.n_min.copy(), np.zeros(len(a.free)), a.n_min.copy()), np.zeros(1, SCOUT)
         repository, size = new_repository(count + 1, 2 * count), 0
 
         def advance(first: int, last: int) -> np.ndarray:

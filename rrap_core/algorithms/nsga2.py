@@ -167,6 +167,7 @@ class NSGA2(Heuristic):
         Readings that the paper's algorithms share: see docs/readings.md.
     """
 
+    _stem = "NSGA-II"
     crossover: float = 0.6
     strict_neighbours: bool = False
     random_cut: bool = False
@@ -176,10 +177,6 @@ class NSGA2(Heuristic):
         super().__post_init__()
         if self.protected_ends not in PROTECTED_ENDS:
             raise InputError(unknown("protected_ends", self.protected_ends, PROTECTED_ENDS))
-
-    @property
-    def name(self) -> str:
-        return self._name_with_options("NSGA-II")
 
     def _prepare(self, a: Arrays, pool: Pool, generator: Generator, effort: Effort) -> Advance:
         count = effort.population

@@ -64,6 +64,7 @@ class SSO(Heuristic):
         Readings that the paper's algorithms share: see docs/readings.md.
     """
 
+    _stem = "SSO"
     cg: float = 0.5
     cp: float = 0.75
     cw: float = 0.9
@@ -71,10 +72,6 @@ class SSO(Heuristic):
     def __post_init__(self) -> None:
         super().__post_init__()
         check_steps(cg=self.cg, cp=self.cp, cw=self.cw)
-
-    @property
-    def name(self) -> str:
-        return self._name_with_options("SSO")
 
     def _prepare(self, a: Arrays, pool: Pool, generator: Generator, effort: Effort) -> Advance:
         def advance(first: int, last: int) -> np.ndarray:
