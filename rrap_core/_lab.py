@@ -20,7 +20,7 @@ HOMES = {
     "parts_lists.table": ["file_problem", "frame_problem"],
     "show.columns": ["frame_of"],
     "show.fronts": ["plot_front"],
-    "show.notices": ["brief_traceback"],
+    "show.notices": ["brief_traceback", "shown_briefly"],
 }
 RELEASED_NAMESPACES = ("study", "views")
 

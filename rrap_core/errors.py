@@ -54,10 +54,3 @@ def is_interrupt(error: BaseException | None) -> bool:
     if isinstance(error, SystemError | ImportError | RuntimeError):
         return is_interrupt(error.__cause__ or error.__context__)
     return isinstance(error, KeyboardInterrupt)
-
-
-def shown_briefly(interrupt: KeyboardInterrupt) -> KeyboardInterrupt:
-    """The interrupt, which a notebook will now show as its message and notes, with no traceback."""
-    headline = f"Interrupted: {interrupt}" if str(interrupt) else "Interrupted."
-    interrupt._render_traceback_ = lambda: [headline, *getattr(interrupt, "__notes__", [])]  # type: ignore
-    return interrupt

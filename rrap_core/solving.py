@@ -62,7 +62,7 @@ def solve(
     <Front of 'bridge': 20 designs by exact>
     """
     algorithm = as_algorithm(algorithm)
-    problem, resources = _with_resources(problem, minimise, algorithm)
+    problem, resources = _minimising(problem, minimise, algorithm)
     record = _generations(history, whole_number("generations", generations, 1))
     count = Effort.points if points is None else _lab.read_points(points, problem, algorithm)
     effort = Effort(population, generations, count, record, minimise=resources)
@@ -81,13 +81,8 @@ def best_design(
 ) -> Design:
     """The most reliable design that meets the limits and costs at most `budget`.
 
+    The cost limit holds too, and is the default budget: to go past it, pass `problem.vary(max_cost=...)`.
     Its `gap` says how near the optimum it is proved to be. Other arguments, and errors, are as for `solve`.
-
-    Parameters
-    ----------
-    budget : float, optional
-        By default the cost limit, which still holds under a larger budget: to go past it, pass
-        `problem.vary(max_cost=...)`.
 
     Examples
     --------
@@ -112,15 +107,8 @@ def cheapest_design(
 ) -> Design:
     """The cheapest design that meets the limits and reaches `reliability`.
 
-    Other arguments, and errors, are as for `solve`.
-
-    Parameters
-    ----------
-    reliability : float, optional
-        The target, or the availability if that is the problem's measure. By default it is the reliability
-        limit, which still holds under a lower target.
-    minimise : str
-        A resource to spend the least of, in place of cost. It needs every r fixed.
+    The target is an availability if that is the problem's measure. The reliability limit holds too, and is
+    the default target. Other arguments, and errors, are as for `solve`.
 
     Examples
     --------
@@ -128,7 +116,7 @@ def cheapest_design(
     True
     """
     algorithm = as_algorithm(algorithm)
-    problem, resources = _with_resources(problem, minimise, algorithm)
+    problem, resources = _minimising(problem, minimise, algorithm)
     target = 0.0 if reliability is None else chance("reliability", reliability, zero=True)
     effort = Effort(population, generations, minimise=resources)
     front = _answer(
@@ -150,9 +138,7 @@ def _generations(history: object, last: int) -> frozenset[int]:
     return record
 
 
-def _with_resources(
-    problem: Named, minimise: object, algorithm: Algorithm
-) -> tuple[Problem, tuple[str, ...]]:
+def _minimising(problem: Named, minimise: object, algorithm: Algorithm) -> tuple[Problem, tuple[str, ...]]:
     if isinstance(minimise, str) and minimise == "cost":
         return as_problem(problem), ("cost",)
     return _lab.with_resources(as_problem(problem), minimise, algorithm)

@@ -4,9 +4,11 @@ import ast
 import re
 from functools import cache
 from importlib import import_module
+from pathlib import Path
 
 import nbformat
 import pytest
+from papermill import inspect_notebook
 from replay import replayed
 
 import rrap_core as rr
@@ -48,6 +50,17 @@ def test_it_is_committed_executed_and_clean(path):
         assert output.output_type != "error" and output.get("name") != "stderr"
         text = output.get("text") or output.data.get("text/plain", "")
         assert not re.search(r"/(home|tmp|root|Users|usr|var)/|site-packages|[A-Z]:\\", text)
+
+
+def parameters_of(path):
+    first = next(cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code")
+    return {line.targets[0].id for line in ast.parse(first.source).body}
+
+
+@every_notebook
+def test_papermill_sees_its_parameters_and_those_that_were_released(path):
+    released = Path(__file__).with_name("released").glob(f"*/{path.name}")
+    assert parameters_of(path).union(*map(parameters_of, released)) == set(inspect_notebook(path))
 
 
 @every_notebook

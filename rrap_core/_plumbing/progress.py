@@ -8,8 +8,8 @@ from typing import Any
 
 from tqdm import tqdm
 
+from rrap_core import _lab
 from rrap_core._plumbing.messages import is_quiet, notebook_shell
-from rrap_core.errors import shown_briefly
 
 PATIENCE = 2.0  # seconds before a solve shows progress
 _in_use = threading.Lock()  # the outermost piece of work has the line
@@ -26,7 +26,8 @@ def bar(total: int | None, done: int = 0, unit: str = "run", **looks: Any) -> It
         ) as line:
             yield line.update
     except KeyboardInterrupt as interrupt:
-        shown_briefly(interrupt)
+        if notebook_shell():
+            _lab.shown_briefly(interrupt)
         raise
     finally:
         if shown:

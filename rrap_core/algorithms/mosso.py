@@ -37,11 +37,6 @@ from rrap_core.model.arrays import Arrays
 from rrap_core.model.problem import Problem
 
 VERSIONS = tuple(f"{number:03b}" for number in range(8))  # Table 4
-FACTORS = {  # Table 3: levels 0 and 1
-    1: ("compulsory replacement", "survival of the fittest"),
-    2: ("all-variable update", "one-variable update"),
-    3: ("with pBest", "without pBest"),
-}
 
 
 class _Rules(NamedTuple):
@@ -136,7 +131,8 @@ class MOSSO(Heuristic):
     Parameters
     ----------
     version : str
-        The levels of the three factors of Table 3, from "000" to "111".
+        A digit for each factor of Table 3. 1 means, in turn: survival of the fittest in place of compulsory
+        replacement, the one-variable update in place of the all-variable, and no pBest.
     cp, cw : float
         C_p and C_w of Eq. 16.
     adaptive_cg : bool

@@ -39,6 +39,13 @@ def nondominated(cost: Floats, reliability: Floats, unreliability: Floats) -> In
     return np.array(kept, dtype=np.int64)
 
 
+def log_axes(cost: Floats, unreliability: Floats) -> tuple[bool, bool]:
+    """Whether cost goes on a log axis, and whether unreliability does in place of reliability."""
+    if not len(cost):
+        return False, False
+    return bool(cost.max() > 100 * cost.min() > 0), bool(unreliability.min() < 0.01)
+
+
 def _front_rows(designs: Designs, minimise: tuple[str, ...]) -> Ints:
     rows = np.flatnonzero(designs.feasible)
     reliability, unreliability, *use = designs.values[rows].T
@@ -49,16 +56,9 @@ def _front_rows(designs: Designs, minimise: tuple[str, ...]) -> Ints:
 class Front:
     """The feasible, nondominated, distinct designs among those given, by rising cost.
 
-    Index it or loop over it for designs.
-
-    Parameters
-    ----------
-    problem : Problem
-    n, r : array_like
-        A row for each design, as an algorithm gives them: where a subsystem has a choice of parts or of
-        strategy, n is the number of an option. A value outside its bounds is an error.
-    algorithm : str
-        What found them.
+    Index it or loop over it for designs. To make one, give a row of n and of r for each design, as an
+    algorithm does: where a subsystem has a choice of parts or of strategy, n is the number of an option.
+    A value outside its bounds is an error. `algorithm` names what found them.
 
     Attributes
     ----------

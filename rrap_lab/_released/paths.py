@@ -27,7 +27,7 @@ MOVED = {
     "solvers.generator": "rrap_core.algorithms.generator",
     "solvers.hybrid": "exact.solvers",
     "solvers.mopso": "rrap_core.algorithms.mopso",
-    "solvers.mosso": "rrap_core.algorithms.mosso",
+    "solvers.mosso": "rrap_core.algorithms.mosso experiment.paper_study",
     "solvers.nsga2": "rrap_core.algorithms.nsga2",
     "solvers.pool": "rrap_core.algorithms.pool paper.encoding",
     "solvers.registry": "rrap_core.registry",

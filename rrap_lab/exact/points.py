@@ -6,10 +6,9 @@ import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.checks import whole_number
-from rrap_core._plumbing.spacing import log_axes
 from rrap_core.errors import InputError
 from rrap_core.model.algorithm import Algorithm, Optimiser
-from rrap_core.model.front import Front
+from rrap_core.model.front import Front, log_axes
 from rrap_core.model.problem import Problem
 from rrap_lab.exact.resources import need_fixed_r
 

@@ -12,6 +12,11 @@ from rrap_core.model.problem import Problem
 from rrap_core.problem_file import PAPER_IDS, benchmark
 from rrap_core.registry import PAPER_ALGORITHMS
 
+FACTORS = {  # Table 3: levels 0 and 1
+    1: ("compulsory replacement", "survival of the fittest"),
+    2: ("all-variable update", "one-variable update"),
+    3: ("with pBest", "without pBest"),
+}
 PAPER_PROBLEMS = ("series", "series_parallel", "bridge", "overspeed", "overspeed_table5")
 PAPER_SCALE = {"runs": 50, "population": 100, "generations": 1000}
 

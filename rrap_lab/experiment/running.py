@@ -11,7 +11,7 @@ import numpy as np
 
 from rrap_core._plumbing.checks import one_of, whole_number
 from rrap_core._plumbing.progress import bar
-from rrap_core.errors import InputError, shown_briefly
+from rrap_core.errors import InputError
 from rrap_core.model.algorithm import Algorithm, Effort
 from rrap_core.model.problem import Problem
 from rrap_core.problem_file import as_problem
@@ -21,6 +21,7 @@ from rrap_lab.experiment.collecting import collect
 from rrap_lab.experiment.results import Results
 from rrap_lab.experiment.store import RunStore
 from rrap_lab.experiment.workers import as_scheduler, run_locally, run_on_dask, usable_cores
+from rrap_lab.show.notices import shown_briefly
 from rrap_lab.show.writing import as_folder
 
 

@@ -14,10 +14,11 @@ import pandas as pd
 
 from rrap_core._plumbing.arrays import Floats
 from rrap_core.algorithms.heuristic import Heuristic
-from rrap_core.algorithms.mosso import FACTORS, MOSSO, VERSIONS
+from rrap_core.algorithms.mosso import MOSSO, VERSIONS
 from rrap_core.errors import InputError
 from rrap_core.model.algorithm import Algorithm
 from rrap_lab.experiment.measures import PAPER_MEASURES, resampled_measures
+from rrap_lab.experiment.paper_study import FACTORS
 from rrap_lab.experiment.results import Results
 from rrap_lab.paper.printed_tables import PRINTED_MEASURES
 

@@ -4,10 +4,10 @@ from collections.abc import Hashable, Iterable
 
 import pandas as pd
 
-from rrap_core.algorithms.mosso import FACTORS
 from rrap_core.model.limits import LIMITS
 from rrap_core.model.problem import Problem
 from rrap_core.model.subsystem import KEYS, Subsystem
+from rrap_lab.experiment.paper_study import FACTORS
 
 __all__ = [
     "HEADINGS", "MEASURE_FORMATS", "factors_table", "gaps_table", "grid", "parameters_table", "side_by_side",

@@ -34,3 +34,10 @@ def brief_traceback(error: Exception) -> list[str]:
         own = [frame for frame in frames if frame.line and not frame.filename.startswith(libraries)]
         lines += [f"  at line {frame.lineno}: {frame.line}" for frame in own[-1:]]
     return lines
+
+
+def shown_briefly(interrupt: KeyboardInterrupt) -> KeyboardInterrupt:
+    """The interrupt, which a notebook will now show as its message and notes, with no traceback."""
+    headline = f"Interrupted: {interrupt}" if str(interrupt) else "Interrupted."
+    interrupt._render_traceback_ = lambda: [headline, *getattr(interrupt, "__notes__", [])]  # type: ignore
+    return interrupt

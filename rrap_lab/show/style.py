@@ -13,7 +13,7 @@ from matplotlib.font_manager import FontProperties, findfont, get_font, get_font
 from numpy.typing import NDArray
 
 from rrap_core._plumbing.arrays import Floats
-from rrap_core._plumbing.spacing import log_axes
+from rrap_core.model.front import log_axes
 
 __all__ = ["BLUE", "GREEN", "GREY", "INK", "ORANGE", "PALE", "RED"]
 __all__ += ["colour", "front_axes", "height", "legend_below", "panels", "plain_label", "title"]

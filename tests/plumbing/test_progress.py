@@ -34,12 +34,13 @@ def test_quick_or_silenced_work_shows_nothing(monkeypatch, capsys):
     assert capsys.readouterr().err == ""
 
 
-def test_an_interrupt_is_brief_and_frees_the_line(capsys):
+def test_an_interrupt_is_brief_in_a_notebook_and_frees_the_line(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "notebook_shell", object)
     with pytest.raises(KeyboardInterrupt) as caught, progress.shown_after_a_while("stopped"):
         raise KeyboardInterrupt
     assert caught.value._render_traceback_() == ["Interrupted."]
     with progress.bar(5, 2):
-        assert "2/5" in capsys.readouterr().err
+        assert "2/5" in capsys.readouterr().out
 
 
 def test_a_notice_is_a_warning_from_the_users_own_line():

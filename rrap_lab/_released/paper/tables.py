@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from rrap_core.algorithms.mosso import FACTORS, VERSIONS
+from rrap_core.algorithms.mosso import VERSIONS
 from rrap_core.registry import PAPER_ALGORITHMS
+from rrap_lab.experiment.paper_study import FACTORS
 from rrap_lab.paper.printed_tables import printed
 from rrap_lab.paper.tables import side_by_side
 

@@ -6,8 +6,7 @@ from typing import Any, Generic, Protocol, TypeVar
 import numpy as np
 
 from rrap_core._plumbing.arrays import Floats
-from rrap_core._plumbing.spacing import log_axes
-from rrap_core.model.front import nondominated
+from rrap_core.model.front import log_axes, nondominated
 from rrap_lab.exact.free_r.instance import CLOSE
 from rrap_lab.exact.points import evenly, plotted
 from rrap_lab.exact.targets import TIE

@@ -8,13 +8,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rrap_core.algorithms.mosso import FACTORS
 from rrap_core.algorithms.nsga2 import NSGA2
 from rrap_core.errors import InputError
 from rrap_core.model.algorithm import Algorithm, Effort, random_stream
 from rrap_core.model.problem import Problem
 from rrap_core.problem_file import as_problem
 from rrap_core.registry import as_algorithm
+from rrap_lab.experiment.paper_study import FACTORS
 from rrap_lab.experiment.reference_front import excess, true_front
 from rrap_lab.notebook.explore.screen import (
     Explorer,
