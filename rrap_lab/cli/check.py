@@ -6,7 +6,7 @@ import re
 from rrap_core.errors import InputError, unknown
 from rrap_core.model.problem import Problem
 from rrap_lab.cli.problem_flags import add_problem_arguments, number_or_text, printed_notices, problem_from
-from rrap_lab.show.columns import QUOTED, parts_in, unquoted
+from rrap_lab.show.columns import QUOTED, parts_in, parts_text, unquoted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +31,7 @@ def run(args: argparse.Namespace) -> int:
         )
     if args.parts is None and args.n is None:
         raise InputError("give the units in each subsystem, as --n 3,2,2,3,3")
-    parts = None if args.parts is None else _parts(args.parts, args.n)
+    parts = None if args.parts is None else _parts(problem, args.parts, args.n)
     ways = _strategy(problem, args.standby)
     with printed_notices():
         found = check(problem, args.n, args.r, args.claimed, parts=parts, strategy=ways, target=args.target)
@@ -44,18 +44,30 @@ def _split(text: str) -> list[str]:
     return [piece.strip() for piece in re.findall(f"(?:{QUOTED}|[^,])+", text)]
 
 
-def _parts(text: str, n: str | None) -> list[dict[str, int]]:
-    """Each subsystem's parts, written as in a front's `parts_` columns, or as a label beside --n."""
+def _parts(problem: Problem, text: str, n: str | None) -> list[dict[str, int]]:
+    """Each subsystem's parts, written as in a front's `parts_` columns, as a label beside --n, or a count."""
     units = (n or "").replace(",", " ").split()
-    parts = []
+    parts, sole = [], {j: s.label for j, s in enumerate(problem.subsystems) if not s.catalogue}
     for j, item in enumerate(_split(text)):
+        if item.isdecimal() and sole.get(j, item) != item:  # its one part needs no label
+            parts.append({sole[j]: int(item)})
+            continue
         try:
             parts.append(parts_in(item))
         except InputError as error:
+            if item.isdecimal() and j < len(problem.names) and item not in _labels(problem, j):
+                example = parts_text({_labels(problem, j)[0]: int(item)})
+                raise InputError(
+                    f"--parts: say which part of {problem.names[j]!r}, as in {example!r}"
+                ) from None
             if j >= len(units) or not units[j].isdecimal():
                 raise InputError(f"--parts: {error}, or give --n too") from None
             parts.append({unquoted(item): int(units[j])})
     return parts
+
+
+def _labels(problem: Problem, j: int) -> list[str]:
+    return [part.label for part in problem.subsystems[j].parts]
 
 
 def _strategy(problem: Problem, standby: str | None) -> list[str] | None:

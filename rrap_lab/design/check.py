@@ -17,6 +17,7 @@ from rrap_lab.design.answer import Answer
 from rrap_lab.design.summaries import free_spares, spent
 from rrap_lab.exact.proved import proved_optimum
 from rrap_lab.parts_lists.numerals import typed_number
+from rrap_lab.show.columns import parts_text
 from rrap_lab.show.numbers import figure
 
 FEASIBLE, BY_ROUNDING, INFEASIBLE = "feasible", "over a limit by rounding", "infeasible"
@@ -97,9 +98,10 @@ class Check:
         lines = [f"Target: {target!r} {outcome}", f"Cost: {spent(problem, 'cost', self.design.cost)}"]
         if cheapest is None or extra is None:
             return lines
-        lines.append(
-            f"Cheapest: {spent(problem, 'cost', cheapest.cost)}, with units {','.join(map(str, cheapest.n))}"
-        )
+        bought = f"units {','.join(map(str, cheapest.n))}"
+        if any(subsystem.catalogue for subsystem in problem.subsystems):
+            bought = ", ".join(map(parts_text, cheapest.parts))
+        lines.append(f"Cheapest: {spent(problem, 'cost', cheapest.cost)}, with {bought}")
         difference = spent(problem, "cost", abs(extra))
         if abs(extra) <= 1e-9 * cheapest.cost:
             return [*lines, "Distance: 0; it costs the same as the cheapest"]

@@ -114,7 +114,7 @@ def _keys_in_use(problem: Problem) -> list[str]:
         if values := sorted({getattr(part, key) for part in having}):
             ends, count = dict.fromkeys(map(_cell, (values[0], values[-1]))), len({p.name for p in having})
             link = " or " if isinstance(values[0], str) else " to "
-            where = f" in {count}" if count < len(subsystems) else ""
+            where = f" in {counted(count, 'subsystem')}" if count < len(subsystems) else ""
             found.append(f"{key} {link.join(ends)}{where}")
     if any(part.fit and not part.mtbf for part in parts):
         found.append("failure rates in FIT")

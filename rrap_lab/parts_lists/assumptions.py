@@ -82,6 +82,8 @@ def report_reading(table: Table, hours: Fraction) -> None:
             read.append(f"{column.heading!r} as {key}{how}")
         if rows and column.unit and key in TIMES and not hours_in(column.unit):
             sentences.append(f"{column.heading!r} counts as {unit_name}, so give mission_time in its unit")
+        elif key in PRICES and currencies(column.unit):
+            continue  # every cost is then shown in that currency
         elif rows and column.unit and (key in (*PRICES, "volume", "weight") or key not in KEYS):
             sentences.append(f"nothing is converted in {column.heading!r}, so a limit must be in its unit")
     if hours != 1:

@@ -136,3 +136,16 @@ def test_a_fixed_r_may_be_printed_rounded():
 def test_a_mistake_is_named(arguments, message, capsys):
     status, text = run(capsys, "series", *arguments)
     assert status == 2 and message in text
+
+
+def test_a_subsystem_with_one_part_takes_a_count_and_the_advice_works(tmp_path, capsys):
+    table = tmp_path / "parts.csv"
+    rows = "name,part,price (€),reliability\npump,old,1,0.5\npump,new,2,0.9\nfan,,1,0.9\n"
+    table.write_text(rows, encoding="utf-8")
+    asked = ["check", str(table), "--target", "0.98", "--parts"]
+    assert main([*asked, "2, 2"]) == 2
+    assert "'2 x old'" in capsys.readouterr().err
+    assert main([*asked, "2 x old, 2"]) == 1
+    out, err = capsys.readouterr()
+    assert "with 2 x new, 2 x fan" in out and not err
+    assert main([*asked, "2 x new, 2 x fan"]) == 0
