@@ -4,6 +4,7 @@ Name any of `benchmarks`, `generated`, `optima` and `repairs` to run only those.
 """
 
 import sys
+import warnings
 
 import generated
 import pandas as pd
@@ -21,7 +22,8 @@ MEASURES = ["excess", "shortfall", "hypervolume"]
 
 def ours(problems, names, **options):
     results = lab.run_experiment(problems, names, runs=RUNS, workers=1, results_dir=None, **options)
-    return results.scores()[["problem", "algorithm", *MEASURES]]
+    with warnings.catch_warnings(action="ignore"):  # of single designs, which only the shortfall judges here
+        return results.scores()[["problem", "algorithm", *MEASURES]]
 
 
 def peer(name, benchmark):

@@ -30,6 +30,7 @@ from rrap_core.model.algorithm import Effort
 from rrap_core.model.arrays import Arrays
 
 Pair = tuple[int, float]
+_njit: Any = numba.njit  # whose stubs lack the options that we pass
 _KNOWN_TO_NUMBA = ("numpy", "numba", "random")
 
 
@@ -103,7 +104,7 @@ def loop_with_update(update: Any, rules: Any, generator: Generator, effort: Effo
 
 def _uncached(function: Any, **options: bool) -> Any:
     function.__module__ = None  # or it is announced as one of ours, that are compiled once per installation
-    return numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    return _njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
 
 
 @_uncached
@@ -153,7 +154,7 @@ def _jitted(value: Any, made: dict[Any, Any]) -> Any:
         names = dict(plain.__globals__)
         cells = tuple(CellType() for _ in plain.__closure__ or ())
         copy = FunctionType(plain.__code__, names, plain.__name__, plain.__defaults__, cells)
-        made[value] = numba.njit(error_model="numpy", boundscheck=True, _nrt=True)(copy)
+        made[value] = _njit(error_model="numpy", boundscheck=True, _nrt=True)(copy)
         for name in names.keys() & _names_in(plain.__code__):
             names[name] = _jitted(names[name], made)
         for cell, original in zip(cells, plain.__closure__ or (), strict=True):
