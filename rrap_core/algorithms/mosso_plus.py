@@ -17,18 +17,10 @@ from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.compiled import inline, lean
 from rrap_core.algorithms.generator import Generator, below, uniform
 from rrap_core.algorithms.heuristic import Advance, Heuristic
-from rrap_core.algorithms.pool import (
-    FRESH,
-    Pool,
-    copy_solution,
-    evaluate,
-    penalise,
-    set_variable,
-    take_variable,
-)
+from rrap_core.algorithms.pool import FRESH, Pool, copy_solution, evaluate, penalise, take_variable
 from rrap_core.algorithms.repository import Repository, new_repository, offer, remove, truncate
 from rrap_core.model.algorithm import Effort
-from rrap_core.model.arrays import Arrays, reliable_enough
+from rrap_core.model.arrays import Arrays, option_chances, option_cost, reliable_enough
 from rrap_core.model.laws import TOLERANCE, unit_cost
 
 C_BORROW, C_RECOUNT, C_SWAP = 0.2, 0.48, 0.53  # the step function; above these is a trade
@@ -54,6 +46,7 @@ class _Rules(NamedTuple):
     most_cost: float
     free: Ints  # the subsystems whose r is to be chosen
     least_price: Floats  # of a unit at r_min, or 1 where the options carry their prices
+    log_r_min: Floats
 
 
 class _Plan(NamedTuple):
@@ -143,10 +136,15 @@ def _build(a: Arrays, pool: Pool, rules: _Rules, plan: _Plan, new: int, parent: 
         if (n, spare) == _variable(a, pool, rules, parent, j):
             pool.variables[np.uint64(new), j] = pool.variables[np.uint64(parent), j]
             continue
-        r, price = a.r_min[j], _price(a, rules, j, n)
-        if spare > 0 and price > 0:
-            r = min(r ** ((price / (price + spare)) ** (1 / a.beta[j])), a.r_max[j])
-        set_variable(a, pool, new, j, n, r)
+        r, cost, option = a.r_min[j], _price(a, rules, j, n), np.uint64(a.first[j] + n)
+        if spare > 0 and cost > 0:
+            r, cost = math.exp(rules.log_r_min[j] * (cost / (cost + spare)) ** (1 / a.beta[j])), cost + spare
+            if r > min(a.r_max[j], 0.99):  # the bound, or the rounding of an r near 1, changes the cost
+                r = min(r, a.r_max[j])
+                cost = option_cost(a, j, option, r)
+        x = pool.variables[np.uint64(new), j]
+        x.n, x.r, x.q, x.cost = n, max(r, a.r_min[j]), option_chances(a, j, option, r)[0], cost
+        x.volume, x.weight = a.use[option, 1], a.use[option, 2]
 
 
 @inline
@@ -313,7 +311,8 @@ class MOSSOPlus(Heuristic):
         least_price[free] = [unit_cost(a.r_min[j], a.alpha[j], a.beta[j], a.life[j]) for j in free]
         most_cost = min(a.max_cost, 1e300)  # finite, so that it can be shared out
         one_goal = effort.goal == "reliability"
-        rules = _Rules._make([*self.parameters().values(), count, one_goal, most_cost, free, least_price])
+        known = count, one_goal, most_cost, free, least_price, np.log(np.where(a.free, a.r_min, 1.0))
+        rules = _Rules._make([*self.parameters().values(), *known])
         plan, scouts = _Plan(a.n_min.copy(), np.zeros(len(a.free)), a.n_min.copy()), np.zeros(1, SCOUT)
         repository, size = new_repository(count + 1, 2 * count), 0
 

@@ -58,7 +58,7 @@ def test_it_evaluates_as_many_candidates_as_the_others(name, goal, monkeypatch):
 
     # The module's own kernels, as plain Python. `evaluate` is its only way to a design's measures.
     names = vars(mosso_plus) | {"evaluate": counted}
-    assert not names.keys() & {"score", "draw_solution", "chance_of", "evaluate_designs", "option_chances"}
+    assert not names.keys() & {"score", "draw_solution", "chance_of", "evaluate_designs"}
     for key, value in names.items():
         if isinstance(value, Kernel) and value.plain.__module__ == mosso_plus.__name__:
             names[key] = FunctionType(value.plain.__code__, names)
