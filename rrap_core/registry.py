@@ -3,6 +3,7 @@
 import dataclasses
 import re
 from contextlib import suppress
+from typing import Any
 
 import rrap_core
 from rrap_core import _lab
@@ -10,7 +11,7 @@ from rrap_core.errors import InputError, unknown
 from rrap_core.model.algorithm import Algorithm
 
 # A name, with where its class is, the class and its arguments. The first ten are in the order of Table 6.
-_NAMED = {
+_NAMED: dict[str, tuple[Any, ...]] = {
     **{f"MOSSO-{number:03b}": (rrap_core, "MOSSO", f"{number:03b}") for number in range(8)},
     "MOPSO": (rrap_core, "MOPSO"),
     "NSGA-II": (rrap_core, "NSGA2"),

@@ -136,7 +136,7 @@ def _build(a: Arrays, pool: Pool, rules: _Rules, plan: _Plan, new: int, parent: 
         if (n, spare) == _variable(a, pool, rules, parent, j):
             pool.variables[np.uint64(new), j] = pool.variables[np.uint64(parent), j]
             continue
-        r, cost, option = a.r_min[j], _price(a, rules, j, n), np.uint64(a.first[j] + n)
+        r, cost, option = a.r_min[j], _price(a, rules, j, n), a.first[j] + n
         if spare > 0 and cost > 0:
             r, cost = math.exp(rules.log_r_min[j] * (cost / (cost + spare)) ** (1 / a.beta[j])), cost + spare
             if r > min(a.r_max[j], 0.99):  # the bound, or the rounding of an r near 1, changes the cost
