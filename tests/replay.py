@@ -98,7 +98,11 @@ def main(jobs, target):
         os.chdir(tempfile.mkdtemp(dir=Path(target).parent))
         with warnings.catch_warnings(record=True) as caught:
             reports[name] = replay(shell, *job)
-        reports[name]["warnings"] = [f"{item.category.__name__}: {item.message}" for item in caught]
+        reports[name]["warnings"] = [
+            f"{item.category.__name__}: {item.message}"
+            for item in caught
+            if not issubclass(item.category, UserWarning)
+        ]
     Path(target).write_text(json.dumps(reports), encoding="utf-8")
 
 

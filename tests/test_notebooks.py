@@ -141,4 +141,4 @@ def test_it_runs_with_other_parameters_and_its_solutions_work(path, study):
     report = other_studies()[f"{study} {path.stem}"]
     assert not report["error"], report["error"]
     assert not report["silent_solutions"]
-    assert [text for text in report["warnings"] if not text.startswith("UserWarning")] == []
+    assert report["warnings"] == []  # other than notices

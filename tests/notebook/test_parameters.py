@@ -139,6 +139,8 @@ def test_true_fronts_are_stored_with_their_proofs(tmp_path, monkeypatch):
         for front, read in zip(computed, study.true_fronts(), strict=True):
             assert (list(read), read.gap, read.algorithm) == (list(front), front.gap, front.algorithm)
     KNOWN_FRONTS.clear()
-    for file in tmp_path.glob("fronts/*"):
+    stored = list(tmp_path.glob("fronts/*/*.front"))
+    assert len(stored) == 2
+    for file in stored:
         file.write_bytes(file.read_bytes()[:-9])
     assert [list(front) for front in study.true_fronts()] == [list(front) for front in computed]
