@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 
 import pytest
 
@@ -26,3 +27,10 @@ def _for_doctests(request, doctest_namespace):
         folder = request.getfixturevalue("tmp_path")
         shutil.copytree(DATA / "examples", folder / "examples")
         request.getfixturevalue("monkeypatch").chdir(folder)
+
+
+@pytest.fixture(autouse=True)
+def _no_figure_outlives_its_test():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import sysconfig
 from functools import cache
 
 import matplotlib.pyplot as plt
@@ -159,6 +160,7 @@ def test_nbgrader_releases_the_same_copy_and_marks_it(handed_out, tmp_path):
     wrong |= {"front": "pareto_front = sorted", "test-front": ""}  # one test is changed, and one deleted
     hand_in("wrong", **right | wrong)
     private = {name: str(tmp_path / name) for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR")}
+    private["PATH"] = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]  # nbgrader runs alembic
     subprocess.run([sys.executable, "-c", NBGRADER], cwd=course, env=os.environ | private, check=True)
 
     for assignment, path in handed_out.items():
