@@ -157,6 +157,8 @@ def bill(answer: Answer) -> Report:
     problem, lines = answer.problem, summaries.bill_report(answer.design, answer.bill)
     times = ", MTBF and repair time" if problem.measure == "availability" else " and MTBF"
     notes = [f"{problem.measure.capitalize()}{times} (in {problem.time_unit}) are one unit's."]
+    if len(answer.bill) > len(problem.names):
+        notes.append("A share of failures is the whole subsystem's, and stands on its first row.")
     if "rate_margin" in answer.bill:
         goal = "target" if answer.target == answer.goal else f"{problem.measure} limit"
         notes.append(f"Any one subsystem's failure rate may rise as shown before the {goal} is missed.")

@@ -103,3 +103,9 @@ def test_a_call_from_python_hears_of_the_cap_and_of_an_idle_mix(recwarn):
         rr.best_design(problem, budget=24)
     with pytest.warns(UserWarning, match="mix changes nothing in pump"):
         rr.solve(rr.load_problem(INPUTS / "owned_pump.csv", mix=True, strategy="standby"))
+
+
+def test_a_mixed_subsystems_share_of_failures_is_not_blamed_on_its_first_part(solve):
+    flags = "--mission-time 1y --target 0.99"
+    assert "the whole subsystem's" in solve("owned_pump.csv", f"{flags} --mix")[0]
+    assert "the whole subsystem's" not in solve("owned_pump.csv", flags)[0]
