@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -23,10 +22,10 @@ from rrap_lab.design import decision
 from rrap_lab.design.bill import bill_of_materials
 from rrap_lab.design.confident import MOST_CONFIDENCE, confident_design
 from rrap_lab.design.doubt import Doubt, doubt_of, has_doubt, need_doubt
-from rrap_lab.exact.caps import CapNotice, at_default_cap, lifted
+from rrap_lab.exact.caps import at_default_cap, lifted, without_cap_notices
 from rrap_lab.exact.refusals import ProvedInfeasibleError
-
-PROVED_GAP = 1e-4  # up to this, a bound is worth building on
+from rrap_lab.exact.resources import has_free_r
+from rrap_lab.exact.targets import WIDEST_GAP
 
 
 class WhatIf(NamedTuple):
@@ -86,7 +85,7 @@ class Answer:
 
     @property
     def has_fixed_r(self) -> bool:
-        return not any(offer.free for offer in self.problem.offers)
+        return not has_free_r(self.problem)
 
     @property
     def optimises(self) -> bool:
@@ -117,7 +116,7 @@ class Answer:
         return other
 
     def _solved(self, problem: Problem, target: float | None, budget: float | None = None) -> Design:
-        with warnings.catch_warnings(action="ignore", category=CapNotice):
+        with without_cap_notices():
             if target is None:
                 return best_design(problem, budget, self.algorithm, seed=self.seed)
             return cheapest_design(problem, target, self.algorithm, seed=self.seed, minimise=self.minimise)
@@ -134,7 +133,7 @@ class Answer:
 
     @cached_property
     def front(self) -> Front:
-        with warnings.catch_warnings(action="ignore", category=CapNotice):
+        with without_cap_notices():
             return solve(
                 self.problem, self.algorithm, seed=self.seed, points=self.points, minimise=self.minimise
             )
@@ -142,7 +141,7 @@ class Answer:
     @property
     def front_is_whole(self) -> bool:
         gap = self.front.gap
-        return self.points == "all" and gap is not None and gap <= PROVED_GAP
+        return self.points == "all" and gap is not None and gap <= WIDEST_GAP
 
     def cheapest_for(self, target: float) -> Design:
         """The front's first design to reach a target. A sample may skip a cheaper one, so that is solved."""
@@ -189,7 +188,7 @@ class Answer:
     @cached_property
     def relaxations(self) -> pd.DataFrame:
         search = {"algorithm": self.algorithm, "seed": self.seed, "minimise": self.minimise[0]}
-        with warnings.catch_warnings(action="ignore", category=CapNotice):
+        with without_cap_notices():
             return decision.relaxations(self.design, budget=self.budget, target=self.target, **search)
 
     @cached_property
@@ -216,7 +215,7 @@ class Answer:
         A design's own bound speaks only of its cost, so this takes one more solve, for a little less.
         """
         design, resource, share = self.design, self.minimise[0], 1e-9 if self.has_fixed_r else 1e-4
-        if not self.target or design.gap is None or design.gap > PROVED_GAP:
+        if not self.target or design.gap is None or design.gap > WIDEST_GAP:
             return None
         if not design.use[resource]:
             return share

@@ -13,7 +13,7 @@ from rrap_core.model.problem import Problem
 from rrap_core.model.subsystem import KEYS, SHARED, Subsystem
 from rrap_lab.design.bill import bill_of_materials
 from rrap_lab.design.decision import nines
-from rrap_lab.exact.caps import at_default_cap, default_caps
+from rrap_lab.exact.caps import at_default_cap, default_caps, either_cap
 from rrap_lab.show.numbers import counted, downtime, figure, money, percent, probability, rise, total
 from rrap_lab.show.rendering import Report, Rows
 
@@ -266,7 +266,7 @@ def free_spares(design: Design) -> list[str]:
 
 def cap_limits(problem: Problem, names: list[str], plain: bool = False) -> str:
     caps = default_caps(problem)
-    values = " or ".join(map(str, sorted({caps[name] for name in names})))
+    values = either_cap(caps[name] for name in names)
     cap = f"A default cap of {values} units" if plain else f"The default n_max of {values}"
     return f"{cap} limits {named(names)}."
 

@@ -1,12 +1,29 @@
 """What narrows an answer without being asked to, and must not do so in silence: default caps, and standby."""
 
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
 from rrap_core.model.design import Design
 from rrap_core.model.problem import Problem
 from rrap_core.model.subsystem import MAX_UNITS
 
 
 class CapNotice(UserWarning):
-    """A solver's word on either. A whole answer says these things itself, and ignores it."""
+    """A solver's word on either."""
+
+
+solvers_warn = ContextVar("solvers_warn", default=True)
+
+
+@contextmanager
+def without_cap_notices() -> Iterator[None]:
+    """For a whole answer, which says these things itself. That spares the solver its second solve."""
+    token = solvers_warn.set(False)
+    try:
+        yield
+    finally:
+        solvers_warn.reset(token)
 
 
 def default_caps(problem: Problem) -> dict[str, int]:
@@ -25,6 +42,10 @@ def at_default_cap(design: Design) -> list[str]:
     """The subsystems that have as many units as a cap allows that the user never set."""
     caps = default_caps(design.problem)
     return [name for name, n in zip(design.problem.names, design.n, strict=True) if n == caps.get(name)]
+
+
+def either_cap(caps: Iterable[int]) -> str:
+    return " or ".join(map(str, sorted(set(caps))))
 
 
 def inheriting(problem: Problem) -> list[int]:

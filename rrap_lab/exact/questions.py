@@ -22,7 +22,7 @@ from rrap_core.model.laws import TOLERANCE
 from rrap_core.model.problem import Problem
 from rrap_core.model.subsystem import MAX_UNITS
 from rrap_lab.exact import lists
-from rrap_lab.exact.caps import CapNotice, at_default_cap, default_caps, lifted
+from rrap_lab.exact.caps import CapNotice, at_default_cap, default_caps, lifted, solvers_warn
 from rrap_lab.exact.narrower import narrower, unmixed
 from rrap_lab.exact.points import ALL
 from rrap_lab.exact.refusals import Nearest, NoDesign, limit_too_low, limits_conflict, out_of_reach
@@ -88,6 +88,8 @@ class Questions:
     def _single(self, question: Question) -> Outcome:
         """One design, with a notice if it stands at a default cap and would gain by lifting that."""
         outcome = self._answer(question)
+        if not solvers_warn.get():
+            return outcome
         design = _design(self.problem, outcome)
         with suppress(InputError):  # the lifted problem may be too large
             if (held := at_default_cap(design)) and (roomier := lifted(self.problem)):

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from rrap_core.errors import InfeasibleError
 from rrap_core.model.design import Design
 from rrap_core.model.problem import Problem
-from rrap_lab.exact.caps import default_caps, inheriting
+from rrap_lab.exact.caps import default_caps, either_cap, inheriting
+from rrap_lab.exact.resources import has_free_r
 from rrap_lab.exact.targets import MARGIN, WIDEST_GAP
 
 
@@ -77,21 +78,17 @@ def _ceilings(problem: Problem) -> str:
         causes.append("the switch")
     if any(part.owned and not part.price for s in subsystems for part in s.parts):
         causes.append("the owned parts that have no price")
-    if any(offer.free for offer in problem.offers):
+    if has_free_r(problem):
         causes.append("r_max")
     if caps := set(default_caps(problem).values()):
         look = f"look to {', '.join(causes)}: " if causes else ""
-        return f" ({look}n_max is {_either(caps)} by default, and lifting it gave no design)"
+        return f" ({look}n_max is {either_cap(caps)} by default, and lifting it gave no design)"
     others = f"{', '.join(causes)} and " if causes else ""
     return f" (look to {others}n_max, the most units in a subsystem)"
 
 
 def _found(design: Design) -> str:
     return "" if design.gap is not None and design.gap <= WIDEST_GAP else " found"
-
-
-def _either(caps: set[int]) -> str:
-    return " or ".join(map(str, sorted(caps)))
 
 
 def _more_units(problem: Problem, nearest: Nearest) -> tuple[str, str]:
@@ -104,7 +101,7 @@ def _more_units(problem: Problem, nearest: Nearest) -> tuple[str, str]:
         return "", ""
     enough = max(max(roomier.n[j], problem.offers[j].least) for j in inheriting(problem))
     remedy = f". With n_max = {enough} it takes a cost of {_amount(roomier.cost)}"
-    return f" with the default n_max of {_either(passed)}, the most units in a subsystem", remedy
+    return f" with the default n_max of {either_cap(passed)}, the most units in a subsystem", remedy
 
 
 def out_of_reach(

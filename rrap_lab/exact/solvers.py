@@ -14,7 +14,7 @@ from rrap_core.errors import InfeasibleError
 from rrap_core.model.algorithm import Effort, Optimiser, Outcome
 from rrap_core.model.arrays import Arrays
 from rrap_core.model.problem import Problem
-from rrap_lab.exact.caps import CapNotice, idle_mix
+from rrap_lab.exact.caps import CapNotice, idle_mix, solvers_warn
 from rrap_lab.exact.fixed_r.answers import STEPS
 from rrap_lab.exact.fixed_r.questions import FixedRSolver
 from rrap_lab.exact.free_r import methods
@@ -26,8 +26,9 @@ from rrap_lab.exact.resources import has_free_r
 class _ByMethod(Optimiser):
     def solver(self, problem: Problem, effort: Effort, stream: int) -> Solver:
         self.check(problem, effort)
-        for text in idle_mix(problem):
-            notice(text, CapNotice)
+        if solvers_warn.get():
+            for text in idle_mix(problem):
+                notice(text, CapNotice)
         return Questions(problem, effort, partial(self.method, stream, time.monotonic()))
 
     def search(self, problem: Problem, effort: Effort, stream: int) -> Outcome:

@@ -46,7 +46,8 @@ def _changed(algorithm: Algorithm, reading: str) -> Algorithm:
 
 
 def _judged_algorithms(study: Settings, results: Results) -> list[Algorithm]:
-    return [algorithm for algorithm in study.algorithms if algorithm.name in stand_ins(results)]
+    names = stand_ins(results)
+    return [algorithm for algorithm in study.algorithms if algorithm.name in names]
 
 
 def _rerun(

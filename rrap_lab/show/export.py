@@ -17,7 +17,7 @@ from rrap_core.errors import InputError
 from rrap_core.model.design import Design
 from rrap_core.model.designs import Designs
 from rrap_core.model.front import Front
-from rrap_lab.show.columns import columns_of
+from rrap_lab.show.columns import frame_of
 from rrap_lab.show.rendering import csv_bytes
 from rrap_lab.show.writing import write_whole
 
@@ -44,7 +44,7 @@ def check_output(path: Path, formats: Collection[str], inputs: Iterable[Path]) -
 
 def design_frame(design: Design) -> pd.DataFrame:
     """A design as one row of a front's table."""
-    return pd.DataFrame(columns_of(Designs.of([design])))
+    return frame_of(Designs.of([design]))
 
 
 def _fill(cell: Any, value: Any) -> None:
