@@ -8,6 +8,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from lesson_code import defined_in
 from papermill import inspect_notebook
 from replay import replayed
 
@@ -106,10 +107,7 @@ def test_every_figure_has_a_description(path):
 @pytest.mark.parametrize("version", ["000", "111"])
 @pytest.mark.parametrize("name", ["pump and valve", "parts.csv"])
 def test_the_plain_mosso_runs_on_a_parts_list(name, version):
-    namespace = {}
-    for cell in nbformat.read(PATHS[1], 4).cells:
-        if "plain-mosso" in cell.metadata.get("tags", []):
-            exec(cell.source, namespace)
+    namespace = defined_in("02_algorithms", "plain-mosso")
     toy = next(cell.source for cell in nbformat.read(PATHS[0], 4).cells if "toy = " in cell.source)
     exec(toy.partition("figure(")[0], given := {"rr": rr})
     problem = given["toy"] if name == "pump and valve" else rr.load_problem(DATA / "examples" / name)

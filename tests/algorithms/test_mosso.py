@@ -1,11 +1,10 @@
 from functools import partial
 
-import nbformat
 import numpy as np
 import pytest
+from lesson_code import defined_in
 
 import rrap_core as rr
-from rrap_core._plumbing.shipped import NOTEBOOKS
 from rrap_core.algorithms.generator import new_generator, uniform
 from rrap_core.algorithms.mosso import VERSIONS
 from rrap_core.model.algorithm import Effort
@@ -14,11 +13,7 @@ from rrap_core.model.algorithm import Effort
 @pytest.fixture(scope="module")
 def plain_mosso():
     """The very code that a student reads in notebook 02."""
-    namespace = {}
-    for cell in nbformat.read(NOTEBOOKS / "02_algorithms.ipynb", 4).cells:
-        if "plain-mosso" in cell.metadata.get("tags", []):
-            exec(cell.source, namespace)
-    return namespace["mosso"]
+    return defined_in("02_algorithms", "plain-mosso")["mosso"]
 
 
 @pytest.mark.parametrize("version", VERSIONS)

@@ -1,13 +1,12 @@
 from functools import partial
 from types import FunctionType
 
-import nbformat
 import numpy as np
 import pytest
+from lesson_code import defined_in
 
 import rrap_core as rr
 from rrap_core._plumbing.compiled import Kernel
-from rrap_core._plumbing.shipped import NOTEBOOKS
 from rrap_core.algorithms import heuristic, mosso_plus
 from rrap_core.algorithms.generator import new_generator, uniform
 from rrap_core.algorithms.pool import VARIABLE
@@ -27,11 +26,7 @@ def system(*rows, **keys):
 @pytest.fixture(scope="module")
 def plain():
     """The very code that a student reads in notebook 13."""
-    namespace = {}
-    for cell in nbformat.read(NOTEBOOKS / "13_mending_mosso.ipynb", 4).cells:
-        if "plain-mosso-plus" in cell.metadata.get("tags", []):
-            exec(cell.source, namespace)
-    return namespace["mosso_plus"]
+    return defined_in("13_mending_mosso", "plain-mosso-plus")["mosso_plus"]
 
 
 @pytest.mark.parametrize(

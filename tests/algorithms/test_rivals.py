@@ -4,6 +4,7 @@ from functools import partial
 
 import nbformat
 import pytest
+from lesson_code import defined_in
 
 import rrap_core as rr
 from rrap_core._plumbing.shipped import DATA, NOTEBOOKS
@@ -19,11 +20,7 @@ CELLS = [
 @pytest.fixture
 def notebook():
     """The names that the notebook's algorithms define."""
-    names = {}
-    for cell in CELLS:
-        if {"plain-mosso", "plain-rivals"} & set(cell.metadata.get("tags", [])):
-            exec(cell.source, names)
-    return names
+    return defined_in("02_algorithms", "plain-mosso", "plain-rivals")
 
 
 @pytest.mark.parametrize(("plain", "compiled"), [("nsga2", rr.NSGA2()), ("mopso", rr.MOPSO())])
