@@ -19,7 +19,7 @@ lint: .venv/.dev
 
 test: lint
 	$(BIN)/pytest -rs -n 2 --dist loadfile --nbval --nbval-current-env --doctest-modules \
-		--ignore-glob="tests/*.ipynb" --ignore=notebooks/homework --ignore=rrap_core/__main__.py \
+		--ignore-glob="tests/*.ipynb" --ignore=notebooks/homework \
 		notebooks tests rrap_core rrap_lab
 
 refresh: .venv/.plain

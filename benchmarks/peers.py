@@ -4,6 +4,7 @@ import numpy as np
 from numba import njit
 
 import rrap_core as rr
+import rrap_lab as lab
 from rrap_core.algorithms.pool import penalise
 from rrap_core.model.algorithm import Effort
 from rrap_core.model.arrays import evaluate_designs
@@ -59,6 +60,6 @@ def pymoo_search(name, problem, seed, population=100, generations=1000):
     from pymoo.algorithms.moo.sms import SMSEMOA
     from pymoo.algorithms.soo.nonconvex.de import DE
 
-    peer = rr.Custom({"NSGA-II": NSGA2, "SMS-EMOA": SMSEMOA, "DE": DE}[name](pop_size=population), name=name)
+    peer = lab.Custom({"NSGA-II": NSGA2, "SMS-EMOA": SMSEMOA, "DE": DE}[name](pop_size=population), name=name)
     outcome = peer.search(problem, Effort(population, generations), seed)
     return rr.Front(problem, outcome.n, outcome.r, f"pymoo {name}")

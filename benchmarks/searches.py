@@ -14,6 +14,7 @@ from measuring import timed
 from peers import pygmo_nsga2, pymoo_search
 
 import rrap_core as rr
+import rrap_lab as lab
 from rrap_core.model.algorithm import Effort
 from rrap_core.registry import as_algorithm
 from rrap_lab.experiment.scores import score_front
@@ -24,12 +25,13 @@ FULL_EXPERIMENT = """
 import sys, tempfile, time
 from measuring import peak_megabytes
 import rrap_core as rr
+import rrap_lab as lab
 from rrap_lab.experiment.paper_study import PAPER_PROBLEMS
 
-rr.run_experiment(["bridge"], runs=1, generations=1).summary()
+lab.run_experiment(["bridge"], runs=1, generations=1).summary()
 with tempfile.TemporaryDirectory() as folder:
     start = time.perf_counter()
-    rr.run_experiment(PAPER_PROBLEMS, workers=int(sys.argv[1]), results_dir=folder).summary()
+    lab.run_experiment(PAPER_PROBLEMS, workers=int(sys.argv[1]), results_dir=folder).summary()
     seconds = time.perf_counter() - start
 print(seconds, peak_megabytes())
 """
@@ -39,6 +41,7 @@ FRESH_PROCESS = """
 from statistics import median
 from measuring import timed
 import rrap_core as rr
+import rrap_lab as lab
 
 bridge = rr.benchmark("bridge")
 ours = [timed(lambda: rr.solve(bridge, "MOSSO-001", seed=seed))[0] for seed in range(21)]
@@ -120,7 +123,7 @@ def scaling(rounds=7):
             for key, change in {"base": {}, **changes}.items():
                 seconds[key].append(timed(partial(search, name, seed, **change))[0])
         few, many = (
-            timed(partial(rr.run_experiment, [BRIDGE], [name], runs, workers=1))[0] for runs in (20, 200)
+            timed(partial(lab.run_experiment, [BRIDGE], [name], runs, workers=1))[0] for runs in (20, 200)
         )
         table[name] = {"runs": many / few} | {
             key: np.median(seconds[key]) / np.median(seconds["base"]) for key in changes

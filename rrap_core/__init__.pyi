@@ -1,13 +1,5 @@
-from . import study as study  # type: ignore[attr-defined]
-from . import views as views  # type: ignore[attr-defined]
-from ._lab import Custom as Custom
 from ._lab import Exact as Exact
 from ._lab import Hybrid as Hybrid
-from ._lab import Results as Results
-from ._lab import check as check
-from ._lab import load_results as load_results
-from ._lab import pymoo_problem as pymoo_problem
-from ._lab import run_experiment as run_experiment
 from .algorithms.mopso import MOPSO as MOPSO
 from .algorithms.mosso import MOSSO as MOSSO
 from .algorithms.mosso_plus import MOSSOPlus as MOSSOPlus

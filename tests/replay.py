@@ -22,6 +22,7 @@ from IPython.utils.capture import capture_output
 from traitlets.config import Config
 
 import rrap_core as rr
+import rrap_lab as lab
 
 NOT_COMPARED = re.compile(r"seconds|p_value|: p$|real")  # times, and tests of significance
 SOLUTION = re.compile(r"<details>.*?```python\n(.*?)```.*?</details>", re.DOTALL)
@@ -38,7 +39,7 @@ def numbers_in(value):
     """The designs and measures in a value, by name."""
     if isinstance(value, rr.Design | rr.Front):
         return {key: fingerprint(getattr(value, key)) for key in ("n", "r", "cost", "unreliability")}
-    if isinstance(value, rr.Results):
+    if isinstance(value, lab.Results):
         value = pd.concat([value.members(problem) for problem in value.problems])
     if not isinstance(value, pd.DataFrame):
         return {}

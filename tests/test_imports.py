@@ -31,7 +31,6 @@ TIERS = [
     ["rrap_lab.notebook"],
     ["rrap_lab.paper"],
     ["rrap_lab.cli"],
-    ["rrap_lab._released"],
 ]
 TIER = {layer: number for number, layers in enumerate(TIERS) for layer in layers}
 HEAVY = {"IPython", "ipykernel", "ipywidgets", "jupyter_client", "jupyter_core", "nbclient", "nbconvert"}
@@ -77,8 +76,8 @@ def test_imports_run_one_way():
     [
         ("from rrap_lab.experiment.results import Results", True),
         ("from rrap_lab.show.fronts import plot_front", True),
-        ("from rrap_core.study.claims import verdicts", True),
-        ("from rrap_lab import _released", True),
+        ("from rrap_lab.paper.claims import verdicts", True),
+        ("from rrap_lab import paper", True),
         ("from ..paper import claims", True),
         ("import rrap_core", True),
         ("def draw():\n import rrap_lab.design.page", True),

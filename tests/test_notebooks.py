@@ -4,7 +4,6 @@ import ast
 import re
 from functools import cache
 from importlib import import_module
-from pathlib import Path
 
 import nbformat
 import pytest
@@ -59,9 +58,8 @@ def parameters_of(path):
 
 
 @every_notebook
-def test_papermill_sees_its_parameters_and_those_that_were_released(path):
-    released = Path(__file__).with_name("released").glob(f"*/{path.name}")
-    assert parameters_of(path).union(*map(parameters_of, released)) == set(inspect_notebook(path))
+def test_papermill_sees_its_parameters(path):
+    assert parameters_of(path) == set(inspect_notebook(path))
 
 
 @every_notebook

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
+import rrap_lab as lab
 from rrap_core.model.algorithm import Effort
 from rrap_lab.exact.points import plotted
 
@@ -52,7 +53,7 @@ def test_points_thins_a_heuristic_front_and_keeps_its_ends():
 
 @pytest.mark.parametrize("algorithm", ["MOSSO-001", "auto"])
 def test_solve_is_run_0_of_an_experiment(algorithm):
-    results = rr.run_experiment(["series"], [algorithm], runs=1, seed=4, generations=50)
+    results = lab.run_experiment(["series"], [algorithm], runs=1, seed=4, generations=50)
     front = rr.solve("series", algorithm, seed=4, generations=50)
     assert np.array_equal(results.front("series", algorithm, 0).r, front.r)
 

@@ -11,7 +11,7 @@ import time
 import pandas as pd
 import pytest
 
-import rrap_core as rr
+import rrap_lab as lab
 from rrap_core._plumbing.shipped import DATA
 from rrap_lab.cli import main, reproduce
 
@@ -61,7 +61,7 @@ def test_a_reproduction_and_then_part_of_it_again(write_notebook, tmp_path, monk
         "Note: budget has no effect on 01_first, 02_second.",
         f"Open {out / 'index.html'}",
     )
-    expected = rr.run_experiment([3, "my parts.csv"], "MOSSO-001", runs=3, generations=5).summary()
+    expected = lab.run_experiment([3, "my parts.csv"], "MOSSO-001", runs=3, generations=5).summary()
     written = pd.read_csv(out / "tables" / "summary.csv")
     pd.testing.assert_frame_equal(written.iloc[:, :-1], expected.iloc[:, :-1], rtol=1e-14)
     assert len(list((out / "results").rglob("*.run"))) == 6
@@ -78,7 +78,7 @@ def test_a_reproduction_and_then_part_of_it_again(write_notebook, tmp_path, monk
     assert main(["reproduce", "--out", out.name, "--only", "1"]) == 0
     assert "Using the study in" in capsys.readouterr().out
     assert "study_file = rrap_study.py" in (out / "index.html").read_text(encoding="utf-8")
-    expected = rr.run_experiment("series", "MOSSO-001", runs=2, generations=5, seed=4).summary()
+    expected = lab.run_experiment("series", "MOSSO-001", runs=2, generations=5, seed=4).summary()
     assert pd.read_csv(out / "tables" / "summary.csv").sp[0] == pytest.approx(expected.sp[0], nan_ok=True)
     assert sorted(os.listdir(out / "figures")) == ["front_series.pdf", "front_series.png", "mine.png"]
     assert "02_second.html" in (out / "index.html").read_text(encoding="utf-8")

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import rrap_core as rr
+import rrap_lab as lab
 from rrap_lab.cli import main
 
 REFERENCE = Path(__file__).parents[1] / "reference"
@@ -50,20 +51,20 @@ def test_a_claim_holds_to_half_a_unit_of_its_last_digit(claimed, holds, capsys):
 
 
 def test_from_python_with_numbers():
-    found = rr.check(rr.benchmark("series"), [3, 2, 2, 3, 3], map(float, R.split(",")), claimed=0.931678)
+    found = lab.check(rr.benchmark("series"), [3, 2, 2, 3, 3], map(float, R.split(",")), claimed=0.931678)
     assert (found.verdict, found.claim_holds) == ("feasible", True)
     assert found.distance == pytest.approx(0.931682387907 - 0.931678196416, abs=2e-12)
-    assert found.slack == found.design.slack and rr.check("series", N, R).claim_holds is None
+    assert found.slack == found.design.slack and lab.check("series", N, R).claim_holds is None
 
 
 def test_trailing_zeros_narrow_what_rounding_explains():
     r = ["0.779", "0.872", "0.903", "0.712", "0.788"]
-    assert rr.check("series", N, r).verdict == "over a limit by rounding"
-    assert rr.check("series", N, [value + "000" for value in r]).verdict == "infeasible"
+    assert lab.check("series", N, r).verdict == "over a limit by rounding"
+    assert lab.check("series", N, [value + "000" for value in r]).verdict == "infeasible"
 
 
 def test_rounding_does_not_excuse_too_many_units():
-    found = rr.check("series", "5,5,5,5,5", "0.5,0.5,0.5,0.5,0.5")
+    found = lab.check("series", "5,5,5,5,5", "0.5,0.5,0.5,0.5,0.5")
     assert found.verdict == "infeasible" and "weight is" in str(found)
 
 
@@ -106,18 +107,18 @@ def test_with_a_target_it_is_judged_by_its_cost(n, status, words, tmp_path, caps
 
 def test_a_target_from_python_and_one_that_nothing_meets():
     problem = rr.Problem("p", [{"name": "fan", "price": 25, "mtbf": 20000, "error_factor": 3}], n_max=3)
-    found = rr.check(problem, [3], target=0.99)
+    found = lab.check(problem, [3], target=0.99)
     assert (found.meets_target, found.cheapest.n, found.extra_cost) == (True, (2,), 25)
     assert "chance of meeting the target is 0.991" in str(found)
-    found = rr.check(problem, [3], target=0.999999)
+    found = lab.check(problem, [3], target=0.999999)
     assert (found.meets_target, found.cheapest) == (False, None) and "Cheapest: none" in str(found)
 
 
 def test_a_fixed_r_may_be_printed_rounded():
     problem = rr.Problem.from_dict({"subsystems": [{"name": "a", "price": 1, "mtbf": 20000}]})
-    assert rr.check(problem, [2], ["0.9512"]).design == problem.evaluate([2])
+    assert lab.check(problem, [2], ["0.9512"]).design == problem.evaluate([2])
     with pytest.raises(rr.InputError, match="its fixed value"):
-        rr.check(problem, [2], ["0.9513"])
+        lab.check(problem, [2], ["0.9513"])
 
 
 @pytest.mark.parametrize(

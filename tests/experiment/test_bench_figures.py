@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
+import rrap_lab as lab
 from rrap_lab.experiment.bench_figures import convergence_figure, runs_figure
 
 COIN = rr.Problem.from_dict({"subsystems": [{"name": "a", "price": 1, "reliability": 0.5}]}, max_cost=4)
@@ -19,8 +20,8 @@ def experiment(problem):
         task.evaluate([[9], [8], [7]])
         return [9], None
 
-    algorithms = [rr.Custom(climbs, "_a $\\b$"), never, "exact"]
-    return rr.run_experiment(problem, algorithms, 2, goal="reliability", population=1, generations=2)
+    algorithms = [lab.Custom(climbs, "_a $\\b$"), never, "exact"]
+    return lab.run_experiment(problem, algorithms, 2, goal="reliability", population=1, generations=2)
 
 
 def drawn(figure):

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
+import rrap_lab as lab
 from rrap_lab.experiment.statistics import corrected, superiority
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*far short")  # the scripted runs are brief
@@ -27,11 +28,11 @@ def scripted(name, *runs):
         task.evaluate(n)
         return n, None
 
-    return rr.Custom(search, name)
+    return lab.Custom(search, name)
 
 
 def experiment(*algorithms, problems=None, runs=3, goal="reliability"):
-    return rr.run_experiment(problems or coin(), algorithms, runs, goal=goal, population=1, generations=3)
+    return lab.run_experiment(problems or coin(), algorithms, runs, goal=goal, population=1, generations=3)
 
 
 @pytest.fixture(scope="module")
@@ -138,13 +139,13 @@ def test_an_interval_that_seems_to_contradict_its_p_value_is_explained():
 
 def test_it_is_stored_resumed_and_saved(tmp_path):
     request = {"problems": "series", "algorithms": "SSO", "population": 20, "generations": 60}
-    rr.run_experiment(**request, runs=2, goal="reliability", results_dir=tmp_path)
-    resumed = rr.run_experiment(**request, runs=3, goal="reliability", results_dir=tmp_path)
-    fronts = rr.run_experiment(**request, runs=3)
-    assert resumed == rr.run_experiment(**request, runs=3, goal="reliability") != fronts
+    lab.run_experiment(**request, runs=2, goal="reliability", results_dir=tmp_path)
+    resumed = lab.run_experiment(**request, runs=3, goal="reliability", results_dir=tmp_path)
+    fronts = lab.run_experiment(**request, runs=3)
+    assert resumed == lab.run_experiment(**request, runs=3, goal="reliability") != fronts
     assert resumed.members(1).equals(fronts.members(1))
     resumed.save(tmp_path / "saved")
-    loaded = rr.load_results(tmp_path / "saved")
+    loaded = lab.load_results(tmp_path / "saved")
     assert loaded == resumed and loaded.convergence().equals(resumed.convergence())
     assert loaded.convergence()["evaluations"].iloc[[0, -1]].tolist() == [20, 1220]
 

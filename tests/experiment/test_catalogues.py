@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
+import rrap_lab as lab
 from rrap_lab.experiment.reference_front import true_front
 
 PUMPS = [
@@ -36,10 +37,10 @@ def test_runs_are_scored_stored_and_saved(changes, tmp_path):
     problem = rr.Problem.from_dict(
         {"subsystems": [*PUMPS, FAN], "n_max": 3, "limits": {"power": 7}} | changes
     )
-    algorithms = ["auto", rr.Custom(everything, key=1), "MOSSO-001"]
+    algorithms = ["auto", lab.Custom(everything, key=1), "MOSSO-001"]
     request = {"runs": 2, "population": 20, "generations": 20, "results_dir": tmp_path}
-    results = rr.run_experiment(problem, algorithms, **request)
-    assert rr.run_experiment(problem, algorithms, **request) == results
+    results = lab.run_experiment(problem, algorithms, **request)
+    assert lab.run_experiment(problem, algorithms, **request) == results
 
     truth = true_front(problem)
     assert list(results.front(problem, "everything")) == list(truth) == list(results.front(problem, "auto"))
@@ -51,7 +52,7 @@ def test_runs_are_scored_stored_and_saved(changes, tmp_path):
     assert results.best()["distance"][:2].tolist() == [0, 0]
 
     results.save(tmp_path / "saved")
-    assert rr.load_results(tmp_path / "saved") == results
+    assert lab.load_results(tmp_path / "saved") == results
     assert json.loads((tmp_path / "saved" / "manifest.json").read_bytes())["format_version"] == 2
 
 

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
+import rrap_lab as lab
 from rrap_core.model.algorithm import Algorithm, Effort, Outcome, random_stream
 from rrap_lab.experiment.cell import Cell
 
@@ -21,7 +22,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and l
 
 
 def experiment(problems="bridge", algorithms="MOSSO-001", runs=3, **options):
-    return rr.run_experiment(problems, algorithms, runs, **SMALL | options)
+    return lab.run_experiment(problems, algorithms, runs, **SMALL | options)
 
 
 def stored(folder):
@@ -38,7 +39,7 @@ def computed(monkeypatch):
 
 
 def test_the_default_is_the_papers_ten():
-    summary = rr.run_experiment([1, "bridge"], runs=2, **SMALL).summary()
+    summary = lab.run_experiment([1, "bridge"], runs=2, **SMALL).summary()
     assert list(summary) == [
         "problem",
         "algorithm",
@@ -218,7 +219,7 @@ def start(folder, prelude="", **options):
     if not script.exists():
         script.write_text(
             f"import json, sys, rrap_core as rr\n{prelude}\n"
-            "results = rr.run_experiment(3, 'MOSSO-001', results_dir='runs', **json.loads(sys.argv[1]))\n"
+            "results = lab.run_experiment(3, 'MOSSO-001', results_dir='runs', **json.loads(sys.argv[1]))\n"
             "results.save('saved')\n",
             encoding="utf-8",
         )
@@ -240,14 +241,14 @@ HEED_CTRL_C = (
 @posix
 @pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
 def test_a_stopped_experiment_resumes_to_the_same_results(name, tmp_path):
-    whole = rr.run_experiment("bridge", "MOSSO-001", runs=60)
+    whole = lab.run_experiment("bridge", "MOSSO-001", runs=60)
     with start(tmp_path, HEED_CTRL_C, runs=60) as process:
         wait_for(lambda: len(stored(tmp_path)) >= 3, process)
         process.send_signal(getattr(signal, name))
         assert process.wait(60) != 0
     kept = stored(tmp_path)
     assert 3 <= len(kept) < 60
-    assert rr.run_experiment("bridge", "MOSSO-001", runs=60, results_dir=tmp_path / "runs") == whole
+    assert lab.run_experiment("bridge", "MOSSO-001", runs=60, results_dir=tmp_path / "runs") == whole
     assert kept.items() <= stored(tmp_path).items()
 
 
@@ -268,7 +269,7 @@ def test_ctrl_c_ends_a_run_that_would_take_hours(tmp_path):
 
 
 def test_two_processes_share_a_folder(tmp_path):
-    whole = rr.run_experiment("bridge", "MOSSO-001", runs=40)
+    whole = lab.run_experiment("bridge", "MOSSO-001", runs=40)
     together = (
         "import glob, os, time\nopen(f'{os.getpid()}.ready', 'w').close()\n"
         "while len(glob.glob('*.ready')) < 2: time.sleep(0.01)"
@@ -276,7 +277,7 @@ def test_two_processes_share_a_folder(tmp_path):
     for process in [start(tmp_path, together, runs=40) for _ in range(2)]:
         errors = process.communicate(timeout=120)[1]
         assert process.returncode == 0, errors
-    assert rr.load_results(tmp_path / "saved") == whole
+    assert lab.load_results(tmp_path / "saved") == whole
     assert len(stored(tmp_path)) == 40
     assert not list(tmp_path.rglob("*.part"))
 
@@ -298,7 +299,7 @@ def test_an_interrupt_says_which_runs_are_kept(tmp_path):
             raise KeyboardInterrupt
         return task.n_min, task.r_min
 
-    mine = [rr.Custom(stops_at_the_third, "keyless"), rr.Custom(stops_at_the_third, "keyed", key=1)]
+    mine = [lab.Custom(stops_at_the_third, "keyless"), lab.Custom(stops_at_the_third, "keyed", key=1)]
     calls = iter(range(9))
     with pytest.raises(
         KeyboardInterrupt, match="(?s)2 of 6 runs are kept.*bridge: 2 of keyed.*No run of keyless"

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import rrap_core as rr
+import rrap_lab as lab
 from rrap_lab.experiment.measures import paper_measures, resampled_measures
 from rrap_lab.paper.printed_tables import TABLE5_PROBLEMS, table5_errors
 
@@ -43,7 +43,7 @@ def test_resampling_draws_whole_runs():
 
 
 def test_mosso_replicates_table_5_with_a_seed_that_the_notebooks_do_not_use():
-    errors = table5_errors(rr.run_experiment(list(TABLE5_PROBLEMS.values()), seed=2020).summary())
+    errors = table5_errors(lab.run_experiment(list(TABLE5_PROBLEMS.values()), seed=2020).summary())
     fourth = errors["problem"] == "overspeed_table5"
     assert len(errors) == 32
     assert errors["gd_table5"].median() <= 0.08 and errors["gd_table5"].max() <= 0.20

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import rrap_core as rr
+import rrap_lab as lab
 from rrap_lab.experiment.saving import FORMAT_VERSION
 from rrap_lab.show.columns import designs_in
 
@@ -21,7 +22,7 @@ def nothing(task):
 
 def experiment(seed=0):
     odd = rr.benchmark("overspeed").vary(name="../<b>Kühler</b>: 1/2")
-    return rr.run_experiment(["series", odd], ["MOSSO-000", nothing], 3, seed, population=20, generations=60)
+    return lab.run_experiment(["series", odd], ["MOSSO-000", nothing], 3, seed, population=20, generations=60)
 
 
 @pytest.fixture(scope="module")
@@ -93,11 +94,11 @@ def test_display_escapes_names(results):
 
 def test_round_trip(results, tmp_path):
     results.save(tmp_path / "a" / "b")
-    loaded = rr.load_results(tmp_path / "a" / "b")
+    loaded = lab.load_results(tmp_path / "a" / "b")
     assert loaded == results
     pd.testing.assert_frame_equal(loaded.summary(), results.summary(), check_exact=True)
     loaded.save(tmp_path / "again")
-    assert rr.load_results(tmp_path / "again") == results
+    assert lab.load_results(tmp_path / "again") == results
     manifest = json.loads((tmp_path / "again" / "manifest.json").read_bytes())
     assert manifest["algorithms"][0]["parameters"]["adaptive_cg"] is True
     assert manifest["versions"]["numpy"] == np.__version__
@@ -105,9 +106,9 @@ def test_round_trip(results, tmp_path):
 
 
 def test_round_trip_with_no_member_at_all(tmp_path):
-    empty = rr.run_experiment("series", nothing, runs=2)
+    empty = lab.run_experiment("series", nothing, runs=2)
     empty.save(tmp_path)
-    loaded = rr.load_results(tmp_path)
+    loaded = lab.load_results(tmp_path)
     assert loaded == empty
     assert (loaded.runs, list(loaded.summary().n_lns), len(loaded.front(1))) == (2, [0], 0)
 
@@ -118,7 +119,7 @@ def test_saving_again_replaces_only_our_own_files(results, tmp_path):
         (tmp_path / name).write_bytes(content)
     experiment(seed=1).save(tmp_path)
     results.save(tmp_path)
-    assert rr.load_results(tmp_path) == results
+    assert lab.load_results(tmp_path) == results
     assert theirs.items() <= contents(tmp_path).items()
     assert len(contents(tmp_path)) == len(theirs) + 4
 
@@ -164,12 +165,12 @@ def test_damaged_or_newer_results_get_a_clear_error(results, pattern, damage, me
     (path,) = tmp_path.glob(pattern)
     path.write_bytes(damage(path.read_bytes())) if damage else path.unlink()
     with pytest.raises(rr.InputError, match=message):
-        rr.load_results(tmp_path)
+        lab.load_results(tmp_path)
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_every_format_still_loads(version, tmp_path):
-    loaded = rr.load_results(shutil.copytree(SAVED / f"format{version}", tmp_path / "moved"))
+    loaded = lab.load_results(shutil.copytree(SAVED / f"format{version}", tmp_path / "moved"))
     assert loaded.algorithms == ("MOSSO-001", "a function that is gone")
     assert list(loaded.summary().n_lns > 0) == [True, False, True, False]
     for name, problem in loaded.problems.items():
@@ -179,4 +180,4 @@ def test_every_format_still_loads(version, tmp_path):
             assert (design.cost, design.unreliability) == pytest.approx((row.cost, row.unreliability), 1e-9)
     loaded.save(tmp_path / "again")
     assert json.loads((tmp_path / "again" / "manifest.json").read_bytes())["format_version"] == version
-    assert rr.load_results(tmp_path / "again") == loaded
+    assert lab.load_results(tmp_path / "again") == loaded

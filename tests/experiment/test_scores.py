@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
+import rrap_lab as lab
 from rrap_lab._released.experiment.scores import attainment
 from rrap_lab.experiment.comparison import compare
 from rrap_lab.experiment.convergence import progress
@@ -16,7 +17,7 @@ COIN = rr.Problem.from_dict({"subsystems": [{"name": "a", "price": 1, "reliabili
 
 @pytest.fixture(scope="module")
 def results():
-    return rr.run_experiment(["overspeed_table5"], ["MOSSO-001", "MOSSO-011", "MOPSO"], 9, generations=300)
+    return lab.run_experiment(["overspeed_table5"], ["MOSSO-001", "MOSSO-011", "MOPSO"], 9, generations=300)
 
 
 def test_measures_by_hand():
@@ -42,7 +43,7 @@ def test_interpolation_agrees_with_the_solver(name):
 
 
 def test_the_true_front_scores_perfectly():
-    row = rr.run_experiment([COIN], ["exact"], 1).scores().iloc[0]
+    row = lab.run_experiment([COIN], ["exact"], 1).scores().iloc[0]
     assert row[["hypervolume", "igd_plus", "excess", "shortfall", "coverage"]].tolist() == [1, 0, 0, 0, 1]
 
 

@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import rrap_core as rr
+import rrap_lab as lab
 
 distributed = pytest.importorskip("distributed")
 
@@ -46,9 +47,9 @@ def test_a_client_or_an_address_gives_the_local_results(cluster, tmp_path, monke
         return task.n_min, task.rng.uniform(task.r_min, task.r_max)
 
     request = {"problems": "1,3", "algorithms": ["MOSSO-001", guess], "runs": 4, "generations": 30}
-    local = rr.run_experiment(**request)
-    assert rr.run_experiment(**request, scheduler=client, results_dir="kept") == local
-    assert rr.run_experiment(**request, scheduler=client.scheduler.address) == local
+    local = lab.run_experiment(**request)
+    assert lab.run_experiment(**request, scheduler=client, results_dir="kept") == local
+    assert lab.run_experiment(**request, scheduler=client.scheduler.address) == local
     assert client.status == "running"
     assert len(list(tmp_path.rglob("*.run"))) == 8
     assert not list(folder.iterdir())
@@ -60,18 +61,18 @@ def test_one_objective_on_a_catalogue_gives_the_local_results(cluster):
         return n[task.evaluate(n).feasible], None
 
     request = {"problems": "coit", "algorithms": guess, "runs": 2, "generations": 3, "goal": "reliability"}
-    assert rr.run_experiment(**request, scheduler=cluster[0]) == rr.run_experiment(**request)
+    assert lab.run_experiment(**request, scheduler=cluster[0]) == lab.run_experiment(**request)
 
 
 def test_a_workers_error_comes_back(cluster):
     with pytest.raises(rr.InputError, match="pair"):
-        rr.run_experiment("series", rr.Custom(lambda task: None, "mute"), runs=4, scheduler=cluster[0])
+        lab.run_experiment("series", lab.Custom(lambda task: None, "mute"), runs=4, scheduler=cluster[0])
 
 
 def test_a_worker_with_other_code_is_refused(cluster, monkeypatch):
     monkeypatch.setattr(rr.MOSSO, "code_key", lambda self: "edited here alone")
     with pytest.raises(rr.InputError, match="other code"):
-        rr.run_experiment("series", "MOSSO-001", runs=2, scheduler=cluster[0])
+        lab.run_experiment("series", "MOSSO-001", runs=2, scheduler=cluster[0])
 
 
 def test_an_address_where_nothing_listens():
@@ -80,15 +81,15 @@ def test_an_address_where_nothing_listens():
     with socket.socket() as closed, dask.config.set({"distributed.comm.timeouts.connect": "200ms"}):
         closed.bind(("127.0.0.1", 0))
         with pytest.raises(rr.InputError, match="cannot reach a Dask scheduler"):
-            rr.run_experiment("series", runs=1, scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")
+            lab.run_experiment("series", runs=1, scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")
 
 
 def test_killing_a_worker_loses_nothing(cluster, tmp_path):  # last: it leaves one worker
     client, workers, _ = cluster
     request = {"problems": "bridge", "algorithms": "MOSSO-001", "runs": 100}
-    local = rr.run_experiment(**request)
+    local = lab.run_experiment(**request)
     with ThreadPoolExecutor(1) as pool:
-        remote = pool.submit(rr.run_experiment, **request, scheduler=client, results_dir=tmp_path)
+        remote = pool.submit(lab.run_experiment, **request, scheduler=client, results_dir=tmp_path)
         while len(list(tmp_path.rglob("*.run"))) < 3 and not remote.done():
             time.sleep(0.005)
         workers[0].kill()

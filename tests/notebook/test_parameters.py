@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import rrap_core as rr
+import rrap_lab as lab
 from rrap_core._plumbing.shipped import DATA
 from rrap_lab.experiment.reference_front import KNOWN_FRONTS
 from rrap_lab.notebook.parameters import settings
@@ -118,8 +119,8 @@ def test_no_problem_means_the_example_where_there_is_one():
 def test_run_passes_the_parameters_on(tmp_path):
     scale = {"seed": 4, "population": 8, "generations": 3}
     study = settings({"problems": 1, "algorithms": "MOSSO-001", "runs": 2, "results_dir": tmp_path} | scale)
-    assert study.run() == rr.run_experiment(1, "MOSSO-001", 2, **scale)
-    assert study.run(3, "MOSSO-000", 1) == rr.run_experiment(3, "MOSSO-000", 1, **scale)
+    assert study.run() == lab.run_experiment(1, "MOSSO-001", 2, **scale)
+    assert study.run(3, "MOSSO-000", 1) == lab.run_experiment(3, "MOSSO-000", 1, **scale)
     assert len(list(tmp_path.rglob("*.run"))) == 3
 
 

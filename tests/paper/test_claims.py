@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import rrap_core as rr
+import rrap_lab as lab
 from rrap_core.registry import PAPER_ALGORITHMS
 from rrap_lab.paper import claims
 from rrap_lab.paper.claims import FAILS, HOLDS, UNDECIDED, UNTESTED
@@ -90,7 +91,7 @@ def test_the_overall_verdict(sides, overall):
 
 def test_a_subset_tests_what_it_can_and_a_reading_stands_in():
     algorithms = [rr.MOSSO("001", adaptive_cg=False), "MOPSO"]
-    results = rr.run_experiment(["overspeed", "overspeed_table5"], algorithms, 8, generations=300)
+    results = lab.run_experiment(["overspeed", "overspeed_table5"], algorithms, 8, generations=300)
     verdicts = claims.verdicts(claims.findings(results, results.scores()))
     assert verdicts["MOSSO beats NSGA-II"] == UNTESTED
     assert verdicts["MOSSO beats MOPSO"] == HOLDS
@@ -98,7 +99,7 @@ def test_a_subset_tests_what_it_can_and_a_reading_stands_in():
 
 
 def test_the_plain_algorithm_is_judged_wherever_it_stands_in_the_list():
-    results = rr.run_experiment("bridge", ["MOSSO-001(cw=0.95)", "MOSSO-001"], 1, generations=1)
+    results = lab.run_experiment("bridge", ["MOSSO-001(cw=0.95)", "MOSSO-001"], 1, generations=1)
     assert claims.stand_ins(results) == {"MOSSO-001": "MOSSO-001"}
 
 
@@ -115,7 +116,7 @@ def test_a_pair_has_one_finding_and_a_note_where_its_interval_says_otherwise():
 
 
 def test_stopping_at_a_failure_leaves_the_verdicts_as_they_are():
-    results = rr.run_experiment(
+    results = lab.run_experiment(
         ["overspeed", "overspeed_table5"], ["MOSSO-001", "NSGA-II"], 8, generations=100
     )
     whole, cut = (claims.findings(results, results.scores(), until_failure=stop) for stop in (False, True))

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import rrap_core as rr
+import rrap_lab as lab
 from rrap_core.study import factorial as released
 from rrap_lab.paper import factorial
 from rrap_lab.paper.printed_tables import PRINTED_MEASURES, printed
@@ -47,7 +48,7 @@ def test_effects_recover_a_known_model():
 
 def test_standard_errors_match_the_spread_over_seeds():
     def experiment(seed):
-        return rr.run_experiment(
+        return lab.run_experiment(
             ["overspeed"], factorial.MOSSO_NAMES, 20, seed, population=20, generations=60
         )
 
@@ -58,7 +59,7 @@ def test_standard_errors_match_the_spread_over_seeds():
 
 
 def test_one_run_shows_no_effect_as_real():
-    results = rr.run_experiment(["overspeed"], factorial.MOSSO_NAMES, 1, population=10, generations=20)
+    results = lab.run_experiment(["overspeed"], factorial.MOSSO_NAMES, 1, population=10, generations=20)
     assert not released.effects_with_intervals(results, draws=5)["real"].any()
 
 

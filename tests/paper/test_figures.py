@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
+import rrap_lab as lab
 from rrap_core.study import factorial
 from rrap_core.views import paper_figures, score_figures
 from rrap_lab._released.experiment.scores import attainment
@@ -25,7 +26,7 @@ def close_figures():
 
 @pytest.fixture(scope="module")
 def results():
-    return rr.run_experiment(["bridge"], runs=5, population=20, generations=200)
+    return lab.run_experiment(["bridge"], runs=5, population=20, generations=200)
 
 
 @pytest.mark.parametrize(
@@ -76,7 +77,7 @@ def test_attainment_is_drawn_as_computed(results):
 @pytest.mark.parametrize("name", ["overspeed_table5", "泵 $x^$ <b>"])
 def test_figures_draw_when_nothing_is_feasible_and_whatever_the_name(name):
     problem = rr.benchmark("overspeed_table5").vary(name=name)
-    empty = rr.run_experiment([problem], ["MOPSO"], runs=2, population=2, generations=1)
+    empty = lab.run_experiment([problem], ["MOPSO"], runs=2, population=2, generations=1)
     assert empty.summary()["n_lns"].sum() == 0
     figures = [
         paper_figures.shares_figure(empty, name),

@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 import rrap_core as rr
+import rrap_lab as lab
 from rrap_core._plumbing.shipped import DATA, NOTEBOOKS
 from rrap_core.registry import PAPER_ALGORITHMS
 from rrap_lab import paper, settings, style
@@ -45,7 +46,7 @@ STUDIES = {
     "own": SMALL
     | {
         "problems": [DATA / "examples" / "pumps.csv", REPAIRED],
-        "algorithms": ["MOSSO-001", "NSGA-II", rr.Custom(guesses, MINE)],
+        "algorithms": ["MOSSO-001", "NSGA-II", lab.Custom(guesses, MINE)],
     },
     "two problems": {
         "problems": "overspeed,overspeed_table5", "algorithms": "MOSSO-001,MOPSO", "runs": 5,
@@ -314,10 +315,10 @@ def test_a_users_algorithm_is_in_every_figure_in_its_own_colour():
 
 def test_a_name_that_starts_like_nsga2_is_not_merged_into_it():
     def drawn(*others):
-        results = rr.run_experiment(REPAIRED, ["NSGA-II", *others], 2, population=3, generations=1)
+        results = lab.run_experiment(REPAIRED, ["NSGA-II", *others], 2, population=3, generations=1)
         return list(page("07", "own").names["places"](results, "bridge"))
 
-    assert drawn() and drawn(rr.Custom(guesses, MINE), rr.NSGA2(random_cut=True)) == drawn()
+    assert drawn() and drawn(lab.Custom(guesses, MINE), rr.NSGA2(random_cut=True)) == drawn()
 
 
 def test_the_sweep_judges_as_a_fresh_experiment_would():

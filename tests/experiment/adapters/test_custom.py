@@ -6,6 +6,7 @@ import pytest
 from numpy.random import default_rng
 
 import rrap_core as rr
+import rrap_lab as lab
 
 SMALL = {"population": 10, "generations": 4}
 N, R = [3, 2, 2, 3, 3], [0.77, 0.87, 0.9, 0.71, 0.78]
@@ -20,7 +21,7 @@ def random_search(task):
 
 
 def run(algorithms, runs=2, **options):
-    return rr.run_experiment("series", algorithms, runs, **SMALL | options)
+    return lab.run_experiment("series", algorithms, runs, **SMALL | options)
 
 
 def test_a_function_is_measured_beside_ours():
@@ -76,7 +77,7 @@ def test_the_budget_is_enforced():
 )
 def test_a_bad_return_names_the_algorithm_and_the_fault(answer, message):
     with pytest.raises(rr.InputError, match=f"mine.*{message}"):
-        run(rr.Custom(lambda task: answer, "mine"))
+        run(lab.Custom(lambda task: answer, "mine"))
 
 
 def test_global_generators_are_seeded_for_the_run_and_then_put_back():
@@ -98,15 +99,15 @@ def test_runs_are_reused_only_under_the_same_key(tmp_path):
         return N, R
 
     for key, total in [(None, 2), (None, 4), ("v1", 6), ("v1", 6), ("v2", 8), (None, 10)]:
-        run(rr.Custom(counted, key=key), results_dir=tmp_path)
+        run(lab.Custom(counted, key=key), results_dir=tmp_path)
         assert len(calls) == total
 
 
 def test_names_and_bad_wrappers():
-    assert rr.Custom(functools.partial(random_search)).name == "random_search"
+    assert lab.Custom(functools.partial(random_search)).name == "random_search"
     for arguments in [("MOSSO-001",), (rr.MOSSO,), (random_search, ""), (random_search, "a", object())]:
         with pytest.raises(rr.InputError):
-            rr.Custom(*arguments)
+            lab.Custom(*arguments)
 
 
 def test_ctrl_c_inside_a_users_kernel_comes_out_as_ctrl_c():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
+import rrap_lab as lab
 from rrap_lab.experiment.adapters.task import Task
 
 pytest.importorskip("pymoo")
@@ -34,7 +35,7 @@ def test_an_algorithm_repeats_keeps_to_the_budget_and_stays_untouched(make, monk
     monkeypatch.setattr(Task, "evaluate", lambda task, n, r: (tasks.add(task), evaluate(task, n, r))[1])
     algorithm, default_rng = make(), np.random.default_rng
     first, second = (
-        rr.run_experiment("bridge", algorithm, runs=2, population=12, generations=9, workers=workers)
+        lab.run_experiment("bridge", algorithm, runs=2, population=12, generations=9, workers=workers)
         for workers in (1, 2)
     )
     assert first == second
@@ -59,7 +60,7 @@ def test_an_algorithm_repeats_keeps_to_the_budget_and_stays_untouched(make, monk
 )
 def test_those_that_cannot_use_constraints_end_feasible(home, kind, options, problem):
     algorithm = getattr(import_module(f"pymoo.algorithms.{home}"), kind)(**options)
-    results = rr.run_experiment(problem, algorithm, runs=2, population=20, generations=49)
+    results = lab.run_experiment(problem, algorithm, runs=2, population=20, generations=49)
     assert results.members(problem).groupby("run")["feasible"].any().tolist() == [True, True]
 
 
@@ -67,18 +68,18 @@ def test_one_that_gives_up_early_gets_a_notice():
     from pymoo.algorithms.soo.nonconvex.cmaes import CMAES
 
     with pytest.warns(UserWarning, match="pymoo-CMAES stopped far short of its budget of 1,000"):
-        rr.run_experiment("bridge", CMAES(maxiter=3), runs=1, population=20, generations=49)
+        lab.run_experiment("bridge", CMAES(maxiter=3), runs=1, population=20, generations=49)
 
 
 def test_a_population_beyond_the_budget_is_refused():
     with pytest.raises(rr.InputError, match="exceeds the budget of 20"):
-        rr.run_experiment("bridge", NSGA2(pop_size=100), runs=1, population=10, generations=1)
+        lab.run_experiment("bridge", NSGA2(pop_size=100), runs=1, population=10, generations=1)
 
 
 def test_an_algorithm_that_has_run_is_refused():
-    used = minimize(rr.pymoo_problem("bridge"), NSGA2(pop_size=4), ("n_gen", 1), seed=1).algorithm
+    used = minimize(lab.pymoo_problem("bridge"), NSGA2(pop_size=4), ("n_gen", 1), seed=1).algorithm
     with pytest.raises(rr.InputError, match="already run"):
-        rr.run_experiment("bridge", used, runs=1)
+        lab.run_experiment("bridge", used, runs=1)
 
 
 UNLIMITED = {"max_cost": None, "max_volume": None, "max_weight": None, "min_reliability": None}
@@ -89,7 +90,7 @@ UNLIMITED = {"max_cost": None, "max_volume": None, "max_weight": None, "min_reli
 )
 def test_the_problem_agrees_with_evaluate(changes, constraints):
     problem, rng = rr.benchmark("bridge").vary(**changes), np.random.default_rng(0)
-    theirs = rr.pymoo_problem(problem)
+    theirs = lab.pymoo_problem(problem)
     x = np.vstack([rng.uniform(theirs.xl, [4] * 5 + [0.9] * 5, (200, 10)), theirs.xl, theirs.xu])
     designs = [problem.evaluate(*theirs.decode(row)) for row in x]
     assert (designs[-2].n, designs[-1].n, theirs.n_ieq_constr) == ((1,) * 5, (10,) * 5, constraints)
@@ -99,7 +100,7 @@ def test_the_problem_agrees_with_evaluate(changes, constraints):
     assert np.array_equal((g <= 0).all(axis=1), feasible)
     assert feasible.any() and feasible.all() == (constraints == 0)
 
-    penalised = rr.pymoo_problem(problem, constrained=False).evaluate(x)
+    penalised = lab.pymoo_problem(problem, constrained=False).evaluate(x)
     assert np.array_equal(penalised[feasible], f[feasible])
     assert (penalised[~feasible] > f[feasible].max(axis=0)).all()
 
@@ -111,7 +112,7 @@ def test_one_objective_on_the_same_budget(kind, name, monkeypatch):
     tasks, evaluate = set(), Task.evaluate
     monkeypatch.setattr(Task, "evaluate", lambda task, n, r: (tasks.add(task), evaluate(task, n, r))[1])
     problem = rr.benchmark(name).vary(**UNLIMITED | {"max_cost": 400})
-    results = rr.run_experiment(
+    results = lab.run_experiment(
         problem, kind(pop_size=12), 1, goal="reliability", population=12, generations=14
     )
     assert [0 <= task.remaining <= 12 for task in tasks] == [True]
@@ -128,24 +129,24 @@ def test_an_algorithm_keeps_its_own_number_of_objectives():
 
 
 def test_the_problem_with_one_objective():
-    one, two = rr.pymoo_problem("bridge", goal="reliability"), rr.pymoo_problem("bridge")
+    one, two = lab.pymoo_problem("bridge", goal="reliability"), lab.pymoo_problem("bridge")
     x = np.random.default_rng(0).uniform(one.xl, one.xu, (5, 10))
     assert np.array_equal(one.evaluate(x)[0], two.evaluate(x)[0][:, :1])
     assert np.array_equal(one.evaluate(x)[1], two.evaluate(x)[1])
-    assert rr.pymoo_problem("bridge", constrained=False, goal="reliability").evaluate(x).shape == (5, 1)
+    assert lab.pymoo_problem("bridge", constrained=False, goal="reliability").evaluate(x).shape == (5, 1)
     with pytest.raises(rr.InputError, match="unknown goal"):
-        rr.pymoo_problem("bridge", goal="cost")
+        lab.pymoo_problem("bridge", goal="cost")
 
 
 def test_a_named_resource_is_a_constraint():
     pump = {"name": "pump", "price": 1, "reliability": 0.5, "power": 2}
-    theirs = rr.pymoo_problem(rr.Problem.from_dict({"subsystems": [pump], "limits": {"power": 4}}))
+    theirs = lab.pymoo_problem(rr.Problem.from_dict({"subsystems": [pump], "limits": {"power": 4}}))
     assert theirs.evaluate(np.array([[1, 0.5], [3, 0.5]]))[1].tolist() == [[-0.5], [0.5]]
 
 
 @pytest.mark.parametrize(("place", "value"), [(5, -9e18), (6, 1.0), (7, np.nan), (0, 11), (1, 0)])
 def test_a_value_out_of_bounds_is_an_error(place, value):
-    theirs = rr.pymoo_problem("bridge")
+    theirs = lab.pymoo_problem("bridge")
     assert theirs.decode(theirs.xu + 1e-12)[1].tolist() == theirs.xu[5:].tolist()
     x = np.where(np.arange(10) == place, value, theirs.xl)
     with pytest.raises(rr.InputError, match=f"pymoo proposed {list(theirs.vars)[place]} = "):

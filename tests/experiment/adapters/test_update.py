@@ -7,6 +7,7 @@ import pytest
 from scipy.stats import mannwhitneyu
 
 import rrap_core as rr
+import rrap_lab as lab
 from rrap_core.model.algorithm import Effort
 from rrap_lab.experiment.adapters.update import _fingerprint, compiled_update
 
@@ -50,7 +51,7 @@ def test_an_edit_is_never_stale_and_results_are_brought_within_bounds(monkeypatc
     one = rr.Problem.from_dict({"subsystems": [{"name": "a", "alpha": 1e-5, "n_min": 2, "n_max": 2}]})
     mine = rr.MOSSO(update=ramp)
     assert mine.name == "MOSSO-001(update=ramp)" and pickle.loads(pickle.dumps(mine)) == mine
-    members = rr.run_experiment(
+    members = lab.run_experiment(
         one, mine, runs=1, population=40, generations=4, results_dir=tmp_path
     ).members("system")
     assert {0.5, 0.5625, 0.75} <= set(members["r_a"]) and set(members["n_a"]) == {2}
@@ -112,7 +113,7 @@ def imports(v, rng):
 )
 def test_a_rule_that_cannot_be_compiled_gets_its_line(rule, culprit, offset, text):
     with pytest.raises(rr.InputError) as caught:
-        rr.run_experiment(BRIDGE, rr.MOSSO(update=rule))
+        lab.run_experiment(BRIDGE, rr.MOSSO(update=rule))
     message = str(caught.value)
     assert f"line {culprit.__code__.co_firstlineno + offset}" in message and text in message, message
     assert rule.__name__ in message and len(message) < 450

@@ -1,1 +1,0 @@
-"""What released programs still call of `rrap_lab.experiment`."""

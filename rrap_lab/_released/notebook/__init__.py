@@ -1,1 +1,0 @@
-"""What only released notebooks need of `rrap_lab.notebook`."""

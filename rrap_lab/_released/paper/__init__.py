@@ -1,1 +1,0 @@
-"""What released notebooks still call of `rrap_lab.paper`."""

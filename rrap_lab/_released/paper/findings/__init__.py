@@ -1,1 +1,0 @@
-"""Findings that only released notebooks still show."""

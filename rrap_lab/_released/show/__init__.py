@@ -1,1 +1,0 @@
-"""What only released programs need of `rrap_lab.show`."""
