@@ -35,12 +35,14 @@ def run(args: argparse.Namespace) -> None:
     from rrap_lab.design.summaries import problem_summary
     from rrap_lab.show import export
     from rrap_lab.show.rendering import as_text
+    from rrap_lab.show.writing import check_output, write_files
 
     with printed_notices() as notices:
         problem, sources = problem_from(args)
         for path, formats in (args.out, documents.FORMATS), (args.plot, export.PLOT_FORMATS):
             if path:
-                export.check_output(path, formats, sources)
+                export.check_format(path, formats)
+                check_output(path, sources)
         keys = "budget", "target", "confidence", "algorithm", "seed", "points"
         asked = {key: getattr(args, key) for key in keys}
         minimise = tuple(args.minimise or ["cost"])
@@ -59,5 +61,7 @@ def run(args: argparse.Namespace) -> None:
         if args.plot:
             design = answer.design if answer.has_question else None
             files[args.plot] = export.plot_bytes(answer.front, design, args.plot.suffix)
-        export.write_files(files)
-    print(as_text([*lines, *(f"Wrote {path}" for path in files)]))
+        written = write_files(files, sources)
+    if files:
+        lines.append(str(written))
+    print(as_text(lines))

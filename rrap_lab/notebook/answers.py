@@ -21,8 +21,8 @@ from rrap_lab.exact.caps import idle_mix
 from rrap_lab.experiment.running import listed
 from rrap_lab.notebook.parameters import Settings
 from rrap_lab.notebook.publish import say, table
-from rrap_lab.show.export import check_output, write_files
 from rrap_lab.show.notices import collected_notices
+from rrap_lab.show.writing import check_output, write_files
 
 __all__ = ["ask", "example", "save", "show"]
 
@@ -149,7 +149,7 @@ def save(answer: Answer, out: str | PathLike[str]) -> str:
     except OSError as error:
         raise InputError(f"cannot write {page}: {error.strerror}") from None
     for path in paths:
-        check_output(path, FORMATS, answer.sources)
+        check_output(path, answer.sources)
     write_files({path: document(answer, path) for path in paths})
     what = "the front"
     if answer.has_question:

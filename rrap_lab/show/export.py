@@ -1,14 +1,13 @@
-"""Results as files: each is written whole or not at all."""
+"""Tables and figures as the bytes of a file. None has a timestamp, so equal content gives equal bytes."""
 
 import io
 import math
-import os
 import re
-import tempfile
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import numpy as np
 import pandas as pd
@@ -19,27 +18,30 @@ from rrap_core.model.designs import Designs
 from rrap_core.model.front import Front
 from rrap_lab.show.columns import frame_of
 from rrap_lab.show.rendering import csv_bytes
-from rrap_lab.show.writing import write_whole
+from rrap_lab.show.writing import write_files  # noqa: F401
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 PLOT_FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
+PLOT_INCHES = (6.4, 4.3)
+PLOT_DPI = 150
+NO_STAMPS: dict[str, dict[str, Any]] = {
+    "png": {"Software": None},
+    "pdf": {"CreationDate": None},
+    "svg": {"Date": None, "Creator": None},
+}
 ILLEGAL_CHARACTERS = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")  # in XML
-WIDEST = 110  # letters in a workbook's column; longer text wraps
+DATES = re.compile(rb"<dcterms:(created|modified)\b.*?</dcterms:\1>")
+# Letters in a workbook's column. Longer text wraps.
+NARROWEST = 14
+WIDEST = 110
+MARGIN = 2
 
 
-def check_output(path: Path, formats: Collection[str], inputs: Iterable[Path]) -> None:
-    """Refuse, before any work, a file that cannot or must not be written."""
+def check_format(path: Path, formats: Collection[str]) -> None:
     if path.suffix.lower() not in formats:
         raise InputError(f"cannot write {path}: its name must end in {' or '.join(formats)}")
-    if not path.parent.is_dir():
-        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
-    if path.exists() and any(map(path.samefile, inputs)):
-        raise InputError(f"cannot write {path}: the problem is read from it; choose another name")
-    if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
-        raise InputError(f"cannot write {path}: it is {'read-only' if path.is_file() else 'not a file'}")
-    try:
-        tempfile.TemporaryFile(dir=os.path.dirname(os.path.realpath(path))).close()
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
 def design_frame(design: Design) -> pd.DataFrame:
@@ -65,23 +67,54 @@ def table_bytes(sheets: Mapping[str, pd.DataFrame], suffix: str) -> bytes:
         first = next(iter(sheets.values()))
         return csv_bytes([first.columns, *first.itertuples(index=False)]).replace(b"\r\n", b"\n")
     from openpyxl import Workbook
-    from openpyxl.styles import Alignment, Font
 
-    workbook, file = Workbook(), io.BytesIO()
+    workbook = Workbook()
     workbook.remove(workbook.worksheets[0])
     for title, frame in sheets.items():
-        sheet = workbook.create_sheet(title)
-        sheet.freeze_panes = "A2"
-        for i, row in enumerate([frame.columns, *frame.itertuples(index=False)], 1):
-            for j, value in enumerate(row, 1):
-                _fill(sheet.cell(i, j), value)
-        for column in sheet.iter_cols():
-            column[0].font = Font(bold=True)
-            longest = max((len(cell.value) for cell in column if cell.data_type == "s"), default=0)
-            sheet.column_dimensions[column[0].column_letter].width = min(max(14, longest + 2), WIDEST)
-            for cell in column if longest > WIDEST else ():
-                cell.alignment = Alignment(wrap_text=True, vertical="top")
+        _fill_sheet(workbook.create_sheet(title), frame)
+    file = io.BytesIO()
     workbook.save(file)
+    return _undated(file)
+
+
+def _fill_sheet(sheet: Any, frame: pd.DataFrame) -> None:
+    from openpyxl.styles import Alignment, Font
+
+    sheet.freeze_panes = "A2"
+    for i, row in enumerate([frame.columns, *frame.itertuples(index=False)], 1):
+        for j, value in enumerate(row, 1):
+            _fill(sheet.cell(i, j), value)
+    for column in sheet.iter_cols():
+        heading = column[0]
+        heading.font = Font(bold=True)
+        longest = max((len(cell.value) for cell in column if cell.data_type == "s"), default=0)
+        width = max(NARROWEST, longest + MARGIN)
+        sheet.column_dimensions[heading.column_letter].width = min(width, WIDEST)
+        if longest > WIDEST:
+            for cell in column:
+                cell.alignment = Alignment(wrap_text=True, vertical="top")
+
+
+def _undated(workbook: io.BytesIO) -> bytes:
+    """openpyxl stamps the time on the workbook's properties, and on each member of its archive."""
+    file = io.BytesIO()
+    with ZipFile(workbook) as dated, ZipFile(file, "w") as undated:
+        for name in dated.namelist():
+            content = dated.read(name)
+            if name == "docProps/core.xml":
+                content = DATES.sub(b"", content)
+            undated.writestr(ZipInfo(name), content, ZIP_DEFLATED)
+    return file.getvalue()
+
+
+def figure_bytes(figure: "Figure", suffix: str, **options: Any) -> bytes:
+    """A figure in one of the PLOT_FORMATS, with no date and no random ids. `options` go to `savefig`."""
+    import matplotlib
+
+    kind = suffix.lower().removeprefix(".")
+    file = io.BytesIO()
+    with matplotlib.rc_context({"svg.hashsalt": "rrap"}):
+        figure.savefig(file, format=kind, metadata=NO_STAMPS.get(kind), **options)
     return file.getvalue()
 
 
@@ -89,14 +122,4 @@ def plot_bytes(front: Front, design: Design | None, suffix: str) -> bytes:
     """The front as a picture, with the design marked if there is one. It needs no display."""
     from rrap_lab.show.fronts import front_figure
 
-    file = io.BytesIO()
-    front_figure(front, design, (6.4, 4.3)).savefig(file, format=suffix[1:].lower(), dpi=150)
-    return file.getvalue()
-
-
-def write_files(contents: Mapping[Path, bytes]) -> None:
-    """Write all the files, or none."""
-    try:
-        write_whole(contents)
-    except OSError as error:
-        raise InputError(f"cannot write {error.filename}: {error.strerror}") from None
+    return figure_bytes(front_figure(front, design, PLOT_INCHES), suffix, dpi=PLOT_DPI)

@@ -8,9 +8,10 @@ from typing import Any
 
 import pandas as pd
 
+from rrap_core._plumbing.messages import remark
 from rrap_lab.show.rendering import as_no_formula, frame_html, latex
 from rrap_lab.show.tex import tex_text
-from rrap_lab.show.writing import write_whole
+from rrap_lab.show.writing import write_files
 
 _MOST_ROWS, _MOST_COLUMNS = 200, 10
 
@@ -73,7 +74,9 @@ class Table(pd.DataFrame):
         if hasattr(buf, "write"):
             buf.write(text)
         else:
-            write_whole({Path(buf).expanduser(): text.encode(options.get("encoding") or "utf-8")})
+            written = write_files({Path(buf).expanduser(): text.encode(options.get("encoding") or "utf-8")})
+            if written.kept:
+                remark(str(written))
         return None
 
     def _latex_by_pandas(self, caption: Any, options: dict[str, Any]) -> str:
