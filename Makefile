@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
-INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python .venv --constraint requirements.lock --editable
+LOCKED ?= --constraint requirements.lock
+INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python .venv $(LOCKED) --editable
 
 .PHONY: install reproduce lab test lint refresh bench lock
 

@@ -4,11 +4,12 @@ channels:
   - nodefaults
 dependencies:
   - python=3.11 # Binder reads only this form, and would otherwise start from 3.10
-  - charset-normalizer>=3.3
+  - anywidget>=0.9.13
+  - beautifulsoup4>=4.13
   - ipykernel>=6.29
   - ipython>=8.24
   - ipywidgets>=8.1
-  - jinja2>=3.1
+  - jinja2>=3.1.6
   - jupyter_client>=8.6
   - jupyter_core>=5.7.2
   - jupyterlab>=4.2
@@ -18,12 +19,13 @@ dependencies:
   - nbclient>=0.10
   - nbconvert>=7.16.5
   - nbformat>=5.10
-  - numba>=0.61
+  - numba>=0.61,<0.69
   - numpy>=2.0
-  - openpyxl>=3.1
+  - openpyxl>=3.1,<3.2
   - pandas>=2.2
   - papermill>=2.6
   - platformdirs>=4.2
+  - plotly>=6.1
   - pyarrow>=17
   - pygments>=2.17
   - scipy>=1.14
@@ -44,6 +46,6 @@ dependencies:
       - nbgrader>=0.9.5
       - playwright>=1.45
       - pylatexenc>=2.10
-      - pymoo>=0.6.1
+      - pymoo>=0.6.2
       - repyability>=0.15
       - --editable .

@@ -4,6 +4,8 @@ on:
   push:
     branches: [main]
   pull_request:
+  schedule:
+    - cron: "0 5 * * 1" # weekly, since libraries change when we do not
 
 permissions:
   contents: read
@@ -23,6 +25,17 @@ jobs:
           python-version: ${{ matrix.python }}
       - run: make test
       - run: scripts/check_wheel.sh
+
+  # With no lock file, as `pip install .` does: it shows a new release of a library that breaks us.
+  newest:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.x"
+      - run: make test LOCKED=
 
   # As docs/teaching.md installs it, with no make, and then what a class does with it.
   classroom:

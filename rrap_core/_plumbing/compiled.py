@@ -1,5 +1,6 @@
 """Marks for the functions that Numba compiles. Numba itself is loaded only when one must be."""
 
+import threading
 from collections.abc import Callable
 from functools import update_wrapper
 from types import FunctionType
@@ -11,7 +12,9 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 PLAIN_STEPS = 300_000  # of about a microsecond each: what a kernel may take as plain Python, in all
-_LEAN, _INLINE = {"_nrt": False}, {"_nrt": False, "forceinline": True}
+_LEAN = {"_nrt": False}  # private to Numba: it turns off the counting of references to arrays
+_INLINE = _LEAN | {"forceinline": True}
+_making_a_version = threading.RLock()
 
 
 class Kernel(Generic[Arguments, Result]):
@@ -19,7 +22,9 @@ class Kernel(Generic[Arguments, Result]):
 
     def __init__(self, function: Callable[Arguments, Result], options: dict[str, Any]) -> None:
         update_wrapper(self, function)
-        self.plain, self._options, self._plain_steps = function, options, 0
+        self.plain = function
+        self._options = options
+        self._plain_steps = 0
         self._dispatcher: Any = None
         self._versions: dict[bool, Any] = {}
 
@@ -35,31 +40,32 @@ class Kernel(Generic[Arguments, Result]):
     def suited_to(self, steps: float) -> Callable[Arguments, Result]:
         """The plain function for a job of so many steps, until such jobs add up to more than compiling."""
         self._plain_steps += int(steps)
-        return self if self._dispatcher or self._plain_steps > PLAIN_STEPS else self.plain
+        if self._dispatcher or self._plain_steps > PLAIN_STEPS:
+            return self
+        return self.plain
 
     def _compiled(self, for_python: bool) -> Any:
-        """Numba's version, of a copy of the function that sees Numba's versions of those it calls.
-
-        The one for other kernels has no wrapper to unpack Python's arguments, which is slow to compile.
-        """
-        from numba.core.compiler_lock import global_compiler_lock
-
+        """Numba's version. The one for other kernels has no wrapper for Python, which is slow to compile."""
         from rrap_core._plumbing.numba_setup import dispatcher_for
 
-        with global_compiler_lock:
+        with _making_a_version:
             if for_python not in self._versions:
-                plain: Any = self.plain
-                names = dict(plain.__globals__)
-                for name in plain.__code__.co_names:
-                    callee = getattr(names.get(name), "_kernel", names.get(name))
-                    if isinstance(callee, Kernel):
-                        names[name] = callee._compiled(for_python=False)
-                copy = FunctionType(plain.__code__, names, plain.__name__, plain.__defaults__)
+                function = self._calling_compiled()
                 if for_python:
-                    copy.__qualname__ += "_for_python"  # so that the two are cached apart
+                    function.__qualname__ += "_for_python"  # so that the two are cached apart
                 wrappers = {"no_cfunc_wrapper": True, "no_cpython_wrapper": not for_python}
-                self._versions[for_python] = dispatcher_for(copy, self._options | wrappers)
+                self._versions[for_python] = dispatcher_for(function, self._options | wrappers)
         return self._versions[for_python]
+
+    def _calling_compiled(self) -> FunctionType:
+        """A copy of the function that sees Numba's versions of those that it calls."""
+        plain: Any = self.plain
+        names = dict(plain.__globals__)
+        for name in plain.__code__.co_names:
+            callee = getattr(names.get(name), "_kernel", names.get(name))
+            if isinstance(callee, Kernel):
+                names[name] = callee._compiled(for_python=False)
+        return FunctionType(plain.__code__, names, plain.__name__, plain.__defaults__)
 
     @property
     def _numba_type_(self) -> Any:  # lets other people's compiled code call it

@@ -26,7 +26,8 @@ def _drop_docstrings(node: ast.Module | ast.ClassDef | ast.FunctionDef) -> None:
 @cache
 def _read(module: str) -> tuple[str, set[str]]:
     """A module's code, less its comments and docstrings, and the modules of ours that it imports."""
-    tree, imported = ast.parse(_file(module).read_bytes()), set()
+    tree = ast.parse(_file(module).read_bytes())
+    imported = set()
     _drop_docstrings(tree)
     for node in tree.body:
         if isinstance(node, ast.ImportFrom) and node.module and is_ours(node.module):

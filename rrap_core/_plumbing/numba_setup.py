@@ -1,7 +1,8 @@
 """Numba as we use it: a cache on disk that is never stale, and a word on why a first call is slow."""
 
 import os
-import tempfile
+import pickle
+import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -16,68 +17,80 @@ from rrap_core._plumbing.digests import source_digest
 from rrap_core._plumbing.messages import remark
 from rrap_core._plumbing.shipped import is_ours
 
+_DAMAGED = (OSError, EOFError, pickle.UnpicklingError)
+
 
 @cache
-def _cache_folder(module: str) -> Path:
-    """Numba's own key ignores a callee in another file, so each version of the source gets a folder."""
+def _cache_folder(module: str) -> Path | None:
+    """A folder named for the source, since Numba's own key ignores a callee in another file.
+
+    It is None if it cannot be written. Numba would then turn to the installed package.
+    """
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("rrap-core"))
     folder = root / source_digest(module)
-    folder.mkdir(parents=True, exist_ok=True)
-    tempfile.TemporaryFile(dir=folder).close()
+    probe = folder / uuid.uuid4().hex  # on Windows, `tempfile` can retry for hours
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        probe.open("xb").close()
+        probe.unlink()
+    except OSError:
+        return None
     return folder
 
 
-def _forgiving_cache(function: Callable[..., Any]) -> Any:
-    """A damaged entry is compiled again, and a full disk costs only the next process's time."""
-    from numba.core.caching import FunctionCache
+class _ForgivingCache:
+    """Numba's cache, but a damaged entry is compiled again, and a full disk costs only time."""
 
-    class Forgiving(FunctionCache):
-        def load_overload(self, signature: Any, context: Any) -> Any:
-            try:
-                entry = super().load_overload(signature, context)
-                # Two cold starts at once can file one signature's code under another's.
-                return entry if entry and entry.signature.args == tuple(signature) else None
-            except Exception:  # a broken pickle can raise anything
-                with suppress(Exception):
-                    self.flush()
-                return None
+    def __init__(self, numbas: Any) -> None:
+        self._numbas = numbas
+        self.cache_path = numbas.cache_path
 
-        def save_overload(self, *args: Any) -> None:
-            with suppress(Exception):
-                super().save_overload(*args)
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            entry = self._numbas.load_overload(signature, context)
+        except _DAMAGED:
+            with suppress(OSError):
+                self._numbas.flush()
+            return None
+        if entry and entry.signature.args != tuple(signature):
+            return None  # two cold starts at once can file one signature's code under another's
+        return entry
 
-    config: Any = numba.config
-    usual, config.CACHE_DIR = config.CACHE_DIR, str(_cache_folder(function.__module__))
-    try:
-        return Forgiving(function)
-    finally:
-        config.CACHE_DIR = usual
+    def save_overload(self, signature: Any, entry: Any) -> None:
+        with suppress(*_DAMAGED):
+            self._numbas.save_overload(signature, entry)
 
 
 def dispatcher_for(function: Callable[..., Any], options: dict[str, Any]) -> Any:
-    """The compiled function. It does without the cache and `_nrt`, both private to Numba, if it must."""
-    target_options = getattr(getattr(numba.core, "cpu", None), "CPUTargetOptions", None)
-    known = {name: value for name, value in options.items() if hasattr(target_options, name)}
-    dispatcher: Any = numba.njit(nogil=True, error_model="numpy", **known)(function)
-    with suppress(Exception):
-        dispatcher._cache = _forgiving_cache(function)
+    """The compiled function. Only our own are cached, since only their source is in the folder's name."""
+    options = {"nogil": True, "error_model": "numpy", **options}
+    folder = _cache_folder(function.__module__) if is_ours(function.__module__ or "") else None
+    if folder is None:
+        return numba.njit(**options)(function)
+    config: Any = numba.config
+    usual = config.CACHE_DIR
+    config.CACHE_DIR = str(folder)  # Numba reads it as it decorates
+    try:
+        dispatcher: Any = numba.njit(cache=True, **options)(function)
+    finally:
+        config.CACHE_DIR = usual
+    dispatcher._cache = _ForgivingCache(dispatcher._cache)
     return dispatcher
 
 
 class _Compiling(event.Listener):
-    """Numba tells it of everyone's functions, whatever they are made of."""
+    """Says once that our kernels are being compiled. Numba also tells it of other people's."""
 
     said = False
 
     def on_start(self, started: event.Event) -> None:
-        with suppress(AttributeError, KeyError, TypeError):
-            if not self.said and is_ours(started.data["dispatcher"].py_func.__module__):
-                self.said = True
-                remark("Compiling kernels: each is compiled once per installation.")
+        module = started.data["dispatcher"].py_func.__module__
+        if not self.said and is_ours(module or ""):
+            self.said = True
+            remark("Compiling kernels: each is compiled once per installation.")
 
     def on_end(self, ended: event.Event) -> None:
         pass
 
 
-with suppress(ValueError):  # an event that this Numba no longer has
-    event.register("numba:compile", _Compiling())
+event.register("numba:compile", _Compiling())

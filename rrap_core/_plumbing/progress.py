@@ -1,10 +1,10 @@
-"""One line of progress that leaves nothing behind. TQDM_DISABLE silences it."""
+"""One line of progress that leaves nothing behind, in a terminal or a notebook. TQDM_DISABLE silences it."""
 
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TextIO
 
 from tqdm import tqdm
 
@@ -15,11 +15,20 @@ PATIENCE = 2.0  # seconds before a solve shows progress
 _in_use = threading.Lock()  # the outermost piece of work has the line
 
 
+def _watched_stream() -> TextIO | None:
+    """Where a line can be redrawn in place. A file or a pipe would keep every version of it."""
+    if notebook_shell():
+        return sys.stdout  # a notebook's stderr is pink
+    if sys.stderr and sys.stderr.isatty():
+        return sys.stderr
+    return None
+
+
 @contextmanager
 def bar(total: int | None, done: int = 0, unit: str = "run", **looks: Any) -> Iterator[Callable[[], Any]]:
     """A progress bar that starts at `done`. It yields a function that counts one more."""
-    stream = sys.stdout if notebook_shell() else sys.stderr  # a notebook's stderr is pink
-    shown = bool(stream) and not is_quiet() and _in_use.acquire(blocking=False)
+    stream = _watched_stream()
+    shown = stream is not None and not is_quiet() and _in_use.acquire(blocking=False)
     try:
         with tqdm(
             total=total, initial=done, unit=unit, file=stream, leave=False, disable=not shown, **looks

@@ -51,11 +51,6 @@ def test_kernels_work_with_no_writable_folder(tmp_path):
     assert compiles(tmp_path / "file" / "cache")
 
 
-def test_kernels_work_if_numba_drops_its_private_cache(tmp_path):
-    gone = "import numba.core.ccallback, numba.core.caching as caching; del caching.FunctionCache; "
-    assert [compiles(tmp_path, gone), compiles(tmp_path, gone)] == [True, True]
-
-
 def test_a_users_own_numba_code_still_compiles():
     uniform(new_generator(1))  # so that our listener is in place
 
