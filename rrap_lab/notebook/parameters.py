@@ -1,14 +1,16 @@
 """A notebook's parameters, checked before any work, with what they leave open filled in."""
 
 import ast
+import math
 from collections.abc import Collection, Mapping
 from contextlib import chdir
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from rrap_core._plumbing.checks import amount, chance, within
+from rrap_core._plumbing.checks import amount, as_float, chance, shown, whole_number, within
 from rrap_core._plumbing.messages import remark
 from rrap_core.errors import InputError, unknown
 from rrap_core.model.algorithm import Algorithm, Effort
@@ -22,9 +24,11 @@ from rrap_lab.experiment.results import Results
 from rrap_lab.experiment.running import as_algorithms, as_problems, check_experiment, listed, run_experiment
 from rrap_lab.experiment.workers import as_scheduler
 from rrap_lab.notebook import converters
-from rrap_lab.notebook.converters import Converter, is_none, numeric, pairs, whole
+from rrap_lab.notebook.converters import Converter, is_none, numeric, pairs
 from rrap_lab.notebook.study_file import STUDY_FILE, read_study, write_study
 from rrap_lab.parts_lists.numerals import SETTINGS
+
+__all__ = ["changes", "factors", "names", "number", "path", "refuse_undeclared", "text", "whole", "yes_or_no"]
 
 INJECTED = "# Parameters\n"  # how papermill's cell starts
 FIRST_SEEN = "_rrap_parameters"  # in a notebook's namespace: the names that it had at the first call
@@ -39,17 +43,17 @@ CARRIED = (*PAPERS, *WHERE)  # by the study file
 SHARED: dict[str, Converter] = {
     "problems": lambda _, value: as_problems(value),
     "algorithms": lambda _, value: as_algorithms(value),
-    **dict.fromkeys(PAPER_SCALE, whole(1)),
-    "seed": whole(0),
+    **dict.fromkeys(PAPER_SCALE, converters.whole(1)),
+    "seed": converters.whole(0),
     "results_dir": converters.folder,
-    "workers": whole(1),
+    "workers": converters.whole(1),
     "scheduler": lambda _, value: as_scheduler(value),
     "study_file": converters.file,
 }
 _BY_KIND: dict[str, Converter] = {
     "text": lambda _, value: value,
     "share": numeric(partial(within, most=1)),
-    "count": whole(1),
+    "count": converters.whole(1),
     "flag": converters.yes_or_no,
 }
 CHANGES: dict[str, Converter] = {  # keywords of `load_problem`, which checks them in full
@@ -65,13 +69,13 @@ PARAMETERS: dict[str, Converter] = {
     "algorithm": converters.algorithm,
     "minimise": lambda _, value: listed(value),
     "out": converters.file,
-    "missions": whole(1),
+    "missions": converters.whole(1),
     "swept": lambda _, value: as_algorithm(value),
-    "evaluations": whole(1),
+    "evaluations": converters.whole(1),
     "factors": converters.factors,
     "runs_file": converters.file,
-    "factorial_runs": whole(1),
-    "pymoo_runs": whole(0),
+    "factorial_runs": converters.whole(1),
+    "pymoo_runs": converters.whole(0),
     **CHANGES,
 }
 
@@ -306,3 +310,79 @@ def settings(namespace: dict[str, Any], example: Any = None) -> Settings:
     values = resolved(given, namespace.get(FIRST_SEEN, given), example)
     namespace.setdefault(FIRST_SEEN, set(given))
     return Settings(**values, _namespace=namespace, _example=example)
+
+
+def refuse_undeclared() -> None:
+    """Stop a papermill run that sets a name which the notebook's parameters cell does not.
+
+    Papermill itself only warns, and runs on with the defaults. In JupyterLab or a script this does nothing.
+    """
+    from IPython import get_ipython
+
+    shell = get_ipython()
+    kernel = getattr(shell, "kernel", None)
+    if shell is None or kernel is None or kernel.get_parent()["content"].get("allow_stdin", True):
+        return  # someone is at the keyboard, and may name variables freely
+    for before, cell in pairwise(shell.user_ns["In"]):
+        declared = assigned_names(before)
+        if declared and cell.startswith(INJECTED):
+            for name in assigned_names(cell):
+                if name not in declared and not name.startswith("PAPERMILL_"):
+                    raise InputError(unknown("parameter", name, declared))
+            return
+
+
+def whole(name: str, value: Any, least: int = 1) -> int:
+    """A whole number of at least `least`.
+
+    >>> whole("runs", "1e3")
+    1000
+    """
+    return whole_number(name, converters.number(value), least)
+
+
+def number(name: str, value: Any) -> int | float | None:
+    """A number, or None if it is not given.
+
+    >>> number("target", "99.9%"), number("budget", "None")
+    (0.999, None)
+    """
+    if is_none(value):
+        return None
+    spelt = converters.number(value)
+    if math.isnan(as_float(spelt)):
+        raise InputError(f"{name} must be a number, not {shown(value)}")
+    return spelt  # type: ignore[no-any-return]
+
+
+def yes_or_no(name: str, value: Any) -> bool:
+    """True or False, in any letter case."""
+    return converters.yes_or_no(name, value)
+
+
+def text(value: Any) -> Any:
+    """The value as it is, or None if it spells None."""
+    return None if is_none(value) else value
+
+
+def names(value: Any) -> list[Any]:
+    """A list, from a list, one item or text with commas between. None is the empty list."""
+    return [] if is_none(value) else listed(value)
+
+
+def path(name: str, value: Any) -> Path | None:
+    """The path of a file or a folder, or None if it is not given."""
+    if is_none(value):
+        return None
+    return converters.file(name, str(value) if type(value) is int else value)  # -p makes a number of "2025"
+
+
+def factors(name: str, value: Any) -> dict[str, list[Any]]:
+    """The levels of each factor, from a dict or from text."""
+    return converters.factors(name, value)
+
+
+def changes(**given: Any) -> dict[str, Any]:
+    """Keywords for `load_problem`, less those that are not given."""
+    kinds = CHANGES | {"ignore": lambda _, value: listed(value)}
+    return {name: kinds[name](name, value) for name, value in given.items() if not is_none(value)}
