@@ -1,71 +1,110 @@
-"""Algorithms by the names that they print. Each is imported only when it is asked for."""
+"""Algorithms by the names that a user types. Each of ours is imported only when it is asked for."""
 
 import dataclasses
-import re
-from contextlib import suppress
+import inspect
+from collections.abc import Callable
+from functools import partial
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import rrap_core
 from rrap_core import _lab
 from rrap_core.errors import InputError, unknown
 from rrap_core.model.algorithm import Algorithm
+from rrap_core.names import imported_one, is_import, parse
 
-# A name, with where its class is, the class and its arguments. The first ten are in the order of Table 6.
-_NAMED: dict[str, tuple[Any, ...]] = {
-    **{f"MOSSO-{number:03b}": (rrap_core, "MOSSO", f"{number:03b}") for number in range(8)},
-    "MOPSO": (rrap_core, "MOPSO"),
-    "NSGA-II": (rrap_core, "NSGA2"),
-    "SSO": (rrap_core, "SSO"),
-    "MOSSO+": (rrap_core, "MOSSOPlus"),
-    "exact": (_lab, "Exact"),
-    "hybrid": (_lab, "Hybrid"),
-    "auto": (_lab, "Auto"),
+_VERSIONS = [f"{number:03b}" for number in range(8)]
+
+
+def _mosso(version: str) -> Algorithm:
+    return rrap_core.MOSSO(version)
+
+
+_BUILT_IN: dict[str, Callable[[], Algorithm]] = {
+    **{f"MOSSO-{version}": partial(_mosso, version) for version in _VERSIONS},
+    "MOPSO": lambda: rrap_core.MOPSO(),
+    "NSGA-II": lambda: rrap_core.NSGA2(),
+    "NSGA-II-table5": lambda: rrap_core.NSGA2(copies_last=True, reliable_cut=True),
+    "SSO": lambda: rrap_core.SSO(),
+    "MOSSO+": lambda: rrap_core.MOSSOPlus(),
+    "exact": lambda: _lab.Exact(),
+    "hybrid": lambda: _lab.Hybrid(),
+    "auto": lambda: _lab.Auto(),
 }
-_WORDS = {"true": True, "false": False, "none": None}
-_YOUR_OWN = "In Python, pass your own function or pymoo object itself, and a file as lab.Recorded(path, name)"
+_RECORDED_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
+_YOUR_OWN = "Name your own as module:name, or give a CSV file of its runs"
 
-PAPER_ALGORITHMS = tuple(_NAMED)[:10]
+PAPER_ALGORITHMS = (*(f"MOSSO-{version}" for version in _VERSIONS), "MOPSO", "NSGA-II")  # as in Table 6
 
 
 def as_algorithm(algorithm: object) -> Algorithm:
-    """An algorithm from its printed name in any letter case, from a function or a pymoo object, or itself."""
+    """An algorithm from what a user gives: a name, a function, a pymoo object, a file of runs, or itself.
+
+    A name may import a module or read a file. For a name from a saved result, use `built_in`.
+    """
     if isinstance(algorithm, Algorithm):
         return algorithm
+    if isinstance(algorithm, PathLike):
+        return _lab.Recorded(algorithm)
     if not isinstance(algorithm, str):
         if _lab.is_custom(algorithm):
             return _lab.Custom(algorithm)
-        raise InputError(unknown("algorithm", algorithm, _NAMED))
-    stem, bracket, options = algorithm.strip().partition("(")
-    for name, (home, kind, *arguments) in _NAMED.items():
-        if name.lower() == stem.strip().lower():
-            usual = getattr(home, kind)(*arguments)
-            return dataclasses.replace(usual, **_read_options(usual, options)) if bracket else usual
-    raise InputError(f"{unknown('algorithm', stem, _NAMED)} ({_YOUR_OWN}.)")
+        raise InputError(unknown("algorithm", algorithm, _BUILT_IN))
+    name, options = parse(algorithm)
+    if Path(name).suffix.lower() in _RECORDED_SUFFIXES:
+        _refuse_unknown(name, options, ["name"])
+        return _lab.Recorded(name, **options)
+    for key, value in options.items():
+        if key.lower() == "update" and is_import(value):
+            options[key] = imported_one(value, "rule")
+    if is_import(name):
+        return _from_module(name, options)
+    return _with_options(_usual(name), options)
 
 
-def _read_options(usual: Algorithm, text: str) -> dict[str, object]:
-    """The options in such text as "cp=0.7, cw=0.95)". Nothing in it is evaluated."""
-    known = [option.name for option in dataclasses.fields(usual) if option.kw_only]
-    if not known:
-        raise InputError(f"{usual.name} has no options")
-    if not text.endswith(")"):
-        raise InputError(f"the options of {usual.name} must end with a closing bracket")
-    options: dict[str, object] = {}
-    for item in filter(str.strip, text[:-1].split(",")):
-        pair = re.fullmatch(r"\s*(\w+)\s*=(.+)", item)
-        if not pair:
-            raise InputError(f"write each option of {usual.name} as name=value, not {item.strip()!r}")
-        key = pair[1].lower()
+def built_in(text: str) -> Algorithm:
+    """One of our algorithms, from its printed name in any letter case. It imports nothing of the user's."""
+    name, options = parse(text)
+    return _with_options(_usual(name), options)
+
+
+def _usual(name: str) -> Algorithm:
+    for known, make in _BUILT_IN.items():
+        if known.lower() == name.lower():
+            return make()
+    if name.lower() == "mosso":
+        raise InputError(
+            f"unknown algorithm {name!r}; did you mean 'MOSSO-001'? That is the best of the paper's eight "
+            "versions, in its own judgement, and 'MOSSO+' is our improvement on it"
+        )
+    raise InputError(f"{unknown('algorithm', name, _BUILT_IN)} ({_YOUR_OWN}.)")
+
+
+def _refuse_unknown(name: str, options: dict[str, Any], known: list[str]) -> None:
+    for key in options:
+        if not known:
+            raise InputError(f"{name} has no options")
         if key not in known:
-            raise InputError(unknown(f"option of {usual.name}", key, known))
-        if key in options:
-            raise InputError(f"{key} is given twice in the options of {usual.name}")
-        options[key] = _read_value(pair[2].strip())
-    return options
+            raise InputError(unknown(f"option of {name}", key, known))
 
 
-def _read_value(text: str) -> object:
-    for number in (int, float):
-        with suppress(ValueError):
-            return number(text)
-    return _WORDS.get(text.lower(), text.strip("'\""))
+def _with_options(usual: Algorithm, options: dict[str, Any]) -> Algorithm:
+    if not options:
+        return usual
+    options = {key.lower(): value for key, value in options.items()}
+    _refuse_unknown(usual.name, options, [field.name for field in dataclasses.fields(usual) if field.kw_only])
+    return dataclasses.replace(usual, **options)
+
+
+def _from_module(name: str, options: dict[str, Any]) -> Algorithm:
+    named = imported_one(name, "algorithm")
+    if not (isinstance(named, Algorithm | str | PathLike) or _lab.is_custom(named)):
+        raise InputError(f"{name} must be a function or an algorithm object, not {named!r:.80}")
+    algorithm = as_algorithm(named)
+    if options and (inspect.isfunction(named) or isinstance(named, partial)):
+        _, *keywords = inspect.signature(named).parameters  # the first is the task
+        _refuse_unknown(name, options, keywords)
+        changes = ", ".join(f"{key}={value}" for key, value in options.items())
+        return _lab.Custom(partial(named, **options), f"{algorithm.name}({changes})")
+    return _with_options(algorithm, options)

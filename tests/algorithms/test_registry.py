@@ -8,6 +8,8 @@ CHANGED = [
     rr.MOSSO("101", cp=1e-7, cw=0.1 + 0.2, adaptive_cg=False, capped_penalty=False),
     rr.MOSSO(cw=1),
     rr.NSGA2(protected_ends="neither", crossover=0),
+    rr.NSGA2(copies_last=True),
+    rr.NSGA2(copies_last=True, reliable_cut=True, capped_penalty=False),
     rr.MOPSO(c1=2.5, mutation=True),
     rr.SSO(cg=0.25),
     rr.Exact(gap=1e-7, nodes=10**18 + 1, seconds=2),
@@ -16,7 +18,9 @@ CHANGED = [
 
 
 def test_every_printed_name_gives_its_algorithm_back():
-    usual = [as_algorithm(name) for name in (*PAPER_ALGORITHMS, "SSO", "exact", "hybrid", "auto")]
+    usual = [
+        as_algorithm(name) for name in (*PAPER_ALGORITHMS, "NSGA-II-table5", "SSO", "exact", "hybrid", "auto")
+    ]
     for algorithm in (*usual, *CHANGED):
         assert as_algorithm(algorithm.name) == algorithm
         assert as_algorithm(algorithm.name).name == algorithm.name
@@ -44,8 +48,9 @@ def test_a_name_may_be_typed_loosely():
         ("auto(gap=0.1)", "auto has no options"),
         ("MOSO-001(cw=0.95)", "did you mean 'MOSSO-001'"),
         ("MOSSO-101(update=nudge)", r'pass rr.MOSSO\("101", update=nudge\)'),
-        ("pymoo-NSGA2", "pymoo object itself"),
-        ("theirs.csv", r"lab.Recorded\(path"),
+        ("MOSSO", r"did you mean 'MOSSO-001'.*'MOSSO\+'"),
+        ("NSGA-II-table5(random_cut=True)", "random_cut or reliable_cut, not both"),
+        ("pymoo-NSGA2", "Name your own as module:name"),
     ],
 )
 def test_a_name_that_cannot_be_read_says_why(name, message):
