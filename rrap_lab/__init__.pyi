@@ -16,10 +16,12 @@ from .experiment.statistics import superiority as superiority
 from .experiment.sweeping import sweep as sweep
 from .notebook import answers as answers
 from .notebook import explore as explore
+from .notebook import parameters as parameters
 from .notebook.parameters import settings as settings
 from .notebook.publish import figure as figure
 from .notebook.publish import say as say
 from .notebook.publish import table as table
+from .notebook.study import Study as Study
 from .show import style as style
 from .show.blocks import draw_blocks as draw_blocks
 from .show.fronts import plot_choice as plot_choice

@@ -14,7 +14,7 @@ from rrap_core.model.algorithm import Algorithm
 from rrap_core.model.front import Front
 from rrap_core.model.problem import Problem
 from rrap_core.problem_file import PAPER_IDS
-from rrap_core.registry import as_algorithm
+from rrap_core.registry import as_algorithm, built_in
 from rrap_lab.experiment import saving
 from rrap_lab.experiment.measures import paper_measures
 from rrap_lab.experiment.paper_study import plain_name
@@ -73,7 +73,7 @@ class Results:
             plain = entry.get("plain_name")
             if "plain_name" not in entry and "key" not in entry["parameters"]:  # an earlier release's own
                 with suppress(InputError):
-                    plain = plain_name(as_algorithm(entry["name"]))
+                    plain = plain_name(built_in(entry["name"]))
             if plain:
                 names[entry["name"]] = plain
         return names
@@ -88,7 +88,7 @@ class Results:
         name = algorithm if isinstance(algorithm, str) else as_algorithm(algorithm).name
         if name.lower() not in map(str.lower, self.algorithms):
             with suppress(InputError):  # its options may be written in another way
-                name = as_algorithm(name).name
+                name = built_in(name).name
         return _among("algorithm", name, self.algorithms)
 
     def members(self, problem: Problem | str | int) -> pd.DataFrame:
