@@ -9,7 +9,7 @@ import os
 import re
 from pathlib import Path
 from textwrap import fill
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rrap_lab.show.rendering import Formats, as_html, caption_html, frame_csv, frame_html, frame_text, latex
 
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 
 OUTPUT_VARIABLE = "RRAP_PUBLISH_DIR"
+PLOTLY = "application/vnd.plotly.v1+json"
+PLOTLY_CONFIG = {"responsive": True, "displaylogo": False}
 CONTENTS = "contents.jsonl"  # in that folder: a line for each table, figure and sentence, in their order
 
 
@@ -104,7 +106,9 @@ def table(frame: pd.DataFrame, name: str, formats: Formats | None = None, captio
         _add_to_contents("tables", path.stem, caption=caption, html=html)
 
 
-def figure(fig: Figure, name: str, caption: str | None = None, alt: str | None = None) -> None:
+def figure(
+    fig: Figure, name: str, caption: str | None = None, alt: str | None = None, live: Any = None
+) -> None:
     """Show a figure and close it.
 
     Parameters
@@ -117,6 +121,9 @@ def figure(fig: Figure, name: str, caption: str | None = None, alt: str | None =
         Plain text, shown below it.
     alt
         What it shows, for a reader who cannot see it. By default, its caption, or else its titles and axes.
+    live
+        A Plotly figure of the same, such as `front.explore()`. JupyterLab and the report show it in place
+        of `fig`, which remains for GitHub, for print and for a browser without scripts.
 
     Examples
     --------
@@ -128,6 +135,8 @@ def figure(fig: Figure, name: str, caption: str | None = None, alt: str | None =
     picture, alt = io.BytesIO(), alt or caption or _described(fig, name)
     fig.savefig(picture, format="png", dpi="figure", bbox_inches="tight", metadata={"Software": None})
     data = {"image/png": base64.b64encode(picture.getvalue()).decode(), "text/plain": f"<{name}>"}
+    if live is not None:
+        data[PLOTLY] = json.loads(live.to_json()) | {"config": PLOTLY_CONFIG}
     display(data, raw=True, metadata={"image/png": {"alt": alt}})
     if caption:
         display({"text/html": caption_html(caption), "text/plain": caption}, raw=True)
