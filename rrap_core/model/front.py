@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
 from rrap_core import _lab
 from rrap_core._plumbing.arrays import Floats, Ints
+from rrap_core.model.columns import frame_of
 from rrap_core.model.design import Design
 from rrap_core.model.designs import Designs
 from rrap_core.model.laws import TOLERANCE
@@ -18,6 +19,7 @@ from rrap_core.model.proposals import checked_numbers
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
+    from plotly.graph_objects import Figure
 
     from rrap_core.model.problem import Problem
 
@@ -117,7 +119,15 @@ class Front:
     def __len__(self) -> int:
         return len(self.n)
 
-    def __getitem__(self, row: int) -> Design:
+    @overload
+    def __getitem__(self, row: int) -> Design: ...
+
+    @overload
+    def __getitem__(self, row: slice) -> Front: ...
+
+    def __getitem__(self, row: int | slice) -> Design | Front:
+        if isinstance(row, slice):
+            return self.only(np.sort(np.arange(len(self))[row]))  # a front always rises in cost
         bound = None if self.lower_bound is None else float(self.lower_bound[row])
         return self.designs.design(row, self.algorithm, bound)
 
@@ -134,11 +144,15 @@ class Front:
 
     def to_frame(self) -> pd.DataFrame:
         """A row per design: its measures, each subsystem's n and r, and any choice of parts and strategy."""
-        return _lab.frame_of(self.designs)
+        return frame_of(self.designs)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the front, on a log axis of unreliability if it passes R = 0.99."""
         return _lab.plot_front(self, ax)
+
+    def explore(self) -> Figure:
+        """A Plotly figure in which each point tells its design. With a history, it plays the search."""
+        return _lab.explore_front(self)
 
     def __repr__(self) -> str:
         return f"<Front of {self.problem.name!r}: {len(self)} designs by {self.algorithm}>"

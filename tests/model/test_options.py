@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import rrap_core as rr
+from rrap_core.model.columns import columns_of, designs_in
 from rrap_core.model.designs import Designs
 from rrap_lab.experiment.adapters.task import options_of
-from rrap_lab.show.columns import columns_of, designs_in
 
 A = {"name": "pump", "part": "A", "price": 3, "reliability": 0.9, "power": 2}
 B = {"name": "pump", "part": "B + 1 x A", "price": 1, "reliability": 0.7, "power": 3}
