@@ -6,9 +6,9 @@ from fractions import Fraction
 from rrap_core._plumbing.checks import as_float, shown
 from rrap_lab.parts_lists.cells import word
 from rrap_lab.parts_lists.columns import choosing
-from rrap_lab.parts_lists.grid import listed
 from rrap_lab.parts_lists.headings import CHANCES, KEYS, LIVES, PRICES, TIMES, letters
 from rrap_lab.parts_lists.layout import Table
+from rrap_lab.parts_lists.sheet import listed
 from rrap_lab.parts_lists.units import currencies, hours_in
 
 WEIBULL_ADVICE = (

@@ -11,10 +11,10 @@ from typing import Any
 from rrap_core._plumbing.checks import as_float, shown
 from rrap_core.errors import InputError
 from rrap_lab.parts_lists.columns import Column, choosing
-from rrap_lab.parts_lists.grid import Formula, has_failed
 from rrap_lab.parts_lists.headings import AMOUNT_UNITS, CHANCES, KEYS, PRICES, SHARES, TIMES, letters
 from rrap_lab.parts_lists.layout import Row, Table
 from rrap_lab.parts_lists.numerals import Numeral, decimal_marks, read_measure
+from rrap_lab.parts_lists.sheet import Formula, has_failed
 from rrap_lab.parts_lists.units import currencies, fits_in, hours_in
 
 TEXTS = ("name", "part", "part_number")

@@ -11,9 +11,9 @@ from typing import Any
 from rrap_core._plumbing.checks import as_float, shown
 from rrap_core.errors import InputError, unknown
 from rrap_lab.parts_lists.designators import holds_designators
-from rrap_lab.parts_lists.grid import listed
 from rrap_lab.parts_lists.headings import BASIC_KEYS, KEYS, LIVES, Heading, is_heading, letters, read_heading
 from rrap_lab.parts_lists.numerals import read_measure
+from rrap_lab.parts_lists.sheet import listed
 from rrap_lab.parts_lists.units import fits_in
 
 

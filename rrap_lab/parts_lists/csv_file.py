@@ -2,19 +2,18 @@
 
 import csv
 import io
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
 from rrap_core._plumbing.text import decode
 from rrap_core.errors import InputError
-from rrap_lab.parts_lists.grid import Grid, Sheet, filled_rows
-from rrap_lab.parts_lists.headings import HEADER_ROWS, Likeness, find_header
+from rrap_lab.parts_lists.sheet import HEADER_ROWS, Grid, Likeness, Sheet, Sought, filled_rows
 
 _END = "\0"  # a last line of our own, which an unclosed quote swallows
 
 
-def read_csv(data: bytes, source: str, columns: Mapping[str, str]) -> Sheet:
+def read_csv(data: bytes, source: str, sought: Sought) -> Sheet:
     """The cells of a CSV file, split at the delimiter that gives the best header."""
     text = decode(data, source)
 
@@ -31,9 +30,9 @@ def read_csv(data: bytes, source: str, columns: Mapping[str, str]) -> Sheet:
     def score(delimiter: str) -> tuple[Likeness, int]:
         head: Grid = []
         with suppress(InputError):  # under the right delimiter it is raised again below
-            head.extend(islice(filled_rows(rows(delimiter), source), HEADER_ROWS))
-        likeness, start = find_header(head, columns)
+            head.extend(islice(filled_rows(rows(delimiter), source, sought), HEADER_ROWS))
+        likeness, start = sought.header_in(head)
         return likeness, len(head[start][1]) if head else 0
 
     delimiter = max(",;\t|", key=score)
-    return Sheet(source, list(filled_rows(rows(delimiter), source)), delimiter)
+    return Sheet(source, list(filled_rows(rows(delimiter), source, sought)), delimiter)

@@ -7,8 +7,8 @@ import pandas as pd
 from rrap_core._plumbing.checks import shown
 from rrap_core._plumbing.messages import notice
 from rrap_core.errors import InputError
-from rrap_lab.parts_lists.grid import Sheet, listed, tidy
 from rrap_lab.parts_lists.headings import is_heading, read_heading
+from rrap_lab.parts_lists.sheet import Sheet, listed, tidy
 
 
 def read_frame(frame: object, choices: Mapping[str, str]) -> Sheet:

@@ -6,10 +6,8 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from rrap_lab.parts_lists.grid import Grid
+from rrap_lab.parts_lists.sheet import Likeness
 from rrap_lab.parts_lists.units import currencies, fits_in, hours_in, with_carets
-
-HEADER_ROWS = 100  # the header is among this many rows that are not empty
 
 # A column that has one of these for its heading must be that key.
 BASIC_KEYS = (
@@ -140,15 +138,8 @@ def is_heading(cell: object, heading: str) -> bool:
     return cell is not None and typed in (written, _LAST_UNIT.sub("", written))
 
 
-class Likeness(NamedTuple):
-    """How much a row looks like a header. A table that uses the keys' own headings comes before any other."""
-
-    own_keys: int  # 0 unless they make a table
-    complete: bool
-    keys: int
-
-
-def _likeness(cells: list[Any], columns: Mapping[str, str]) -> Likeness:
+def header_likeness(cells: list[Any], columns: Mapping[str, str]) -> Likeness:
+    """How much a row looks like the header of a parts list. `columns` has the headings that the user gave."""
     headings = [read_heading(cell) for cell in cells if isinstance(cell, str) and not cell[0].isdigit()]
     given = {key for key, typed in columns.items() if typed and any(is_heading(c, typed) for c in cells)}
     keys = {heading.key for heading in headings if heading.key} | given
@@ -156,9 +147,3 @@ def _likeness(cells: list[Any], columns: Mapping[str, str]) -> Likeness:
     is_table = "name" in own and ("alpha" in own or ("price" in own and own & {"mtbf", "reliability"}))
     is_complete = "alpha" in keys or bool(keys & {"price", "owned"} and keys.intersection(LIVES))
     return Likeness(len(own) if is_table else 0, is_complete, len(keys))
-
-
-def find_header(grid: Grid, columns: Mapping[str, str]) -> tuple[Likeness, int]:
-    """The row that is most like a header: how like one it is, and its place in the grid."""
-    scores = [_likeness(cells, columns) for _, cells in grid[:HEADER_ROWS]] or [Likeness(0, False, 0)]
-    return max(scores), scores.index(max(scores))

@@ -6,9 +6,9 @@ from rrap_core._plumbing.checks import shown
 from rrap_core.errors import InputError
 from rrap_core.model.subsystem import CHECKS, Subsystem
 from rrap_lab.parts_lists.columns import choosing, is_number, is_slip
-from rrap_lab.parts_lists.grid import has_failed, listed
 from rrap_lab.parts_lists.headings import FURTHER_KEYS, KEYS, LIVES, read_heading
 from rrap_lab.parts_lists.layout import Row, Table
+from rrap_lab.parts_lists.sheet import has_failed, listed
 from rrap_lab.parts_lists.units import fits_in, hours_in
 
 _SWITCHING = ("dormant", "switch", "switch_model")

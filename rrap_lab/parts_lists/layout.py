@@ -10,8 +10,8 @@ from rrap_core._plumbing.checks import shown
 from rrap_core._plumbing.messages import notice
 from rrap_core.errors import InputError
 from rrap_lab.parts_lists.columns import Column, choose_columns, is_number
-from rrap_lab.parts_lists.grid import Grid, Sheet, is_error, listed
-from rrap_lab.parts_lists.headings import find_header, read_heading
+from rrap_lab.parts_lists.headings import header_likeness, read_heading
+from rrap_lab.parts_lists.sheet import Grid, Sheet, Sought, is_error, listed
 from rrap_lab.parts_lists.units import currencies, fits_in, hours_in
 
 
@@ -81,13 +81,16 @@ def find_table(sheet: Sheet, choices: Mapping[str, str], resources: Collection[s
     if not sheet.grid:
         needs = "a header such as name, price, mtbf and a row per subsystem"
         raise InputError(f"{sheet.source} is empty; it needs {needs}")
+    if sheet.other_tables:
+        raise InputError(f"{sheet.source}: {listed(sheet.other_tables)} has a table too; hide all but one")
+    sought = Sought(lambda cells: header_likeness(cells, choices))
     titles = [cells[0] for _, cells in sheet.grid]
     if "Collated Components:" in titles[:-1]:  # KiCad lists every part twice: alone, and then in its group
         notice(f"{sheet.source}: read the collated components, and not the list above them")
         sheet.grid = sheet.grid[titles.index("Collated Components:") + 1 :]
-    likeness, start = find_header(sheet.grid, choices)
+    likeness, start = sought.header_in(sheet.grid)
     number, header = sheet.grid[start]
-    likeness_above, first = find_header(sheet.grid[: max(start - 1, 0)], choices)
+    likeness_above, first = sought.header_in(sheet.grid[: max(start - 1, 0)])
     if likeness_above.complete:
         found = f"ignored the table at row {sheet.grid[first][0]}, and read that at row {number}"
         notice(f"{sheet.source}: {found}; to read both, put them under one header")

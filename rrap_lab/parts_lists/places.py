@@ -10,9 +10,9 @@ from rrap_core._plumbing.checks import MAX_NAME
 from rrap_lab.parts_lists.cells import BLANKS, word
 from rrap_lab.parts_lists.columns import choosing
 from rrap_lab.parts_lists.designators import read_designators
-from rrap_lab.parts_lists.grid import Clipped, listed
 from rrap_lab.parts_lists.headings import LIVES, letters
 from rrap_lab.parts_lists.layout import Row, Table
+from rrap_lab.parts_lists.sheet import Clipped, listed
 
 _DITTOS = ('"', "''", "”", "〃", "ditto")
 _MODES = re.compile(r"(fail|failure|fault)(mode|mechanism|type)|modeoffailure|ausfallart|modededéfaillance")

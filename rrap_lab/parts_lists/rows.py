@@ -4,9 +4,9 @@ import re
 
 from rrap_core._plumbing.checks import as_float
 from rrap_lab.parts_lists.cells import BLANKS, NO, TEXTS, word
-from rrap_lab.parts_lists.grid import has_failed, is_error
 from rrap_lab.parts_lists.headings import LIVES, letters
 from rrap_lab.parts_lists.layout import Row, Table
+from rrap_lab.parts_lists.sheet import has_failed, is_error
 
 _PHRASES = r"do not (populate|place|fit|install|mount|stuff|load)|not (fitted|populated)|no[ -]?(fit|pop)"
 _MARK = rf"(DN[PFIM]|(?i:{_PHRASES}))"

@@ -7,7 +7,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from rrap_core._plumbing.text import read_bytes
 from rrap_core.errors import ClashingKeys, InputError, MissingKey
 from rrap_core.model.limits import LIMITS
 from rrap_core.model.problem import Problem
@@ -15,11 +14,11 @@ from rrap_core.model.unit import HOURS
 from rrap_lab.parts_lists import assumptions, ignored, places
 from rrap_lab.parts_lists.cells import Notation, format_sign, read_numbers, read_texts, unused_numbers
 from rrap_lab.parts_lists.columns import check_choices
-from rrap_lab.parts_lists.csv_file import read_csv
-from rrap_lab.parts_lists.grid import Sheet
-from rrap_lab.parts_lists.headings import KEYS, read_heading
+from rrap_lab.parts_lists.files import read_file
+from rrap_lab.parts_lists.headings import KEYS, header_likeness, read_heading
 from rrap_lab.parts_lists.layout import Table, find_table
 from rrap_lab.parts_lists.rows import leave_out_remarks, leave_out_unfitted
+from rrap_lab.parts_lists.sheet import Sheet, Sought
 from rrap_lab.parts_lists.totals import KEEPING, leave_out_totals
 from rrap_lab.parts_lists.units import hours_in
 
@@ -29,19 +28,12 @@ Placing = Callable[[InputError], InputError]  # says where an error is that is a
 
 def file_problem(path: Path, content: Keys, changes: Keys, placed: Placing) -> Problem:
     """The problem whose subsystems are in a CSV or xlsx file."""
-    return _table_problem(partial(_read_sheet, path), content, changes, placed)
-
-
-def _read_sheet(path: Path, choices: Mapping[str, str]) -> Sheet:
-    """The cells of a CSV or xlsx file, which its content tells apart."""
-    data = read_bytes(path)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path} is an old .xls workbook or has a password; save it as plain .xlsx or CSV")
-    if data.startswith(b"PK\3\4"):
-        from rrap_lab.parts_lists.xlsx_file import read_workbook
-
-        return read_workbook(data, str(path), choices)
-    return read_csv(data, str(path), choices)
+    return _table_problem(
+        lambda choices: read_file(path, Sought(partial(header_likeness, columns=choices))),
+        content,
+        changes,
+        placed,
+    )
 
 
 def frame_problem(frame: object, settings: Keys) -> Problem:

@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 from openpyxl.cell.read_only import ReadOnlyCell
@@ -14,10 +14,8 @@ from openpyxl.styles.stylesheet import apply_stylesheet
 from openpyxl.utils.escape import unescape
 from openpyxl.worksheet._reader import WorkSheetParser
 
-from rrap_core._plumbing.messages import notice
 from rrap_core.errors import InputError
-from rrap_lab.parts_lists.grid import MAX_COLUMNS, Formula, Sheet, filled_rows, listed
-from rrap_lab.parts_lists.headings import find_header
+from rrap_lab.parts_lists.sheet import Formula, Sheet, Sought, filled_rows
 from rrap_lab.parts_lists.units import LEVEL, RAISED
 
 MAX_UNPACKED = 20_000_000
@@ -32,37 +30,37 @@ _SHIFTS = {
 }
 
 
-def read_workbook(data: bytes, source: str, columns: Mapping[str, str]) -> Sheet:
-    """The cells of the first visible sheet that holds a table."""
+def read_workbook(data: bytes, source: str, sought: Sought) -> Sheet:
+    """The cells of the visible sheet that holds the table."""
     try:
         with warnings.catch_warnings(action="ignore"):  # openpyxl's, about styles and extensions
-            sheets = dict(_visible_sheets(_unpacked(data, source), source))
+            sheets = dict(_visible_sheets(_unpacked(data, source), source, sought))
     except InputError:
         raise
     except Exception as error:  # a damaged workbook fails anywhere in zipfile, the XML parser or openpyxl
         raise InputError(f"{source} is not a sound xlsx workbook ({error}); save it again as .xlsx") from None
     if not sheets:
         raise InputError(f"{source} has no visible sheet that can be read; save it again as .xlsx or as CSV")
-    scores = {title: find_header(sheet.grid, columns)[0] for title, sheet in sheets.items()}
-    tables = [title for title in sheets if scores[title].complete]
-    title = min(tables, key=lambda t: not scores[t].own_keys, default=max(scores, key=scores.__getitem__))
-    if len(tables) > 1:
-        others = listed(other for other in tables if other != title)
-        notice(f"{source}: read the sheet {title!r} and ignored {others}; to read another, hide this one")
+    scores = {title: sought.header_in(sheet.grid)[0] for title, sheet in sheets.items()}
+    title = max(scores, key=scores.__getitem__)
+    sheet = sheets[title]
+    sheet.other_tables = [other for other in sheets if other != title and scores[other].complete]
     if len(sheets) > 1:
-        sheets[title].source = f"{source}, sheet {title!r}"
-    return sheets[title]
+        sheet.source = f"{source}, sheet {title!r}"
+    return sheet
 
 
 def _unpacked(data: bytes, source: str) -> io.BytesIO:
     """The same archive without compression, so that nothing in it can outgrow the size it declares."""
-    plain, size, tags = io.BytesIO(), 0, 0
+    plain = io.BytesIO()
+    size = tags = 0
     with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(plain, "w") as copy:
         for member in archive.infolist():
             if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise zipfile.BadZipFile("unusual compression")
             content = archive.open(member).read(MAX_UNPACKED + 1)
-            size, tags = size + len(content), tags + content.count(b"<")
+            size += len(content)
+            tags += content.count(b"<")
             if size > MAX_UNPACKED or tags > MAX_TAGS:
                 limit = f"the limit is {MAX_UNPACKED // 10**6} MB and {MAX_TAGS:,} XML tags"
                 raise InputError(f"{source} is too large unpacked: {limit}; save the table's sheet alone")
@@ -70,7 +68,7 @@ def _unpacked(data: bytes, source: str) -> io.BytesIO:
     return plain
 
 
-def _visible_sheets(archive: io.BytesIO, source: str) -> Iterator[tuple[str, Sheet]]:
+def _visible_sheets(archive: io.BytesIO, source: str, sought: Sought) -> Iterator[tuple[str, Sheet]]:
     """In `load_workbook`'s steps. It would make every cell of a merged range, or else skip what is hidden."""
     reader = ExcelReader(archive, keep_links=False, rich_text=True)
     reader.read_manifest()
@@ -84,13 +82,14 @@ def _visible_sheets(archive: io.BytesIO, source: str) -> Iterator[tuple[str, She
     for tab, part in found:
         if tab.state == "visible" and part in reader.valid_files:
             sheet = Sheet(source, [], calculated=not re.search(rb'fullCalcOnLoad="(1|true)"', settings))
-            _read_cells(reader, part, sheet)
+            _read_cells(reader, part, sheet, sought)
             yield tab.name, sheet
 
 
-def _read_cells(reader: ExcelReader, part: str, sheet: Sheet) -> None:
-    book, styled = reader.wb, reader.wb.create_sheet()
-    dates = book.epoch, book._date_formats
+def _read_cells(reader: ExcelReader, part: str, sheet: Sheet, sought: Sought) -> None:
+    book = reader.wb
+    styled = book.create_sheet()  # a cell finds its style through a sheet
+    dates = book.epoch, book._date_formats, book._timedelta_formats
     saved, typed = (
         WorkSheetParser(reader.archive.open(part), reader.shared_strings, results, *dates, rich_text=True)
         for results in (True, False)
@@ -105,19 +104,21 @@ def _read_cells(reader: ExcelReader, part: str, sheet: Sheet) -> None:
             }
             yield number, [values.get(column + 1) for column in range(max(values, default=0))]
 
-    sheet.grid = list(filled_rows(rows(), sheet.source))
+    sheet.grid = list(filled_rows(rows(), sheet.source, sought))
     for number, row in saved.row_dimensions.items():
         if row.get("hidden") in ("1", "true") or row.get("ht") in ("0", "0.0"):
             sheet.hidden_rows.add(int(number))
     for span in saved.column_dimensions.values():
         if span.get("hidden") in ("1", "true"):
-            sheet.hidden_columns.update(range(int(span["min"]) - 1, min(int(span["max"]), MAX_COLUMNS)))
+            last = min(int(span["max"]), sought.max_columns)
+            sheet.hidden_columns.update(range(int(span["min"]) - 1, last))
     _unmerge(saved.merged_cells.mergeCell if saved.merged_cells else [], sheet)
 
 
 def _value(result: ReadOnlyCell, entry: dict[str, Any], sheet: Sheet) -> Any:
     """A cell's value. What else the workbook says of it is noted in `sheet`."""
-    value, place = result.value, (result.row, result.column - 1)
+    value = result.value
+    place = (result.row, result.column - 1)
     if entry["data_type"] == "f":
         if value is None and result.data_type == "n":
             return Formula(str(getattr(entry["value"], "text", entry["value"]))[:100])
@@ -127,10 +128,16 @@ def _value(result: ReadOnlyCell, entry: dict[str, Any], sheet: Sheet) -> Any:
             sheet.calculated = True
     if result.has_style and result.data_type == "n":
         sheet.formats[place] = result.number_format
-    if result.has_style and result.font.strike:
+    is_struck = result.has_style and result.font.strike
+    if isinstance(value, list):  # runs of text, of which those with no font of their own have the cell's
+        standing = [
+            run for run in value if not (run.font.strike if isinstance(run, TextBlock) else is_struck)
+        ]
+        is_struck = not _joined(standing).strip()
+        value = _joined(value if is_struck else standing)
+    if is_struck:
         sheet.struck.add(place)
-    text = _joined(value) if isinstance(value, list) else value
-    return unescape(text) if isinstance(text, str) else text
+    return unescape(value) if isinstance(value, str) else value
 
 
 def _joined(runs: list[str | TextBlock]) -> str:

@@ -3,15 +3,16 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from rrap_core._plumbing.checks import MAX_NAME, shown
+from rrap_core._plumbing.text import MAX_BYTES
 from rrap_core.errors import InputError
 
-MAX_ROWS = 10_000
-MAX_COLUMNS = 200
+HEADER_ROWS = 100  # the header is among this many rows that are not empty
 
-Grid = list[tuple[Any, list[Any]]]  # the rows that are not empty: each one's number, and its cells
+NumberedRow = tuple[Any, list[Any]]  # its number, or its label in a DataFrame, and its cells
+Grid = list[NumberedRow]  # the rows that are not empty
 
 _LONGEST = 2 * MAX_NAME  # a workbook can repeat one long text in every cell at no cost to its size
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
@@ -19,6 +20,28 @@ _ERROR = re.compile(  # such as #N/A and #REF!, in any language
     r"#(N/[ADBV]|NV|Н/Д|I/T|PUUTTUU|SAKNAS|YOK|HIÁNYZIK|NENÍ_K_DISPOZICI|GETTING_DATA)!?"
     r"|#[¡¿]?[^\W\da-z][^\sa-z]{1,15}[!?]|#{3,}|Err:\d{3}"
 )
+
+
+class Likeness(NamedTuple):
+    """How much a row looks like a header. A table that uses the keys' own headings comes before any other."""
+
+    own_keys: int = 0  # 0 unless they make a table
+    complete: bool = False
+    keys: int = 0
+
+
+class Sought(NamedTuple):
+    """The table that is looked for in a file: how its header is known, and how large it may be."""
+
+    likeness: Callable[[list[Any]], Likeness]
+    max_rows: int = 10_000
+    max_columns: int = 200
+    max_bytes: int = MAX_BYTES
+
+    def header_in(self, grid: Grid) -> tuple[Likeness, int]:
+        """The row that is most like a header: how like one it is, and its place in the grid."""
+        scores = [self.likeness(cells) for _, cells in grid[:HEADER_ROWS]] or [Likeness()]
+        return max(scores), scores.index(max(scores))
 
 
 @dataclass
@@ -35,6 +58,7 @@ class Sheet:
     hidden_columns: set[int] = field(default_factory=set)
     struck: set[tuple[int, int]] = field(default_factory=set)
     merged_across: set[int] = field(default_factory=set)
+    other_tables: list[str] = field(default_factory=list)  # the titles of the other sheets that hold one
 
 
 class Formula(str):
@@ -73,14 +97,18 @@ def listed(items: Iterable[Any], most: int = 8, show: Callable[[Any], str] = sho
     return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
 
 
-def filled_rows(rows: Iterable[tuple[int, list[Any]]], source: str) -> Iterator[tuple[int, list[Any]]]:
+def filled_rows(rows: Iterable[NumberedRow], source: str, sought: Sought) -> Iterator[NumberedRow]:
     """The rows that are not empty, with their numbers, within the limits of size."""
     filled = 0
     for number, row in rows:
         cells = list(map(tidy, row)) if any(row) else []
-        if cells.count(None) < len(cells):
+        if count_filled(cells):
             filled += 1
-            if filled > MAX_ROWS or cells[MAX_COLUMNS:].count(None) < len(cells) - MAX_COLUMNS:
-                limit = f"{MAX_ROWS:,} rows of {MAX_COLUMNS} columns"
+            if filled > sought.max_rows or count_filled(cells[sought.max_columns :]):
+                limit = f"{sought.max_rows:,} rows of {sought.max_columns:,} columns"
                 raise InputError(f"{source} is too large: the limit is {limit}")
-            yield number, cells[:MAX_COLUMNS]
+            yield number, cells[: sought.max_columns]
+
+
+def count_filled(cells: list[Any]) -> int:
+    return len(cells) - cells.count(None)
