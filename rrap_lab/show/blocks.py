@@ -1,10 +1,8 @@
 """Reliability block diagrams. Lengths are in inches, and a point is a complex number."""
 
 import textwrap
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import pairwise, permutations
 from typing import Any
 
 import numpy as np
@@ -19,241 +17,47 @@ from matplotlib.textpath import text_to_path
 from rrap_core.errors import InputError
 from rrap_core.model.design import Design
 from rrap_core.model.problem import Problem
-from rrap_core.structure.edges import SINK, SOURCE, Arrow, simplified
-from rrap_core.structure.expression import Gate, Tree, leaves, parse
-from rrap_core.structure.paths import tree_of_paths
+from rrap_core.model.subsystem import Subsystem
+from rrap_lab.show.blocks_layout import GAP, MOST_BLOCKS, ROW, Piece, layout
 from rrap_lab.show.style import BLUE, FONTS, INK, ORANGE, drawable
 
-MOST_BLOCKS, MOST_ARROWS, MOST_INCHES = 100, 100, 18.0  # past these a screen shows only a smear
-MOST_SQUARES, MOST_PARTS = 10, 3  # in one block
-ROW, GAP, LINE, POINTS = 9.5, 0.16, 0.15, 9  # where a series wraps; between blocks; a line of text; its size
+# In one block.
+MOST_SQUARES = 10
+MOST_PARTS = 3
+MOST_LETTERS = 16
+MOST_NAME_LINES = 3
 
+POINTS_IN_AN_INCH = 72
+NAME_POINTS = 9
+NOTE_POINTS = 8
+CAPTION_POINTS = 7.5
+VOTE_POINTS = 30  # shared among the letters in a vote's circle
 
-@dataclass
-class _Piece:
-    """Part of a diagram, entered at 0 and left at `end`. Wires join only at their ends."""
+LINE = 0.15  # of text in a block
+NOTE_LINE = 0.18
+NOTE_LETTER = 0.07
+TEXT_STRETCH = 1.05  # a renderer may set text wider than it measures
+NARROWEST = 0.6
+NARROWEST_WITH_CAPTION = 1.1
+END_RADIUS = 0.04
+VOTE_RADIUS = 0.19
+WIDTH_WITHOUT_BLOCKS = 4
 
-    end: complex = 0j
-    top: float = 0.0
-    bottom: float = 0.0
-    wires: list[np.ndarray] = field(default_factory=list)
-    marks: list[tuple[complex, str, str]] = field(default_factory=list)  # place, kind, text
-
-    @property
-    def height(self) -> float:
-        return self.top - self.bottom
-
-    def wire(self, *points: complex) -> complex:
-        self.wires.append(np.array(points, complex))
-        return points[-1]
-
-    def add(self, piece: "_Piece", at: complex) -> complex:
-        """Put in another piece, and give the point where that one is left."""
-        self.wires += [wire + at for wire in piece.wires]
-        self.marks += [(place + at, kind, text) for place, kind, text in piece.marks]
-        self.top, self.bottom = max(self.top, at.imag + piece.top), min(self.bottom, at.imag + piece.bottom)
-        return at + piece.end
-
-
-def _block(name: str, size: complex) -> _Piece:
-    end = complex(size.real + 2 * GAP)
-    piece = _Piece(end, size.imag / 2, -size.imag / 2, marks=[(end / 2, "block", name)])
-    piece.wire(piece.wire(0, end / 2), end)
-    return piece
-
-
-def _series(parts: list[_Piece], width: float) -> _Piece:
-    """The parts in a row, or in several rows of about equal length."""
-    length = sum(part.end.real for part in parts)
-    longest = min(width, length / np.ceil(length / width) + max(part.end.real for part in parts))
-    rows = [_Piece()]
-    for part in parts:
-        if rows[-1].marks and rows[-1].end.real + part.end.real > longest:
-            rows.append(_Piece())
-        rows[-1].end = rows[-1].add(part, rows[-1].end)
-    if len(rows) == 1:
-        return rows[0]
-    whole = _Piece()
-    end = whole.add(rows[0], whole.wire(0, GAP))
-    for row in rows[1:]:
-        back = 1j * (whole.bottom - GAP)
-        start = GAP + back - 1j * (GAP + row.top)
-        whole.marks.append((end.real / 2 + back, "<", ""))
-        end = whole.add(row, whole.wire(end, end.real + back, GAP + back, start))
-    whole.end = whole.wire(end, complex(max(row.end.real for row in rows) + 2 * GAP, end.imag))
-    return whole
-
-
-def _stack(parts: list[_Piece], gap: float = GAP) -> list[float]:
-    """The heights at which to enter parts that lie one under another, centred on 0."""
-    levels = np.cumsum([0, *(a.bottom - gap - b.top for a, b in pairwise(parts))])
-    return list(levels - levels[-1] / 2)
-
-
-def _parallel(parts: list[_Piece], k: int) -> _Piece:
-    width = max(part.end.real for part in parts)
-    join = complex(width + (2 if k > 1 else 1) * GAP)
-    whole = _Piece(join + (2 if k > 1 else 1) * GAP)
-    if k > 1:
-        whole.marks.append((join, "vote", f"{k}/{len(parts)}"))
-    whole.wire(0, GAP)
-    for part, level in zip(parts, _stack(parts), strict=True):
-        start = complex(GAP + (width - part.end.real) / 2, level)
-        end = whole.add(part, whole.wire(GAP, complex(GAP, level), start))
-        whole.wire(end, complex(join.real, end.imag), join)
-    whole.wire(join, whole.end)
-    return whole
-
-
-def _as_bridge(gate: Gate) -> tuple[str, ...] | None:
-    """The upper two, lower two and middle block of a bridge, if the gate has exactly a bridge's paths."""
-    names = list(dict.fromkeys(leaves(gate)))
-    routes = [part for part in gate.parts if isinstance(part, Gate) and part.k == len(part.parts)]
-    if gate.k == 1 and len(names) == 5 and len(routes) == len(gate.parts):
-        paths = {frozenset(route.parts) for route in routes}
-        for a, b, c, d, e in permutations(sorted(names)):
-            if paths == set(map(frozenset, [(a, b), (c, d), (a, e, d), (c, e, b)])):
-                return a, b, c, d, e
-    return None
-
-
-def _bridge(a: _Piece, b: _Piece, c: _Piece, d: _Piece, e: _Piece) -> _Piece:
-    middle = GAP + a.end
-    whole = _Piece(2 * middle, marks=[(middle, *e.marks[0][1:])])
-    join = whole.end - GAP
-    for left, right, level in ((a, b, 1j * (e.height + GAP)), (c, d, -1j * (e.height + GAP))):
-        junction = whole.add(left, whole.wire(GAP, GAP + level))
-        whole.wire(whole.add(right, junction), join)
-        whole.wire(junction, middle)
-    whole.wire(0, GAP)
-    whole.wire(join, whole.end)
-    return whole
-
-
-def _tree(tree: Tree, size: complex, width: float) -> _Piece:
-    while isinstance(tree, Gate) and len(tree.parts) == 1:
-        tree = tree.parts[0]
-    if isinstance(tree, str):
-        return _block(tree, size)
-    if names := _as_bridge(tree):
-        return _bridge(*(_block(name, size) for name in names))
-    in_series, parts, waiting = tree.k == len(tree.parts), [], list(tree.parts)
-    while waiting:  # a series within a series shares its rows, and likewise a parallel group its rails
-        part = waiting.pop(0)
-        alike = isinstance(part, Gate) and (part.k == len(part.parts) if in_series else part.k == tree.k == 1)
-        if isinstance(part, Gate) and alike and not _as_bridge(part):
-            waiting[:0] = part.parts
-        else:
-            parts.append(_tree(part, size, width))
-    return _series(parts, width) if in_series else _parallel(parts, tree.k)
-
-
-def _columns(arrows: list[Arrow]) -> dict[str, int]:
-    """Each block's column, such that only an arrow that closes a loop points backwards."""
-    column, order = {SINK: 0}, [SINK]
-
-    def visit(name: str) -> None:
-        column[name] = 0
-        for a, b in arrows:
-            if a == name and b not in column:
-                visit(b)
-        order.insert(0, name)
-
-    visit(SOURCE)
-    for i, name in enumerate(order):
-        column[name] = max((column[a] + 1 for a in order[:i] if (a, name) in arrows), default=0)
-    column[SINK] = max(column[name] for name in order[:-1]) + 1
-    return column
-
-
-def _network(blocks: dict[str, _Piece], arrows: list[Arrow], lane: float) -> _Piece:
-    """Blocks in columns, joined by arrows. An arrow has a lane of its own in each column that it passes."""
-    column = _columns(arrows)
-    columns: dict[int, list[Any]] = defaultdict(list)
-    for name, i in column.items():
-        columns[i].append(name)
-    routes, before = [], defaultdict(list)
-    for a, b in arrows:
-        passed = range(column[a] + 1, column[b]) if column[a] < column[b] else range(column[b], column[a] + 1)
-        lanes = [(a, b, i) for i in passed]
-        for key in lanes:
-            columns[key[2]].append(key)
-        forward = [a, *lanes, b] if column[a] < column[b] else lanes
-        for left, right in pairwise(forward):
-            before[right].append(left)
-        routes.append((a, lanes, b))
-    pieces: dict[Any, _Piece] = defaultdict(lambda: _Piece(0j, lane / 2, -lane / 2), blocks)
-    tallest = max(sum(pieces[key].height + GAP for key in keys) for keys in columns.values())
-    whole, x, entry, exit = _Piece(), 0.0, dict[Any, complex](), dict[Any, complex]()
-    for _, keys in sorted(columns.items()):
-        keys.sort(key=lambda key: -np.mean([exit[left].imag for left in before[key]] or [-tallest]))
-        parts = [pieces[key] for key in keys]
-        width = max(part.end.real for part in parts)
-        gap = (tallest - GAP - sum(part.height for part in parts)) / max(1, len(parts) - 1)
-        for key, part, level in zip(keys, parts, _stack(parts, gap), strict=True):
-            entry[key] = complex(x, level)
-            end = whole.add(part, entry[key])
-            exit[key] = complex(x + width, end.imag)
-            if key in blocks:
-                whole.wire(end, exit[key])
-                whole.marks.append((entry[key] + GAP / 2, ">", ""))
-        x += width + 3 * GAP
-    t = np.linspace(0, 1, 16)
-    for a, lanes, b in routes:
-        stops = [point for key in lanes for point in (entry[key], exit[key])]
-        backward = column[a] > column[b]
-        stops = [exit[a], *(stops[::-1] if backward else stops), entry[b]]
-        turns = [0.0] * len(stops)
-        if backward:
-            turns[0], turns[-2] = 5 * GAP, -5 * GAP
-            whole.marks.append(((stops[1] + stops[2]) / 2, "<", ""))
-        curves = [
-            p + (q - p).real * t + 1j * (q - p).imag * t * t * (3 - 2 * t) + turn * t * (1 - t)
-            for (p, q), turn in zip(pairwise(stops), turns, strict=False)
-        ]
-        whole.wire(*np.concatenate(curves))
-    whole.end = entry[SINK]
-    return whole
-
-
-def _sorted(tree: Tree, names: Sequence[str]) -> Tree:
-    """The same tree, with its parts as nearly in the order of `names` as can be."""
-    if isinstance(tree, str):
-        return tree
-    parts = sorted(tree.parts, key=lambda part: sorted(map(names.index, leaves(part))))
-    return Gate(tree.k, tuple(_sorted(part, names) for part in parts))
-
-
-def _layout(problem: Problem, size: complex, width: float) -> _Piece | None:
-    """The whole diagram, of blocks of this size, with each series wrapped at `width`. None if too large."""
-    tree: Tree = Gate(len(problem.names), problem.names)
-    if problem.structure:
-        tree = parse(problem.structure)
-    elif problem.paths:
-        tree = tree_of_paths(problem.paths)
-    if len(list(leaves(tree))) > MOST_BLOCKS:
-        return None
-    if problem.paths:
-        tree = _sorted(tree, problem.names)
-    if problem.edges:
-        blocks, arrows = simplified([(a, b) for a, b in problem.edges])
-        if len(arrows) > MOST_ARROWS:
-            return None
-        pieces = {name: _tree(block, size, width) for name, block in blocks.items()}
-        whole = _network(pieces, sorted(arrows), size.imag) if len(pieces) > 1 else pieces.popitem()[1]
-    else:
-        whole = _tree(tree, size, width)
-    tallest = MOST_INCHES * ROW / width  # narrower rows are more
-    return whole if whole.end.real <= MOST_INCHES and whole.height <= tallest else None
+NEEDED = "■"
+RUNNING = "□"
+WAITING = "◇"
+PLAIN_BLOCK: dict[str, Any] = {"facecolor": "#EAF3F9", "edgecolor": BLUE}
+REPEATED_BLOCK: dict[str, Any] = {"facecolor": "#FDF3DC", "edgecolor": ORANGE, "linestyle": "--"}
+NOTE_COLOUR = "#555555"
 
 
 def _labels(names: Sequence[str]) -> dict[str, list[str]]:
     """Each name in at most three lines. One that is cut short, or lacks a font, gets its number."""
     labels = {}
     for number, name in enumerate(names, 1):
-        lines = textwrap.wrap(drawable(name), 16)
-        whole = len(lines) <= 3 and drawable(name) == name
-        labels[name] = lines if whole else [*lines[:2], f"(subsystem {number})"]
+        lines = textwrap.wrap(drawable(name), MOST_LETTERS)
+        whole = len(lines) <= MOST_NAME_LINES and drawable(name) == name
+        labels[name] = lines if whole else [*lines[: MOST_NAME_LINES - 1], f"(subsystem {number})"]
     return labels
 
 
@@ -268,7 +72,7 @@ class _Label(Text):
         ax.add_artist(self)
 
     def draw(self, renderer: Any) -> None:
-        scale = self.get_transform().get_matrix()[0, 0] / renderer.points_to_pixels(72)
+        scale = self.get_transform().get_matrix()[0, 0] / renderer.points_to_pixels(POINTS_IN_AN_INCH)
         self.set_fontsize(self._points * scale)
         super().draw(renderer)
 
@@ -285,90 +89,159 @@ class Blocks:
         new_figure: Callable[..., Figure] = Figure,
         width: float = ROW,
     ) -> None:
-        self.problem, self.captions = problem, list[tuple[Text, int]]()
-        labels = _labels(problem.names[:MOST_BLOCKS])
-        lines = [line for label in labels.values() for line in label]
-        labelled = [s for s in problem.subsystems if s.parts[0].part] if units and parts else []
-        lines += [_bought(s.n_max, part.label) for s in labelled for part in s.parts]
-        self.part_lines = max((min(len(s.parts), MOST_PARTS) if s.mixes else 1 for s in labelled), default=0)
-        font = font_manager.FontProperties(family=FONTS, size=POINTS)
-        widest = max(text_to_path.get_text_width_height_descent(line, font, False)[0] for line in lines) / 72
-        required = {subsystem.name: subsystem.required for subsystem in problem.subsystems}
-        below = 2 + self.part_lines if units else int(max(required.values()) > 1)  # lines under a name
-        above = max(map(len, labels.values()))
-        size = complex(max(1.05 * widest + GAP, 1.1 if below else 0.6), (above + below) * LINE + GAP)
+        self.problem = problem
+        self.captions: list[tuple[Text, int]] = []
+        self._units = units
+        self._labels = _labels(problem.names[:MOST_BLOCKS])
+        self._name_lines = max(map(len, self._labels.values()))
+        with_parts = [s for s in problem.subsystems if s.parts[0].part] if units and parts else []
+        self._part_lines = max(map(_part_lines, with_parts), default=0)
+        self._count_lines = 3 if any(s.strategy == "mixed" for s in problem.subsystems) else 2
+        if units:
+            self._caption_lines = self._count_lines + self._part_lines
+        else:
+            self._caption_lines = int(any(s.required > 1 for s in problem.subsystems))
+        self._size = self._block_size(with_parts)
 
-        whole, notes = _layout(problem, size, width), []
+        whole = layout(problem, self._size, width)
         if whole is None:
-            whole = _Piece(4 + 0j)
-            notes.append(f"This system of {len(problem.names):,} subsystems is too large to draw.")
-        copies = Counter(text for _, kind, text in whole.marks if kind == "block")
-        if units and copies:
-            ways = {subsystem.strategy for subsystem in problem.subsystems}
-            key = ["■ a unit that is needed"]
+            whole = Piece(complex(WIDTH_WITHOUT_BLOCKS))
+            notes = [f"This system of {len(problem.names):,} subsystems is too large to draw."]
+        else:
+            notes = self._notes(whole, narrow=width < ROW)
+        ax = _framed(whole, notes, ax, new_figure)
+        self.figure: Any = ax.figure
+        self._draw(ax, whole)
+
+    def _block_size(self, with_parts: list[Subsystem]) -> complex:
+        lines = [line for label in self._labels.values() for line in label]
+        lines += [_bought(s.n_max, part.label) for s in with_parts for part in s.parts]
+        font = font_manager.FontProperties(family=FONTS, size=NAME_POINTS)
+        points = max(text_to_path.get_text_width_height_descent(line, font, False)[0] for line in lines)
+        narrowest = NARROWEST_WITH_CAPTION if self._caption_lines else NARROWEST
+        width = max(TEXT_STRETCH * points / POINTS_IN_AN_INCH + GAP, narrowest)
+        return complex(width, (self._name_lines + self._caption_lines) * LINE + GAP)
+
+    def _notes(self, whole: Piece, narrow: bool) -> list[str]:
+        notes = []
+        if self._units:
+            ways = {subsystem.strategy for subsystem in self.problem.subsystems}
+            key = [f"{NEEDED} a unit that is needed"]
             if ways != {"standby"}:
-                key.append("□ a spare unit, also running")
+                key.append(f"{RUNNING} a spare unit, also running")
             if ways != {"active"}:
-                key.append("◇ a spare that waits")
-            notes += key if width < ROW else ["     ".join(key)]
-        if max(copies.values(), default=0) > 1:
+                key.append(f"{WAITING} a spare that waits")
+            notes += key if narrow else ["     ".join(key)]
+        if _repeated(whole):
             notes.append("Dashed blocks of the same name are one subsystem.")
         if any(kind == "vote" for _, kind, _ in whole.marks):
             notes.append("k/n: at least k of the n branches must work.")
-        middle, half = whole.end.real / 2, max([whole.end.real / 2 + GAP, *(0.035 * len(n) for n in notes)])
-        bottom, top = whole.bottom - GAP - 1.2 * LINE * len(notes), whole.top + GAP
-        ax = ax or new_figure(figsize=(2 * half, top - bottom)).add_axes((0, 0, 1, 1))
-        ax.set(xlim=(middle - half, middle + half), ylim=(bottom, top), aspect="equal")
-        ax.set_axis_off()
-        self.figure: Any = ax.figure
+        return notes
 
+    def _draw(self, ax: Axes, whole: Piece) -> None:
         wires = [np.column_stack([wire.real, wire.imag]) for wire in whole.wires]
         ax.add_collection(LineCollection(wires, colors=INK, linewidths=1, zorder=1), autolim=False)
-        for end in (0j, whole.end) if wires else ():
-            ax.add_patch(Circle((end.real, end.imag), 0.04, color=INK))
-        for i, note in enumerate(notes, 1):
-            level = whole.bottom - GAP / 2 - 1.2 * LINE * (i - 0.3)
-            _Label(ax, complex(middle, level), note, 8, color="#555555")
+        if wires:
+            for end in 0j, whole.end:
+                ax.add_patch(Circle((end.real, end.imag), END_RADIUS, color=INK))
+        repeated = _repeated(whole)
         for place, kind, text in whole.marks:
-            if kind == "vote":
-                ax.add_patch(Circle((place.real, place.imag), 0.19, fc="white", ec=INK, zorder=2))
-                _Label(ax, place, text, min(8, 30 / len(text)))
-            elif kind != "block":
-                ax.plot(place.real, place.imag, kind, color=INK, markersize=4)
+            if kind == "block":
+                self._draw_block(ax, place, text, REPEATED_BLOCK if text in repeated else PLAIN_BLOCK)
+            elif kind == "vote":
+                ax.add_patch(Circle((place.real, place.imag), VOTE_RADIUS, fc="white", ec=INK, zorder=2))
+                _Label(ax, place, text, min(NOTE_POINTS, VOTE_POINTS / len(text)))
             else:
-                corner, shared = place - size / 2, copies[text] > 1
-                fill, edge, dashes = ("#FDF3DC", ORANGE, "--") if shared else ("#EAF3F9", BLUE, "-")
-                box = Rectangle((corner.real, corner.imag), size.real, size.imag, fc=fill, ec=edge, ls=dashes)
-                ax.add_patch(box).set_zorder(2)
-                raised = below if units or required[text] > 1 else 0
-                _Label(ax, place + 0.5j * LINE * raised, "\n".join(labels[text]), POINTS)
-                if raised:
-                    needed = f"{required[text]} units needed"
-                    caption = _Label(ax, place - 0.5j * LINE * above, needed, 7.5, color=BLUE)
-                    self.captions.append((caption, problem.names.index(text)))
+                ax.plot(place.real, place.imag, kind, color=INK, markersize=4)
+
+    def _draw_block(self, ax: Axes, place: complex, name: str, look: dict[str, Any]) -> None:
+        corner = place - self._size / 2
+        ax.add_patch(
+            Rectangle((corner.real, corner.imag), self._size.real, self._size.imag, zorder=2, **look)
+        )
+        j = self.problem.names.index(name)
+        required = self.problem.subsystems[j].required
+        caption_lines = self._caption_lines if self._units or required > 1 else 0
+        _Label(ax, place + 0.5j * LINE * caption_lines, "\n".join(self._labels[name]), NAME_POINTS)
+        if caption_lines:
+            below = place - 0.5j * LINE * self._name_lines
+            caption = _Label(ax, below, f"{required} units needed", CAPTION_POINTS, color=BLUE)
+            self.captions.append((caption, j))
 
     def show(self, design: Design) -> None:
         for caption, j in self.captions:
-            subsystem, n = self.problem.subsystems[j], design.n[j]
-            spare = "◇" if design.strategy[j] == "standby" else "□"
-            squares = "■" * subsystem.required + spare * (n - subsystem.required)
-            if len(squares) > MOST_SQUARES:
-                squares = f"{squares[:3]} … {squares[-3:]}"
-            parts = [_bought(count, label) for label, count in design.parts[j].items()]
-            if len(parts) > MOST_PARTS:
-                parts[MOST_PARTS - 1 :] = [f"and {len(parts) - MOST_PARTS + 1} more parts"]
-            lines = [squares, f"{subsystem.required} of {n} needed"] if n else ["left out"]
-            parts = (parts if subsystem.parts[0].part else []) + [" "] * self.part_lines
-            caption.set_text("\n".join(lines + parts[: self.part_lines]))
+            subsystem = self.problem.subsystems[j]
+            running = subsystem.required if design.strategy[j] == "standby" else design.n[j]
+            counts = _padded(_count_texts(subsystem, design.n[j], running), self._count_lines)
+            parts = _padded(_part_texts(subsystem, design.parts[j]), self._part_lines)
+            caption.set_text("\n".join(counts + parts))
+
+
+def _framed(whole: Piece, notes: list[str], ax: Axes | None, new_figure: Callable[..., Figure]) -> Axes:
+    """Axes that just hold the diagram, with the notes under it."""
+    middle = whole.end.real / 2
+    longest_note = max(map(len, notes), default=0)
+    width = max(whole.end.real + 2 * GAP, NOTE_LETTER * longest_note)
+    top = whole.top + GAP
+    bottom = whole.bottom - GAP - NOTE_LINE * len(notes)
+    if ax is None:
+        ax = new_figure(figsize=(width, top - bottom)).add_axes((0, 0, 1, 1))
+    ax.set(xlim=(middle - width / 2, middle + width / 2), ylim=(bottom, top), aspect="equal")
+    ax.set_axis_off()
+    first_level = whole.bottom - GAP / 2 - 0.7 * NOTE_LINE
+    for i, note in enumerate(notes):
+        _Label(ax, complex(middle, first_level - i * NOTE_LINE), note, NOTE_POINTS, color=NOTE_COLOUR)
+    return ax
+
+
+def _repeated(whole: Piece) -> set[str]:
+    copies = Counter(text for _, kind, text in whole.marks if kind == "block")
+    return {name for name, count in copies.items() if count > 1}
+
+
+def _part_lines(subsystem: Subsystem) -> int:
+    return min(len(subsystem.parts), MOST_PARTS) if subsystem.mixes else 1
+
+
+def _padded(lines: list[str], count: int) -> list[str]:
+    return (lines + [" "] * count)[:count]
+
+
+def _count_texts(subsystem: Subsystem, n: int, running: int) -> list[str]:
+    if not n:
+        return ["left out"]
+    required = subsystem.required
+    squares = NEEDED * required + RUNNING * (running - required) + WAITING * (n - running)
+    if len(squares) > MOST_SQUARES:
+        squares = f"{squares[:3]} … {squares[-3:]}"
+    texts = [squares, f"{required} of {n} needed"]
+    if subsystem.strategy == "mixed":
+        waiting = n - running
+        texts.append(f"{running} run{'s' * (running == 1)}, {waiting} wait{'s' * (waiting == 1)}")
+    return texts
+
+
+def _part_texts(subsystem: Subsystem, counts: Mapping[str, int]) -> list[str]:
+    if not subsystem.parts[0].part:
+        return []
+    texts = [_bought(count, label) for label, count in counts.items()]
+    if len(texts) <= MOST_PARTS:
+        return texts
+    shown = MOST_PARTS - 1
+    return [*texts[:shown], f"and {len(texts) - shown} more parts"]
 
 
 def _bought(count: int, label: str) -> str:
-    return f"{count} × {drawable(label if len(label) <= 16 else f'{label[:9]}…{label[-6:]}')}"
+    if len(label) > MOST_LETTERS:
+        label = f"{label[:9]}…{label[-6:]}"
+    return f"{count} × {drawable(label)}"
 
 
 def _with_units(problem: Problem, n: Iterable[int]) -> Design:
     """Some design with these units, to check them. Which parts it has is not shown."""
-    counts = [n[name] for name in problem.names if name in n] if isinstance(n, Mapping) else list(n)
+    if isinstance(n, Mapping):
+        n = [n[name] for name in problem.names if name in n]
+    counts = list(n)
     if len(counts) != len(problem.names):
         raise InputError(f"n must have one value for each of the {len(problem.names)} subsystems")
     parts = [{s.parts[0].label: count} for s, count in zip(problem.subsystems, counts, strict=True)]

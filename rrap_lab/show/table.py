@@ -13,26 +13,27 @@ from rrap_lab.show.rendering import as_no_formula, frame_html, latex
 from rrap_lab.show.tex import tex_text
 from rrap_lab.show.writing import write_files
 
-_MOST_ROWS, _MOST_COLUMNS = 200, 10
+_MOST_ROWS = 200
+_MOST_COLUMNS = 10
 
 
 def _text(form: str, value: Any) -> str:
     return format(value, form) if isinstance(value, float) else str(value)
 
 
-class Table(pd.DataFrame):
+class FormattedFrame(pd.DataFrame):
     """A DataFrame that is shown by its `attrs["formats"]`, and otherwise to twelve digits."""
 
     @property
     def _constructor(self) -> type:
-        return Table
+        return FormattedFrame
 
     def _formatters(self) -> dict[Hashable, Callable[[Any], str]]:
         return {
             name: partial(_text, self.attrs.get("formats", {}).get(name, ".12g")) for name in self.columns
         }
 
-    def _labelled(self) -> "Table":
+    def _labelled(self) -> "FormattedFrame":
         """With its index named, and so shown, unless that only counts the rows."""
         has_labels = self.index.names == [None] and not pd.api.types.is_integer_dtype(self.index)
         return self.rename_axis("") if has_labels else self
@@ -101,7 +102,7 @@ class Table(pd.DataFrame):
         return plain.to_csv(*arguments, **options)
 
 
-def as_table(frame: pd.DataFrame, formats: dict[str, str], cuts: Sequence[str] = ()) -> Table:
-    table = Table(frame)
+def as_table(frame: pd.DataFrame, formats: dict[str, str], cuts: Sequence[str] = ()) -> FormattedFrame:
+    table = FormattedFrame(frame)
     table.attrs = {"formats": formats, "cuts": list(cuts)}
     return table

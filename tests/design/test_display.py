@@ -55,7 +55,7 @@ def test_a_nine_that_is_just_missed_is_not_shown_as_reached():
 
 def test_prices_downtime_and_rises():
     prices = [money(x) for x in (12499.99, 3 * 89.95, 1400, 1700.67891234, 1.265, 0.0035, 0)]
-    assert prices == ["12499.99", "269.85", "1400.00", "1700.68", "1.265", "0.0035", "0.00"]
+    assert prices == ["12,499.99", "269.85", "1,400.00", "1,700.68", "1.265", "0.0035", "0.00"]
     assert [downtime(q) for q in (1e-2, 1e-3, 1e-5)] == ["3.65 days", "8.76 hours", "5.26 minutes"]
     assert [rise(x) for x in (1, 1.1299, 2.5, 34.9, math.inf)] == ["0%", "12%", "150%", "34-fold", "any"]
 
