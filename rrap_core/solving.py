@@ -1,16 +1,13 @@
 """One call for a front, for the best design within a budget, or for the cheapest that reaches a target."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from os import PathLike
-from typing import Any
 
 import numpy as np
 
-from rrap_core import _lab
 from rrap_core._plumbing.checks import amount, chance, whole_number
-from rrap_core._plumbing.messages import notice
 from rrap_core._plumbing.progress import shown_after_a_while
 from rrap_core.algorithms.sso import SSO
 from rrap_core.errors import InfeasibleError, InputError
@@ -18,7 +15,9 @@ from rrap_core.model.algorithm import Algorithm, Effort, Optimiser, Outcome, ran
 from rrap_core.model.design import Design
 from rrap_core.model.designs import Designs
 from rrap_core.model.front import Front
+from rrap_core.model.points import ALL, read_points, thinned
 from rrap_core.model.problem import Problem
+from rrap_core.model.question import COST_ALONE, Question, need_fixed_r, read_minimise, with_resources
 from rrap_core.problem_file import as_problem
 from rrap_core.registry import as_algorithm
 
@@ -62,12 +61,16 @@ def solve(
     <Front of 'bridge': 20 designs by exact>
     """
     algorithm = as_algorithm(algorithm)
-    problem, resources = _minimising(problem, minimise, algorithm)
+    question = Question(read_minimise(minimise))
+    problem = _ready_for(question, problem, algorithm)
+    count = Effort.points if points is None else read_points(points)
+    if count == ALL and isinstance(algorithm, Optimiser):
+        need_fixed_r(problem, "points='all'")
     record = _generations(history, whole_number("generations", generations, 1))
-    count = Effort.points if points is None else _lab.read_points(points, problem, algorithm)
-    effort = Effort(population, generations, count, record, minimise=resources)
-    front = _answer(problem, algorithm, effort, seed, lambda solver: solver.front())
-    return front if points is None or isinstance(algorithm, Optimiser) else _lab.thinned(front, count)
+    front = _answer(problem, question, algorithm, Effort(population, generations, count, record), seed)
+    if points is None or isinstance(algorithm, Optimiser):
+        return front
+    return thinned(front, count)
 
 
 def best_design(
@@ -89,10 +92,12 @@ def best_design(
     >>> best_design("bridge", budget=150).cost <= 150
     True
     """
-    problem, algorithm = as_problem(problem), as_algorithm(algorithm)
-    most = math.inf if budget is None else amount("budget", budget, zero=True)
-    effort = Effort(population, generations, goal="reliability")
-    return _answer(problem, algorithm, effort, seed, lambda solver: solver.best_design(most), budget=most)[-1]
+    algorithm = as_algorithm(algorithm)
+    question = Question(budget=math.inf if budget is None else amount("budget", budget, zero=True))
+    problem = _ready_for(question, problem, algorithm)
+    return _answer(problem, question, algorithm, Effort(population, generations, goal="reliability"), seed)[
+        -1
+    ]
 
 
 def cheapest_design(
@@ -116,15 +121,15 @@ def cheapest_design(
     True
     """
     algorithm = as_algorithm(algorithm)
-    problem, resources = _minimising(problem, minimise, algorithm)
-    target = 0.0 if reliability is None else chance("reliability", reliability, zero=True)
-    effort = Effort(population, generations, minimise=resources)
-    front = _answer(
-        problem, algorithm, effort, seed, lambda solver: solver.cheapest_design(target), target=target
-    )
     if isinstance(algorithm, SSO):
-        notice("SSO only maximises reliability: its design reaches the target, but is not cheap")
-    return front[0]
+        raise InputError(
+            "SSO only maximises reliability, so it cannot look for the cheapest design for a target; "
+            "give it a budget, or use auto or MOSSO-001"
+        )
+    target = 0.0 if reliability is None else chance("reliability", reliability, zero=True)
+    question = Question(read_minimise(minimise), target=target)
+    problem = _ready_for(question, problem, algorithm)
+    return _answer(problem, question, algorithm, Effort(population, generations), seed)[0]
 
 
 def _generations(history: object, last: int) -> frozenset[int]:
@@ -138,48 +143,53 @@ def _generations(history: object, last: int) -> frozenset[int]:
     return record
 
 
-def _minimising(problem: Named, minimise: object, algorithm: Algorithm) -> tuple[Problem, tuple[str, ...]]:
-    if isinstance(minimise, str) and minimise == "cost":
-        return as_problem(problem), ("cost",)
-    return _lab.with_resources(as_problem(problem), minimise, algorithm)
+def _ready_for(question: Question, named: Named, algorithm: Algorithm) -> Problem:
+    """The problem, once it is seen that this algorithm can be asked this about it."""
+    problem = as_problem(named)
+    if question.minimise == COST_ALONE:
+        return problem
+    need_fixed_r(problem, "minimise")
+    if not isinstance(algorithm, Optimiser):
+        raise InputError(f"{algorithm.name} minimises only cost; for minimise, use auto")
+    return with_resources(problem, question.minimise)
 
 
-def _answer(
-    problem: Problem,
-    algorithm: Algorithm,
-    effort: Effort,
-    seed: int,
-    ask: Callable[[Any], Outcome],
-    budget: float = math.inf,
-    target: float = 0.0,
-) -> Front:
+def _answer(problem: Problem, question: Question, algorithm: Algorithm, effort: Effort, seed: int) -> Front:
     """An optimiser is asked the question. A search runs with the budget or the target as its limit."""
     stream = random_stream(seed, problem.name, algorithm.name, 0)
     with shown_after_a_while(f"Solving {problem.name}") as checkpoint:
         effort = replace(effort, checkpoint=checkpoint)
         if isinstance(algorithm, Optimiser):
-            return _front(problem, problem, algorithm, effort, ask(algorithm.solver(problem, effort, stream)))
-        limited = problem
-        if budget < (problem.max_cost or math.inf):
-            limited = problem.vary(max_cost=max(budget, math.ulp(0)))
-        if target > (problem.min_reliability or 0):
-            limited = problem.vary(min_reliability=target)
-        algorithm.check(limited, effort)
-        front = _front(problem, limited, algorithm, effort, algorithm.search(limited, effort, stream))
-    if not len(front):  # `auto` names the limit, if one is to blame
-        _answer(problem, as_algorithm("auto"), replace(effort, points=1), seed, ask)
-        raise InfeasibleError(
-            f"{algorithm.name} found no feasible design of {problem.name!r}, though there are some; "
-            "try more generations, another seed, or auto"
-        )
-    return front
+            outcome = algorithm.answer(problem, question, effort, stream)
+        else:
+            limited = _limited(problem, question)
+            algorithm.check(limited, effort)
+            outcome = algorithm.search(limited, effort, stream)
+            outcome = replace(outcome, arrays=outcome.arrays or limited.arrays)
+    front = _front(problem, outcome, outcome.method or algorithm.name, question.minimise)
+    if len(front) or isinstance(algorithm, Optimiser):
+        return front
+    _answer(problem, question, as_algorithm("auto"), replace(effort, points=1), seed)  # it names any limit
+    raise InfeasibleError(
+        f"{algorithm.name} found no feasible design of {problem.name!r}, though there are some; "
+        "try more generations, another seed, or auto"
+    )
 
 
-def _front(
-    problem: Problem, limited: Problem, algorithm: Algorithm, effort: Effort, outcome: Outcome
-) -> Front:
-    """The front of `problem`, among designs that must meet the limits of `limited`."""
-    name, arrays = outcome.method or algorithm.name, outcome.arrays or limited.arrays
-    history = {g: Front.of(Designs(problem, n, r, arrays), name) for g, (n, r) in outcome.history.items()}
-    designs = Designs(problem, outcome.n, outcome.r, arrays)
-    return Front.of(designs, name, outcome.lower_bound, history, effort.minimise)
+def _limited(problem: Problem, question: Question) -> Problem:
+    """The problem with the budget or the target as a limit, where that is tighter than its own."""
+    if question.money < (problem.max_cost or math.inf):
+        return problem.vary(max_cost=max(question.money, math.ulp(0)))  # a limit cannot be 0
+    if question.goal(problem) > (problem.min_reliability or 0):
+        return problem.vary(min_reliability=question.target)
+    return problem
+
+
+def _front(problem: Problem, outcome: Outcome, name: str, minimise: tuple[str, ...]) -> Front:
+    """The front of `problem`, among the designs that meet the limits of the outcome's own tables."""
+    history = {
+        generation: Front.of(Designs(problem, n, r, outcome.arrays), name)
+        for generation, (n, r) in outcome.history.items()
+    }
+    designs = Designs(problem, outcome.n, outcome.r, outcome.arrays)
+    return Front.of(designs, name, outcome.lower_bound, history, minimise)

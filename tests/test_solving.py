@@ -8,7 +8,7 @@ import pytest
 import rrap_core as rr
 import rrap_lab as lab
 from rrap_core.model.algorithm import Effort
-from rrap_lab.exact.points import plotted
+from rrap_core.model.points import plotted
 
 OURS = ["exact", "hybrid"]
 ALL = [*OURS, "MOSSO-001", "NSGA-II", "MOPSO"]

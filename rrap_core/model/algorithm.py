@@ -3,17 +3,22 @@
 import dataclasses
 import hashlib
 import json
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.checks import whole_number
 from rrap_core._plumbing.digests import source_digest
 from rrap_core._plumbing.shipped import is_ours
+from rrap_core.errors import InfeasibleError
 from rrap_core.model.arrays import Arrays
 from rrap_core.model.problem import Problem
+from rrap_core.model.question import Question
 
 
 def _carry_on() -> None:
@@ -29,7 +34,6 @@ class Effort:
     points: int = 100  # the size of the front, for the solvers that choose it
     record: frozenset[int] = frozenset()  # the generations whose repository goes into the history
     checkpoint: Callable[[], None] = _carry_on  # called between short batches of work; raises to stop the run
-    minimise: tuple[str, ...] = ("cost",)  # the resources that an optimiser trades against reliability
     goal: str = "front"  # or "reliability": only the most reliable design counts
 
     def __post_init__(self) -> None:
@@ -86,8 +90,21 @@ class Optimiser(Algorithm):
     """An algorithm that answers each question directly. It ignores `population` and `generations`."""
 
     @abstractmethod
+    def answer(self, problem: Problem, question: Question, effort: Effort, stream: int) -> Outcome:
+        """The designs that answer it. With none, it raises an InfeasibleError that says what is in the way."""
+
+    def search(self, problem: Problem, effort: Effort, stream: int) -> Outcome:
+        question = Question(budget=math.inf) if effort.goal == "reliability" else Question()
+        try:
+            return self.answer(problem, question, effort, stream)
+        except InfeasibleError:
+            shape = 0, len(problem.names)
+            return Outcome(np.zeros(shape, np.int64), np.zeros(shape))
+
     def solver(self, problem: Problem, effort: Effort, stream: int) -> Any:
-        """Set to work: what it gives has `front()`, `best_design(budget)` and `cheapest_design(target)`."""
+        from types import SimpleNamespace
+
+        return SimpleNamespace(best_design=lambda _: self.search(problem, effort, stream))
 
 
 def random_stream(seed: int, problem: str, algorithm: str, run: int) -> int:

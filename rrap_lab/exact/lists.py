@@ -9,9 +9,9 @@ from rrap_core._plumbing.arrays import Floats
 from rrap_core.model.arrays import Arrays
 from rrap_core.model.listing import most_units, rooms, worth_having
 from rrap_core.model.problem import Problem
+from rrap_core.model.question import has_free_r
 from rrap_lab.exact.fixed_r.mixes import FEW, Wanted, list_mixes
 from rrap_lab.exact.flows import in_series
-from rrap_lab.exact.resources import has_free_r
 
 FEW_MIXES = 1500  # in a subsystem: these are quicker to list whole than to choose from
 MANY_MIXES = 300_000  # and past these it is not worth trying

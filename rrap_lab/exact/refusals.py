@@ -8,8 +8,8 @@ from typing import NamedTuple
 from rrap_core.errors import InfeasibleError
 from rrap_core.model.design import Design
 from rrap_core.model.problem import Problem
+from rrap_core.model.question import has_free_r
 from rrap_lab.exact.caps import default_caps, either_cap, inheriting
-from rrap_lab.exact.resources import has_free_r
 from rrap_lab.exact.targets import MARGIN, WIDEST_GAP
 
 

@@ -5,42 +5,41 @@ import time
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import partial
-
-import numpy as np
+from typing import NamedTuple
 
 from rrap_core._plumbing.checks import amount, chance, whole_number
-from rrap_core._plumbing.messages import notice
-from rrap_core.errors import InfeasibleError
 from rrap_core.model.algorithm import Effort, Optimiser, Outcome
 from rrap_core.model.arrays import Arrays
 from rrap_core.model.problem import Problem
-from rrap_lab.exact.caps import CapNotice, idle_mix, solvers_warn
-from rrap_lab.exact.fixed_r.answers import STEPS
-from rrap_lab.exact.fixed_r.questions import FixedRSolver
+from rrap_core.model.question import Question, has_free_r
+from rrap_lab.exact.answering import Answerer
+from rrap_lab.exact.fixed_r.prover import STEPS
+from rrap_lab.exact.fixed_r.solver import FixedRSolver
 from rrap_lab.exact.free_r import methods
-from rrap_lab.exact.questions import Questions, Solver
-from rrap_lab.exact.resources import has_free_r
+
+GAP = 1e-6  # that `exact` stops at by default, where every r is fixed
+TIGHTEST_GAP = 1e-8
+HYBRID_GAP = 1e-3
+
+
+class Call(NamedTuple):
+    """What stays the same over all the problems that are solved for one answer."""
+
+    effort: Effort
+    stream: int
+    start: float  # by `time.monotonic`
 
 
 @dataclass(frozen=True, kw_only=True)
 class _ByMethod(Optimiser):
-    def solver(self, problem: Problem, effort: Effort, stream: int) -> Solver:
+    def answer(self, problem: Problem, question: Question, effort: Effort, stream: int) -> Outcome:
         self.check(problem, effort)
-        if solvers_warn.get():
-            for text in idle_mix(problem):
-                notice(text, CapNotice)
-        return Questions(problem, effort, partial(self.method, stream, time.monotonic()))
-
-    def search(self, problem: Problem, effort: Effort, stream: int) -> Outcome:
-        try:
-            return self.solver(problem, effort, stream).front()
-        except InfeasibleError:
-            shape = 0, len(problem.names)
-            return Outcome(np.zeros(shape, np.int64), np.zeros(shape))
+        method = partial(self.solve, Call(effort, stream, time.monotonic()))
+        return Answerer(problem, effort, method).answer(question)
 
     @abstractmethod
-    def method(self, stream: int, start: float, problem: Problem, effort: Effort, a: Arrays | None) -> Solver:
-        """What does the work on a problem, with these options, in a call that began at `start`."""
+    def solve(self, call: Call, problem: Problem, question: Question, a: Arrays | None) -> Outcome:
+        """A `Method`, once it is given the call."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,7 +65,7 @@ class Exact(_ByMethod):
 
     def __post_init__(self) -> None:
         if self.gap is not None:
-            object.__setattr__(self, "gap", max(chance("gap", self.gap, zero=True), 1e-8))
+            object.__setattr__(self, "gap", max(chance("gap", self.gap, zero=True), TIGHTEST_GAP))
         if self.nodes is not None:
             object.__setattr__(self, "nodes", whole_number("nodes", self.nodes, 1))
         if self.seconds is not None:
@@ -83,12 +82,13 @@ class Exact(_ByMethod):
         if has_free_r(problem):
             methods.check_size(problem)
 
-    def method(self, stream: int, start: float, problem: Problem, effort: Effort, a: Arrays | None) -> Solver:
-        deadline = math.inf if self.seconds is None else start + self.seconds
+    def solve(self, call: Call, problem: Problem, question: Question, a: Arrays | None) -> Outcome:
+        deadline = math.inf if self.seconds is None else call.start + self.seconds
         if a and a.free.any():
-            return methods.exact(problem, effort, a, self.gap, self.nodes, deadline)
+            return methods.exact(problem, call.effort, a, self.gap, self.nodes, deadline).answer(question)
         steps = STEPS if self.nodes is None and self.seconds is None else math.inf
-        return FixedRSolver(problem, effort, a, "exact", self.gap or 1e-6, steps, self.nodes, deadline)
+        solver = FixedRSolver("exact", self.gap or GAP, steps, self.nodes, deadline)
+        return solver.answer(problem, question, a, call.effort)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,10 +113,10 @@ class Hybrid(_ByMethod):
     def name(self) -> str:
         return self._name_with_options("hybrid")
 
-    def method(self, stream: int, start: float, problem: Problem, effort: Effort, a: Arrays | None) -> Solver:
+    def solve(self, call: Call, problem: Problem, question: Question, a: Arrays | None) -> Outcome:
         if a and a.free.any():
-            return methods.hybrid(problem, effort, a, stream, self.kicks)
-        return FixedRSolver(problem, effort, a, "hybrid", gap=1e-3, steps=STEPS / 10)
+            return methods.hybrid(problem, call.effort, a, call.stream, self.kicks).answer(question)
+        return FixedRSolver("hybrid", HYBRID_GAP, STEPS / 10).answer(problem, question, a, call.effort)
 
 
 @dataclass(frozen=True)
@@ -127,6 +127,6 @@ class Auto(_ByMethod):
     def name(self) -> str:
         return "auto"
 
-    def method(self, stream: int, start: float, problem: Problem, effort: Effort, a: Arrays | None) -> Solver:
+    def solve(self, call: Call, problem: Problem, question: Question, a: Arrays | None) -> Outcome:
         provable = not has_free_r(problem) or methods.is_quick(problem)
-        return (Exact() if provable else Hybrid()).method(stream, start, problem, effort, a)
+        return (Exact() if provable else Hybrid()).solve(call, problem, question, a)

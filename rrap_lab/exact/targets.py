@@ -11,8 +11,10 @@ LEEWAY = 1 + 0.9 * TOLERANCE  # a limit is met up to this factor: the evaluator'
 MARGIN = 1e-9  # for rounding, on every bound and before anything is ruled out
 NEGLIGIBLE = 5e-14  # a share of the unreliability that fits between LEEWAY and the evaluator's tolerance
 TIE = 1e-10  # designs that differ by less, in proportion, count as equal
+CLOSE = 1e-7  # with a free r, options that could gain less than this share are not told apart
 PERFECT = 1e-280  # a loss too near underflow to be worth lowering
 WIDEST_GAP = 1e-4  # that still counts as a proof: the solvers' own default on large problems
+TINY = 1e-308  # stands in for a chance of 0 in a division, or under a logarithm
 LAST_BIT = 2.0**-53  # of a reliability near 1
 
 

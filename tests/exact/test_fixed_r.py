@@ -14,7 +14,7 @@ import pytest
 
 import rrap_core as rr
 from rrap_lab.exact import lists
-from rrap_lab.exact.fixed_r import answers, fronts, mixes, search, shortlist
+from rrap_lab.exact.fixed_r import fronts, mixes, prover, search, shortlist
 
 HERE = Path(__file__).parent
 TIE, WITHIN = 1e-10, 1 + 1e-12
@@ -170,11 +170,11 @@ def test_the_search_alone_equals_it_too(seed, monkeypatch):
             prover.system.merge(prover.work(math.inf), whole=True)
         return real(prover, target, count)
 
-    monkeypatch.setattr("rrap_lab.exact.fixed_r.questions.front", unmerged)
-    monkeypatch.setattr(answers, "MERGING", 0)
+    monkeypatch.setattr("rrap_lab.exact.fixed_r.solver.front", unmerged)
+    monkeypatch.setattr(prover, "MERGING", 0)
     monkeypatch.setattr(search, "NARROW", 2)
-    monkeypatch.setattr(answers, "NARROW", 2)
-    monkeypatch.setattr(answers, "WIDTHS", (2, 100_000))
+    monkeypatch.setattr(prover, "NARROW", 2)
+    monkeypatch.setattr(prover, "WIDTHS", (2, 100_000))
     check_against_brute_force(seed)
 
 

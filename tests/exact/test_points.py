@@ -1,6 +1,6 @@
 import numpy as np
 
-from rrap_lab.exact.points import plotted
+from rrap_core.model.points import plotted
 
 
 def test_axes_are_linear_until_the_front_spans_orders_of_magnitude():

@@ -7,11 +7,11 @@ import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core.errors import InputError
-from rrap_lab.exact.fixed_r.answers import JUST_UNDER, MERGING, Point, Prover, tying
+from rrap_core.model.points import ALL, evenly, plotted
+from rrap_lab.exact.even_front import even_front
+from rrap_lab.exact.fixed_r.prover import JUST_UNDER, MERGING, Point, Prover, tying
 from rrap_lab.exact.fixed_r.shortlist import Shortlist
 from rrap_lab.exact.fixed_r.tables import loss_of, snapped, undominated
-from rrap_lab.exact.free_r.front_budgets import even_front
-from rrap_lab.exact.points import ALL, evenly, plotted
 from rrap_lab.exact.targets import PERFECT, TIE
 
 MOST_SEARCHED = 3000  # designs of a whole front that must be found one by one

@@ -15,8 +15,8 @@ from rrap_core.model.designs import Designs
 from rrap_core.model.listing import rooms, worth_having
 from rrap_core.model.options import Options
 from rrap_core.model.problem import Problem
-from rrap_lab.exact.fixed_r.answers import Point, Prover
 from rrap_lab.exact.fixed_r.mixes import Wanted, list_mixes
+from rrap_lab.exact.fixed_r.prover import Point, Prover
 from rrap_lab.exact.fixed_r.search import NARROW
 from rrap_lab.exact.fixed_r.tables import ROUNDING, loss_of
 from rrap_lab.exact.targets import LEEWAY, NEGLIGIBLE, PERFECT, TIE

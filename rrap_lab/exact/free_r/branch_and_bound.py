@@ -10,9 +10,9 @@ import numpy as np
 from rrap_core._plumbing.arrays import Floats
 from rrap_lab.exact.free_r.columns import HIGH, LOW, ROW, UPGRADE, new_columns
 from rrap_lab.exact.free_r.incumbent import Incumbent
-from rrap_lab.exact.free_r.instance import CLOSE, Instance, most_cost
+from rrap_lab.exact.free_r.instance import Instance, most_cost
 from rrap_lab.exact.free_r.relaxation import relax
-from rrap_lab.exact.targets import MARGIN, PERFECT
+from rrap_lab.exact.targets import CLOSE, MARGIN, PERFECT
 
 
 def _branches(inst: Instance, box: Floats, j: int, middle: float) -> list[Floats]:

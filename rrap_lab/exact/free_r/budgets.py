@@ -7,9 +7,9 @@ import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core.model.laws import TOLERANCE
+from rrap_lab.exact.even_front import JUST_UNDER
 from rrap_lab.exact.free_r.allocation import allocate
 from rrap_lab.exact.free_r.curves import losses_and_costs
-from rrap_lab.exact.free_r.front_budgets import JUST_UNDER
 from rrap_lab.exact.free_r.incumbent import Incumbent, beats
 from rrap_lab.exact.free_r.instance import Instance, Solution, most_cost, usage
 from rrap_lab.exact.targets import LEEWAY, MARGIN, PERFECT, TIE

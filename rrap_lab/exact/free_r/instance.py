@@ -19,7 +19,6 @@ from rrap_core.structure.evaluation import FAILED, WORKING
 from rrap_lab.exact.flows import in_series
 from rrap_lab.exact.free_r.symmetry import families
 
-CLOSE = 1e-7  # vectors that could gain less than this share are not told apart
 TINY = 1e-300  # stands in for a chance of 0 under a logarithm
 HOPELESS = -math.log(TINY)  # the loss of a design that cannot work
 FAILS, WORKS = np.array([FAILED, WORKING])  # as plain numbers, Numba would compile `flows` once for each

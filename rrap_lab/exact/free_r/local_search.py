@@ -8,10 +8,10 @@ import numpy as np
 from rrap_core._plumbing.arrays import Bools, Ints
 from rrap_core.structure.evaluation import WORKING
 from rrap_lab.exact.free_r.incumbent import Incumbent
-from rrap_lab.exact.free_r.instance import CLOSE, TINY, Instance, Solution, usage
+from rrap_lab.exact.free_r.instance import TINY, Instance, Solution, usage
 from rrap_lab.exact.free_r.knapsack import Knapsack
 from rrap_lab.exact.free_r.multipliers import LOSS, new_choices
-from rrap_lab.exact.targets import PERFECT
+from rrap_lab.exact.targets import CLOSE, PERFECT
 
 TRIES = 6  # proposals per step
 NEIGHBOURHOOD = 8  # subsystems that one kick can touch

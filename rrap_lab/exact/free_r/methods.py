@@ -14,8 +14,8 @@ from rrap_lab.exact.free_r.convexity import in_pieces
 from rrap_lab.exact.free_r.incumbent import Incumbent
 from rrap_lab.exact.free_r.instance import new_instance
 from rrap_lab.exact.free_r.local_search import descend, explore
-from rrap_lab.exact.free_r.questions import FreeRSolver
 from rrap_lab.exact.free_r.series import VECTORS, solve_in_pieces, solve_series
+from rrap_lab.exact.free_r.solver import FreeRSolver
 from rrap_lab.exact.targets import MARGIN
 
 MOST_IN_SERIES, MOST_IN_NETWORK = 100, 20  # subsystems, for `exact`
@@ -70,7 +70,7 @@ def exact(
             allowed = nodes or max(allowed // 2, NODES // 20)
         return max(bound, known)
 
-    return FreeRSolver(problem, arrays, inst, effort, "exact", improve)
+    return FreeRSolver("exact", problem, arrays, inst, effort, improve)
 
 
 def hybrid(problem: Problem, effort: Effort, arrays: Arrays, stream: int, kicks: int) -> FreeRSolver:
@@ -86,4 +86,4 @@ def hybrid(problem: Problem, effort: Effort, arrays: Arrays, stream: int, kicks:
         explore(incumbent, generator, round(restarts))
         return None
 
-    return FreeRSolver(problem, arrays, inst, effort, "hybrid", improve)
+    return FreeRSolver("hybrid", problem, arrays, inst, effort, improve)

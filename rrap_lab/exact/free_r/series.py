@@ -9,10 +9,9 @@ import numpy as np
 
 from rrap_lab.exact.free_r.convexity import Pieces
 from rrap_lab.exact.free_r.incumbent import Incumbent
-from rrap_lab.exact.free_r.instance import CLOSE
 from rrap_lab.exact.free_r.knapsack import Knapsack
 from rrap_lab.exact.free_r.multipliers import new_choices, vector_bound
-from rrap_lab.exact.targets import PERFECT
+from rrap_lab.exact.targets import CLOSE, PERFECT
 
 VECTORS, STEPS = 150, 50_000  # the work on one set of multipliers: vectors solved, and steps to list them
 TIES = 30  # vectors solved that can at best draw

@@ -8,98 +8,42 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Protocol
+from functools import partial
 
 import numpy as np
 
-from rrap_core._plumbing.messages import notice
 from rrap_core.errors import InfeasibleError, InputError
 from rrap_core.model.algorithm import Effort, Outcome
 from rrap_core.model.arrays import Arrays, reliable_enough
 from rrap_core.model.design import Design
 from rrap_core.model.designs import Designs
 from rrap_core.model.laws import TOLERANCE
+from rrap_core.model.points import ALL
 from rrap_core.model.problem import Problem
+from rrap_core.model.question import Question, has_free_r
 from rrap_core.model.subsystem import MAX_UNITS
 from rrap_lab.exact import lists
-from rrap_lab.exact.caps import CapNotice, at_default_cap, default_caps, lifted, solvers_warn
+from rrap_lab.exact.caps import default_caps, lifted
 from rrap_lab.exact.narrower import narrower, unmixed
-from rrap_lab.exact.points import ALL
 from rrap_lab.exact.refusals import Nearest, NoDesign, limit_too_low, limits_conflict, out_of_reach
-from rrap_lab.exact.resources import has_free_r
-from rrap_lab.exact.targets import LEEWAY, NEGLIGIBLE, TIE
+from rrap_lab.exact.targets import LEEWAY, NEGLIGIBLE, TIE, TINY
 
 PROVED = 1e-6  # the widest gap at which no narrower problem is tried
 
 
-class Solver(Protocol):
-    """An optimiser at work on one problem. What cannot be met raises InfeasibleError."""
-
-    def front(self) -> Outcome: ...
-
-    def best_design(self, budget: float) -> Outcome: ...
-
-    def cheapest_design(self, reliability: float) -> Outcome: ...
-
-
-class Question(NamedTuple):
-    """The best design for a `budget`, the cheapest for a `target`, or with neither the front."""
-
-    minimise: tuple[str, ...] = ("cost",)
-    budget: float | None = None
-    target: float | None = None
-
-    def put_to(self, solver: Solver) -> Outcome:
-        if self.target is not None:
-            return solver.cheapest_design(self.target)
-        return solver.front() if self.budget is None else solver.best_design(self.budget)
-
-    @property
-    def money(self) -> float:
-        return math.inf if self.budget is None else self.budget
-
-    @property
-    def is_front(self) -> bool:
-        return self.budget is None and self.target is None
-
-    def badness(self, design: Design) -> float:
-        if self.target is not None:
-            return design.use[self.minimise[0]]
-        return design.unreliability / max(design.reliability, 1e-308)  # keeps its digits at both ends
+# It solves a problem over these tables of options, or lists its own. It raises NoDesign if it finds none.
+Method = Callable[[Problem, Question, Arrays | None], Outcome]
 
 
 @dataclass(frozen=True)
-class Questions:
-    """The `Solver` of one problem. `method` makes the solver that does the work, on it or on a relative."""
+class Answerer:
+    """Answers a question about one problem, by putting it and others like it to a `method`."""
 
     problem: Problem
     effort: Effort
-    method: Callable[[Problem, Effort, Arrays | None], Solver]
+    method: Method
 
-    def front(self) -> Outcome:
-        return self._answer(Question(self.effort.minimise))
-
-    def best_design(self, budget: float) -> Outcome:
-        return self._single(Question(budget=budget))
-
-    def cheapest_design(self, reliability: float) -> Outcome:
-        return self._single(Question(self.effort.minimise, target=reliability))
-
-    def _single(self, question: Question) -> Outcome:
-        """One design, with a notice if it stands at a default cap and would gain by lifting that."""
-        outcome = self._answer(question)
-        if not solvers_warn.get():
-            return outcome
-        design = _design(self.problem, outcome)
-        with suppress(InputError):  # the lifted problem may be too large
-            if (held := at_default_cap(design)) and (roomier := lifted(self.problem)):
-                rival = self._found(roomier, question)[0]
-                if rival and question.badness(rival) < question.badness(design) * (1 - PROVED):
-                    cap = f"the default n_max of {default_caps(self.problem)[held[0]]} limits {held[0]!r}"
-                    notice(f"{cap}; n_max = {roomier.n_max} gives {_measures(rival)}", CapNotice)
-        return outcome
-
-    def _answer(self, question: Question) -> Outcome:
+    def answer(self, question: Question) -> Outcome:
         try:
             return self._no_worse(self.problem, question, set())
         except NoDesign as miss:
@@ -116,15 +60,17 @@ class Questions:
                 or not (rivals := self._of_narrower(problem, question, tried))
             ):
                 raise
-            return _outcome(min(rivals, key=question.badness), None)
+            return _outcome(min(rivals, key=partial(_badness, question)), None)
         if question.is_front or not (problem.has_choice or has_free_r(problem)):
             return outcome
         design = _design(problem, outcome)
         still_open = design.unreliability - (design.lower_bound or 0.0)
         if still_open <= PROVED * min(design.unreliability, design.reliability):
             return outcome
-        rival = min(self._of_narrower(problem, question, tried), key=question.badness, default=design)
-        if question.badness(rival) >= question.badness(design) * (1 - TIE):
+        rival = min(
+            self._of_narrower(problem, question, tried), key=partial(_badness, question), default=design
+        )
+        if _badness(question, rival) >= _badness(question, design) * (1 - TIE):
             return outcome
         return replace(_outcome(rival, design.lower_bound), method=outcome.method)
 
@@ -138,9 +84,8 @@ class Questions:
         return [design for rival in found if (design := _accepted(problem, question, rival))]
 
     def _asked(self, problem: Problem, question: Question) -> Outcome:
-        effort = replace(self.effort, minimise=question.minimise)
         arrays, negligible = self._options(problem, question)
-        outcome = question.put_to(self.method(problem, effort, arrays))
+        outcome = self.method(problem, question, arrays)
         if outcome.lower_bound is None:
             return outcome
         return replace(outcome, lower_bound=np.maximum(outcome.lower_bound - negligible, 0.0))
@@ -162,7 +107,7 @@ class Questions:
         if (plainer := unmixed(problem)) and (known := self._found(plainer, hardest)[0]):
             negligible = NEGLIGIBLE * known.unreliability
             if question.target is not None:
-                limits[problem.resources.index(minimise[0])] = question.badness(known)
+                limits[problem.resources.index(minimise[0])] = _badness(question, known)
         spared = ("cost", *minimise) if question.budget is None or np.isfinite(limits).any() else ()
         return lists.within_reach(problem, limits, spared, negligible, self.effort.checkpoint), negligible
 
@@ -218,8 +163,11 @@ def _design(problem: Problem, outcome: Outcome) -> Design:
     return Designs(problem, outcome.n, outcome.r, outcome.arrays).design(0, outcome.method, bound)
 
 
-def _measures(design: Design) -> str:
-    return f"an un{design.problem.measure} of {design.unreliability:.4g} at a cost of {design.cost:.6g}"
+def _badness(question: Question, design: Design) -> float:
+    """What the answer to a budget or a target has the least of."""
+    if question.target is not None:
+        return design.use[question.minimise[0]]
+    return design.unreliability / max(design.reliability, TINY)  # keeps its digits at both ends
 
 
 def _outcome(design: Design, bound: float | None) -> Outcome:

@@ -7,9 +7,8 @@ import numpy as np
 
 from rrap_core._plumbing.arrays import Floats
 from rrap_core.model.front import log_axes, nondominated
-from rrap_lab.exact.free_r.instance import CLOSE
-from rrap_lab.exact.points import evenly, plotted
-from rrap_lab.exact.targets import TIE
+from rrap_core.model.points import evenly, plotted
+from rrap_lab.exact.targets import CLOSE, TIE
 
 JUST_UNDER = 1 - 1e-8  # a budget this far under a design's cost asks for the next cheaper design
 SKETCH = 24  # designs that outline the curve before the even ones are placed
