@@ -91,7 +91,7 @@ class Optimiser(Algorithm):
 
     @abstractmethod
     def answer(self, problem: Problem, question: Question, effort: Effort, stream: int) -> Outcome:
-        """The designs that answer it. With none, it raises an InfeasibleError that says what is in the way."""
+        """The designs that answer it. With none, an InfeasibleError says what is in the way."""
 
     def search(self, problem: Problem, effort: Effort, stream: int) -> Outcome:
         question = Question(budget=math.inf) if effort.goal == "reliability" else Question()
