@@ -25,7 +25,7 @@ dependencies:
   - pandas>=2.2
   - papermill>=2.6
   - platformdirs>=4.2
-  - plotly>=6.1
+  - plotly>=7
   - pyarrow>=17
   - pygments>=2.17
   - scipy>=1.14

@@ -20,9 +20,9 @@ from rrap_core._plumbing.shipped import DATA, PACKAGE
 ROOT = PACKAGE.parent
 TIERS = [
     ["rrap_core._lab", "rrap_core._plumbing", "rrap_core.errors"],
-    ["rrap_core.structure"],
+    ["rrap_core.structure", "rrap_core.names"],
     ["rrap_core.model"],
-    ["rrap_core.algorithms", "rrap_core.problem_file"],
+    ["rrap_core.algorithms", "rrap_core.problem_file", "rrap_core.minimise"],
     ["rrap_core.registry"],
     ["rrap_core.solving"],
     ["rrap_lab.show", "rrap_lab.exact", "rrap_lab.parts_lists"],
@@ -66,7 +66,7 @@ def test_imports_run_one_way():
     wrong = []
     for path in ROOT.glob("rrap_*/**/*.py"):
         package, part, *_ = path.relative_to(ROOT).with_suffix("").parts
-        if not part.startswith("__"):
+        if not part.startswith("__") and part != "_lab":  # it names the lab's types, for mypy alone
             wrong += [(path.name, name) for name in upward_imports(path.read_bytes(), f"{package}.{part}")]
     assert wrong == []
 
@@ -96,8 +96,8 @@ import sys
 sys.modules["rrap_lab"] = None  # in case the checkout is installed
 import rrap_core as rr
 bridge = rr.benchmark("bridge")
-design = rr.solve(bridge, "MOSSO-001", generations=50)[-1]
-print(rr.__file__, bridge.evaluate(design.n, design.r).reliability)
+front = rr.solve(bridge, "MOSSO-001", generations=50)
+print(rr.__file__, front.to_frame()["reliability"].max())
 """
     variables = os.environ | {"PYTHONPATH": str(tmp_path)}
     done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, env=variables, capture_output=True)
@@ -111,6 +111,13 @@ print(rr.__file__, bridge.evaluate(design.n, design.r).reliability)
 def test_starting_loads_nothing_heavy(start):
     loaded = loaded_by(*start)
     assert "rrap_core" in loaded and not loaded & HEAVY
+
+
+def test_everything_can_be_imported_at_once():
+    """As tools that inspect a package ask of lazy-loader."""
+    program = [sys.executable, "-c", "import rrap_core, rrap_lab; rrap_core.Exact, rrap_lab.paper"]
+    done = subprocess.run(program, env=os.environ | {"EAGER_IMPORT": "1"}, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
 
 
 def test_mosso_on_a_benchmark_loads_none_of_the_lab():

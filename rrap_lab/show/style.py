@@ -14,9 +14,24 @@ from numpy.typing import NDArray
 
 from rrap_core._plumbing.arrays import Floats
 from rrap_core.model.front import log_axes
+from rrap_core.model.problem import Problem
 
-__all__ = ["BLUE", "GREEN", "GREY", "INK", "ORANGE", "PALE", "RED"]
-__all__ += ["colour", "front_axes", "height", "legend_below", "panels", "plain_label", "title"]
+__all__ = [
+    "BLUE",
+    "GREEN",
+    "GREY",
+    "INK",
+    "ORANGE",
+    "PALE",
+    "RED",
+    "colour",
+    "front_axes",
+    "height",
+    "legend_below",
+    "panels",
+    "plain_label",
+    "title",
+]
 
 # Where a letter is missing from Matplotlib's own font, it tries these in turn: Linux's, Windows' and macOS's.
 _FALLBACKS = (
@@ -29,9 +44,14 @@ rcParams["font.family"] = [*rcParams["font.family"], *FONTS[1:]]
 _NO_WIDTH = "\N{ZERO WIDTH SPACE}"
 
 FRONT = "front"  # the `gid` of a line whose height is set by `height`
-INK, GREY, PALE = "#222222", "#888888", "#DDDDDD"
+INK = "#222222"
+GREY = "#888888"
+PALE = "#DDDDDD"
 # Okabe and Ito's, safe for colour blindness.
-BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
 
 # All-variable versions are cool and one-variable versions warm, since that is the factor that matters.
 _COLOURS = {
@@ -45,6 +65,7 @@ _COLOURS = {
     "MOSSO-111": "#882255",
     "MOPSO": "#CC79A7",
     "NSGA-II": GREEN,
+    "NSGA-II-table5": "#B2182B",
     "SSO": "#117733",
     "MOSSO+": "#44BBAA",
     **dict.fromkeys(("exact", "hybrid", "auto", "all algorithms", ""), INK),
@@ -142,9 +163,21 @@ def front_axes(ax: Axes, cost: Floats, unreliability: Floats, measure: str = "re
         ax.set_xscale("log")
     if logarithmic:
         ax.set_yscale("log")
-    letter = measure[0].upper()
-    ax.set(xlabel="cost", ylabel=f"un{measure}, 1 − {letter}" if logarithmic else f"{measure}, {letter}")
+    ax.set(xlabel="cost", ylabel=height_label(measure, logarithmic))
     return logarithmic
+
+
+def height_label(measure: str, logarithmic: bool) -> str:
+    letter = measure[0].upper()
+    if logarithmic:
+        return f"un{measure}, 1 − {letter}"
+    return f"{measure}, {letter}"
+
+
+def resource_label(problem: Problem, resource: str) -> str:
+    if resource == "cost" and problem.currency:
+        return f"cost ({problem.currency})"
+    return resource
 
 
 def height(ax: Axes, reliability: NDArray | float, unreliability: NDArray | float) -> NDArray | float:
