@@ -56,8 +56,8 @@ def as_algorithm(algorithm: object) -> Algorithm:
         _refuse_unknown(name, options, ["name"])
         return _lab.Recorded(name, **options)
     for key, value in options.items():
-        if key.lower() == "update" and is_import(value):
-            options[key] = imported_one(value, "rule")
+        if key.lower() == "update" and isinstance(value, str):
+            options[key] = _rule(value)
     if is_import(name):
         return _from_module(name, options)
     return _with_options(_usual(name), options)
@@ -95,6 +95,15 @@ def _with_options(usual: Algorithm, options: dict[str, Any]) -> Algorithm:
     options = {key.lower(): value for key, value in options.items()}
     _refuse_unknown(usual.name, options, [field.name for field in dataclasses.fields(usual) if field.kw_only])
     return dataclasses.replace(usual, **options)
+
+
+def _rule(text: str) -> object:
+    """The function that `module:name(key=value, ...)` names. MOSSO refuses any other text."""
+    name, keywords = parse(text)
+    if not is_import(name):
+        return text
+    rule = imported_one(name, "rule")
+    return partial(rule, **keywords) if keywords and callable(rule) else rule
 
 
 def _from_module(name: str, options: dict[str, Any]) -> Algorithm:

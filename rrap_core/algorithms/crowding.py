@@ -14,15 +14,19 @@ def crowding_squared(risk: Floats, cost: Floats, size: int, strict: bool, distan
 
     With `strict`, a neighbour must differ in value, so every copy of an end is infinite too.
     """
-    risk_span, cost_span = risk[0] - risk[size - 1], cost[size - 1] - cost[0]
-    per_risk, per_cost = (1.0 / risk_span, 1.0 / cost_span) if cost_span > 0 else (0.0, 0.0)
-    first, step_before = 0, math.inf
+    risk_span = risk[0] - risk[size - 1]
+    cost_span = cost[size - 1] - cost[0]
+    per_risk = 1.0 / risk_span if cost_span > 0 else 0.0
+    per_cost = 1.0 / cost_span if cost_span > 0 else 0.0
+    first = 0  # of the members that still lack their distance
+    step_before = math.inf
     for i in range(1, size + 1):
         if strict and i < size and cost[i] == cost[first]:
             continue
         step_after = math.inf
         if i < size:
-            down, across = (risk[first] - risk[i]) * per_risk, (cost[i] - cost[first]) * per_cost
+            down = (risk[first] - risk[i]) * per_risk
+            across = (cost[i] - cost[first]) * per_cost
             step_after = down * down + across * across
         while first < i:
             distance[first] = step_before + step_after
@@ -33,13 +37,15 @@ def crowding_squared(risk: Floats, cost: Floats, size: int, strict: bool, distan
 @inline
 def _kth_smallest(values: Floats, size: int, k: int) -> float:
     """Quickselect, counting k from 0. It reorders `values`, and its loops do not branch on them."""
-    low, high = 0, size
+    low = 0
+    high = size
     while True:
         pivot = values[(low + high) // 2]
         smaller = low
         for i in range(low, high):
             value = values[i]
-            values[i], values[smaller] = values[smaller], value
+            values[i] = values[smaller]
+            values[smaller] = value
             smaller += value < pivot
         if k < smaller:
             high = smaller
@@ -47,7 +53,8 @@ def _kth_smallest(values: Floats, size: int, k: int) -> float:
         low = smaller
         for i in range(smaller, high):
             value = values[i]
-            values[i], values[low] = values[low], value
+            values[i] = values[low]
+            values[low] = value
             low += not value > pivot
         if k < low:
             return pivot

@@ -6,16 +6,16 @@ from numpy.typing import NDArray
 from rrap_core._plumbing.compiled import inline
 
 Generator = NDArray[np.uint64]
+PADDED = 16  # numbers, of which the first is the state: so two threads never share a cache line
 
 
 def new_generator(stream: int) -> Generator:
-    # The padding keeps two threads' generators off one cache line.
-    return np.full(16, stream, dtype=np.uint64)
+    return np.full(PADDED, stream, dtype=np.uint64)
 
 
 @inline
 def uniform(generator: Generator) -> float:
-    """A number in [0, 1)."""
+    """A number in [0, 1). The constants are those of the published generator."""
     z = generator[0] + np.uint64(0x9E3779B97F4A7C15)
     generator[0] = z
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)

@@ -19,6 +19,8 @@ from rrap_core.model.problem import Problem
 MOST_BYTES = 4 * 2**30  # for one run
 BATCH = 5_000_000  # variables and diagram nodes per call of a kernel: Ctrl-C waits for no more than that
 ROWS_PER_SOLUTION = 4  # itself, its pBest or child, and two places in a repository before truncation
+ROW_BYTES = 48  # of a row's objectives and its place in a repository
+HISTORY_BYTES = 32  # of a variable in a recorded generation
 
 # Runs generations first..last, 0 being the random start, and gives the pool's rows that hold the result.
 Advance = Callable[[int, int], Ints]
@@ -36,9 +38,8 @@ class Heuristic(Algorithm):
             if option.type is bool:
                 object.__setattr__(self, option.name, flag(option.name, value))
             elif option.type is float:
-                object.__setattr__(
-                    self, option.name, within(option.name, value, option.metadata.get("most", 1))
-                )
+                most = option.metadata.get("most", 1)
+                object.__setattr__(self, option.name, within(option.name, value, most))
 
     @property
     def name(self) -> str:
@@ -49,8 +50,10 @@ class Heuristic(Algorithm):
         """Set up the state of one run."""
 
     def check(self, problem: Problem, effort: Effort) -> None:
-        per_solution = (ROWS_PER_SOLUTION + 1) * (len(problem.names) * VARIABLE.itemsize + 48)
-        needed = effort.population * (per_solution + 32 * len(problem.names) * len(effort.record))
+        variables = len(problem.names)
+        in_pool = (ROWS_PER_SOLUTION + 1) * (variables * VARIABLE.itemsize + ROW_BYTES)
+        in_history = len(effort.record) * variables * HISTORY_BYTES
+        needed = effort.population * (in_pool + in_history)
         if needed > MOST_BYTES:
             raise InputError(
                 f"a population of {effort.population:,} would need about {needed / 2**30:,.0f} GB of memory "
@@ -66,12 +69,15 @@ class Heuristic(Algorithm):
         advance = self._prepare(a, pool, new_generator(stream), effort)
 
         batch = max(1, BATCH // (effort.population * (len(a.n_min) + len(a.nodes))))
-        history, first = {}, 0
-        for stop in sorted({g for g in effort.record if 0 <= g < effort.generations} | {effort.generations}):
+        stops = {g for g in effort.record if 0 <= g < effort.generations} | {effort.generations}
+        history = {}
+        first = 0
+        for stop in sorted(stops):
             while first <= stop:
                 effort.checkpoint()
                 last = min(stop, first + batch - 1)
-                rows, first = advance(first, last), last + 1
+                rows = advance(first, last)
+                first = last + 1
             if stop in effort.record:
                 history[stop] = designs_in(pool, rows)
         return Outcome(*designs_in(pool, rows), history=history)

@@ -16,6 +16,9 @@ from rrap_core.model.arrays import Arrays
 
 TOP_SPEED = 0.5  # section 4, for n and r alike
 DIVISIONS = 30  # of each objective in the grid; the paper gives none, so this is Coello's choice
+GRID_SPAN = DIVISIONS * (1 - 1e-9)  # so that the last member is inside the last cell
+LEAST_RANGE = 1e-300  # of an objective, to divide by
+FADING = 10  # the power by which a mutation's chance and reach fall (Coello, Pulido and Lechuga, 2004)
 
 
 class _Rules(NamedTuple):
@@ -33,17 +36,58 @@ def _signed(generator: Generator) -> float:
 
 
 @inline
-def _fly(generator: Generator, rules: _Rules, speed: float, to_pbest: float, to_gbest: float) -> float:
+def _new_speed(generator: Generator, rules: _Rules, speed: float, to_pbest: float, to_gbest: float) -> float:
     """Eqs. 18 and 20."""
     pull = rules.c1 * uniform(generator) * to_pbest + rules.c2 * uniform(generator) * to_gbest
     return min(max(rules.inertia * speed + pull, -TOP_SPEED), TOP_SPEED)
 
 
 @inline
+def _launch(a: Arrays, pool: Pool, velocity: Floats, generator: Generator, own: int) -> None:
+    """STEP P0: a random place and velocity. Each whole n is equally likely."""
+    for j in range(len(a.n_min)):
+        x = pool.variables[own, j]
+        x.n = a.n_min[j] - 0.5 + uniform(generator) * (a.n_max[j] - a.n_min[j] + 1)
+        x.r = a.r_min[j] + uniform(generator) * (a.r_max[j] - a.r_min[j])
+        velocity[own, j, 0] = TOP_SPEED * _signed(generator)
+        velocity[own, j, 1] = TOP_SPEED * _signed(generator)
+
+
+@inline
+def _fly(
+    pool: Pool,
+    velocity: Floats,
+    generator: Generator,
+    rules: _Rules,
+    own: int,
+    pbest: int,
+    gbest: int,
+    j: int,
+) -> None:
+    """STEP P1, for one variable."""
+    x = pool.variables[own, j]
+    p = pool.variables[pbest, j]
+    g = pool.variables[gbest, j]
+    speed = velocity[own, j]
+    speed[0] = _new_speed(generator, rules, speed[0], p.n - x.n, g.n - x.n)
+    speed[1] = _new_speed(generator, rules, speed[1], p.r - x.r, g.r - x.r)
+    x.n += speed[0]
+    x.r += speed[1]
+
+
+@inline
+def _mutate(a: Arrays, pool: Pool, generator: Generator, own: int, j: int, reach: float) -> None:
+    x = pool.variables[own, j]
+    x.n += reach * (a.n_max[j] - a.n_min[j]) * _signed(generator)
+    x.r += reach * (a.r_max[j] - a.r_min[j]) * _signed(generator)
+
+
+@inline
 def _place(a: Arrays, pool: Pool, row: int, j: int) -> None:
     """Eqs. 19 and 21. n moves as a real number, and is rounded only to be evaluated."""
     x = pool.variables[row, j]
-    n, r = min(max(x.n, a.n_min[j]), a.n_max[j]), min(max(x.r, a.r_min[j]), a.r_max[j])
+    n = min(max(x.n, a.n_min[j]), a.n_max[j])
+    r = min(max(x.r, a.r_min[j]), a.r_max[j])
     set_variable(a, pool, row, j, int(n + 0.5), r)
     x.n = n
 
@@ -59,10 +103,13 @@ def _holds_more_than(count: int, cell: Floats, size: int) -> bool:
 @lean
 def _evict(repository: Repository, size: int, generator: Generator) -> int:
     """The adaptive grid: a random member of the most crowded cell leaves. A cell's members are adjacent."""
-    risk, cost, cell = repository.risk, repository.cost, repository.work
-    per_risk = DIVISIONS * (1 - 1e-9) / max(risk[0] - risk[size - 1], 1e-300)
-    per_cost = DIVISIONS * (1 - 1e-9) / max(cost[size - 1] - cost[0], 1e-300)
-    most_risk, least_cost = risk[0], cost[0]
+    risk = repository.risk
+    cost = repository.cost
+    cell = repository.work
+    most_risk = risk[0]
+    least_cost = cost[0]
+    per_risk = GRID_SPAN / max(most_risk - risk[size - 1], LEAST_RANGE)
+    per_cost = GRID_SPAN / max(cost[size - 1] - least_cost, LEAST_RANGE)
     for i in range(size):  # both coordinates only grow along the front, so their sum names the cell
         cell[i] = np.floor((most_risk - risk[i]) * per_risk) + np.floor((cost[i] - least_cost) * per_cost)
     remembered = repository.distance  # MOPSO has no distances, so this holds the last count, to start from
@@ -71,7 +118,8 @@ def _evict(repository: Repository, size: int, generator: Generator) -> int:
         most += 1
     while not _holds_more_than(most - 1, cell, size):
         most -= 1
-    start, remembered[0] = 0, most
+    remembered[0] = most
+    start = 0
     while cell[start] != cell[start + most - 1]:
         start += 1
     return remove(repository, size, start + below(generator, most))
@@ -89,29 +137,24 @@ def _generations(
     first: int,
     last: int,
 ) -> int:
-    count, length = velocity.shape[:2]
+    count = len(velocity)
+    variables = len(a.n_min)
     for generation in range(first, last + 1):
-        # Coello, Pulido and Lechuga (2004): a mutation's chance and reach both fade as the run goes on.
-        reach = (1.0 - generation / rules.generations) ** 10 if rules.mutation else 0.0
+        reach = (1.0 - generation / rules.generations) ** FADING if rules.mutation else 0.0
         for own in range(count):
             pbest = count + own
             gbest = repository.rows[below(generator, size)]
-            mutant = below(generator, length) if reach > 0 and uniform(generator) < reach else -1
-            for j in range(length):
-                x, speed = pool.variables[own, j], velocity[own, j]
-                if generation == 0:  # STEP P0
-                    x.n = a.n_min[j] - 0.5 + uniform(generator) * (a.n_max[j] - a.n_min[j] + 1)
-                    x.r = a.r_min[j] + uniform(generator) * (a.r_max[j] - a.r_min[j])
-                    speed[0], speed[1] = TOP_SPEED * _signed(generator), TOP_SPEED * _signed(generator)
-                else:  # STEP P1
-                    p, g = pool.variables[pbest, j], pool.variables[gbest, j]
-                    speed[0] = _fly(generator, rules, speed[0], p.n - x.n, g.n - x.n)
-                    speed[1] = _fly(generator, rules, speed[1], p.r - x.r, g.r - x.r)
-                    x.n, x.r = x.n + speed[0], x.r + speed[1]
+            mutant = -1
+            if reach > 0 and uniform(generator) < reach:
+                mutant = below(generator, variables)
+            if generation == 0:
+                _launch(a, pool, velocity, generator, own)
+            else:
+                for j in range(variables):
+                    _fly(pool, velocity, generator, rules, own, pbest, gbest, j)
                     if j == mutant:
-                        x.n += reach * (a.n_max[j] - a.n_min[j]) * _signed(generator)
-                        x.r += reach * (a.r_max[j] - a.r_min[j]) * _signed(generator)
-            for j in range(length):  # a loop of its own, so that the processor overlaps the logarithms
+                        _mutate(a, pool, generator, own, j, reach)
+            for j in range(variables):  # a loop of its own, so that the processor overlaps the logarithms
                 _place(a, pool, own, j)
             score(a, pool, own)
             better = generation == 0 or dominates(pool, own, pbest)  # STEP P3
@@ -151,7 +194,8 @@ class MOPSO(Heuristic):
         count = effort.population
         rules = _Rules(self.inertia, self.c1, self.c2, self.mutation, self.admit_copies, effort.generations)
         velocity = np.zeros((count, len(a.n_min), 2))
-        repository, size = new_repository(2 * count, count + 1), 0
+        repository = new_repository(2 * count, count + 1)
+        size = 0
 
         def advance(first: int, last: int) -> np.ndarray:
             nonlocal size

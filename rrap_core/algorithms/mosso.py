@@ -1,6 +1,6 @@
 """Multi-objective simplified swarm optimization (section 3). Three factors give its eight versions.
 
-Start at `_generations`, which is the procedure of section 3.8. A solution is a row of the pool, and its two
+Start at `generations`, which is the procedure of section 3.8. A solution is a row of the pool, and its two
 objectives are the `risk` 1 - F_R and the `cost` F_C. `a` is the problem, as arrays. The paper's symbols are:
 
     X_i    the row `own`           N_sol, N_rep   `population`
@@ -12,11 +12,13 @@ Notebook 02 has the same algorithm in plain Python, and the tests hold the two t
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rrap_core import _lab
+from rrap_core._plumbing.arrays import Ints
 from rrap_core._plumbing.compiled import inline, lean
 from rrap_core.algorithms.generator import Generator, below, uniform
 from rrap_core.algorithms.heuristic import Advance, Heuristic
@@ -37,9 +39,12 @@ from rrap_core.model.arrays import Arrays
 from rrap_core.model.problem import Problem
 
 VERSIONS = tuple(f"{number:03b}" for number in range(8))  # Table 4
+FULL_CG = 0.8  # Eq. 16's C_g when the repository is full
+CG_WITH_PBEST = 0.5  # section 4's constants
+CG_WITHOUT_PBEST = 0.7
 
 
-class _Rules(NamedTuple):
+class Rules(NamedTuple):
     population: int
     keep_fittest: bool
     one_variable: bool
@@ -52,24 +57,27 @@ class _Rules(NamedTuple):
 
 
 @inline
-def _steps(rules: _Rules, members: int) -> Steps:
+def _steps(rules: Rules, members: int) -> Steps:
     """Eq. 16's C_g, or else section 4's constant; then C_p and C_w.
 
     We read Eq. 16's ratio as how full the repository is: see docs/readings.md. Once it is nearly full, C_g
     passes C_p, and pBest is never copied.
     """
     if rules.adaptive_cg:
-        return 0.8 * (members / rules.population) ** (1 / 3), rules.cp, rules.cw
-    return 0.5 if rules.with_pbest else 0.7, rules.cp, rules.cw
+        cg = FULL_CG * (members / rules.population) ** (1 / 3)
+    else:
+        cg = CG_WITH_PBEST if rules.with_pbest else CG_WITHOUT_PBEST
+    return cg, rules.cp, rules.cw
 
 
 @inline
 def _update(
-    a: Arrays, pool: Pool, generator: Generator, rules: _Rules, steps: Steps, rows: tuple[int, int, int, int]
+    a: Arrays, pool: Pool, generator: Generator, rules: Rules, steps: Steps, rows: tuple[int, int, int, int]
 ) -> bool:
     """The update of Eq. 16: build and score the row `new`. True if it is a mere copy of gBest."""
     new, own, pbest, gbest = rows
-    variables, from_gbest = len(a.n_min), 0
+    variables = len(a.n_min)
+    from_gbest = 0
     only = below(generator, variables) if rules.one_variable else -1  # factor 2
     for j in range(variables):
         source = own
@@ -78,28 +86,35 @@ def _update(
         take_variable(a, pool, generator, new, j, source)
         from_gbest += source == gbest
     if from_gbest == variables and gbest != FRESH:  # such copies are common, and need no evaluating
-        pool.risk[new], pool.cost[new] = pool.risk[gbest], pool.cost[gbest]
+        pool.risk[new] = pool.risk[gbest]
+        pool.cost[new] = pool.cost[gbest]
         return True
     score(a, pool, new)
     return False
 
 
 @lean
-def _generations(
+def generations(
     a: Arrays,
     pool: Pool,
     repository: Repository,
     members: int,
     generator: Generator,
-    rules: _Rules,
+    rules: Rules,
     first: int,
     last: int,
+    users_update: Any,
+    users_state: Any,
 ) -> int:
-    """Run generations `first` to `last`, and give the number of members in the repository."""
+    """Run generations `first` to `last`, and give the number of members in the repository.
+
+    `users_update` is None, or a compiled function to call in place of Eq. 16, which is handed `users_state`.
+    """
     population = rules.population  # the pool holds the solutions, then their pBests, then a candidate
     most_risk = 1.0 - a.admit_reliability if a.admit_reliability > 0 else np.inf
     for generation in range(first, last + 1):  # STEP 7
         steps = _steps(rules, members)
+        fullness = members / population
         for own in range(population):  # STEP 5
             pbest = population + own if rules.with_pbest else own  # factor 3
             # Factor 1: the new solution is built over the old one, unless it must first compete with it.
@@ -109,7 +124,11 @@ def _generations(
                 draw_solution(a, pool, generator, new)
             else:  # STEP 1. With no member to be gBest, its share of the variables is drawn afresh.
                 gbest = repository.rows[below(generator, members)] if members else FRESH
-                is_copy = _update(a, pool, generator, rules, steps, (new, own, pbest, gbest))
+                rows = (new, own, pbest, gbest)
+                if users_update is None:
+                    is_copy = _update(a, pool, generator, rules, steps, rows)
+                else:
+                    users_update(a, pool, generator, rules, rows, fullness, generation, users_state)
             if new != own and not dominates(pool, own, new):  # survival of the fittest
                 copy_solution(pool, own, new)
             if rules.with_pbest:  # STEP 2
@@ -145,7 +164,8 @@ class MOSSO(Heuristic):
         A rule of your own in place of Eq. 16, and so of `cp`, `cw` and `adaptive_cg`. `update(v, rng)` gives
         one variable's new (n, r), from the pairs `v.own`, `v.pbest` and `v.gbest`, the bounds `v.n_min`,
         `v.n_max`, `v.r_min` and `v.r_max`, and `v.fullness` and `v.progress`, which run from 0 to 1. `rng` is
-        a NumPy generator. Numba compiles it, and its runs are never stored.
+        a NumPy generator. Further arguments take their defaults, or values from `functools.partial`. Numba
+        compiles the rule, and its runs are never stored.
     capped_penalty, floor_on_units : bool
         Readings that the paper's algorithms share: see docs/readings.md.
 
@@ -179,7 +199,7 @@ class MOSSO(Heuristic):
         return self._name_with_options(f"MOSSO-{self.version}")
 
     def parameters(self) -> dict[str, Any]:
-        return super().parameters() | {"update": self.update.__name__ if self.update else None}
+        return super().parameters() | {"update": None if self.update is None else _rule_name(self.update)}
 
     def code_key(self) -> str | None:
         return None if self.update else super().code_key()
@@ -190,18 +210,35 @@ class MOSSO(Heuristic):
             _lab.compiled_update(self.update)
 
     def _prepare(self, a: Arrays, pool: Pool, generator: Generator, effort: Effort) -> Advance:
-        count = effort.population
-        keep_fittest, one_variable, no_pbest = (level == "1" for level in self.version)
-        readings = self.adaptive_cg, self.admit_copies, self.strict_neighbours
-        rules = _Rules(count, keep_fittest, one_variable, not no_pbest, *readings, self.cp, self.cw)
-        repository, size = new_repository(2 * count + 1, 2 * count), 0
-        generations = _generations
-        if self.update:  # the same loop, with the user's rule for `_steps` and `_update`
-            generations, rules = _lab.loop_with_update(self.update, rules, generator, effort)
+        rules = Rules(
+            population=effort.population,
+            keep_fittest=self.version[0] == "1",
+            one_variable=self.version[1] == "1",
+            with_pbest=self.version[2] == "0",
+            adaptive_cg=self.adaptive_cg,
+            admit_copies=self.admit_copies,
+            strict_neighbours=self.strict_neighbours,
+            cp=self.cp,
+            cw=self.cw,
+        )
+        repository = new_repository(2 * effort.population + 1, 2 * effort.population)
+        members = 0
+        if self.update is None:
+            loop = partial(generations, users_update=None, users_state=None)
+        else:
+            loop = _lab.loop_with_update(self.update, generator, effort)
 
-        def advance(first: int, last: int) -> np.ndarray:
-            nonlocal size
-            size = generations(a, pool, repository, size, generator, rules, first, last)
-            return repository.rows[:size]
+        def advance(first: int, last: int) -> Ints:
+            nonlocal members
+            members = loop(a, pool, repository, members, generator, rules, first, last)
+            return repository.rows[:members]
 
         return advance
+
+
+def _rule_name(update: Any) -> str:
+    """The function's name, with the keywords that `partial` gave it."""
+    if not isinstance(update, partial):
+        return update.__name__
+    keywords = ", ".join(f"{key}={value}" for key, value in sorted(update.keywords.items()))
+    return f"{update.func.__name__}({keywords})" if keywords else update.func.__name__

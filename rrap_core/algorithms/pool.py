@@ -19,6 +19,7 @@ from rrap_core.structure.evaluation import FAILED, WORKING, chance_of
 VARIABLE = np.dtype([(part, np.float64) for part in ("n", "r", "q", "cost", "volume", "weight")], align=True)
 FRESH = -1  # in place of a row to copy from: draw the variable anew
 LEAST_FACTOR = 1e-60  # keeps Eq. 15 finite
+NEAR_FAILURE = 0.999  # above this unreliability, 1 - q has lost digits, and R is summed by itself
 
 
 class Pool(NamedTuple):
@@ -35,21 +36,32 @@ class Pool(NamedTuple):
 
 def new_pool(a: Arrays, rows: int, capped_penalty: bool) -> Pool:
     size = len(a.n_min)
-    cap = 1.0 if capped_penalty else math.inf
-    work = np.zeros(size), np.zeros(size), np.zeros(len(a.nodes))
-    return Pool(np.zeros((rows, size), VARIABLE), np.zeros(rows), np.zeros(rows), cap, *work)
+    return Pool(
+        variables=np.zeros((rows, size), VARIABLE),
+        risk=np.zeros(rows),
+        cost=np.zeros(rows),
+        factor_cap=1.0 if capped_penalty else math.inf,
+        fails=np.zeros(size),
+        works=np.zeros(size),
+        scratch=np.zeros(len(a.nodes)),
+    )
 
 
 def designs_in(pool: Pool, rows: Ints) -> tuple[Ints, Floats]:
-    return (pool.variables["n"][rows] + 0.5).astype(np.int64), pool.variables["r"][rows]
+    n = (pool.variables["n"][rows] + 0.5).astype(np.int64)  # MOPSO's are not whole
+    return n, pool.variables["r"][rows]
 
 
 @inline
 def set_variable(a: Arrays, pool: Pool, row: int, j: int, n: int, r: float) -> None:
-    variable, option = pool.variables[row, j], a.first[j] + n
-    variable.n, variable.r = n, r
-    variable.q, variable.cost = option_chances(a, j, option, r)[0], option_cost(a, j, option, r)
-    variable.volume, variable.weight = a.use[option, 1], a.use[option, 2]
+    option = a.first[j] + n
+    variable = pool.variables[row, j]
+    variable.n = n
+    variable.r = r
+    variable.q = option_chances(a, j, option, r)[0]
+    variable.cost = option_cost(a, j, option, r)
+    variable.volume = a.use[option, 1]
+    variable.weight = a.use[option, 2]
 
 
 @inline
@@ -57,7 +69,8 @@ def take_variable(a: Arrays, pool: Pool, generator: Generator, row: int, j: int,
     """Copy variable j from the row `source`, or draw it within its bounds if that is FRESH."""
     if source == FRESH:
         n = a.n_min[j] + below(generator, a.n_max[j] - a.n_min[j] + 1)
-        set_variable(a, pool, row, j, n, a.r_min[j] + uniform(generator) * (a.r_max[j] - a.r_min[j]))
+        r = a.r_min[j] + uniform(generator) * (a.r_max[j] - a.r_min[j])
+        set_variable(a, pool, row, j, n, r)
     else:
         # Here and elsewhere, an unsigned index spares Numba its test for a negative one.
         pool.variables[np.uint64(row), j] = pool.variables[np.uint64(source), j]
@@ -67,7 +80,8 @@ def take_variable(a: Arrays, pool: Pool, generator: Generator, row: int, j: int,
 def copy_solution(pool: Pool, row: int, source: int) -> None:
     for j in range(pool.variables.shape[1]):
         pool.variables[row, j] = pool.variables[source, j]
-    pool.risk[row], pool.cost[row] = pool.risk[source], pool.cost[source]
+    pool.risk[row] = pool.risk[source]
+    pool.cost[row] = pool.cost[source]
 
 
 @inline
@@ -78,7 +92,9 @@ def penalise(
     p = min(a.max_volume / volume, a.max_weight / weight, a.max_cost / cost, cap)
     if a.min_reliability > 0:
         p = min(p, reliability / a.min_reliability)
-    p = 1.0 if abs(p - 1.0) <= TOLERANCE or p == math.inf else max(p, LEAST_FACTOR)
+    if abs(p - 1.0) <= TOLERANCE or p == math.inf:
+        p = 1.0
+    p = max(p, LEAST_FACTOR)
     cube = p * p * p
     return q + reliability * (1.0 - cube), cost / cube  # Eqs. 14 and 15
 
@@ -89,10 +105,16 @@ def evaluate(a: Arrays, pool: Pool, row: int) -> tuple[float, float, float, floa
     cost = volume = weight = 0.0
     for j in range(pool.variables.shape[1]):
         variable = pool.variables[np.uint64(row), j]
-        pool.fails[j], pool.works[j] = variable.q, 1.0 - variable.q
-        cost, volume, weight = cost + variable.cost, volume + variable.volume, weight + variable.weight
+        pool.fails[j] = variable.q
+        pool.works[j] = 1.0 - variable.q
+        cost += variable.cost
+        volume += variable.volume
+        weight += variable.weight
     q = chance_of(FAILED, a.nodes, pool.fails, pool.works, pool.scratch)
-    reliability = 1.0 - q if q < 0.999 else chance_of(WORKING, a.nodes, pool.fails, pool.works, pool.scratch)
+    if q < NEAR_FAILURE:
+        reliability = 1.0 - q
+    else:
+        reliability = chance_of(WORKING, a.nodes, pool.fails, pool.works, pool.scratch)
     cap = pool.factor_cap
     for resource in range(3, len(a.limits)):  # the named ones, which the paper lacks, count as its three do
         use = 0.0
@@ -119,6 +141,8 @@ def draw_solution(a: Arrays, pool: Pool, generator: Generator, row: int) -> None
 @inline
 def dominates(pool: Pool, one: int, other: int) -> bool:
     """No worse in either objective, and better in one."""
-    risk, cost = pool.risk, pool.cost
+    risk = pool.risk
+    cost = pool.cost
     no_worse = (risk[one] <= risk[other]) & (cost[one] <= cost[other])
-    return no_worse & ((risk[one] < risk[other]) | (cost[one] < cost[other]))
+    better = (risk[one] < risk[other]) | (cost[one] < cost[other])
+    return no_worse & better

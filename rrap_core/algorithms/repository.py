@@ -62,7 +62,8 @@ def remove(repository: Repository, size: int, place: int) -> int:
 @inline
 def offer(repository: Repository, size: int, pool: Pool, row: int, admit_copies: bool) -> int:
     """Add a solution unless a member dominates it, and drop the members that it dominates."""
-    risk, cost = pool.risk[row], pool.cost[row]
+    risk = pool.risk[row]
+    cost = pool.cost[row]
     start = count_at_most(repository.cost, size, cost)
     if start > 0 and repository.risk[start - 1] <= risk:
         if not (admit_copies and repository.risk[start - 1] == risk and repository.cost[start - 1] == cost):
@@ -80,7 +81,8 @@ def offer(repository: Repository, size: int, pool: Pool, row: int, admit_copies:
         _slide(repository.cost, start, size, 1)
         repository.rows[start] = free
         size += 1
-    repository.risk[start], repository.cost[start] = risk, cost
+    repository.risk[start] = risk
+    repository.cost[start] = cost
     copy_solution(pool, repository.rows[start], row)
     return size
 
@@ -96,6 +98,7 @@ def truncate(repository: Repository, size: int, limit: int, strict_neighbours: b
     kept = 0
     for i in range(size):
         rows[kept], rows[i] = rows[i], rows[kept]
-        risk[kept], cost[kept] = risk[i], cost[i]
+        risk[kept] = risk[i]
+        cost[kept] = cost[i]
         kept += distance[i] != DISCARD
     return kept

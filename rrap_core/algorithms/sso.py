@@ -47,7 +47,8 @@ def _generations(
                 score(a, pool, own)
             if generation == 0 or pool.risk[own] < pool.risk[pbest]:  # Eq. 11
                 copy_solution(pool, pbest, own)
-                if (generation == 0 and own == 0) or pool.risk[own] < pool.risk[gbest]:  # Eq. 12
+                is_first = generation == 0 and own == 0
+                if is_first or pool.risk[own] < pool.risk[gbest]:  # Eq. 12
                     copy_solution(pool, gbest, own)
 
 
@@ -74,8 +75,11 @@ class SSO(Heuristic):
         check_steps(cg=self.cg, cp=self.cp, cw=self.cw)
 
     def _prepare(self, a: Arrays, pool: Pool, generator: Generator, effort: Effort) -> Advance:
+        steps = (self.cg, self.cp, self.cw)
+        gbest = 2 * effort.population
+
         def advance(first: int, last: int) -> np.ndarray:
-            _generations(a, pool, generator, (self.cg, self.cp, self.cw), effort.population, first, last)
-            return np.array([2 * effort.population])
+            _generations(a, pool, generator, steps, effort.population, first, last)
+            return np.array([gbest])
 
         return advance

@@ -1,5 +1,4 @@
 from functools import partial
-from types import FunctionType
 
 import numpy as np
 import pytest
@@ -7,9 +6,9 @@ from lesson_code import defined_in
 
 import rrap_core as rr
 from rrap_core._plumbing.compiled import Kernel
-from rrap_core.algorithms import heuristic, mosso_plus
+from rrap_core.algorithms import heuristic, mosso_plus, plan
 from rrap_core.algorithms.generator import new_generator, uniform
-from rrap_core.algorithms.pool import VARIABLE
+from rrap_core.algorithms.pool import VARIABLE, evaluate
 from rrap_core.model.algorithm import Effort
 from rrap_core.registry import PAPER_ALGORITHMS, as_algorithm
 
@@ -49,17 +48,17 @@ def test_it_evaluates_as_many_candidates_as_the_others(name, goal, monkeypatch):
 
     def counted(a, pool, row):
         calls.append(row)
-        return mosso_plus.evaluate(a, pool, row)
+        return evaluate(a, pool, row)
 
-    # The module's own kernels, as plain Python. `evaluate` is its only way to a design's measures.
-    names = vars(mosso_plus) | {"evaluate": counted}
-    assert not names.keys() & {"score", "draw_solution", "chance_of", "evaluate_designs"}
-    for key, value in names.items():
-        if isinstance(value, Kernel) and value.plain.__module__ == mosso_plus.__name__:
-            names[key] = FunctionType(value.plain.__code__, names)
+    # Its own kernels run as plain Python, and `evaluate` is their only way to a design's measures.
+    for module in mosso_plus, plan:
+        assert not vars(module).keys() & {"score", "draw_solution", "chance_of", "evaluate_designs"}
+        for key, value in vars(module).items():
+            if isinstance(value, Kernel) and value.__module__ in (mosso_plus.__name__, plan.__name__):
+                monkeypatch.setattr(module, key, value.plain)
+    monkeypatch.setattr(mosso_plus, "evaluate", counted)
     monkeypatch.setattr(mosso_plus, "SCOUT", np.dtype((np.record, mosso_plus.SCOUT)))
     monkeypatch.setattr("rrap_core.algorithms.pool.VARIABLE", np.dtype((np.record, VARIABLE)))
-    monkeypatch.setattr(mosso_plus, "_generations", names["_generations"])
     np.testing.assert_allclose(PLUS.search(problem, effort, 3).r, compiled.r)
     assert len(calls) == 7 * (30 + 1)
 

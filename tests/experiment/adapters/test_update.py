@@ -1,7 +1,7 @@
 import pickle
 from functools import partial
-from types import ModuleType
 
+import cloudpickle
 import numpy as np
 import pytest
 from scipy.stats import mannwhitneyu
@@ -9,9 +9,10 @@ from scipy.stats import mannwhitneyu
 import rrap_core as rr
 import rrap_lab as lab
 from rrap_core.model.algorithm import Effort
-from rrap_lab.experiment.adapters.update import _fingerprint, compiled_update
+from rrap_lab.experiment.adapters.update import compiled_update
 
 BRIDGE = rr.benchmark("bridge")
+ONE = rr.Problem.from_dict({"subsystems": [{"name": "a", "alpha": 1e-5, "n_min": 2, "n_max": 2}]})
 LEVEL = 0.75
 
 
@@ -30,8 +31,8 @@ def level():
     return LEVEL
 
 
-def ramp(v, rng):
-    return -3.5, level() * v.progress
+def ramp(v, rng, n=-3.5, *, scale=1.0):
+    return n, scale * level() * v.progress
 
 
 def test_eq_16_restated_scores_as_the_built_in_does_and_repeats():
@@ -47,36 +48,45 @@ def test_eq_16_restated_scores_as_the_built_in_does_and_repeats():
     assert mannwhitneyu(reached(rr.MOSSO(update=eq_16)), reached(rr.MOSSO(cw=1))).pvalue < 0.001
 
 
-def test_an_edit_is_never_stale_and_results_are_brought_within_bounds(monkeypatch, tmp_path):
-    one = rr.Problem.from_dict({"subsystems": [{"name": "a", "alpha": 1e-5, "n_min": 2, "n_max": 2}]})
-    mine = rr.MOSSO(update=ramp)
-    assert mine.name == "MOSSO-001(update=ramp)" and pickle.loads(pickle.dumps(mine)) == mine
-    members = lab.run_experiment(
-        one, mine, runs=1, population=40, generations=4, results_dir=tmp_path
-    ).members("system")
-    assert {0.5, 0.5625, 0.75} <= set(members["r_a"]) and set(members["n_a"]) == {2}
-    assert not list(tmp_path.rglob("*.run"))
-    assert compiled_update(ramp) is compiled_update(ramp)
-    monkeypatch.setitem(globals(), "LEVEL", np.nan)
+def values_of_r(rule, **options):
+    results = lab.run_experiment(ONE, rr.MOSSO(update=rule), runs=1, population=40, generations=4, **options)
+    members = results.members("system")
+    assert set(members["n_a"]) == {2}
+    return set(members["r_a"])
+
+
+def test_results_are_brought_within_bounds_and_never_stored(tmp_path):
+    assert {0.5, 0.5625, 0.75} <= values_of_r(ramp, results_dir=tmp_path)
+    assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+
+
+def test_keywords_reach_the_rule_and_its_name_and_share_one_compilation():
+    steeper = partial(partial(ramp, scale=1.25), n=7.0)
+    assert {0.703125, 0.9375} <= values_of_r(steeper)
+    assert compiled_update(steeper) is compiled_update(ramp)
+    assert rr.MOSSO(update=ramp).name == "MOSSO-001(update=ramp)"
+    assert rr.MOSSO(update=steeper).name == "MOSSO-001(update=ramp(n=7.0, scale=1.25))"
     with pytest.raises(rr.InputError, match="update=ramp returned NaN"):
-        rr.solve(one, mine)
+        values_of_r(partial(ramp, n=np.nan))
 
 
-def test_all_that_a_rule_reads_is_watched():
-    table, settings, step = np.zeros(2000), ModuleType("settings"), 1
-    settings.size = 1
+def test_an_edit_is_never_stale_and_a_workers_copy_is_not_compiled_again(monkeypatch):
+    compiled = []
+    monkeypatch.setattr("rrap_lab.experiment.adapters.update._kept", {})
+    monkeypatch.setattr("rrap_lab.experiment.adapters.update._compile", compiled.append)
+    table = np.zeros(2000)
 
     def rule(v, rng):
-        return step, table[1000] * settings.size
+        return 1, table[1000] * level()
 
-    seen = [_fingerprint(rule, (), ())]
+    for _ in range(3):  # as Dask sends it, for each run
+        compiled_update(pickle.loads(cloudpickle.dumps(rule)))
+    assert len(compiled) == 1
     table[1000] = 1
-    seen.append(_fingerprint(rule, (), ()))
-    settings.size = 2
-    seen.append(_fingerprint(rule, (), ()))
-    step = 1.0
-    seen += [_fingerprint(rule, (), ()), _fingerprint(rule, (), ())]
-    assert len(set(seen)) == 4
+    compiled_update(rule)
+    monkeypatch.setitem(globals(), "LEVEL", 0.5)
+    compiled_update(rule)
+    assert len(compiled) == 3
 
 
 def misspelt(v, rng):
@@ -121,7 +131,13 @@ def test_a_rule_that_cannot_be_compiled_gets_its_line(rule, culprit, offset, tex
 
 @pytest.mark.parametrize(
     ("update", "message"),
-    [(partial(ramp), "plain function"), (0.5, "plain function"), (level, "two arguments")],
+    [
+        (0.5, "plain function"),
+        (level, "two arguments"),
+        (partial(ramp, 1), "by keyword"),
+        (partial(ramp, scael=2), "unexpected keyword argument 'scael'"),
+        (lambda v, rng, step: v.own, "missing a required argument: 'step'"),
+    ],
 )
 def test_only_a_function_of_v_and_rng_is_a_rule(update, message):
     with pytest.raises(rr.InputError, match=message):
