@@ -6,9 +6,8 @@ from lesson_code import defined_in
 
 import rrap_core as rr
 from rrap_core._plumbing.compiled import Kernel
-from rrap_core.algorithms import heuristic, mosso_plus, plan
+from rrap_core.algorithms import heuristic, mosso_plus, plan, pool, repository
 from rrap_core.algorithms.generator import new_generator, uniform
-from rrap_core.algorithms.pool import VARIABLE, evaluate
 from rrap_core.model.algorithm import Effort
 from rrap_core.registry import PAPER_ALGORITHMS, as_algorithm
 
@@ -46,19 +45,20 @@ def test_it_evaluates_as_many_candidates_as_the_others(name, goal, monkeypatch):
     problem, effort, calls = rr.benchmark(name), Effort(7, 30, goal=goal), []
     compiled = PLUS.search(problem, effort, 3)
 
-    def counted(a, pool, row):
-        calls.append(row)
-        return evaluate(a, pool, row)
+    def counted(*arguments):
+        calls.append(arguments)
+        return pool.evaluate(*arguments)
 
-    # Its own kernels run as plain Python, and `evaluate` is their only way to a design's measures.
+    # The kernels run as plain Python, and `evaluate` is MOSSO+'s only way to a design's measures.
     for module in mosso_plus, plan:
         assert not vars(module).keys() & {"score", "draw_solution", "chance_of", "evaluate_designs"}
+    for module in mosso_plus, plan, pool, repository:
         for key, value in vars(module).items():
-            if isinstance(value, Kernel) and value.__module__ in (mosso_plus.__name__, plan.__name__):
+            if isinstance(value, Kernel) and value is not uniform:
                 monkeypatch.setattr(module, key, value.plain)
     monkeypatch.setattr(mosso_plus, "evaluate", counted)
     monkeypatch.setattr(mosso_plus, "SCOUT", np.dtype((np.record, mosso_plus.SCOUT)))
-    monkeypatch.setattr("rrap_core.algorithms.pool.VARIABLE", np.dtype((np.record, VARIABLE)))
+    monkeypatch.setattr(pool, "VARIABLE", np.dtype((np.record, pool.VARIABLE)))
     np.testing.assert_allclose(PLUS.search(problem, effort, 3).r, compiled.r)
     assert len(calls) == 7 * (30 + 1)
 

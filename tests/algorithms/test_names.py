@@ -102,7 +102,8 @@ def test_an_algorithm_comes_from_the_working_folder_or_the_path(folder):
 
 def test_a_functions_keywords_reach_it_and_it_can_import_its_neighbours(folder):
     problem = rr.benchmark("bridge", min_reliability=None)
-    front = rr.solve(problem, "mine:search(step=0.625)")
+    with pytest.warns(UserWarning, match="short of its budget"):
+        front = rr.solve(problem, "mine:search(step=0.625)")
     assert front[0].r == (0.75,) * 5
     assert front.algorithm == "search(step=0.625)"
 

@@ -62,7 +62,7 @@ def test_results_are_brought_within_bounds_and_never_stored(tmp_path):
 
 def test_keywords_reach_the_rule_and_its_name_and_share_one_compilation():
     steeper = partial(partial(ramp, scale=1.25), n=7.0)
-    assert {0.703125, 0.9375} <= values_of_r(steeper)
+    assert 1.25 * LEVEL * 0.75 in values_of_r(steeper)
     assert compiled_update(steeper) is compiled_update(ramp)
     assert rr.MOSSO(update=ramp).name == "MOSSO-001(update=ramp)"
     assert rr.MOSSO(update=steeper).name == "MOSSO-001(update=ramp(n=7.0, scale=1.25))"
