@@ -17,11 +17,20 @@ from nbconvert.preprocessors import CoalesceStreamsPreprocessor
 
 from rrap_core._plumbing.shipped import NOTEBOOKS, PACKAGE
 from rrap_lab.cli import in_kernel
+from rrap_lab.cli.notebooks import parameters_cell
+from rrap_lab.notebook.publish import outputs
 
 WIDGET_NOTE = "An interactive view appears here when you run this notebook in JupyterLab."
 _ASLEEP = 'class="rrap-asleep"'  # marks an explorer's note on how to wake it
-_LAUNCH = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
-_LAUNCH.append(f"--ext={in_kernel.__name__}")
+_LAUNCH = [
+    sys.executable,
+    "-m",
+    "ipykernel_launcher",
+    "--f={connection_file}",
+    "--log-level=ERROR",
+    f"--ext={in_kernel.__name__}",
+]
+_SECONDS_TO_START = 300
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -38,10 +47,6 @@ def _kill_when(stop: threading.Event, process: Any) -> None:
     process.kill()  # nothing, if it has ended
 
 
-def outputs(notebook: Any) -> list[Any]:
-    return [output for cell in notebook.cells for output in cell.get("outputs", [])]
-
-
 def _failure(place: str, error: papermill.PapermillExecutionError, notebook: Path) -> NotebookFailed:
     facts: dict[str, Any] = {"users_mistake": False, "notes": []}
     for output in outputs(nbformat.read(notebook, 4)):
@@ -56,12 +61,17 @@ def execute(
     parameters: dict[str, Any],
     folder: Path,
     stop: threading.Event | None = None,
+    preamble: str = "",
     **variables: str,
 ) -> Any:
     """Run `source` in `folder`, with more environment variables. `target` gets it as far as it ran.
 
-    Another thread ends the kernel by setting `stop`.
+    Another thread ends the kernel by setting `stop`. The code in `preamble` runs after the notebook has set
+    its defaults, and before `parameters` are set.
     """
+    notebook = nbformat.read(source, as_version=4)
+    if preamble:
+        parameters_cell(notebook).source += f"\n\n{preamble}"
     environment = os.environ | {"TQDM_DISABLE": "1", "PYDEVD_DISABLE_FILE_VALIDATION": "1"} | variables
     environment.pop("MPLBACKEND", None)  # another backend would keep figures out of the notebook
     if not NOTEBOOKS.is_relative_to(PACKAGE):  # a checkout, which need not be installed
@@ -83,14 +93,14 @@ def execute(
 
     try:
         notebook = papermill.execute_notebook(
-            nbformat.read(source, as_version=4),
+            notebook,
             str(target.absolute()).replace("{", "{{").replace("}", "}}"),  # papermill takes it as a template
             parameters,
             kernel_name="python3",
             language="python",
             kernel_manager_class=ThisPython,
             shutdown_kernel="immediate",
-            start_timeout=300,
+            start_timeout=_SECONDS_TO_START,
             progress_bar=False,
             request_save_on_cell_execute=False,
         )

@@ -1,4 +1,4 @@
-"""An executed notebook as a page that needs no network and no script."""
+"""An executed notebook as a page that needs no network. Only its live figures need a script."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -6,23 +6,68 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
+from bs4 import BeautifulSoup
 from jinja2 import FileSystemLoader
+from jinja2.utils import htmlsafe_json_dumps
 from latex2mathml.converter import convert
+from markupsafe import Markup
 from nbconvert import TemplateExporter
 from nbconvert.filters import Highlight2HTML
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from pygments.formatters import HtmlFormatter
 
+from rrap_lab.notebook.publish import PLOTLY, PLOTLY_CONFIG, outputs
+
 TEMPLATES = FileSystemLoader(Path(__file__).with_name("templates"))
-_CODE_STYLE = "\n".join(HtmlFormatter(style="xcode").get_token_style_defs(".highlight"))
-_PREFERRED = ["image/png", "text/html", "text/markdown", "text/plain"]
+PLOTLY_SCRIPT = "plotly.min.js"  # the one copy, beside the pages
+_LONGEST_IN_A_GRID = 40  # letters in a cell
+_PREFERRED = [PLOTLY, "image/png", "text/html", "text/markdown", "text/plain"]
 
 
 def title(name: str, notebook: Any) -> str:
-    """A notebook's first heading."""
+    """A notebook's first heading, as plain text for links and tabs."""
     prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
     heading = re.search(r"^# +(.+)", prose, re.MULTILINE)
-    return heading[1] if heading else name
+    if not heading:
+        return name
+    return Markup(MarkdownWithMath(_Renderer([])).render(heading[1])).striptags()
+
+
+def has_live_figures(notebook: Any) -> bool:
+    return any(PLOTLY in output.get("data", {}) for output in outputs(notebook))
+
+
+def plotly_script() -> bytes:
+    from plotly.offline import get_plotlyjs
+
+    return str(get_plotlyjs()).encode()
+
+
+def with_cards(html: str) -> str:
+    """Mark each table of sentences, and label its cells, so that a phone can show each row as a card."""
+    if "rrap-table" not in html:
+        return html
+    soup = BeautifulSoup(html, "html.parser")
+    for frame in soup.select(".rrap-table"):
+        lengths = [len(cell.get_text()) for cell in frame.select("tbody tr > *")]
+        if max(lengths, default=0) <= _LONGEST_IN_A_GRID or frame.select("[colspan]"):
+            continue
+        frame["class"] = " ".join([*frame.get_attribute_list("class"), "cards"])
+        headings = [heading.get_text() for heading in frame.select("thead tr:first-child th")]
+        for row in frame.select("tbody tr"):
+            for heading, cell in zip(reversed(headings), reversed(row.select("td")), strict=False):
+                cell["data-label"] = heading
+    return str(soup) if soup.select(".cards") else html
+
+
+def _code_style(style: str) -> str:
+    return "\n".join(HtmlFormatter(style=style).get_token_style_defs(".highlight"))
+
+
+def _live_figure(data: Mapping[str, Any]) -> str:
+    """A Plotly figure as JSON, in which no text of a user's can end the element that holds it."""
+    figure = data[PLOTLY]
+    return htmlsafe_json_dumps(figure | {"config": figure.get("config", {}) | PLOTLY_CONFIG}, separators=",:")
 
 
 def _formula(tex: str, is_block: bool) -> str:
@@ -63,6 +108,8 @@ def page(name: str, notebook: Any, pages: Mapping[str, str]) -> str:
         extra_loaders=[TEMPLATES],
         filters={
             "prose": MarkdownWithMath(_Renderer(pages)).render,
+            "with_cards": with_cards,
+            "live_figure": _live_figure,
             "highlight_code": Highlight2HTML(pygments_lexer="python"),
             "filter_data_type": lambda data: [kind for kind in _PREFERRED if kind in data][:1],
         },
@@ -70,7 +117,8 @@ def page(name: str, notebook: Any, pages: Mapping[str, str]) -> str:
     exporter.environment.autoescape = True
     resources = {
         "title": title(name, notebook),
-        "code_style": _CODE_STYLE,
+        "code_style": {"light": _code_style("xcode"), "dark": _code_style("github-dark")},
+        "script": PLOTLY_SCRIPT if has_live_figures(notebook) else None,
         "before": [item for item in pages.items() if item[0] < name][-1:],
         "after": [item for item in pages.items() if item[0] > name][:1],
     }

@@ -2,4 +2,4 @@
 
 import lazy_loader
 
-__getattr__, _, _ = lazy_loader.attach(__name__, ["answers", "explore"])  # for lab.answers and lab.explore
+__getattr__, _, _ = lazy_loader.attach(__name__, ["answers", "explore", "parameters"])  # lab has these

@@ -3,7 +3,7 @@
 import ast
 import math
 from collections.abc import Collection, Mapping
-from contextlib import chdir
+from contextlib import chdir, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
@@ -25,7 +25,7 @@ from rrap_lab.experiment.running import as_algorithms, as_problems, check_experi
 from rrap_lab.experiment.workers import as_scheduler
 from rrap_lab.notebook import converters
 from rrap_lab.notebook.converters import Converter, is_none, numeric, pairs
-from rrap_lab.notebook.study_file import STUDY_FILE, read_study, write_study
+from rrap_lab.notebook.old_study_file import STUDY_FILE, read_study, write_study
 from rrap_lab.parts_lists.numerals import SETTINGS
 
 __all__ = ["changes", "factors", "names", "number", "path", "refuse_undeclared", "text", "whole", "yes_or_no"]
@@ -192,6 +192,20 @@ def assigned_names(cell: str) -> list[str]:
         return []
     nodes = [node for statement in statements for node in ast.walk(statement)]
     return [node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)]
+
+
+def assignments(cell: str) -> dict[str, Any]:
+    """What a cell's top-level statements assign to each name. A value that is not a literal is `...`."""
+    values = {}
+    for statement in ast.parse(cell).body:
+        if isinstance(statement, ast.Assign | ast.AnnAssign) and statement.value:
+            value = ...
+            with suppress(ValueError, TypeError):
+                value = ast.literal_eval(statement.value)
+            for node in ast.walk(statement):
+                if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+                    values[node.id] = value
+    return values
 
 
 def refuse_misspelt(namespace: Mapping[str, Any]) -> None:

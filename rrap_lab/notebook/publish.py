@@ -1,4 +1,7 @@
-"""Show a notebook's tables and figures, and write them to files when `rrap reproduce` is running."""
+"""Show a notebook's sentences, tables and figures.
+
+Each output has a record in its metadata, from which `collect` and the report take it back.
+"""
 
 from __future__ import annotations
 
@@ -7,40 +10,60 @@ import io
 import json
 import os
 import re
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
-from rrap_lab.show.rendering import Formats, as_html, caption_html, frame_csv, frame_html, frame_text, latex
+from rrap_lab.show.rendering import Formats, as_html, caption_html, frame_html, frame_rows, frame_text, latex
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-
-OUTPUT_VARIABLE = "RRAP_PUBLISH_DIR"
+RECORD = "rrap"  # its key in an output's metadata
+REPORT_VARIABLE = "RRAP_FIGURES_DIR"  # set by `rrap reproduce`: the folder for the figures' files
 PLOTLY = "application/vnd.plotly.v1+json"
 PLOTLY_CONFIG = {"responsive": True, "displaylogo": False}
-CONTENTS = "contents.jsonl"  # in that folder: a line for each table, figure and sentence, in their order
+
+_LINE_WIDTH = 100
+_LONGEST_STEM = 60
+_PRINT_DPI = 200
+_PRINT_MARGIN = 0.1  # inches
+_TRUE_TYPE = 42  # journals refuse Type 3 fonts
 
 
-def _file(kind: str, name: str, suffix: str) -> Path | None:
-    if not os.environ.get(OUTPUT_VARIABLE):
-        return None
-    folder = Path(os.environ[OUTPUT_VARIABLE], kind)
-    folder.mkdir(parents=True, exist_ok=True)
-    stem = re.sub(r"[^\w-]+", "_", name)[:60]  # a name may hold a user's text
-    path, copy = folder / f"{stem}{suffix}", 1
-    while path.exists():
-        copy += 1
-        path = folder / f"{stem}_{copy}{suffix}"
-    return path
+def outputs(notebook: Any) -> list[Any]:
+    return [output for cell in notebook["cells"] for output in cell.get("outputs", [])]
 
 
-def _add_to_contents(kind: str, name: str, **entry: str | None) -> None:
-    if os.environ.get(OUTPUT_VARIABLE):
-        with Path(os.environ[OUTPUT_VARIABLE], CONTENTS).open("a", encoding="utf-8") as file:
-            print(json.dumps({"kind": kind, "name": name} | entry), file=file)
+def published(notebook: Any) -> Iterator[tuple[Any, Any]]:
+    """The record and the data of each named sentence, table and figure of an executed notebook."""
+    for output in outputs(notebook):
+        if record := output.get("metadata", {}).get(RECORD):
+            yield record, output["data"]
+
+
+def free_stem(name: str, taken: Collection[str]) -> str:
+    """A file's name without its suffix, from a name that may hold a user's text or be used twice."""
+    plain = re.sub(r"[^\w-]+", "_", name)[:_LONGEST_STEM]
+    taken = {stem.casefold() for stem in taken}  # as Windows and macOS compare them
+    stem = plain
+    copies = 1
+    while stem.casefold() in taken:
+        copies += 1
+        stem = f"{plain}_{copies}"
+    return stem
+
+
+def _show(data: dict[str, Any], metadata: dict[str, Any]) -> None:
+    from IPython import get_ipython
+    from IPython.display import display
+
+    if get_ipython() is None:
+        print(data["text/plain"])
+    else:
+        display(data, raw=True, metadata=metadata)
 
 
 def say(text: str, name: str | None = None) -> None:
@@ -51,26 +74,19 @@ def say(text: str, name: str | None = None) -> None:
     text : str
         Plain text, with an empty line between paragraphs. If it is empty, nothing is shown.
     name : str, optional
-        Under which `rrap reproduce` takes it into the report, such as "study" or "conclusion".
+        Under which `rrap reproduce` takes it into the report, such as "study" or "findings".
 
     Examples
     --------
     >>> say(f"Half of ten is {10 // 2}.")
     Half of ten is 5.
     """
-    from IPython import get_ipython
-    from IPython.display import display
-
     paragraphs = [paragraph.strip() for paragraph in text.split("\n\n") if paragraph.strip()]
     if not paragraphs:
         return
-    plain = "\n\n".join(fill(paragraph, 100, break_on_hyphens=False) for paragraph in paragraphs)
-    if get_ipython() is None:
-        print(plain)
-    else:
-        display({"text/html": as_html([*paragraphs]), "text/plain": plain}, raw=True)
-    if name:
-        _add_to_contents("sentences", name, text="\n\n".join(paragraphs))
+    plain = "\n\n".join(fill(paragraph, _LINE_WIDTH, break_on_hyphens=False) for paragraph in paragraphs)
+    record = {"kind": "sentences", "name": name, "text": "\n\n".join(paragraphs)}
+    _show({"text/html": as_html([*paragraphs]), "text/plain": plain}, {RECORD: record} if name else {})
 
 
 def table(frame: pd.DataFrame, name: str, formats: Formats | None = None, caption: str | None = None) -> None:
@@ -81,7 +97,8 @@ def table(frame: pd.DataFrame, name: str, formats: Formats | None = None, captio
     frame
         The table.
     name
-        `rrap reproduce` writes `name`.csv, with all the columns and digits, and `name`.tex, as shown.
+        Under which `collect` finds it, with all the columns and digits. `rrap reproduce` writes those to
+        `name`.csv, and the table as it is shown to `name`.tex.
     formats
         For a column, ".2f", "{:.2f}" or a function; other floats get six digits. A column mapped to None,
         such as a timing, is not shown.
@@ -92,18 +109,31 @@ def table(frame: pd.DataFrame, name: str, formats: Formats | None = None, captio
     --------
     >>> table(results.summary(), "summary", {"gd": ".4f"}, "Means over the runs.")  # doctest: +SKIP
     """
-    from IPython.display import display
-
-    html, text = frame_html(frame, formats), frame_text(frame, formats)
+    html = frame_html(frame, formats)
+    text = frame_text(frame, formats)
     if caption:
-        display({"text/html": caption_html(caption) + html, "text/plain": f"{caption}\n{text}"}, raw=True)
-    else:
-        display({"text/html": html, "text/plain": text}, raw=True)
-    if path := _file("tables", name, ".csv"):
-        path.write_bytes(frame_csv(frame))
+        html = caption_html(caption) + html
+        text = f"{caption}\n{text}"
+    record = {
+        "kind": "tables",
+        "name": name,
+        "caption": caption,
+        # As one text, since a notebook's own JSON has no NaN and no infinity.
+        "rows": json.dumps(frame_rows(frame), default=_plain_value, ensure_ascii=False),
+    }
+    if os.environ.get(REPORT_VARIABLE):
         unnumbered = caption and re.sub(r"^Table \d+[.:] +", "", caption)  # LaTeX gives its own number
-        path.with_suffix(".tex").write_text(latex(frame, formats, unnumbered), encoding="utf-8")
-        _add_to_contents("tables", path.stem, caption=caption, html=html)
+        record["latex"] = latex(frame, formats, unnumbered)
+    _show({"text/html": html, "text/plain": text}, {RECORD: record})
+
+
+def _plain_value(value: Any) -> Any:
+    import numpy as np
+    import pandas as pd
+
+    if value is pd.NA or value is pd.NaT:
+        return None
+    return value.item() if isinstance(value, np.number | np.bool_) else str(value)
 
 
 def figure(
@@ -130,24 +160,36 @@ def figure(
     >>> figure(front.plot().figure, "front", "The bridge's front.")  # doctest: +SKIP
     """
     import matplotlib.pyplot as plt
-    from IPython.display import display
 
-    picture, alt = io.BytesIO(), alt or caption or _described(fig, name)
+    picture = io.BytesIO()
     fig.savefig(picture, format="png", dpi="figure", bbox_inches="tight", metadata={"Software": None})
-    data = {"image/png": base64.b64encode(picture.getvalue()).decode(), "text/plain": f"<{name}>"}
+    data: dict[str, Any] = {
+        "image/png": base64.b64encode(picture.getvalue()).decode(),
+        "text/plain": f"<{name}>",
+    }
     if live is not None:
         data[PLOTLY] = json.loads(live.to_json()) | {"config": PLOTLY_CONFIG}
-    display(data, raw=True, metadata={"image/png": {"alt": alt}})
+    alt = alt or caption or _described(fig, name)
+    if folder := os.environ.get(REPORT_VARIABLE):
+        name = _save_for_print(fig, name, Path(folder))
+    record = {"kind": "figures", "name": name, "caption": caption, "alt": alt}
+    _show(data, {"image/png": {"alt": alt}, RECORD: record})
     if caption:
-        display({"text/html": caption_html(caption), "text/plain": caption}, raw=True)
-    if path := _file("figures", name, ".png"):
-        fig.set_layout_engine(None)  # it has been laid out once, which takes longer than to draw it
-        frame = fig.get_tightbbox().padded(0.1)
-        fig.savefig(path, dpi=200, bbox_inches=frame)
-        with plt.rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
-            fig.savefig(path.with_suffix(".pdf"), bbox_inches=frame, metadata={"CreationDate": None})
-        _add_to_contents("figures", path.stem, caption=caption, alt=alt)
+        _show({"text/html": caption_html(caption), "text/plain": caption}, {})
     plt.close(fig)
+
+
+def _save_for_print(fig: Figure, name: str, folder: Path) -> str:
+    """Write it as PNG and as PDF, and give the files' stem."""
+    import matplotlib.pyplot as plt
+
+    stem = free_stem(name, [path.stem for path in folder.iterdir()])
+    fig.set_layout_engine(None)  # it has been laid out once, which takes longer than to draw it
+    frame = fig.get_tightbbox().padded(_PRINT_MARGIN)
+    fig.savefig(folder / f"{stem}.png", dpi=_PRINT_DPI, bbox_inches=frame)
+    with plt.rc_context({"pdf.fonttype": _TRUE_TYPE}):
+        fig.savefig(folder / f"{stem}.pdf", bbox_inches=frame, metadata={"CreationDate": None})
+    return stem
 
 
 def _described(fig: Figure, name: str) -> str:

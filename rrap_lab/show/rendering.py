@@ -21,6 +21,7 @@ Format = str | Callable[[Any], str] | None
 Formats = Mapping[Hashable, Format]
 
 _FORMULA = re.compile(r"[=@\t\r]|[+-](?![\d.,e%+-]*$)")  # how text starts if a spreadsheet would run it
+_LONGEST_UNBROKEN = 24  # letters in a word
 _NO_MATHS = "tex2jax_ignore mathjax_ignore"  # "$5" is no formula
 
 
@@ -38,37 +39,38 @@ def _aligned(rows: Rows) -> str:
         return indent(frame.to_string(header=False), "  ")
 
 
-def _escaped(text: str) -> str:
+def html_text(text: str) -> str:
+    """Text that a page or a notebook shows as it was typed."""
     # MathJax looks for a pair of delimiters within one element, and not every viewer heeds the classes below.
     return html.escape(text).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
 
 
-def _html_cell(value: Any) -> str:
+def _html_word(word: str) -> str:
     """A browser would break 2.33e-05 or MOSSO-001 at the hyphen."""
-    words = [
-        f'<span style="white-space:nowrap">{_escaped(word)}</span>'
-        if "-" in word and len(word) <= 24
-        else _escaped(word)
-        for word in re.split(r"\s", str(value))
-    ]
-    return " ".join(words)
+    if "-" in word and len(word) <= _LONGEST_UNBROKEN:
+        return f'<span style="white-space:nowrap">{html_text(word)}</span>'
+    return html_text(word)
+
+
+def _html_cell(value: Any) -> str:
+    return " ".join(map(_html_word, re.split(r"\s", str(value))))
 
 
 def as_html(report: Report) -> str:
     """A report's lines and tables, with every name kept as text."""
     import pandas as pd
 
-    parts = [
-        f"<p>{_escaped(item)}</p>"
-        if isinstance(item, str)
-        else frame_html(pd.DataFrame(item[1:], columns=item[0]))
-        for item in report
-    ]
+    parts = []
+    for item in report:
+        if isinstance(item, str):
+            parts.append(f"<p>{html_text(item)}</p>")
+        else:
+            parts.append(frame_html(pd.DataFrame(item[1:], columns=item[0])))
     return "\n".join([f'<div class="{_NO_MATHS}">', *parts, "</div>"])
 
 
 def caption_html(caption: str) -> str:
-    return f'<p class="caption {_NO_MATHS}">{_escaped(caption)}</p>'
+    return f'<p class="caption {_NO_MATHS}">{html_text(caption)}</p>'
 
 
 def as_no_formula(value: Any) -> Any:
@@ -89,7 +91,8 @@ def csv_bytes(rows: Iterable[Iterable[Any]]) -> bytes:
 
     file = io.StringIO()
     csv.writer(file).writerows(map(cell, row) for row in rows)
-    return file.getvalue().encode("ascii" if file.getvalue().isascii() else "utf-8-sig", "replace")
+    text = file.getvalue()
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
 
 
 def _has_named_index(frame: pd.DataFrame) -> bool:
@@ -111,7 +114,8 @@ def _formatted(frame: pd.DataFrame, formats: Formats | None) -> pd.DataFrame:
 
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"a table must be a DataFrame, not a {type(frame).__name__}")
-    texts, formats = {}, {**frame.attrs.get("formats", {}), **(formats or {})}
+    formats = {**frame.attrs.get("formats", {}), **(formats or {})}
+    texts = {}
     for place, (label, column) in enumerate(frame.items()):
         keys = [label, *reversed(label)] if isinstance(label, tuple) else [label]
         form = next((formats[key] for key in keys if key in formats), "")
@@ -135,11 +139,12 @@ def frame_html(frame: pd.DataFrame, formats: Formats | None = None, max_rows: in
     return f'<div class="rrap-table {_NO_MATHS}" style="overflow-x:auto">\n{table}\n</div>'
 
 
-def frame_csv(frame: pd.DataFrame) -> bytes:
-    """The same as `csv_bytes`, with levels of headings joined into one."""
+def frame_rows(frame: pd.DataFrame) -> list[list[Any]]:
+    """The headings, with their levels joined into one, and then each row. A named index comes first."""
     labels = [" ".join(map(str, label)).strip() if isinstance(label, tuple) else label for label in frame]
-    flat = frame.set_axis(labels, axis=1).reset_index(drop=not _has_named_index(frame), allow_duplicates=True)
-    return csv_bytes([flat.columns, *flat.astype(object).to_numpy()])
+    flat = frame.set_axis(labels, axis=1)
+    flat = flat.reset_index(drop=not _has_named_index(frame), allow_duplicates=True)
+    return [list(flat.columns), *flat.astype(object).to_numpy().tolist()]
 
 
 def latex(frame: pd.DataFrame, formats: Formats | None = None, caption: str | None = None) -> str:

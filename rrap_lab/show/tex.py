@@ -7,7 +7,8 @@ import pandas as pd
 from pylatexenc.latexencode import unicode_to_latex
 
 ROWS_A_PAGE = 52
-LONG = 40  # letters in a cell, above which its column wraps
+ROWS_IN_LARGER_TYPE = 40  # a longer table is set smaller
+LONGEST_UNWRAPPED = 40  # letters in a cell
 
 # What pylatexenc writes for other letters needs a package.
 _NEEDS_NONE = re.compile("(?![«»¸ÐÞðþĄąĐđĘęĮįŉŊŋŲų])[ -~¡-žΑ-ΡΣ-ω–—‘’“”•…‰€™←→↔−∞≈≠≤≥]")
@@ -36,24 +37,24 @@ def tex_text(text: str) -> str:
 def _alignment(cells: pd.Series) -> str:
     if all(map(_NUMBER.fullmatch, cells)):
         return "r"
-    return r"p{0.4\linewidth}" if max(map(len, cells)) > LONG else "l"
+    return r"p{0.4\linewidth}" if max(map(len, cells)) > LONGEST_UNWRAPPED else "l"
 
 
 def tex_table(texts: pd.DataFrame, caption: str | None) -> str:
     """The columns of a frame of text as a float, or as one for each page."""
     columns = "".join(_alignment(cells) for _, cells in texts.items()) or "l"
     rules = [{"selector": rule, "props": ":hline;"} for rule in ("toprule", "midrule", "bottomrule")]
-    size = r"\scriptsize" if len(texts) > 40 else r"\footnotesize"
+    size = r"\scriptsize" if len(texts) > ROWS_IN_LARGER_TYPE else r"\footnotesize"
     floats = []
     for first in range(0, max(len(texts), 1), ROWS_A_PAGE):
-        page = (
-            texts.iloc[first : first + ROWS_A_PAGE].style.hide(axis="index").hide(axis="columns", names=True)
-        )
+        page = texts.iloc[first : first + ROWS_A_PAGE].style
+        page.hide(axis="index").hide(axis="columns", names=True)
         page.format(tex_text).format_index(lambda label: tex_text(str(label)), axis="columns")
         tabular = page.set_table_styles(rules).to_latex(column_format=columns, multicol_align="c")
         lines = [r"\begin{table}[htbp]\centering" + size]
         if caption:
-            lines.append(rf"\caption{{{tex_text(f'{caption} (continued)' if first else caption)}}}\smallskip")
+            heading = f"{caption} (continued)" if first else caption
+            lines.append(rf"\caption{{{tex_text(heading)}}}\smallskip")
         lines += [
             rf"\sbox0{{{tabular.strip()}}}",
             r"\providecommand{\resizebox}[3]{#3}% with graphicx, a wide table shrinks to fit",

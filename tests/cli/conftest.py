@@ -1,23 +1,36 @@
 import nbformat
 import pytest
+from cli.in_process import execute_here
 
-PARAMETERS = (
-    'problems = ["series"]\nalgorithms = "MOSSO-001"\nruns = 2\ngenerations = 5\nseed = None'
-    '\nresults_dir = "auto"\nstudy_file = "rrap_study.py"'
+PARAMETERS = """
+problems: list = ["series"]
+algorithms: list = ["MOSSO-001"]
+runs: int = 2
+generations: int = 20
+seed: int = 0
+results_dir: str = "results"
+"""
+SETUP = """
+import rrap_lab as lab
+
+lab.parameters.refuse_undeclared()
+study = lab.Study(
+    problems=problems, algorithms=algorithms, runs=runs, generations=generations, seed=seed,
+    results_dir=results_dir,
 )
-SETTINGS = "import rrap_lab as lab\nstudy = lab.settings(globals())"
+"""
 
 
 @pytest.fixture
 def write_notebook(tmp_path):
     """Makes a notebook in tmp_path/shipped that starts as ours do, and goes on with the given cells.
 
-    With `settings=False` it spares its kernel the seconds that it takes to load the lab.
+    With `setup=False` it spares its kernel the seconds that it takes to load the lab.
     """
 
-    def write(name, *code, prose="# A lesson", settings=True):
+    def write(name, *code, prose="# A lesson", setup=True, more=""):
         cells = [nbformat.v4.new_markdown_cell(prose)]
-        sources = PARAMETERS, SETTINGS if settings else "pass", *code
+        sources = PARAMETERS + more, SETUP if setup else "pass", *code
         cells += [nbformat.v4.new_code_cell(source) for source in sources]
         cells[1].metadata.tags = ["parameters"]
         kernel = {"name": "python3", "language": "python", "display_name": "Python 3"}
@@ -27,3 +40,16 @@ def write_notebook(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def shipped(tmp_path, monkeypatch):
+    """The command takes the notebooks of `write_notebook` for its own, and runs in tmp_path."""
+    monkeypatch.setattr("rrap_lab.cli.notebooks.NOTEBOOKS", tmp_path / "shipped")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def no_kernel(monkeypatch):
+    """The command runs each notebook in this process, which spares a kernel's start and its imports."""
+    monkeypatch.setattr("rrap_lab.cli.reproduce.execute", execute_here)

@@ -1,14 +1,13 @@
-import json
-import os
 from pathlib import Path
 
 import nbformat
+import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from rrap_lab.cli import reproduce
 from rrap_lab.cli.front_page import front_page
-from rrap_lab.cli.pages import page
-from rrap_lab.cli.reproduce import GENERATOR, without_folders
+from rrap_lab.cli.pages import page, title
+from rrap_lab.cli.private_paths import hide_folders
+from rrap_lab.cli.report_folder import GENERATOR
 
 
 def executed(*cells, contents=(), **parameters):
@@ -39,20 +38,51 @@ def test_the_index_says_what_is_missing_and_what_is_of_another_study(tmp_path):
     html = front_page(notebooks, tmp_path)
     assert GENERATOR in html.encode() and 'href="#table-5"' in html and 'id="table-5"' in html
     assert "Small &lt;study&gt;." in html and "On table_05" in html and "On other" not in html
-    assert html.count("has not been run") == 2 and "another study" not in html
+    assert html.count("has not been run") == 3 and "another study" not in html
 
     notebooks["04_d"] = executed(contents=[study("Small <study>.")])
     notebooks["07_g"] = executed(contents=[study("Large."), table("verdicts")])
     html = front_page(notebooks, tmp_path)
-    assert "has not been run" not in html and html.count("none to show") == 1
+    assert "has not been run" not in html and html.count("none to show") == 2
     assert html.index("Small") < html.index("another study.</strong> Large.") < html.index("On verdicts")
 
 
-def test_only_whole_folders_are_taken_from_paths():
-    home = Path("hôme").absolute()
-    kept = [f"{home}r{os.sep}y", f"iVBOR+{home}{os.sep}"]  # the second might be a picture
-    text = json.dumps([f"read\n{home / 'a' / 'x.csv'}", repr(str(home / "y")), *kept], ensure_ascii=False)
-    assert json.loads(without_folders(text, [home, home / "a"])) == ["read\nx.csv", "'y'", *kept]
+def test_the_index_opens_with_the_findings_and_then_table_5_beside_the_printed_values(tmp_path):
+    picture = {"kind": "figures", "name": "headline", "caption": "The picture", "alt": "Two fronts"}
+    found = {"kind": "sentences", "name": "findings", "text": "We found this."}
+    notebooks = {
+        "03_c": executed(contents=[table("table_05"), table("table_05_beside_paper")]),
+        "07_g": executed(contents=[table("verdicts"), picture, found]),
+    }
+    html = front_page(notebooks, tmp_path)
+    parts = ["We found this.", "The picture", "On table_05_beside_paper", "On verdicts", 'id="notebooks"']
+    assert sorted(parts, key=html.index) == parts
+    assert "On table_05<" not in html
+
+
+def test_a_title_is_plain_text():
+    assert (
+        title("12", executed(new_markdown_cell("# Is $C_w$ *best* at `0.9` & <1?")))
+        == "Is Cw best at 0.9 & <1?"
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "hidden"),
+    [
+        ("read\n{0}/a/x.csv", "read\nx.csv"),
+        ("'{0}/y'", "'y'"),
+        ("no file in {0}, nor", "no file in ., nor"),
+        ("File \x1b[32m{0}/mine.py:2", "File \x1b[32mmine.py:2"),
+        ("{0}r/y", "{0}r/y"),
+        ("iVBOR+{0}/", "iVBOR+{0}/"),
+    ],
+)
+def test_only_whole_folders_are_taken_from_paths(text, hidden):
+    home = Path("/hôme")
+    cell = new_code_cell(outputs=[new_output("stream", text=text.format(home))])
+    hide_folders(executed(cell), [home, home / "a"], [])
+    assert cell.outputs[0].text == hidden.format(home)
 
 
 def test_the_index_has_the_figure_of_every_problem(tmp_path):
@@ -63,9 +93,3 @@ def test_the_index_has_the_figure_of_every_problem(tmp_path):
         (tmp_path / "figures" / f"{name}.png").write_bytes(b"png")
     html = front_page({"04_d": executed(contents=figures)}, tmp_path)
     assert html.count('base64,cG5n" alt="&#34;"') == 3 and "&lt;figure_4b_overspeed&gt;" in html
-
-
-def test_the_command_knows_every_parameter_of_every_notebook():
-    notebooks = reproduce.choose_notebooks(None)
-    assert all(path.name[:2].isdigit() for path in notebooks)  # and so no homework
-    assert {name for path in notebooks for name in reproduce._declared(path)} <= reproduce.PARAMETERS.keys()

@@ -6,7 +6,7 @@ from pathlib import Path
 import nbformat
 
 from rrap_lab.cli import main, pages
-from rrap_lab.cli.reproduce import choose_notebooks
+from rrap_lab.cli.notebooks import choose_notebooks
 
 TABLE_5 = "#table-5 ~ .rrap-table"
 
