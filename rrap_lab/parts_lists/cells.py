@@ -1,21 +1,24 @@
 """Each cell's value for its column's key, in the problem's units."""
 
+import datetime
 import math
 import re
 import unicodedata
-from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import product
 from typing import Any
 
 from rrap_core._plumbing.checks import as_float, shown
 from rrap_core.errors import InputError
-from rrap_lab.parts_lists.columns import Column, choosing
+from rrap_core.model.subsystem import CHECKS
+from rrap_lab.parts_lists.columns import Column
+from rrap_lab.parts_lists.doubts import choosing
 from rrap_lab.parts_lists.headings import AMOUNT_UNITS, CHANCES, KEYS, PRICES, SHARES, TIMES, letters
-from rrap_lab.parts_lists.layout import Row, Table
-from rrap_lab.parts_lists.numerals import Numeral, decimal_marks, read_measure
+from rrap_lab.parts_lists.notation import Notation, find_notation
+from rrap_lab.parts_lists.numerals import read_measure
+from rrap_lab.parts_lists.parts_list import PartsList, Row
 from rrap_lab.parts_lists.sheet import Formula, has_failed
-from rrap_lab.parts_lists.units import currencies, fits_in, hours_in
+from rrap_lab.parts_lists.units import currencies, fits_in, format_sign, hours_in
 
 TEXTS = ("name", "part", "part_number")
 WORDS = ("mix", "strategy", "switch_model")
@@ -23,12 +26,14 @@ YES = ("yes", "y", "true", "1", "x", "✓", "✔", "ja", "wahr", "oui", "vrai", 
 NO = ("no", "n", "false", "0", "nein", "falsch", "non", "faux", "falso")
 BLANKS = ("-", "--", "–", "—", "~", "n/a", "n.a.")
 
-_POINT_CURRENCIES = ("$", "us$", "usd", "£", "gbp", "¥", "₹")  # written with a decimal point
-_LOCALES = {"409": "usd", "1009": "cad", "C0C": "cad", "C09": "aud", "1409": "nzd", "80A": "mxn"}
-_LOCALES |= {"411": "jpy", "804": "cny", "406": "dkk", "414": "nok", "41D": "sek"}
 _COUNTS = ("required", "n_min", "n_max", "owned", "error_factor")
-_EXAMPLES = {**dict.fromkeys(CHANCES, "0.995 or 99.5%"), **dict.fromkeys(SHARES, "0.05 or 5%")}
-_EXAMPLES |= dict.fromkeys(_COUNTS, "2")
+_COUNT_SIGNS = ("x", "pc", "pcs", "ea", "off", "dnc")  # the last is KiBoM's "do not change"
+_EXAMPLES = {
+    **dict.fromkeys(CHANCES, "0.995 or 99.5%"),
+    **dict.fromkeys(SHARES, "0.05 or 5%"),
+    **dict.fromkeys(_COUNTS, "2"),
+}
+_TOO_LARGE_TO_CONVERT = 1e200
 
 
 def word(cell: Any) -> str:
@@ -40,21 +45,21 @@ def is_blank(cell: Any) -> bool:
     return cell is None or word(cell) in BLANKS
 
 
-def read_texts(table: Table) -> None:
+def read_texts(parts: PartsList) -> None:
     """Read the columns that hold no numbers."""
-    columns = {key: column.index for key, column in table.columns.items() if key in TEXTS + WORDS}
-    for (key, index), row in product(columns.items(), table.rows):
-        cell = row.cells[index]
-        if cell is None or (key != "name" and word(cell) in BLANKS):
+    keys = [key for key in parts.columns if key in TEXTS + WORDS]
+    for key, row in product(keys, parts.rows):
+        cell = row.cells[parts.columns[key].index]
+        if cell is None or (key != "name" and is_blank(cell)):
             continue
         if has_failed(cell):
-            row.faults[key] = _failed(cell, "text", key)
+            row.faults[key] = _failure(cell, "text", key)
         elif key == "mix" and word(cell) in YES + NO:
             row.values[key] = word(cell) in YES
         elif key in WORDS:
             row.values[key] = word(cell)
         else:
-            row.values[key] = _as_text(cell, table.sheet.formats.get((row.number, index), ""), key)
+            row.values[key] = _as_text(cell, parts.number_format(row, key), key)
 
 
 def _as_text(cell: Any, number_format: str, key: str) -> Any:
@@ -70,118 +75,64 @@ def _as_text(cell: Any, number_format: str, key: str) -> Any:
     return str(int(cell)) if number.is_integer() else f"{number:.15g}"
 
 
-def _failed(cell: str, kind: str, key: str) -> str:
+def _failure(cell: str, kind: str, key: str) -> str:
     if isinstance(cell, Formula):
-        cause = "the formula has no saved result, so open the workbook in a spreadsheet and save it"
+        cause = "the formula has no saved result, so open the workbook in a spreadsheet, recalculate and save"
     else:
         cause = "it is a spreadsheet's error value, so mend the formula or lookup that gave it"
     return f"{shown(str(cell))} is not {kind} for {key}; {cause}"
 
 
-def format_sign(table: Table, row: Row, column: Column) -> str:
-    """The text that a cell's format puts beside its number, such as `€` or `years`."""
-    section = table.sheet.formats.get((row.number, column.index), "").split(";")[0]
-    pieces = re.findall(r'[_*].|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|"([^"]*)"|\\(.)|([%$]|[^ -~])', section)
-    sign = "".join(map("".join, pieces)).strip(" \xa0()")
-    locale = re.search(r"\[\$[^\]-]+-0*(\w+)\]", section)  # tells one country's dollar from another's
-    code = _LOCALES.get(locale[1].upper()) if locale else None
-    return code if code and code in currencies(sign) else sign
-
-
-@dataclass
-class Notation:
-    """What the table's other numbers say of one such as `1,200`."""
-
-    marks: set[str]  # the decimal marks that it shows beyond doubt
-    price_marks: set[str]
-    has_whole_prices: bool
-    comma_delimited: bool
-    doubted: set[str] = field(default_factory=set)  # the keys whose point has had its notice
-
-
-def read_numbers(table: Table, hours: Fraction) -> Notation:
+def read_numbers(parts: PartsList, hours: Fraction) -> Notation:
     """Read the columns of numbers. Times are converted to a unit of so many hours."""
-    columns = {key: column.index for key, column in table.columns.items() if key not in TEXTS + WORDS}
-    cells = {(row, key): row.cells[i] for key, i in columns.items() for row in table.rows}
-    numerals = {
-        (row, key): read_measure(cell, grouped=key not in CHANCES + SHARES)
-        for (row, key), cell in cells.items()
-        if isinstance(cell, str)
-    }
-    notation = _notation(table, numerals)
-    for row, key in (place for place, cell in cells.items() if not is_blank(cell)):
+    columns = {key: column for key, column in parts.columns.items() if key not in TEXTS + WORDS}
+    numerals = {}
+    for key, column in columns.items():
+        texts = {row.cells[column.index] for row in parts.rows if isinstance(row.cells[column.index], str)}
+        read = {text: read_measure(text, grouped=key not in CHANCES + SHARES) for text in texts}
+        numerals[key] = {
+            text: found for text, found in read.items() if found.exact and _suits(found.sign, key)
+        }
+    notation = find_notation(numerals, columns, parts.sheet.delimiter)
+    for key, row in product(columns, parts.rows):
+        cell = row.cells[columns[key].index]
+        if is_blank(cell):
+            continue
         try:
-            number, sign = _number(table, row, key, numerals.get((row, key)), notation)
-            row.values[key] = _converted(number, sign, key, table.columns[key], hours)
-            row.written[key], row.signs[key] = number, sign
+            if isinstance(cell, str) and (numeral := numerals[key].get(cell)):
+                number, sign = notation.value(cell, numeral, key), numeral.sign
+            else:
+                number, sign = _untyped_number(cell, key, parts.number_format(row, key))
+            row.values[key] = _converted(number, sign, key, columns[key], hours)
+            row.written[key] = number
+            row.signs[key] = sign
         except InputError as error:
             row.faults[key] = str(error)
     return notation
 
 
-def _notation(table: Table, numerals: dict[tuple[Row, str], Numeral]) -> Notation:
-    sure = [key for key, column in table.columns.items() if column.is_basic]
-    marks = decimal_marks(numeral for (_, key), numeral in numerals.items() if key in sure)
-    marks = marks or decimal_marks(
-        numeral for (_, key), numeral in numerals.items() if _suits(numeral.sign, key)
-    )
-    prices = [numeral for (_, key), numeral in numerals.items() if key in PRICES]
-    comma_delimited = table.sheet.delimiter == ","
-    for (row, key), numeral in numerals.items():
-        if marks:
-            break
-        cell = row.cells[table.columns[key].index].strip()
-        leads = bool(currencies(numeral.sign)) and not cell[0].isdigit()
-        is_money = leads and (comma_delimited or numeral.sign.casefold() in _POINT_CURRENCIES)
-        is_hours = key.startswith("mtbf") and (hours_in(numeral.sign or table.columns[key].unit) or 1) == 1
-        is_life = comma_delimited and is_hours and re.match(r"\d\d+,|\d,000", cell)
-        if "," in cell and (is_money or is_life):  # $1,400 and "18,500" hours are not in thousandths
-            marks = {"."}
-    whole = any(len(numeral.values) == 2 and not _is_ambiguous(numeral) for numeral in prices)
-    return Notation(marks, decimal_marks(prices), whole, comma_delimited)
-
-
-def _is_ambiguous(numeral: Numeral) -> bool:
-    return len(set(numeral.values.values())) > 1
-
-
-def _number(table: Table, row: Row, key: str, numeral: Numeral | None, notation: Notation) -> tuple[Any, str]:
-    """A cell's number, and the currency or unit that comes with it."""
-    column = table.columns[key]
-    cell = row.cells[column.index]
-    if numeral is None:
-        sign = format_sign(table, row, column)
-        number_format = table.sheet.formats.get((row.number, column.index), "")
-        is_currency = re.search(r'\[\$[^\]-]|"[A-Z]{3} ?"', number_format)
-        return cell, sign if _suits(sign, key) or (key in PRICES and is_currency) else ""
+def _untyped_number(cell: Any, key: str, number_format: str) -> tuple[Any, str]:
+    """The number in a cell that is no numeral, and the currency or unit that comes with it."""
+    if key in TIMES and (seconds := _seconds(cell)) is not None:
+        return seconds, "s"
     if has_failed(cell):
-        raise InputError(_failed(cell, "a number", key))
-    if not numeral.values or not _suits(numeral.sign, key):
+        raise InputError(_failure(cell, "a number", key))
+    if math.isnan(as_float(cell)):
         example = _EXAMPLES.get(key, "2 or 1200.50")
-        raise InputError(f"{shown(cell)} is not a number for {key}; write one such as {example}")
-    number = settled(cell, numeral, notation)
-    if _is_ambiguous(numeral) and not (notation.marks or numeral.sign or key in notation.doubted):
-        is_hours = key.startswith("mtbf") and (hours_in(column.unit) or 1) == 1
-        if is_hours or (key == "price" and notation.has_whole_prices):
-            notation.doubted.add(key)
-            advice = "if the points in its column separate thousands, leave them out"
-            table.notice(f"read {shown(cell)} in row {row.number} as {shown(number)}; {advice}")
-    return number, numeral.sign
+        raise InputError(f"{shown(str(cell))} is not a number for {key}; write one such as {example}")
+    sign = format_sign(number_format)
+    is_currency = key in PRICES and re.search(r'\[\$[^\]-]|"[A-Z]{3} ?"', number_format)
+    return cell, sign if is_currency or _suits(sign, key) else ""
 
 
-def settled(cell: str, numeral: Numeral, notation: Notation) -> float:
-    """The value of a numeral under the table's decimal mark."""
-    if not _is_ambiguous(numeral):
-        return next(iter(numeral.values.values()))
-    marks = notation.marks or ({"."} if notation.comma_delimited and "." in cell else set())
-    groups_by_points = currencies(numeral.sign) and numeral.sign.casefold() not in _POINT_CURRENCIES
-    unlike_other_prices = not notation.price_marks and (notation.has_whole_prices or not notation.marks)
-    if len(marks) != 1 or (marks == {"."} and "." in cell and groups_by_points and unlike_other_prices):
-        small, large = map(shown, sorted(numeral.values.values()))
-        padded = re.sub(r"([.,]\d{3})", r"\g<1>0", cell)
-        found = f"{shown(cell)} is ambiguous, {large} or {small}, and the file does not settle it"
-        raise InputError(f"{found}; write {large}, or {padded} for the smaller")
-    return numeral.values[min(marks)]
+def _seconds(cell: Any) -> float | None:
+    """Those of a duration. As text it needs all three fields, since 36:00 may be hours or minutes."""
+    if isinstance(cell, datetime.timedelta):
+        return cell.total_seconds()
+    if clock := re.fullmatch(r"(\d{1,9}):([0-5]\d):([0-5]\d)", str(cell)):  # a datetime.time too
+        hours, minutes, seconds = map(int, clock.groups())
+        return (hours * 60 + minutes) * 60 + seconds
+    return None
 
 
 def _suits(sign: str, key: str) -> bool:
@@ -190,10 +141,12 @@ def _suits(sign: str, key: str) -> bool:
         return sign in ("", "%")
     if key in PRICES:
         return bool(currencies(sign))
-    if key in TIMES or key == "fit":
-        return bool(hours_in(sign) if key in TIMES else fits_in(sign))
+    if key in TIMES:
+        return bool(hours_in(sign))
+    if key == "fit":
+        return bool(fits_in(sign))
     if key in _COUNTS:
-        return letters(sign) in ("x", "pc", "pcs", "ea", "off", "dnc")  # KiBoM's "do not change"
+        return letters(sign) in _COUNT_SIGNS
     if key in ("volume", "weight"):
         return bool(AMOUNT_UNITS.fullmatch(sign.casefold()))
     return key not in KEYS and sign.isalpha()
@@ -204,33 +157,49 @@ def _converted(number: Any, sign: str, key: str, column: Column, hours: Fraction
     if key in TIMES:
         factor = (hours_in(sign or column.unit) or hours) / hours
     elif key == "fit":
-        is_fit = column.is_chosen or re.search(r"\bfits?\b", column.heading.casefold().replace("_", " "))
-        unit = fits_in(sign) or fits_in(column.unit) or (Fraction(1) if is_fit else None)
-        if not unit:
-            units = "Failure rate (FIT), (per hour), (per million hours) or (per year)"
-            advice = f"head it {units}; {choosing('fit', column.heading)} reads it in FIT"
-            raise InputError(f"the unit of this failure rate is not known; {advice}")
-        factor = unit
+        factor = fits_in(sign) or fits_in(column.unit) or _fit_by_heading(column)
     elif sign != "%" and (key in SHARES or (key in CHANCES and as_float(number) > 1)):
         in_percent = "%" in column.heading or column.unit in ("percent", "pct", "in percent")
         factor = Fraction(1, 100 if in_percent else 1)
-    if factor == 1 or not abs(as_float(number)) < 1e200:
+    if factor == 1 or not abs(as_float(number)) < _TOO_LARGE_TO_CONVERT:
         return number
     return float(Fraction(repr(as_float(number))) * factor)  # in decimal, so that 99.5% is exactly 0.995
 
 
-def unused_numbers(table: Table, index: int, notation: Notation) -> dict[Row, float]:
+def _fit_by_heading(column: Column) -> Fraction:
+    if column.is_chosen or re.search(r"\bfits?\b", column.heading.casefold().replace("_", " ")):
+        return Fraction(1)
+    units = "Failure rate (FIT), (per hour), (per million hours) or (per year)"
+    advice = f"head it {units}; {choosing('fit', column.heading)} reads it in FIT"
+    raise InputError(f"the unit of this failure rate is not known; {advice}")
+
+
+def check_values(parts: PartsList) -> None:
+    """Turn into faults the values that the model would refuse, so that all are told at once."""
+    keys = [key for key in parts.columns if key in CHECKS and key != "name"]
+    for key, row in product(keys, parts.rows):
+        try:
+            if key in row.values:
+                CHECKS[key](key, row.values[key])
+        except InputError as error:
+            row.forget(key)
+            row.faults[key] = str(error)
+
+
+def amounts_in(parts: PartsList, index: int, notation: Notation) -> dict[Row, float]:
     """The amounts in a column that is not read. There are none unless every filled cell is one."""
-    numbers, signs = {}, set()
-    for row in table.rows:
+    amounts = {}
+    signs = set()
+    for row in parts.rows:
         cell = row.cells[index]
-        if (row.number, index) in table.sheet.zero_formulas and not table.sheet.calculated:
+        if is_blank(cell):
+            continue
+        numeral = read_measure(cell if isinstance(cell, str) else f"{as_float(cell):.17e}")
+        if not numeral.exact:
             return {}
-        if not is_blank(cell):
-            numeral = read_measure(cell if isinstance(cell, str) else f"{as_float(cell):.17e}")
-            try:
-                numbers[row] = settled(cell, numeral, notation) if numeral.values else math.nan
-            except InputError:
-                return {}
-            signs.add(numeral.sign)
-    return numbers if len(signs) == 1 and all(0 <= number < 1e100 for number in numbers.values()) else {}
+        try:
+            amounts[row] = notation.value(cell, numeral)
+        except InputError:
+            return {}
+        signs.add(numeral.sign)
+    return amounts if len(signs) == 1 and all(0 <= amount < math.inf for amount in amounts.values()) else {}

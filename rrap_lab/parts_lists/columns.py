@@ -2,8 +2,6 @@
 
 import difflib
 import math
-import re
-import shlex
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,10 +9,15 @@ from typing import Any
 from rrap_core._plumbing.checks import as_float, shown
 from rrap_core.errors import InputError, unknown
 from rrap_lab.parts_lists.designators import holds_designators
+from rrap_lab.parts_lists.doubts import choosing
 from rrap_lab.parts_lists.headings import BASIC_KEYS, KEYS, LIVES, Heading, is_heading, letters, read_heading
 from rrap_lab.parts_lists.numerals import read_measure
 from rrap_lab.parts_lists.sheet import listed
 from rrap_lab.parts_lists.units import fits_in
+
+_OTHER_WORDS = ("height", "eight", "repairability", "readability", "liability", "owner")  # and so no slips
+_SHORT_KEY = 5  # letters, of which a slip keeps the first
+_ALIKE = 0.85  # the share of its letters that a key keeps through two slips
 
 
 @dataclass
@@ -67,16 +70,12 @@ def choose_columns(
             is_alias = free[i].rank > 0
             is_basic = key in BASIC_KEYS and not is_alias
             columns[key] = Column(i, header[i], free[i].unit, is_alias, is_basic=is_basic)
-    for i, cell in enumerate(header):
-        if "designator" not in choices and holds_designators(letters(read_heading(cell).spelling), cells[i]):
-            columns.setdefault("designator", Column(i, cell, ""))
+    if "designator" not in choices:
+        _find_designators(columns, header, cells)
     if choices.get("alpha") == "" and "beta" not in choices:  # it is the other half of the cost law
         columns.pop("beta", None)
     _settle_names(columns, cells)
     _settle_weibull(columns, header, free)
-    for i, heading in free.items():
-        if not heading.key and any(map(is_number, cells[i])):
-            _refuse_slip(header[i], heading.spelling, columns)
     _refuse_incomplete(columns, header)
     return dict(sorted(columns.items(), key=lambda item: item[1].index))
 
@@ -85,11 +84,16 @@ def is_number(cell: Any) -> bool:
     return bool(read_measure(cell).values) if isinstance(cell, str) else not math.isnan(as_float(cell))
 
 
+def columns_headed(typed: str, header: list[Any]) -> list[int]:
+    """The columns that a user means by a heading: those spelt just so, or else those spelt alike."""
+    exact = [i for i, cell in enumerate(header) if cell is not None and str(cell) == typed]
+    return exact or [i for i, cell in enumerate(header) if is_heading(cell, typed)]
+
+
 def _chosen(header: list[Any], choices: Mapping[str, str]) -> dict[str, Column]:
     columns = {}
     for key, typed in choices.items():
-        found = [i for i, cell in enumerate(header) if typed and str(cell) == typed]
-        found = found or [i for i, cell in enumerate(header) if typed and is_heading(cell, typed)]
+        found = columns_headed(typed, header) if typed else []
         if typed and not found:
             raise InputError(unknown(f"column for {key}", typed, map(str, filter(None, header))))
         _refuse_twins(key, [header[i] for i in found])
@@ -99,6 +103,16 @@ def _chosen(header: list[Any], choices: Mapping[str, str]) -> dict[str, Column]:
             key = "fit" if key == "mtbf" and is_rate else key
             columns[key] = Column(i, str(header[i]), heading.unit, is_alias=True, is_chosen=True)
     return columns
+
+
+def _find_designators(columns: dict[str, Column], header: list[Any], cells: list[list[Any]]) -> None:
+    spellings = [letters(read_heading(cell).spelling) for cell in header]
+    for i, spelling in enumerate(spellings):
+        if holds_designators(spelling, cells[i]):
+            columns.setdefault("designator", Column(i, header[i], ""))
+    is_eagle = {"value", "device", "package"} <= set(spellings)  # which calls a designator a part
+    if is_eagle and "designator" not in columns and "part" in columns and not columns["part"].is_chosen:
+        columns["designator"] = columns.pop("part")
 
 
 def _refuse_twins(key: str, headings: list[Any]) -> None:
@@ -150,18 +164,11 @@ def is_slip(spelling: str, key: str) -> bool:
     """Whether it is the key mistyped, and not another word, as `value` is beside `volume`."""
     matcher = difflib.SequenceMatcher(None, spelling, key)
     edits = sum(max(j - i, n - m) for change, i, j, m, n in matcher.get_opcodes() if change != "equal")
-    if edits > 2 or spelling in ("height", "eight", "repairability", "readability", "liability", "owner"):
+    if edits > 2 or spelling in _OTHER_WORDS:
         return False
-    one_letter = edits == 1 and (len(key) > 5 or spelling[:1] == key[:1])
-    return one_letter or sorted(spelling) == sorted(key) or (edits == 2 and matcher.ratio() > 0.85)
-
-
-def _refuse_slip(heading: object, spelling: str, columns: dict[str, Column]) -> None:
-    """A limit or a bound would be lost without a word, so a mistyped basic key is not just ignored."""
-    for key in BASIC_KEYS:
-        if key not in columns and (key != "beta" or "alpha" in columns) and is_slip(spelling, key):
-            advice = f"did you mean {key!r}? If not, give it a name less like that"
-            raise InputError(f"unknown column {heading!r}; {advice}")
+    if edits == 1:
+        return len(key) > _SHORT_KEY or spelling[:1] == key[:1]
+    return sorted(spelling) == sorted(key) or matcher.ratio() > _ALIKE
 
 
 def _refuse_incomplete(columns: dict[str, Column], header: list[Any]) -> None:
@@ -175,15 +182,6 @@ def _refuse_incomplete(columns: dict[str, Column], header: list[Any]) -> None:
         example = choosing(lacking[0], slips[0] if slips else "HEADING")
         guess = f" (for {slips[0]!r}, did you mean {lacking[0]!r}?)" if slips else ""
         raise InputError(
-            f"the header must have {wanted}, but it has {listed(headings, 20)}{guess}; {advice}, as with "
-            f"{example}, or in Python columns={{{lacking[0]!r}: ...}}"
+            f"the header must have {wanted}, but it has {listed(headings, 20)}{guess}; "
+            f"{advice}, as with {example}"
         )
-
-
-def choosing(key: str, heading: object) -> str:
-    """The flag that reads a column as a key."""
-    choice = " ".join(f"{key}={heading}".split())
-    is_plain = not re.search(r'["`!\\]|\$[^)\] ]', choice)  # then double quotes do, in Windows too
-    if is_plain and re.search(r"[^\w=]", choice):
-        return f'--column "{choice}"'
-    return f"--column {shlex.quote(choice)}"

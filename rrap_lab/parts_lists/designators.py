@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from rrap_core.model.subsystem import MAX_UNITS
 
-_ONE = re.compile(r"[-=+]?[^\W\d]+-?(\d[\w.]*|\?)")  # R1, U2A, P-101B, -K1, R1_CH2, and R? before numbering
+_ONE = re.compile(r"[-=+]?[^\W\d]+[-$]?(\d[\w.]*|\?)")  # R1, U2A, P-101B, -K1, R1_CH2, U$3, and R?
 _DASH = re.compile(r"(?<=\d)(?: ?(?:[–—~:…]|\.{2,3}) ?|-| - | to | thru | through )(?=[^\W\d]*-?\d)")
 _RANGE = re.compile(r"(\D+)(\d{1,6})…\1?(\d{1,6})")
 
@@ -32,6 +32,14 @@ def read_designators(text: str) -> tuple[str, ...]:
         if len(places) > MAX_UNITS:  # the model will refuse so many
             break
     return tuple(places)
+
+
+def lists_designators(cell: object) -> bool:
+    """Whether a text that may be anything is several designators of one kind, as `C1, C2` or `R1-R4`."""
+    if not isinstance(cell, str) or not re.match(r"[A-Z]{1,3}-?\d{1,3}[A-Z]?\W+[A-Z]", cell):
+        return False
+    places = read_designators(cell)
+    return len(places) > 1 and len({re.split(r"\d", place)[0] for place in places}) == 1
 
 
 def holds_designators(heading: str, cells: list[object]) -> bool:

@@ -5,10 +5,9 @@ from collections.abc import Mapping
 import pandas as pd
 
 from rrap_core._plumbing.checks import shown
-from rrap_core._plumbing.messages import notice
 from rrap_core.errors import InputError
 from rrap_lab.parts_lists.headings import is_heading, read_heading
-from rrap_lab.parts_lists.sheet import Sheet, listed, tidy
+from rrap_lab.parts_lists.sheet import Sheet, count_filled, listed, tidy
 
 
 def read_frame(frame: object, choices: Mapping[str, str]) -> Sheet:
@@ -28,8 +27,9 @@ def read_frame(frame: object, choices: Mapping[str, str]) -> Sheet:
             for label, row in zip(labels, rows, strict=True):
                 row.insert(0, None if pd.isna(label) else label)
     grid = [(label, list(map(tidy, row))) for label, row in zip(frame.index, rows, strict=True)]
-    if empty := [label for label, cells in grid if all(cell is None for cell in cells)]:
-        cause = "pandas reads an error value such as #N/A as empty, so check that no part was lost"
-        notice(f"the DataFrame: left out the empty row {listed(empty)}; {cause}")
-    filled = [(label, cells) for label, cells in grid if any(cell is not None for cell in cells)]
+    if empty := [label for label, cells in zip(frame.index, rows, strict=True) if not count_filled(cells)]:
+        cause = "pandas reads an error value such as #N/A as empty, so a part may have been lost"
+        advice = 'if none was, use frame.dropna(how="all")'
+        raise InputError(f"the DataFrame, row {listed(empty)}: it is empty; {cause}; {advice}")
+    filled = [(label, cells) for label, cells in grid if count_filled(cells)]
     return Sheet("the DataFrame", [("of headings", list(map(tidy, header))), *filled])

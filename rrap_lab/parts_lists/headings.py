@@ -3,10 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
-from rrap_lab.parts_lists.sheet import Likeness
+from rrap_lab.parts_lists.sheet import Likeness, Sought
 from rrap_lab.parts_lists.units import currencies, fits_in, hours_in, with_carets
 
 # A column that has one of these for its heading must be that key.
@@ -18,10 +18,11 @@ BASIC_KEYS = (
 FURTHER_KEYS = (
     *("part", "part_number", "mix", "fit", "weibull_scale", "weibull_shape", "erlang_stages"),
     *("strategy", "dormant", "switch", "switch_model", "common_cause", "mttr", "owned", "error_factor"),
+    "mission_time",  # of the whole problem
 )
 KEYS = BASIC_KEYS + FURTHER_KEYS
 LIVES = ("mtbf", "reliability", "fit", "weibull_scale", "alpha")
-TIMES = ("mtbf", "mtbf_2", "weibull_scale", "mttr")
+TIMES = ("mtbf", "mtbf_2", "weibull_scale", "mttr", "mission_time")
 PRICES = ("price", "price_2", "alpha")
 CHANCES = ("reliability", "reliability_2", "r_min", "r_max", "switch")
 SHARES = ("dormant", "common_cause")
@@ -41,6 +42,7 @@ ALIASES = {  # the likelier first
     "mtbf": "mttf, mean time between failures, mean time between failure, mean time to failure",
     "fit": "fits, fit rate, fpmh, failure rate, fail rate, failures, hazard rate, lambda, λ, failure rate λ",
     "weight": "mass",
+    "mission_time": "mission, mission duration, mission length",
     "mttr": "mean time to repair, repair time",
     "common_cause": "ccf, ccf beta, ccf β, beta ccf, beta factor, β factor, ccf factor, ccf beta factor, "
     "common cause factor, common cause beta, common cause failure",
@@ -54,6 +56,7 @@ _USUAL: dict[str, tuple[str | None, int]] = {
     for rank, alias in enumerate([key.replace("_", ""), *ALIASES.get(key, "").split(", ")], 1)
     if alias
 }
+_LONGEST_HEADING = 100
 _FILLERS = re.compile(r"^unit\b|\b(per (unit|piece|pc|each|ea)|each|ea|predicted|rated|nominal)\b")
 _LAST_UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]$|%$")
 _ANY_UNIT = re.compile(r"[(\[](.*)[)\]]")
@@ -75,7 +78,9 @@ def letters(text: object) -> str:
 
 
 def read_heading(cell: object) -> Heading:
-    return _read_heading(cell[:100]) if isinstance(cell, str) else Heading(None, 0, "", str(cell))
+    if not isinstance(cell, str):
+        return Heading(None, 0, "", str(cell))
+    return _read_heading(cell[:_LONGEST_HEADING])
 
 
 @lru_cache(maxsize=4096)
@@ -84,13 +89,14 @@ def _read_heading(cell: str) -> Heading:
     last = _LAST_UNIT.search(text)
     unit = last[0].strip("()[] ") if last else ""
     spelling = re.sub(r"[\s_-]+", "_", _LAST_UNIT.sub("", text).strip(" #*:'"))
-    key, rank = _OWN.get(spelling.replace("_", "")), 0
+    key = _OWN.get(spelling.replace("_", ""))
+    rank = 0
     if key is None or (key == "part" and "#" in text):
         key, rank, unit = _alias(text.replace("#", " no "))
     if key in ("reliability", "mtbf") and _is_rate(unit, key):
-        key, rank = "fit", rank + 1
-    elif key == "reliability" and re.match(r"mt[bt]f", unit):
-        key, rank, unit = "mtbf", rank + 1, unit[4:].strip(" ,")
+        return Heading("fit", rank + 1, unit, spelling)
+    if key == "reliability" and (life := re.match(r"mt[bt]f[ ,]*(.*)", unit)):
+        return Heading("mtbf", rank + 1, life[1], spelling)
     return Heading(key, rank, "fpmh" if not unit and "fpmh" in text else unit, spelling)
 
 
@@ -138,8 +144,12 @@ def is_heading(cell: object, heading: str) -> bool:
     return cell is not None and typed in (written, _LAST_UNIT.sub("", written))
 
 
-def header_likeness(cells: list[Any], columns: Mapping[str, str]) -> Likeness:
-    """How much a row looks like the header of a parts list. `columns` has the headings that the user gave."""
+def sought_parts_list(choices: Mapping[str, str]) -> Sought:
+    """What is looked for in a file, given the headings that the user named."""
+    return Sought(partial(_likeness, columns=choices))
+
+
+def _likeness(cells: list[Any], columns: Mapping[str, str]) -> Likeness:
     headings = [read_heading(cell) for cell in cells if isinstance(cell, str) and not cell[0].isdigit()]
     given = {key for key, typed in columns.items() if typed and any(is_heading(c, typed) for c in cells)}
     keys = {heading.key for heading in headings if heading.key} | given

@@ -17,6 +17,7 @@ SETTINGS = {
     "n_max": "count",
     "mix": "flag",
 }
+_LONGEST = 100  # a longer text is no number
 _POWER = re.compile(r"(?:(?<=\d) ?[x×*·⋅] ?10|(?<![\d.,' ])10)\^([-+]?\d+)", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"([-+]?[\d.,' ]*\d(?:[eE][-+]?\d+)?) *([^\d.,' ^].*)")
 _PARTS = re.compile(
@@ -71,7 +72,7 @@ def _plain(text: str) -> str:
 def read_numeral(text: str, *, grouped: bool = True) -> Numeral:
     """No values if the text is no number. Unless `grouped`, it cannot have thousands."""
     plain = _plain(text)
-    parts = _PARTS.fullmatch(plain) if len(plain) < 100 else None
+    parts = _PARTS.fullmatch(plain) if len(plain) < _LONGEST else None
     if not parts:
         return Numeral({}, "")
     minus, prefix, late_minus, digits, exponent, suffix = (part.strip() for part in parts.groups(""))
@@ -82,7 +83,8 @@ def read_numeral(text: str, *, grouped: bool = True) -> Numeral:
     for mark, form in _FORMS.items():
         found = form.fullmatch(digits)
         if found and ((grouped and not exponent) or not found["gap"]):
-            whole, decimals = re.sub(r"\D", "", found[1]), found["decimals"] or ""
+            whole = re.sub(r"\D", "", found[1])
+            decimals = found["decimals"] or ""
             if whole or decimals:
                 power = int(exponent or 0) - (2 if sign == "%" else 0)
                 values[mark] = Decimal(f"{minus}{late_minus}{whole}.{decimals}e{power}")
@@ -92,7 +94,7 @@ def read_numeral(text: str, *, grouped: bool = True) -> Numeral:
 def read_measure(text: str, *, grouped: bool = True) -> Numeral:
     """As `read_numeral`, but any text after the number, such as `kg`, is its sign."""
     numeral = read_numeral(text, grouped=grouped)
-    parts = None if numeral.values or len(text) >= 100 else _WITH_UNIT.fullmatch(_plain(text))
+    parts = None if numeral.values or len(text) >= _LONGEST else _WITH_UNIT.fullmatch(_plain(text))
     if not parts:
         return numeral
     return Numeral(read_numeral(parts[1], grouped=grouped).exact, parts[2])

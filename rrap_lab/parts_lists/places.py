@@ -1,136 +1,208 @@
-"""Which subsystem each row is for, what it is called, and how many units its designators ask for."""
+"""Which subsystem each row is for, what it is called, and how many units it asks for."""
 
-import math
 import re
 import unicodedata
-from collections import Counter, defaultdict
+from collections import defaultdict
+from collections.abc import Mapping
 from typing import Any
 
 from rrap_core._plumbing.checks import MAX_NAME
 from rrap_lab.parts_lists.cells import BLANKS, word
-from rrap_lab.parts_lists.columns import choosing
-from rrap_lab.parts_lists.designators import read_designators
+from rrap_lab.parts_lists.designators import lists_designators, read_designators
+from rrap_lab.parts_lists.doubts import choosing, ignoring
 from rrap_lab.parts_lists.headings import LIVES, letters
-from rrap_lab.parts_lists.layout import Row, Table
-from rrap_lab.parts_lists.sheet import Clipped, listed
+from rrap_lab.parts_lists.parts_list import PartsList, Row
+from rrap_lab.parts_lists.sheet import Clipped, count_filled, listed
 
 _DITTOS = ('"', "''", "”", "〃", "ditto")
 _MODES = re.compile(r"(fail|failure|fault)(mode|mechanism|type)|modeoffailure|ausfallart|modededéfaillance")
+_BILL_HEADINGS = ("value", "footprint")  # which a bill of materials has, and a catalogue does not
+_LONGEST_NAME = MAX_NAME - 20  # leaves room for " row 12"
 
 
-def find_places(table: Table) -> None:
-    """Read the designators. In a catalogue, a name or a designator left blank is the one above it."""
-    column, filled, above = table.designators, [], None
-    for row in table.rows:
-        cell = row.cells[column.index] if column else None
+def mark_structure(parts: PartsList, settings: Mapping[str, Any]) -> None:
+    """Mark the rows that the structure names."""
+    structure = " ".join(str(settings.get(form) or "") for form in ("structure", "paths", "edges"))
+    for row in parts.rows:
+        name = str(row.values.get("name", ""))
+        if name and name in structure:
+            row.is_in_structure = bool(
+                re.search(rf"""(^|[(,'"])\s*{re.escape(name)}\s*($|[),'"])""", structure)
+            )
+
+
+def find_places(parts: PartsList) -> None:
+    """Read the designators, and give a part with no name that of the row above."""
+    above = None
+    is_under_heading = False
+    for row in parts.rows:
+        cell = row.cells[parts.designators.index] if parts.designators else None
         if cell is not None and word(cell) not in (*_DITTOS, *BLANKS):
             row.designators = read_designators(cell.whole if isinstance(cell, Clipped) else str(cell))
             row.place = ", ".join(sorted(row.designators)) or str(cell)
-        name = word(row.values.get("name", "-"))
+        if word(row.values.get("name", "-")) not in (*_DITTOS, *BLANKS):
+            is_under_heading = count_filled(row.cells) == 1
         if above and row.has("part") and "name" not in row.faults:
-            if name in _DITTOS or (name in BLANKS and row.place in ("", above.place)):
-                row.values["name"] = above.values["name"]
-                filled.append(row)
-            if row.values.get("name") == above.values["name"]:
-                row.place = row.place or above.place
-        is_heading = sum(cell is not None for cell in row.cells) == 1
-        above = row if "name" in row.values and (row.has("part") or is_heading) else None
-    _report_filled(table, filled)
+            _continue_from(above, row, is_under_heading)
+        is_continued = "name" in row.values and (row.has("part") or is_under_heading)
+        above = row if is_continued else None
 
 
-def _report_filled(table: Table, filled: list[Row]) -> None:
-    names = table.columns["name"]
-    is_description = "desc" in letters(names.heading)
-    for row in filled:
-        if is_description and row.has("required") and not row.place and row.cells[names.index] is None:
-            doubt = "it has a quantity but no description, so it may be a part of its own or an alternative"
-            raise table.error(row, "name", f"{doubt}; describe it, or repeat the description above")
-    if filled:
-        found = f"the name is blank in {table.named(filled)}, so each is one more part for the name above"
-        table.notice(f"{found}; give a row a name if it is needed as well")
+def _continue_from(above: Row, row: Row, is_under_heading: bool) -> None:
+    name = word(row.values.get("name", "-"))
+    is_nameless = name in BLANKS and row.place in ("", above.place)
+    if is_nameless and not (row.place or is_under_heading or above.is_in_structure):
+        doubt = "it is blank, so this may be an alternative to the part above, or be needed as well"
+        row.faults["name"] = f"{doubt}; repeat the name above, or give the row its own"
+    if is_nameless or name in _DITTOS:
+        row.values["name"] = above.values["name"]
+    if row.values.get("name") == above.values["name"]:
+        row.place = row.place or above.place
+        row.is_in_structure = above.is_in_structure
 
 
-def count_designators(table: Table) -> None:
+def count_designators(parts: PartsList) -> None:
     """With no quantity, a list or range of designators gives it."""
-    given = {(row.values.get("name"), row.place) for row in table.rows if row.has("required")}
-    rows = [row for row in table.rows if row.designators and (row.values.get("name"), row.place) not in given]
-    for row in rows:
-        row.values["required"] = len(row.designators)
-    if several := [row for row in rows if len(row.designators) > 1]:
-        found = f"counted the designators in {table.named(several)} as required (that many units must work)"
-        table.notice(f"{found}; give a quantity where that is wrong")
+    given = {(row.values.get("name"), row.place) for row in parts.rows if row.has("required")}
+    for row in parts.rows:
+        if row.designators and (row.values.get("name"), row.place) not in given:
+            row.values["required"] = len(row.designators)
 
 
-def refuse_failure_modes(table: Table) -> None:
+def check_failure_modes(parts: PartsList) -> None:
     """A rate on a mode's row may be the part's, or the mode's share of it."""
     modes = [
         i
-        for i, heading in enumerate(table.header)
-        if _MODES.search(letters(heading)) or {"open", "short"} <= {word(row.cells[i]) for row in table.rows}
+        for i, heading in enumerate(parts.header)
+        if _MODES.search(letters(heading)) or {"open", "short"} <= {word(row.cells[i]) for row in parts.rows}
     ]
+    parts.settled.update(modes)
     first: dict[tuple[Any, ...], Row] = {}
     part: tuple[Any, ...] = ()
-    for row in table.rows:
+    for row in parts.rows:
         if row.has(*LIVES) and any(row.cells[i] is not None for i in modes):
             labels = (row.place or None, *map(row.values.get, ("name", "part", "part_number")))
             part = labels if any(labels) else part
             other = first.setdefault(part, row)
             if any(row.cells[i] != other.cells[i] for i in modes):
-                found = f"this and {table.named([other])} are failure modes of one part"
                 advice = "keep one row for each part, with a name of its own and its whole failure rate"
-                raise table.error(row, None, f"{found}; {advice}")
+                parts.doubts.add(f"this and row {other} are failure modes of one part; {advice}", row.number)
+                parts.leave_out([row])
 
 
-def settle_names(table: Table) -> None:
+def settle_names(parts: PartsList) -> None:
     """Lines of a bill of materials may share a description, or have none, and are still different parts."""
-    is_alias = table.columns["name"].is_alias
+    is_alias = parts.columns["name"].is_alias
     namesakes: dict[str, list[Row]] = defaultdict(list)
-    for row in table.rows:
+    for row in parts.rows:
         name = row.values.get("name")
         if (is_alias or row.place) and name in (None, "~"):
             name = row.values.get("part_number") or (row.place and row.values.get("part", row.place))
-        if name and isinstance(name, str):
-            name = unicodedata.normalize("NFC", name)
-            row.values["name"] = " ".join(name.split())[: MAX_NAME - 20].strip() if is_alias else name
+        if not name:
+            row.faults.setdefault("name", "the name is missing")
+        elif isinstance(name, str) and "name" not in row.faults:
+            name = " ".join(unicodedata.normalize("NFC", name).split())
+            row.values["name"] = name[:_LONGEST_NAME].strip() if is_alias else name
             namesakes[row.values["name"]].append(row)
-    apart, alternatives, twins = [], [], []
+    _check_spellings(parts, namesakes)
     for name, rows in namesakes.items():
-        if len({row.place for row in rows}) > 1:
-            apart += rows
-            numbers: dict[object, Any] = {}
-            for row in rows:  # only labelled parts for one place stay together
-                number = numbers.setdefault(row.place if row.has("part") else row, row.number)
-                row.values["name"] = f"{name[: MAX_NAME - 20]} row {number}"
-        elif is_alias and len(rows) > 1 and any(row.has("part") for row in rows):
-            alternatives += rows
-        elif is_alias and len(rows) > 1:
-            twins += rows
-            for row in rows:
-                row.values["name"] = f"{name} row {row.number}"
-    if apart:
-        found = f"{table.named(apart)} shared a name, but different designators are different places"
-        advice = f"give the rows one designator and each a part, or use {choosing('designator', '')}"
-        table.notice(f"{found}; if they are alternatives, {advice}")
-    if alternatives:
-        found = f"{table.named(alternatives)} share names and differ in {table.columns['part'].heading!r}"
-        table.notice(f"{found}, so they are alternatives; if each is needed, use {choosing('part', '')}")
-    if twins:
-        found = f"{table.named(twins)} shared a name, and each is now a subsystem of its own"
-        advice = f"label them in a column headed part, or name theirs with {choosing('part', 'HEADING')}"
-        table.notice(f"{found}; if they are alternatives, {advice}")
+        if len(rows) > 1:
+            _settle_namesakes(parts, name, rows)
 
 
-def report_designators(table: Table) -> None:
-    """Notices of designators that do not agree with the rest of the table."""
-    counted = {row.place for row in table.rows if row.has("required")}
-    if rows := [row for row in table.rows if row.place not in counted and re.search(r"\d\W+\w", row.place)]:
-        table.notice(f"could not count the designators in {table.named(rows)}; give a quantity, or it is 1")
-    quantity = table.columns.get("required")
-    rows = [row for row in table.rows if row.values.get("required", math.inf) < len(row.designators)]
-    if rows and quantity and quantity.is_alias:
-        table.notice(f"there are more designators in {table.named(rows)} than the quantity, which is used")
-    pairs = {(place, row.values.get("name")) for row in table.rows for place in row.designators}
-    counts = Counter(place for place, _ in pairs if not place.endswith("?"))
-    if shared := sorted(place for place in counts if counts[place] > 1):
-        found = f"several rows have the designator {listed(shared)}, and each row is read as needed"
-        table.notice(f"{found}; delete any that is not")
+def _check_spellings(parts: PartsList, namesakes: Mapping[str, list[Row]]) -> None:
+    spellings: dict[str, list[Row]] = defaultdict(list)
+    for name, (row, *_) in namesakes.items():
+        if row.has("part") and not row.place and not row.is_in_structure:
+            spellings["".join(word(name).split()).rstrip(".")].append(row)
+    for rows in spellings.values():
+        if len(rows) > 1:
+            advice = "spell them alike if they are one subsystem, or else less alike"
+            parts.doubts.add(f"the names differ only in case or spacing; {advice}", *rows)
+
+
+def _settle_namesakes(parts: PartsList, name: str, rows: list[Row]) -> None:
+    """Rows of one name are alternatives, or are all needed. Then each gets a name of its own."""
+    has_labels = any(row.has("part") for row in rows)
+    all_are_needed = parts.choices.get("part") == ""
+    if len({row.place for row in rows}) > 1:
+        if has_labels and _is_catalogue(parts) and parts.designators and not parts.designators.is_chosen:
+            heading = parts.designators.heading
+            advice = f"if they are alternatives, use {ignoring(heading)}"
+            advice += f"; if each is needed, use {choosing('designator', heading)}"
+            parts.doubts.add(f"they share a name, but have different designators; {advice}", *rows)
+        numbers: dict[object, Any] = {}
+        for row in rows:  # only labelled parts for one place stay together
+            number = numbers.setdefault(row.place if row.has("part") else row, row.number)
+            row.values["name"] = f"{name[:_LONGEST_NAME]} row {number}"
+    elif has_labels:
+        labels = parts.columns["part"]
+        if not (_is_catalogue(parts) or labels.is_chosen or rows[0].place or rows[0].is_in_structure):
+            advice = f"if they are alternatives, use {choosing('part', labels.heading)}"
+            advice += f"; if each is needed, use {choosing('part', '')}"
+            parts.doubts.add(f"they share a name, and differ in {labels.heading!r}; {advice}", *rows)
+    elif parts.columns["name"].is_alias or all_are_needed:
+        if not (all(row.has("required") for row in rows) or all_are_needed):
+            advice = "if they are alternatives, put the name under name, and a label under part"
+            advice += f"; if each is needed, use {choosing('part', '')}"
+            parts.doubts.add(f"they share a name; {advice}", *rows)
+        for row in rows:
+            row.values["name"] = f"{name[:_LONGEST_NAME]} row {row.number}"
+    else:
+        advice = "each subsystem needs its own, and alternatives for one subsystem each need a part"
+        for row in rows[1:]:
+            row.faults["name"] = f"this name is repeated; {advice}"
+
+
+def _is_catalogue(parts: PartsList) -> bool:
+    """Whether the headings are those of parts on offer, and not those of a bill of materials."""
+    names = parts.columns["name"]
+    names_subsystems = not names.is_alias or names.is_chosen or "subsystem" in letters(names.heading)
+    quantity = parts.columns.get("required")
+    has_quantity = quantity and quantity.is_alias and not quantity.is_chosen
+    is_bill = has_quantity or any(letters(heading) in _BILL_HEADINGS for heading in parts.header)
+    return names_subsystems and not is_bill
+
+
+def check_quantities(parts: PartsList) -> None:
+    """Each subsystem's quantity must be sure."""
+    quantity = parts.columns.get("required")
+    counted = {row.values.get("name") for row in parts.rows if row.has("required")}
+    for row in parts.rows:
+        count = len(row.designators)
+        disagrees = count > 1 and row.values.get("required", count) != count
+        if row.values.get("name") not in counted:
+            _check_uncounted(parts, row)
+        elif disagrees and quantity and quantity.is_alias and not quantity.is_chosen:
+            advice = f"mend one, or use {choosing('required', quantity.heading)} to trust the quantity"
+            row.faults["required"] = f"the number of designators is not the quantity; {advice}"
+
+
+def check_shared_places(parts: PartsList) -> None:
+    fillers: dict[str, dict[object, Row]] = defaultdict(dict)
+    for row in parts.rows:
+        for place in row.designators:
+            fillers[place].setdefault(row.values.get("name"), row)
+    shared: dict[tuple[Row, ...], list[str]] = defaultdict(list)
+    for place, rows in fillers.items():
+        if len(rows) > 1 and not place.endswith("?"):
+            shared[tuple(rows.values())].append(place)
+    for sharers, places in shared.items():
+        advice = "delete the row that is not needed, or give each its own"
+        parts.doubts.add(f"they share the designator {listed(places)}; {advice}", *sharers)
+
+
+def _check_uncounted(parts: PartsList, row: Row) -> None:
+    """With no quantity a row is for one unit, unless something says that it may be for more or for none."""
+    quantity = parts.columns.get("required")
+    if quantity and quantity.is_alias:
+        row.faults["required"] = "it is blank; give the quantity, with 0 for a part that is not fitted"
+    elif re.search(r"\d\W+\w", row.place):
+        row.faults["required"] = "its designators cannot be counted; give their number in a column headed Qty"
+    for key in ("name", "part"):
+        if lists_designators(row.values.get(key)) and not (row.place or parts.columns[key].is_chosen):
+            heading = parts.columns[key].heading
+            advice = (
+                f"give a quantity in a column headed Qty, or use {choosing(key, heading)} if it is one part"
+            )
+            row.faults.setdefault(key, f"it looks like several designators; {advice}")

@@ -52,8 +52,6 @@ class Sheet:
     grid: Grid
     delimiter: str | None = None
     formats: dict[tuple[int, int], str] = field(default_factory=dict)  # of numbers, by row and column
-    zero_formulas: set[tuple[int, int]] = field(default_factory=set)
-    calculated: bool = True  # False where a program wrote the formulas and left 0 for their results
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     struck: set[tuple[int, int]] = field(default_factory=set)
@@ -101,7 +99,7 @@ def filled_rows(rows: Iterable[NumberedRow], source: str, sought: Sought) -> Ite
     """The rows that are not empty, with their numbers, within the limits of size."""
     filled = 0
     for number, row in rows:
-        cells = list(map(tidy, row)) if any(row) else []
+        cells = list(map(tidy, row))
         if count_filled(cells):
             filled += 1
             if filled > sought.max_rows or count_filled(cells[sought.max_columns :]):

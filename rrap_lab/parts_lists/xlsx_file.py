@@ -79,14 +79,15 @@ def _visible_sheets(archive: io.BytesIO, source: str, sought: Sought) -> Iterato
     if len(found) > min(len({part for _, part in found}), MAX_SHEETS):  # a shared part escapes MAX_UNPACKED
         raise InputError(f"{source} has too many sheets: the limit is {MAX_SHEETS}, each stored once")
     settings = reader.archive.read(reader.parser.workbook_part_name)  # openpyxl takes an absent one as true
+    is_calculated = not re.search(rb'fullCalcOnLoad="(1|true)"', settings)
     for tab, part in found:
         if tab.state == "visible" and part in reader.valid_files:
-            sheet = Sheet(source, [], calculated=not re.search(rb'fullCalcOnLoad="(1|true)"', settings))
-            _read_cells(reader, part, sheet, sought)
+            sheet = Sheet(source, [])
+            _read_cells(reader, part, sheet, sought, is_calculated)
             yield tab.name, sheet
 
 
-def _read_cells(reader: ExcelReader, part: str, sheet: Sheet, sought: Sought) -> None:
+def _read_cells(reader: ExcelReader, part: str, sheet: Sheet, sought: Sought, is_calculated: bool) -> None:
     book = reader.wb
     styled = book.create_sheet()  # a cell finds its style through a sheet
     dates = book.epoch, book._date_formats, book._timedelta_formats
@@ -95,16 +96,22 @@ def _read_cells(reader: ExcelReader, part: str, sheet: Sheet, sought: Sought) ->
         for results in (True, False)
     )
 
+    formulas: dict[tuple[int, int], Any] = {}  # by row and column, the saved result
+
     def rows() -> Iterator[tuple[int, list[Any]]]:
         for (number, results), (_, entries) in zip(saved.parse(), typed.parse(), strict=True):
             values = {
-                result["column"]: _value(ReadOnlyCell(styled, **result), entry, sheet)
+                result["column"]: _value(ReadOnlyCell(styled, **result), entry, sheet, formulas)
                 for result, entry in zip(results, entries, strict=True)
                 if entry["value"] is not None
             }
             yield number, [values.get(column + 1) for column in range(max(values, default=0))]
 
     sheet.grid = list(filled_rows(rows(), sheet.source, sought))
+    if not is_calculated and all(result in (0, "0") for result in formulas.values()):
+        cells = dict(sheet.grid)  # a program that writes formulas cannot work them out, and saves 0 for each
+        for number, column in formulas:
+            cells[number][column] = Formula("=...")
     for number, row in saved.row_dimensions.items():
         if row.get("hidden") in ("1", "true") or row.get("ht") in ("0", "0.0"):
             sheet.hidden_rows.add(int(number))
@@ -115,17 +122,17 @@ def _read_cells(reader: ExcelReader, part: str, sheet: Sheet, sought: Sought) ->
     _unmerge(saved.merged_cells.mergeCell if saved.merged_cells else [], sheet)
 
 
-def _value(result: ReadOnlyCell, entry: dict[str, Any], sheet: Sheet) -> Any:
-    """A cell's value. What else the workbook says of it is noted in `sheet`."""
+def _value(
+    result: ReadOnlyCell, entry: dict[str, Any], sheet: Sheet, formulas: dict[tuple[int, int], Any]
+) -> Any:
+    """A cell's value. What else the workbook says of it is noted in `sheet` and `formulas`."""
     value = result.value
     place = (result.row, result.column - 1)
     if entry["data_type"] == "f":
         if value is None and result.data_type == "n":
             return Formula(str(getattr(entry["value"], "text", entry["value"]))[:100])
-        if value in (0, "0"):
-            sheet.zero_formulas.add(place)
-        elif value is not None:
-            sheet.calculated = True
+        if value is not None:
+            formulas[place] = value
     if result.has_style and result.data_type == "n":
         sheet.formats[place] = result.number_format
     is_struck = result.has_style and result.font.strike

@@ -27,6 +27,18 @@ def read(tmp_path):
 
 
 @pytest.fixture
+def refusal(read):
+    """The message with which a file or a frame is refused."""
+
+    def refusal(content, **changes):
+        with pytest.raises(rr.InputError) as error:
+            read(content, **changes)
+        return str(error.value)
+
+    return refusal
+
+
+@pytest.fixture
 def workbook():
     """Save rows as a workbook. `edit` changes the sheet, and `swaps` are made in the XML."""
 

@@ -8,113 +8,175 @@ import pytest
 import rrap_core as rr
 
 
-def said(read, text, **changes):
-    try:
-        return read(text, **changes)[1]
-    except rr.InputError as error:
-        return str(error)
-
-
 def figures(problem, key):
     return [getattr(subsystem, key) for subsystem in problem.subsystems]
 
 
-@pytest.mark.parametrize(
-    ("text", "key", "expected"),
-    [
-        ("name,price,mtbf,In stock\na,1,9000,2", "owned", [2]),
-        ("name,price,mtbf,Units owned\na,1,9000,2", "owned", [2]),
-        ("name,price,mtbf,EF\na,1,9000,3", "error_factor", [3]),
-        ("name,price,mtbf,Menge\na,1,9000,4", "required", [4]),
-        ("name,price,mtbf,stratgy\na,1,9000,standby", "strategy", ["standby"]),
-        ("name,price,mtbf,Unit Price ($)\na,1,9000,4", "price", [4]),
-        ('name,price,mtbf,"Unit\nCost"\na,1,9000,4', "price", [4]),
-        ("name,price,Failure rate\na,1,20", "fit", [20]),
-        ("name,price,reliability,FIT\na,1,0.9,20", "fit", [20]),
-        ("name,price,mtbf,weibull_scale,weibull_shape\na,1,9000,4000,2", "weibull_shape", [2]),
-        ("name,alpha,beta,Unit Cost,MTTF\na,1e-5,1.5,30,9000", "price", [30]),
-        ("Description,Part,Price,FIT\nResistor,10k,1,2\nResistor,470,3,2", "price", [1, 3]),
-        ("name,part,Reference,price,fit\npump,old,A100,1,2\npump,new,A200,3,1", "name", ["pump"]),
-    ],
-)
-def test_the_flag_that_a_message_offers(read, text, key, expected):
-    flag = re.search(r"""--column ("[^"]*"|'[^']*'|[^\s,]+)""", said(read, text))
-    chosen, _, heading = shlex.split(flag[1])[0].partition("=")
-    assert figures(read(text, columns={chosen: heading})[0], key) == expected
+def offered(message):
+    """The keywords for each flag in a message, as a shell would pass it."""
+    options = []
+    advice = message.partition("\nIn Python")[0]
+    for flag, text in re.findall(r"""--(column|ignore|mission-time) ("[^"]*"|'[^']*'|[^\s,;]+)""", advice):
+        (value,) = shlex.split(text)
+        if flag == "column":
+            options.append({"columns": dict([value.split("=", 1)])})
+        else:
+            options.append({flag.replace("-", "_"): value})
+    return options
 
 
 @pytest.mark.parametrize(
-    ("before", "advice", "after", "key", "expected"),
+    ("text", "key", "outcomes"),
     [
-        (
-            "name,price,mtbf\na,120,30000\nb,130,60000\nc,250,20000",
-            "or else give it an n_max",
-            "name,price,mtbf,n_max\na,120,30000\nb,130,60000\nc,250,20000,5",
-            *("price", [120, 130, 250]),
-        ),
-        (
-            "name,price,mtbf\na,25,50000\nb,120,100000\nSoma,145,33333",
-            "give it an n_max, and a name that does not say total",
-            "name,price,mtbf,n_max\na,25,50000,4\nb,120,100000,4\namplifier,145,33333,8",
-            *("price", [25, 120, 145]),
-        ),
-        (
-            "Description,Designator,Price,FIT\nFET,Q1,1,9\nFET,Q2,2,5",
-            "give the rows one designator and each a part",
-            "Description,Designator,Price,FIT,part\nFET,Q1,1,9,A\nFET,Q1,2,5,B",
-            *("name", ["FET"]),
-        ),
-        (
-            "Description,Price,FIT\nFET,1,9\nFET,2,5",
-            "label them in a column headed part",
-            "Description,Price,FIT,part\nFET,1,9,A\nFET,2,5,B",
-            *("name", ["FET"]),
-        ),
-        (
-            "Description,Part,Qty,Price,FIT\nCrystal,X,1,1,9\n,CPU,1,9,5",
-            "describe it",
-            "Description,Part,Qty,Price,FIT\nCrystal,X,1,1,9\nProcessor,CPU,1,9,5",
-            *("price", [1, 9]),
-        ),
-        (
-            "Designator,Price,FIT\nC1-C4,1,9\nR1 R2,2,5",
-            "give a quantity where that is wrong",
-            "Designator,Price,FIT,Qty\nC1-C4,1,9,3\nR1 R2,2,5,",
-            *("required", [3, 2]),
-        ),
-        (
-            "Component,Failure Mode,Price,FIT\nShunt,open,1,210\nShunt,drift,1,90",
-            "keep one row for each part",
-            "Component,Failure Mode,Price,FIT\nShunt,open,1,300",
-            *("fit", [300]),
-        ),
-        (
-            "name,Value,price,fit\na,NC,1,9\nb,1k,2,5",
-            "write DNP in its place",
-            "name,Value,price,fit\na,DNP,1,9\nb,1k,2,5",
-            *("name", ["b"]),
-        ),
-        (
-            "name,Cost,mtbf\na,0,9000",
-            "a column headed owned",
-            "name,Cost,mtbf,owned\na,0,9000,2",
-            *("available", [2]),
-        ),
-        ("name;price;mtbf\na;1,200;9000", "or 1,2000 for", "name;price;mtbf\na;1,2000;9000", "price", [1.2]),
-        (
-            "name,price,alpha,beta\na,1,9000,2",
-            "head them weibull_scale and weibull_shape",
-            "name,price,weibull_scale,weibull_shape\na,1,9000,2",
-            *("weibull_scale", [9000]),
-        ),
+        ("name,price,mtbf,Units owned\na,1,9000,2", "owned", [[2], [0]]),
+        ("name,price,mtbf,EF\na,1,9000,3", "error_factor", [[3], [1]]),
+        ("name,price,mtbf,Menge\na,1,9000,4", "required", [[4], [1]]),
+        ("name,price,mtbf,wieght\na,1,9000,4", "weight", [[4], [0]]),
+        ("name,price,mtbf,stratgy\na,1,9000,standby", "strategy", [["standby"], ["active"]]),
+        ("name,price,mtbf,Unit Price ($)\na,1,9000,4", "price", [[4], [1]]),
+        ('name,price,mtbf,"Unit\nCost"\na,1,9000,4', "price", [[4], [1]]),
+        ("name,Qty,Price,Unit Price,mtbf\na,2,8,4,9000", "price", [[4], [8]]),
+        ("name,prize,mtbf\na,4,9000", "price", [[4]]),
+        ("name,price,Failure rate\na,1,20", "fit", [[20]]),
+        ("name,price,reliability,FIT\na,1,0.9,20", "fit", [[None], [20]]),
+        ("name,alpha,beta,Cost\na,1e-5,1.5,30", "alpha", [[1e-5]]),
+        ("name,alpha,beta\na,2,1.5", "alpha", [[2]]),
+        ("Description,Part,Price,FIT\nFET,A,1,2\nFET,B,3,2", "price", [[None], [1, 3]]),
+        ("Name,Part,Qty,Price,FIT\nFET,A,1,1,2\nFET,B,1,3,2", "price", [[None], [1, 3]]),
+        ("Name,Part,Value,Price,FIT\nCap,C1,1u,1,2\nCap,C2,2u,3,2", "price", [[None], [1, 3]]),
+        ("Description,Price,FIT\nFET,1,2\nFET,3,2", "price", [[1, 3]]),
+        ("name,part,Reference,price,fit\npump,old,A100,1,2\npump,new,A200,3,1", "price", [[None], [1, 3]]),
+        ("Designator,Qty,Price,FIT\nC1-C4,1,1,2", "required", [[1]]),
+        ("name,price,fit\nRS232/RS485,1,2", "required", [[1]]),
+        ("name,Tag,price,fit\npump,P1 P2,1,2", "required", [[2], [1]]),
     ],
-    ids=range(11),
 )
-def test_the_change_that_a_message_asks_for(read, before, advice, after, key, expected):
-    assert advice in said(read, before)
-    problem, notices = read(after)
-    assert figures(problem, key) == expected
-    assert advice not in notices or key == "required"
+def test_each_flag_that_a_refusal_offers(read, refusal, text, key, outcomes):
+    assert [figures(read(text, **option)[0], key) for option in offered(refusal(text))] == outcomes
+
+
+def test_the_flags_that_settle_a_mission(read, refusal):
+    text = "name,price,MTBF (years),Mission (days)\na,1,20,730"
+    options = offered(refusal(text, mission_time="5y"))
+    assert [read(text, **{"mission_time": "5y"} | option)[0].mission_time for option in options] == [2, 5]
+
+
+def test_the_flags_that_settle_a_hidden_column(read, refusal, workbook):
+    def hide(sheet):
+        sheet.column_dimensions["D"].hidden = True
+
+    book = workbook([["name", "price", "mtbf", "Qty"], ["fan", 1, 9000, 4]], hide)
+    assert [figures(read(book, **option)[0], "required") for option in offered(refusal(book))] == [[4], [1]]
+
+
+HEAD = "name,price,mtbf"
+BILL = "Description,Designator,Qty,Price,FIT"
+# The table, the advice, the edit that follows it, and what some key then is.
+EDITS = [
+    (
+        f"{HEAD},n_max\na,120,30000\nb,130,60000\nc,250,20000",
+        "give it an n_max",
+        ("20000", "20000,5"),
+        "price",
+        [120, 130, 250],
+    ),
+    (
+        f"{HEAD}\na,25,50000\nSoma,75,9000",
+        "a name that does not say total",
+        ("Soma", "amplifier"),
+        "price",
+        [25, 75],
+    ),
+    (
+        f"{HEAD}\nCooling\na,25,50000",
+        "end a section's heading with a colon",
+        ("Cooling", "Cooling:"),
+        "name",
+        ["a"],
+    ),
+    (f"{HEAD}\na,25,50000\n#b,5,9000", "delete that sign", ("#", ""), "name", ["a", "b"]),
+    (
+        f"{HEAD}\na,25,50000\n\nName,Cost,MTTF\nb,5,9000",
+        "under one header",
+        ("Name,Cost,MTTF", ""),
+        "name",
+        ["a", "b"],
+    ),
+    (
+        "Description,Price,FIT\nFET,1,9\nFET,2,5",
+        "the name under name, and a label under part",
+        ("Description,Price,FIT\nFET,1,9\nFET,", "name,part,Price,FIT\nFET,A,1,9\nFET,B,"),
+        "name",
+        ["FET"],
+    ),
+    (
+        "name,part,price,fit\npump,A,1,9\n,B,9,5",
+        "repeat the name above",
+        ("\n,", "\npump,"),
+        "name",
+        ["pump"],
+    ),
+    ("name,part,price,fit\npump,A,1,9\n,B,9,5", "give the row its own", ("\n,", "\nfan,"), "price", [1, 9]),
+    ("name,part,price,fit\npump,A,1,9\nPump,B,9,5", "spell them alike", ("Pump", "pump"), "name", ["pump"]),
+    (
+        "Component,Failure Mode,Price,FIT\nShunt,open,1,210\nShunt,drift,1,90",
+        "keep one row for each part",
+        ("210\nShunt,drift,1,90", "300"),
+        "fit",
+        [300],
+    ),
+    ("name,Value,price,fit\na,NC,1,9\nb,1k,2,5", "write DNP in its place", ("NC", "DNP"), "name", ["b"]),
+    ("name,price,fit\nvalve (NC),1,9", "spell it out", ("NC", "normally closed"), "price", [1]),
+    ("name,price,fit,Skip\na,1,9,x\nb,2,5,", "head it DNP", ("Skip", "DNP"), "name", ["b"]),
+    ("name,price,fit,Fitted\na,1,9,x\nb,2,5,", "write one of them", ("5,", "5,no"), "name", ["a"]),
+    (f"{BILL}\nFET,Q1,1,1,9\nCap,,,2,5", "give the quantity, with 0", (",,,", ",,0,"), "name", ["FET"]),
+    (f"{BILL}\nFET,Q1,1,1,9\nCap,Q1,1,2,5", "give each its own", ("Cap,Q1", "Cap,C1"), "price", [1, 2]),
+    (f"{BILL}\nFET,Q1 etc.,,1,9", "their number in a column headed Qty", (",,", ",3,"), "required", [3]),
+    ("name,price,fit,Qty\nC1-C4,1,9,", "a quantity in a column headed Qty", ("9,", "9,4"), "required", [4]),
+    ("name;price;mtbf\na;1,200;9000", "or 1,2000 for", ("1,200", "1,2000"), "price", [1.2]),
+    (f"{HEAD}\na,1.400,9000\nb,480,7000", "or 1.4000 for", ("1.400", "1.4000"), "price", [1.4, 480]),
+    (f"{HEAD}\na,1,200,9000\nb,1.5,7000", "put quotes round", ("1,200", '"1,200"'), "price", [1200, 1.5]),
+    (
+        "name,price,alpha,beta\na,1,9000,2",
+        "head them weibull_scale and weibull_shape",
+        ("alpha,beta", "weibull_scale,weibull_shape"),
+        "weibull_scale",
+        [9000],
+    ),
+    ("name,price,mtbf (cycles)\na,1,9000", "or just mtbf", (" (cycles)", ""), "mtbf", [9000]),
+    (
+        "name,price,mtbf (y),mission\na,1,9,8760",
+        "as in mission_time (h)",
+        ("mission", "mission_time (h)"),
+        "mtbf",
+        [9],
+    ),
+    (f"{HEAD},unit\na,1,50,kh", "or after each number", ("50,kh", "50 kh,"), "mtbf", [50_000]),
+    (
+        "name,price (per 100),mtbf\na,50,9000",
+        "head it price",
+        (" (per 100),mtbf\na,50", ",mtbf\na,0.5"),
+        "price",
+        [0.5],
+    ),
+    (f"{HEAD},CMF\na,1,9000,10%", "headed common_cause", ("CMF", "common_cause"), "common_cause", [0.1]),
+    (f"{HEAD},Mode\na,1,9000,standby", "headed strategy", ("Mode", "strategy"), "strategy", ["standby"]),
+    (
+        f"{HEAD},Vote\na,1,9000,2oo3",
+        "must work as required",
+        ("Vote\na,1,9000,2oo3", "required\na,1,9000,2"),
+        "required",
+        [2],
+    ),
+]
+
+
+@pytest.mark.parametrize(
+    ("text", "advice", "edit", "key", "expected"), EDITS, ids=[case[1] for case in EDITS]
+)
+def test_the_edit_that_a_refusal_asks_for(read, refusal, text, advice, edit, key, expected):
+    assert advice in refusal(text)
+    assert figures(read(text.replace(*edit))[0], key) == expected
 
 
 ROW = "[[subsystems]]\nname = 'a'\nprice = 1\nmtbf = 9000\n"
@@ -149,5 +211,5 @@ def test_advice_on_toml_is_only_for_files(tmp_path):
 
 
 def test_minimise_names_a_column_that_was_not_read(read):
-    problem, _ = read("name,part,price,mtbf,Power (W)\npump,a,1,9000,7\npump,b,5,9000,2")
+    problem, _ = read("name,part,price,mtbf,Power (W)\npump,a,1,9000,7\npump,b,5,9000,2", mission_time=1000)
     assert rr.cheapest_design(problem, 0.5, minimise="power").use["power"] == 2

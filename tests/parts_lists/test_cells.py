@@ -1,5 +1,6 @@
 """Numbers, encodings, and what a workbook hides in its cells."""
 
+import datetime
 import subprocess
 import sys
 
@@ -64,29 +65,31 @@ def test_thousands_that_it_does_not(read, rows):
         read(f"name,price,reliability\n{rows}")
 
 
-def test_a_point_that_only_the_delimiter_settles_gets_a_notice(read):
-    notices = read("name,price,mtbf\na,1.265,90.000\nb,740,900")[1]
-    assert "'1.265' in row 2 as 1.265" in notices and "'90.000' in row 2 as 90;" in notices
-
-
 @pytest.mark.parametrize(
-    ("name", "encoding"),
-    [
-        *(("насос", "cp1251"), ("насос", "koi8-r"), ("αντλία", "cp1253"), ("čerpadlo", "cp1250")),
-        *(("pompa główna", "cp1250"), ("řídicí", "cp1250"), ("soğutucu", "cp1254"), ("泵", "gbk")),
-        *(("水泵", "big5"), ("Kühler", "mac-roman"), ("Gebläse", "cp850"), ("펌프", "cp949")),
-    ],
+    "rows",
+    ["a,1.265,9000\nb,740,900", "a,1.400,9000\nb,2.500,900", "a,12.5,90.000", 'a,"1,265",9000\nb,7,"0,5"'],
 )
-def test_text_in_another_code_page_gets_a_notice(read, name, encoding):
-    assert "save the file as UTF-8" in read(f"name,price,mtbf\n{name},1,9000".encode(encoding))[1]
+def test_three_decimals_where_whole_numbers_are_usual(refusal, rows):
+    assert "ambiguous" in refusal(f"name,price,mtbf\n{rows}")
+
+
+def test_three_decimals_among_others(read):
+    first = read("name,price,fit,weight\na,1.265,1.250,1.125\nb,0.02,20,3")[0].subsystems[0]
+    assert (first.price, first.fit, first.weight) == (1.265, 1.25, 1.125)
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("насос", "cp1251"), ("řídicí", "cp1250"), ("水泵", "gbk")])
+def test_another_code_page_leaves_the_figures_right(read, name, encoding):
+    (part,) = read(f"name,price,mtbf\n{name},1,9000".encode(encoding))[0].subsystems
+    assert (part.price, part.mtbf) == (1, 9000)
 
 
 @pytest.mark.parametrize(
     "name", ["Kühlgebläse groß", "pompe à l’été", "válvula ½ 90°", "Ölpumpe 5 m³", "10 µF ±5%"]
 )
-def test_western_text_is_read_and_its_encoding_named(read, name):
+def test_western_text_is_read(read, name):
     problem, notices = read(f"name,price,mtbf\n{name},1,9000".encode("cp1252"))
-    assert problem.names == (name,) and "read as Windows-1252" in notices
+    assert problem.names == (name,) and not notices
 
 
 def test_a_raised_run_in_a_cell(read, workbook):
@@ -120,17 +123,14 @@ def test_a_placeholder_for_a_formulas_result_never_passes_in_silence(read, workb
     with pytest.raises(rr.InputError, match=f"row 3, column '{CELLS[0][column]}'.*no saved result"):
         read(workbook(cells))
     placeholder = workbook(cells, swaps=[("<f>A9</f><v />", "<f>A9</f><v>0</v>")])
-    if CELLS[0][column] == "Weight":
-        assert "has the saved result 0" in read(placeholder)[1]
-    else:
-        with pytest.raises(rr.InputError, match=f"row 3, column '{CELLS[0][column]}'"):
-            read(placeholder)
+    with pytest.raises(rr.InputError, match=f"row 3, column '{CELLS[0][column]}'.*recalculate"):
+        read(placeholder)
 
 
 def test_a_result_of_0_that_a_spreadsheet_worked_out(read, workbook):
     swaps = [("<f>A9</f><v />", "<f>A9</f><v>0</v>"), ('fullCalcOnLoad="1"', "")]
-    problem, notices = read(workbook([*CELLS, ["spare", "=A9", 9000]], swaps=swaps))
-    assert problem.subsystems[2].price == 0 and "has the saved result 0" in notices
+    problem, notices = read(workbook([*CELLS, ["spare", 7, 9000, "=A9", 1]], swaps=swaps))
+    assert problem.subsystems[2].weight == 0 and not notices
 
 
 def formatted(**formats):
@@ -159,27 +159,48 @@ def test_units_and_names_in_formats(read, workbook):
     assert [subsystem.common_cause for subsystem in problem.subsystems] == [0.05, 0.02]
 
 
-def test_what_a_reader_of_the_sheet_would_pass_over(read, workbook):
+def test_a_format_that_shows_thousands_changes_no_number(read, workbook):
+    assert read(workbook(CELLS, formatted(C2='0,"kh"', C3='0,"kh"'))) == read(workbook(CELLS))
+
+
+@pytest.mark.parametrize(
+    ("cell", "hours"), [(datetime.timedelta(hours=36), 36), (datetime.time(8, 30), 8.5), ("36:00:00", 36)]
+)
+def test_a_duration(read, workbook, cell, hours):
+    book = workbook([["name", "price", "MTBF (days)", "mttr"], ["pump", 1, 900, cell]])
+    assert read(book, measure="availability")[0].subsystems[0].mttr == pytest.approx(hours / 24)
+
+
+def test_what_is_hidden_or_struck_out_is_refused(refusal, workbook):
     def edit(sheet):
-        sheet["A3"].font = Font(strike=True)
-        sheet.column_dimensions["E"].hidden = True
         sheet.row_dimensions[2].hidden = True
+        sheet["B3"].font = Font(strike=True)
+        sheet["C4"] = CellRichText(TextBlock(InlineFont(strike=True), "9000"), " ")
+
+    message = refusal(workbook([*CELLS, ["cpu", 7, 0, 1, 1]], edit))
+    assert "row 2 ('fan'): it is hidden" in message
+    assert "rows 3 ('psu'), 4 ('cpu'): it is struck out" in message
+
+
+def test_a_struck_figure_gives_way_to_the_one_beside_it(read, workbook):
+    def edit(sheet):
+        sheet["B2"] = CellRichText(TextBlock(InlineFont(strike=True), "12"), "25")
+        sheet["B3"] = CellRichText("99 ", TextBlock(InlineFont(b=True), "120"))
+        sheet["B3"].font = Font(strike=True)
         sheet.merge_cells("A4:C4")
 
-    problem, notices = read(workbook([*CELLS, ["Illustrative figures"]], edit))
-    assert problem.names == ("fan", "psu")
-    for text in ("hidden row 2 ('fan')", "struck-out row 3 ('psu')", "hidden column 'Qty'", "left out row 4"):
-        assert text in notices
+    assert read(workbook([*CELLS, ["Illustrative figures"]], edit)) == read(workbook(CELLS))
 
 
-def test_the_sheet_with_the_keys_own_headings_comes_first(read, workbook):
-    def add_order(sheet):
-        order = sheet.parent.create_sheet("Order", 0)
+def test_a_second_sheet_of_parts_is_refused_until_it_is_hidden(read, refusal, workbook):
+    def add_order(sheet, state="visible"):
+        order = sheet.parent.create_sheet("Order")
+        order.sheet_state = state
         order.append(["Description", "Qty", "MPN", "Mass", "Unit price", "MTTF"])
         order.append(["cable", 1, "C-1", 2, 3, 9000])
 
-    problem, notices = read(workbook(CELLS, add_order))
-    assert problem.names == ("fan", "psu") and "ignored 'Order'" in notices
+    assert "the sheet 'Order' too" in refusal(workbook(CELLS, add_order))
+    assert read(workbook(CELLS, lambda sheet: add_order(sheet, "hidden"))) == read(workbook(CELLS))
 
 
 def test_a_csv_file_needs_neither_pandas_nor_openpyxl():

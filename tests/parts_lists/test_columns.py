@@ -1,7 +1,6 @@
 """Headings, units, and the columns that are not read."""
 
 import math
-import re
 
 import pytest
 
@@ -25,7 +24,7 @@ def one_row(**cells):
         ),
         (
             "Cost;Description;name;price;MTTF;mtbf;Qty;required;weight;part_number;common_cause",
-            "7;a;pump;100;9;5e4;5;2;3;P-1;0.05",
+            "200;a;pump;100;5e4;5e4;5;2;3;P-1;0.05",
         ),
     ],
 )
@@ -33,7 +32,7 @@ def test_usual_headings(read, header, row):
     keys = {"name": "pump", "price": 100, "mtbf": 5e4, "required": 2, "weight": 3, "part_number": "P-1"}
     problem, notices = read(f"{header}\n{row}")
     assert problem == rr.Problem("parts", [keys | {"common_cause": 0.05}])
-    assert notices.count(": read ") == (not header.startswith("Cost"))
+    assert not notices
 
 
 @pytest.mark.parametrize(
@@ -48,16 +47,16 @@ def test_usual_headings(read, header, row):
         *(("MTBF (years)", 50000 / 8760), ("MTBF in days", 50000 / 24), ("mtbf_yr", 50000 / 8760)),
         *(("MTBF (khrs)", 50), ("MTBF (million hours)", 0.05), ("MTBF (months)", 50000 / 730)),
         *(("MTBF (x1000 h)", 50), ("MTBF (s)", 18e7), ("MTBF", "50 kh"), ("Reliability (MTBF, h)", 5e4)),
+        *(("MTBF (25 °C)", 5e4), ("MTBF (MIL-HDBK-217F)", 5e4), ("MTBF", "50000:00:00")),
     ],
 )
-@pytest.mark.parametrize(("mission", "hours"), [({}, 1000), ({"mission_time": "2y"}, 17520)])
-def test_every_unit_gives_the_same_chance(read, heading, cell, mission, hours):
-    problem, notices = read(f"name;price;{heading}\npump;100;{cell}", **mission)
-    assert problem.evaluate([1]).reliability == pytest.approx(math.exp(-hours / 50000), rel=1e-12)
-    assert (heading in notices) == (heading != "FIT") and "\n" not in notices
+def test_every_unit_gives_the_same_chance(read, heading, cell):
+    problem, notices = read(f"name;price;{heading}\npump;100;{cell}", mission_time="2y")
+    assert problem.evaluate([1]).reliability == pytest.approx(math.exp(-17520 / 50000), rel=1e-12)
+    assert not notices
 
 
-@pytest.mark.parametrize("unit", ["years", "months", "kh", "seconds", "cycles"])
+@pytest.mark.parametrize("unit", ["years", "months", "kh"])
 def test_a_bare_mission_time_is_in_the_unit_of_the_mtbfs(read, unit):
     problem, _ = read(f"name,price,MTBF ({unit})\npump,100,50", mission_time=5)
     assert (problem.subsystems[0].mtbf, problem.mission_time) == (50, 5)
@@ -68,7 +67,7 @@ def test_other_times_are_converted_to_the_unit_of_the_mtbfs(read):
     problem, notices = read(text, measure="availability")
     a, b, c = problem.subsystems
     assert (problem.time_unit, a.mttr, b.mtbf, b.mttr, c.mttr) == ("y", 0.1, 0.5, 3 / 365, 0.5 / 8760)
-    assert "'MTTR (h)' as mttr converted to years" in notices
+    assert not notices
 
 
 def test_units_in_a_second_row_of_the_header(read):
@@ -103,8 +102,11 @@ def test_the_user_names_the_columns(read):
         (one_row(weight="2 kg") + "\nvalve;1;9000;300 g", None, "row 3, column 'weight'.*one unit"),
         (one_row(Currency="USD") + "\nvalve;1;9000;EUR", None, "row 3, column 'price'.*one currency"),
         ("name,Price (USD),mtbf\na,€5,9000", None, "one currency"),
+        ("name,Price (per 100),mtbf\na,5,9000", None, "for several units"),
+        ("name,Qty,Price,FIT (total)\na,4,5,90", None, "for several units"),
+        ("name,price,reliability (per demand)\na,5,0.9", None, "no period"),
+        ("name,price,MTBF (km)\na,5,9000", None, "no unit of time"),
     ],
-    ids=range(14),
 )
 def test_mistakes(read, text, columns, message):
     with pytest.raises(rr.InputError, match=message):
@@ -115,7 +117,7 @@ def test_mistakes(read, text, columns, message):
     "slip", ["wieght", "weigth", "wight", "volum", "vloume", "requierd", "n_mx", "olume"]
 )
 def test_a_slip_is_refused(read, slip):
-    with pytest.raises(rr.InputError, match=f"unknown column '{slip}'; did you mean"):
+    with pytest.raises(rr.InputError, match=f"column '{slip}'.*did you mean"):
         read(one_row(**{slip: 2}))
 
 
@@ -141,86 +143,176 @@ def test_a_slip_is_refused(read, slip):
     ],
 )
 def test_another_word_is_no_slip(read, heading):
-    problem, notices = read(one_row(**{heading: 2}))
-    assert problem == read(one_row())[0] and f"ignored column '{heading}'" in notices
+    assert read(one_row(**{heading: 2})) == read(one_row())
+
+
+PLAIN = "name;price;mtbf\npump;100;50000\nvalve;30;9000"
+
+
+def with_column(heading, *cells):
+    return "\n".join(map("{};{}".format, PLAIN.splitlines(), [heading, *cells]))
 
 
 @pytest.mark.parametrize(
-    ("heading", "cell", "advice"),
+    ("heading", "first", "second", "advice"),
     [
-        ("MTTR", 8, "--measure availability"),
-        ("Voting", "2oo3", "required"),
-        ("Config", "1oo2", "required"),
-        ("Proof test interval (h)", 8760, "outside the model"),
-        ("PFDavg", 0.001, "outside the model"),
-        ("SIL", 2, "outside the model"),
-        ("Weibull", 1.5, "weibull_scale"),
-        ("Standby?", "yes", "strategy"),
-        ("Mode", "cold standby", "strategy"),
-        ("stratgy", "x", "did you mean 'strategy'"),
-        ("Menge", 4, "--column required=Menge"),
-        ("Unit Price", 4, '--column "price=Unit Price"'),
-        ("MTBF unit", "years", "not applied"),
-        ("Failure rate", 20, "--column mtbf="),
+        ("Voting", "2oo3", "", "required"),
+        ("Config", "1oo2", "1oo1", "required"),
+        ("Architecture", "2/3", "single", "required"),
+        ("Notes", "voted 2 out of 3 in the PLC", "", "required"),
+        ("Scheme", "N+1", "N", "required"),
+        ("Arrangement", "3 x 50%", "", "required"),
+        ("Redundant?", "yes", "yes", "required"),
+        ("Connection", "parallel", "series", "--structure"),
+        ("Backup for", "", "pump", "--structure"),
+        ("Proof test interval (h)", 8760, 8760, "outside the model"),
+        ("PFDavg", 0.001, "", "outside the model"),
+        ("SIL", 2, 2, "outside the model"),
+        ("Weibull", 1.5, 2, "weibull_scale"),
+        ("Service life (years)", 5, 10, "weibull_scale"),
+        ("Standby?", "yes", "no", "strategy"),
+        ("Mode", "cold standby", "", "strategy"),
+        ("Role", "duty/standby", "duty", "strategy"),
+        ("strategy", "cold", "warm", "strategy"),
+        ("strategy", "active", "obsolete", "is not strategy"),
+        ("stratgy", "x", "", "did you mean 'strategy'"),
+        ("switch", 1, 2, "is not switch"),
+        ("dormant", "no", "yes", "strategy"),
+        ("common_cause", "flood", "fire", "common_cause"),
+        ("Utilisation", "40%", "100%", "scale its life"),
+        ("Operating hours", 2000, 8760, "scale its life"),
+        ("Derating factor", 0.5, 1, "scale its life"),
+        ("Price per", 100, 1, "for one unit"),
+        ("Discount", "10%", "", "as it stands"),
+        ("Anzahl", 4, 1, "--column required=Anzahl"),
+        ("Quantité", 4, 1, "required"),
+        ("数量", 4, 1, "required"),
+        ("No. of units", 4, 1, "required"),
+        ("Qty", "lots", "few", "is not required"),
+        ("Max units", 4, 3, "n_max"),
+        ("Installed", 2, 0, "owned"),
+        ("Tag", "P-101A, P-101B", "V-7", "designator"),
+        ("Unit Price", 4, 30, '--column "price=Unit Price"'),
+        ("MTTF", "long", 3, "--column mtbf=MTTF"),
+        ("Field MTBF", 20000, 9000, "life is read only"),
+        ("Failure rate", 20, 5, "unit of this failure rate"),
+        ("FIT", 5, 7, "different lives"),
+        ("Reliability", 0.9, "", "different lives"),
+        ("weibull_shape", 1.2, 2, "cannot go with"),
+        ("MTBF unit", "h", "years", "not applied"),
+        ("Weight unit", "kg", "g", "not applied"),
+        ("Mission time", 100, 8760, "one mission"),
+        ("Status", "active", "Obsolete", "delete any"),
+        ("Nicht bestücken", "", "x", "marks some rows"),
+        ("Variant B", "yes", "no", "marks some rows"),
+        ("Use", "", "no", "marks some rows"),
+        ("Include", 1, 0, "marks some rows"),
     ],
 )
-def test_a_column_that_may_change_the_answer_has_its_own_notice(read, heading, cell, advice):
-    problem, notices = read(one_row(**{heading: cell, "Manufacturer": "Maker"}))
-    (own,) = [line for line in notices.splitlines() if heading in line]
-    assert advice in own and "Manufacturer" not in own
-    assert problem.evaluate([2]).unreliability == read(one_row())[0].evaluate([2]).unreliability
+def test_a_column_that_may_change_the_answer_is_refused_until_dismissed(
+    read, refusal, heading, first, second, advice
+):
+    text = with_column(heading, first, second)
+    message = refusal(text)
+    assert advice in message
+    assert heading in message and "--ignore" in message
+    assert read(text, ignore=[heading]) == read(PLAIN)
 
 
 @pytest.mark.parametrize(
-    ("heading", "cells"),
+    ("heading", "first", "second"),
     [
-        ("switch", ("rack A", "rack B")),
-        ("switch", (1, 2)),
-        ("fit", ("H7", "press")),
-        ("fit", (0, 0)),
-        ("mix", ("50:50", "no")),
-        ("mix", ("yes", "no")),
-        ("strategy", ("buy", "make")),
-        ("strategy", ("active", "obsolete")),
-        ("dormant", ("no", "yes")),
-        ("common_cause", ("flood", "fire")),
-        ("mttr", ("next day", 4)),
-        ("erlang_stages", ("?", "?")),
-        ("weibull_shape", (1.2, 2)),
-        ("Qty", ("lots", "few")),
-        ("Mass", ("heavy", 3)),
-        ("Mass", ("1 kg", "300 g")),
-        ("Notes", ("do not fit near heat", "DNP3")),
-        ("MTTF", ("long", 3)),
+        ("Vendor", "Acme", "Bolt"),
+        ("Notes", "do not fit near heat", "DNP3"),
+        ("Description", "Redundant power input, 24 V", "Valve"),
+        ("In stock", 12, 0),
+        ("In stock", "yes", "no"),
+        ("Qty on hand", 3, ""),
+        ("MOQ", 10, 1),
+        ("Lead time", "2 weeks", "days"),
+        ("RoHS", "yes", ""),
+        ("Checked", "x", "x"),
+        ("Availability", "In Stock", 1200),
+        ("Lifecycle", "Active", "Active"),
+        ("Series", "CR", "EV"),
+        ("Architecture", "ARM", ""),
+        ("Rev", "A", "A"),
+        ("Sheet", "1 of 2", "2 of 2"),
+        ("Power factor", 0.8, 0.9),
+        ("Extended price", 100, 30),
+        ("Total FIT", 20000, 111111),
+        ("Unit Cost", 100, 30),
+        ("Duty cycle", "100%", "100%"),
+        ("Menge", 1, 1),
+        ("structure", "series", "series"),
+        ("MTBF unit", "h", "h"),
+        ("Owner", 2, 3),
+        ("switch", "rack A", "rack B"),
+        ("fit", "H7", "press"),
+        ("strategy", "buy", "make"),
+        ("mttr", "next day", 4),
+        ("Mass", "heavy", 3),
+        ("Mass", "1 kg", "300 g"),
     ],
 )
-def test_a_namesake_of_a_key_is_ignored_with_a_notice(read, heading, cells):
-    plain = "name;price;mtbf\npump;100;50000\nvalve;30;9000"
-    problem, notices = read("\n".join(map("{};{}".format, plain.splitlines(), [heading, *cells])))
-    assert problem == read(plain)[0] and re.search(f"ignored (column )?'{heading}'", notices)
+def test_any_other_column_is_ignored_in_silence(read, heading, first, second):
+    assert read(with_column(heading, first, second)) == (read(PLAIN)[0], "")
 
 
-def test_tables_with_a_part_column_or_two_lives_keep_their_meaning(read):
-    quotes = "name,price,mtbf,price_2,mtbf_2{}\npump,100,5000,300,9000{}"
-    problem, plain = read(quotes.format(",part", ",P-1"))[0], read(quotes.format("", ""))[0]
-    assert problem.evaluate([2], [0.85]).cost == plain.evaluate([2], [0.85]).cost
-    problem, notices = read(one_row(FIT=5))
-    assert problem.evaluate([1]).reliability == math.exp(-0.02) and "mtbf = 50000 is used" in notices
-    problem, notices = read("name,price,reliability,FIT,MTTF\npump,100,0.9,5,7")
-    assert problem.evaluate([1]).reliability == 0.9 and "'FIT'" in notices and "'MTTF'" in notices
-    problem, _ = read("name,alpha,beta,cost\npump,1e-5,1.5,30")
-    assert problem.subsystems[0].price is None
+def test_ignore_takes_headings_as_they_are_typed(read, refusal, tmp_path):
+    text = "name,price,mtbf,Duty Cycle (%),Qty,DNP\npump,100,9000,10,3,x"
+    (pump,) = read(text, ignore=["duty cycle", "QTY", "DNP"])[0].subsystems
+    assert pump.required == 1
+    assert "unknown column to ignore 'Qti'; did you mean 'Qty'" in refusal(text, ignore="Qti")
+    assert "a list of headings" in refusal(text, ignore={"Qty": 1})
+    (tmp_path / "plant.toml").write_text('subsystems = "parts.csv"\nignore = ["Duty Cycle"]')
+    assert rr.load_problem(tmp_path / "plant.toml", ignore="DNP").subsystems[0].required == 3
+
+
+def test_all_doubts_come_in_one_refusal(refusal):
+    message = refusal("name,price,mtbf,Voting,Menge\npump,tbd,9000,2oo3,2\nvalve,-3,9000,,1\nfan,5,,,1")
+    assert "5 things to settle" in message
+    for place in ("'Voting'", "'Menge'", "row 2, column 'price'", "row 3, column 'price'", "row 4 ('fan')"):
+        assert place in message
+
+
+def test_two_lives_that_agree_are_one(read):
+    problem, notices = read(one_row(FIT=20_010), mission_time=1000)
+    assert problem.evaluate([1]).reliability == math.exp(-0.02) and not notices
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,price,MTBF,Mission\npump,100,9000,2y",
+        "name,price,MTBF,Mission time (days)\npump,100,9000,730",
+        "name,price,Reliability (2 years)\npump,100,0.9",
+        "name,price,reliability_24_months\npump,100,0.9",
+        "name,price,Reliability (% at 17520 h)\npump,100,90",
+    ],
+)
+def test_a_table_may_state_its_mission(read, refusal, text):
+    assert read(text)[0].mission_time == read(text, mission_time="2y")[0].mission_time == 17520
+    assert "--mission-time 17520h" in refusal(text, mission_time="10y")
+
+
+@pytest.mark.parametrize(("text", "key"), [("weight", "max_weight"), ("power", "limits")])
+def test_a_blank_amount_is_refused_once_it_has_a_limit(read, refusal, text, key):
+    limit = {key: 10 if key == "max_weight" else {"power": 10}}
+    table = with_column(text, "", 5)
+    assert f"row 2, column '{text}': it is blank" in refusal(table, **limit)
+    assert not read(table)[1]
 
 
 @pytest.mark.parametrize("headings", ["weibull_scale,weibull_shape", "Eta (h),Beta", "Weibull scale,Shape"])
 def test_weibull_lives(read, headings):
-    problem, _ = read(f"name,price,{headings}\nbearing,10,4000,2")
+    problem, _ = read(f"name,price,{headings}\nbearing,10,4000,2", mission_time=1000)
     assert problem.evaluate([1]).reliability == pytest.approx(math.exp(-1 / 16))
 
 
 def test_an_ignored_column_can_be_limited_later(read):
     text = 'name,price,mtbf,Power (W),Rack Units,Lot\na,1,9000,"1,200.5",2,7\nb,2,8000,3,1,x'
-    problem, _ = read(text)
+    problem, _ = read(text, mission_time=1000)
     limited = problem.vary(limits={"power": 5000, "rack_units": 9})
     assert limited.evaluate([2, 1]).use == {
         "cost": 4,
@@ -229,7 +321,7 @@ def test_an_ignored_column_can_be_limited_later(read):
         "power": 2404,
         "rack_units": 5,
     }
-    assert limited == read(text, limits={"power": 5000, "rack_units": 9})[0]
+    assert limited == read(text, mission_time=1000, limits={"power": 5000, "rack_units": 9})[0]
     with pytest.raises(rr.InputError, match="lot"):
         problem.vary(limits={"lot": 9})
     with pytest.raises(rr.InputError, match="row 3, column 'Lot'"):

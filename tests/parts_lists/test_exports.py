@@ -12,25 +12,23 @@ TEN_YEARS = {"mission_time": "10y"}
 
 
 @pytest.mark.parametrize(
-    ("file", "changes", "target", "cost", "units", "notice"),
+    ("file", "changes", "target", "cost", "units"),
     [
-        ("chance_total.csv", {}, 0.99, 1150, None, "row 4 .'controller'.*delete it if it is a total"),
-        ("grouped_designators.csv", TEN_YEARS, 0.95, 8.34, (7, 6, 2), "counted the designators"),
-        ("blank_description.csv", TEN_YEARS, 0.95, 35.80, (2, 1, 3, 2), "'Quantity' as required"),
-        ("not_fitted_marks.csv", TEN_YEARS, 0.95, 7.00, (2,), "left out row 2 .*row 3"),
-        ("kibom_default.csv", TEN_YEARS, 0.95, 2.96, (5, 2, 1, 2), "left out the footer"),
-        ("altium_default.csv", TEN_YEARS, 0.95, 9.55, (3, 5, 2), "'Supplier Unit Price 1' as price"),
-        ("wrapped_headings.xlsx", {}, 0.99, 195, None, ""),
-        ("quantity_ten.csv", TEN_YEARS, 0.99, 12, (12,), "'Qty' as required"),
-        ("owned_pump.csv", {"mission_time": "1y", "mix": True}, 0.99, 54_000, (4,), "^$"),
-        ("doubtful_rate.csv", {}, 0.99, 50, (2,), "^$"),
+        ("grouped_designators.csv", TEN_YEARS, 0.95, 8.34, (7, 6, 2)),
+        ("blank_description.csv", TEN_YEARS, 0.95, 35.80, (2, 1, 3, 2)),
+        ("kibom_default.csv", TEN_YEARS, 0.95, 2.96, (5, 2, 1, 2)),
+        ("altium_default.csv", TEN_YEARS, 0.95, 9.55, (3, 5, 2)),
+        ("wrapped_headings.xlsx", {"mission_time": 1000}, 0.99, 195, (3, 1)),
+        ("quantity_ten.csv", TEN_YEARS, 0.99, 12, (12,)),
+        ("owned_pump.csv", {"mission_time": "1y", "mix": True}, 0.99, 54_000, (4,)),
+        ("doubtful_rate.csv", {"mission_time": 1000}, 0.99, 50, (2,)),
     ],
 )
-def test_the_cheapest_design(read, file, changes, target, cost, units, notice):
+def test_the_cheapest_design(read, file, changes, target, cost, units):
     problem, notices = read((INPUTS / file).read_bytes(), **changes)
     design = rr.cheapest_design(problem, reliability=target)
-    assert design.cost == pytest.approx(cost) and re.search(notice, notices)
-    assert units is None or tuple(design.n) == units
+    assert design.cost == pytest.approx(cost) and tuple(design.n) == units
+    assert not notices
 
 
 def test_what_the_cost_does_not_show(read):
@@ -44,7 +42,7 @@ def test_what_the_cost_does_not_show(read):
 
 
 def test_a_row_for_each_failure_mode_is_refused():
-    with pytest.raises(rr.InputError, match="row 4.*failure modes of one part"):
+    with pytest.raises(rr.InputError, match="rows 4, 5.*failure modes of one part"):
         rr.load_problem(INPUTS / "fmeda_modes.csv")
 
 
@@ -105,6 +103,16 @@ Component Count:,5 (5 SMD/ 0 THT)
 3.2,3,Processeur,MCU,U1,40
 ,Component Count:,4,,,
 """,
+    "KiCad 9": """"Reference","Qty","Value","DNP","Exclude from BOM","Exclude from Board","Price","FIT"
+"C1,C2","2","100n","","","","0.02","4"
+"C3","1","100n","","","","0.03","4"
+"U1","1","MCU","","","Excluded from board","3.2","40"
+""",
+    "Eagle": """"Qty";"Value";"Device";"Package";"Parts";"Description";"POPULARITY";"PRICE";"FIT";
+"2";"100n";"C-EUC0603";"C0603";"C1, C2";"CAPACITOR, European symbol";"73";"0.02";"4";
+"1";"100n";"C-EUC0805";"C0805";"C3";"CAPACITOR, European symbol";"88";"0.03";"4";
+"1";"";"MCU";"LQFP";"U$1";"";"";"3.2";"40";
+""",
     "Altium": """Line #,Name,Description,Designator,Quantity,Fitted,Supplier Unit Price 1,Subtotal,FIT
 1,100n,Capacitor,"C1_CH1, C1_CH2",2,Fitted,0.02,0.04,4
 2,100n,Capacitor,C3,1,Fitted,0.03,0.03,4
@@ -119,7 +127,12 @@ def test_one_board_as_each_tool_exports_it(read, tool):
     problem, notices = read(EXPORTS[tool])
     parts = [(subsystem.required, subsystem.price, subsystem.fit) for subsystem in problem.subsystems]
     assert parts == [(2, 0.02, 4), (1, 0.03, 4), (1, 3.2, 40)]
-    assert "total" not in notices.replace("Subtotal", "")
+    is_all_fitted = tool not in ("KiCad 8", "KiBoM", "Altium")
+    assert (
+        not notices
+        if is_all_fitted
+        else re.fullmatch(r".*: left out row 4 \(.*\): .* not to fit it", notices)
+    )
 
 
 @pytest.mark.parametrize(
@@ -135,10 +148,17 @@ def test_failure_modes_are_known_by_their_cells_too(read):
         read("Component,Mode,Share,FIT,Price\nShunt,Open,70%,300,0.4\nShunt,Short,30%,300,0.4")
 
 
-@pytest.mark.parametrize("heading", ["Installed", "In stock", "Existing", "Owned qty", "Owner"])
-def test_no_other_heading_is_read_as_owned(read, heading):
-    problem, notices = read(f"name,price,mtbf,{heading}\npump,100,9000,2")
-    assert problem.subsystems[0].owned == 0 and f"ignored column '{heading}'" in notices
+def test_eagles_list_of_single_parts(read):
+    problem, notices = read(
+        '"Part";"Value";"Device";"Package";"Description";"MF";"PRICE";"FIT";\n'
+        '"C1";"100n";"C-EUC0603";"C0603";"CAPACITOR";"";"0.02";"4";\n'
+        '"C2";"100n";"C-EUC0603";"C0603";"CAPACITOR";"";"0.02";"4";\n'
+        '"LED_RED";"";"LED3MM";"LED3MM";"LED";"";"0.1";"9";\n'
+        '"LED_GREEN";"";"LED3MM";"LED3MM";"LED";"";"0.1";"9";\n'
+        '"U$1";"MCU";"MCU";"LQFP";"";"Maker";"3.2";"40";\n'
+    )
+    assert [subsystem.price for subsystem in problem.subsystems] == [0.02, 0.02, 0.1, 0.1, 3.2]
+    assert not notices
 
 
 def test_an_owned_part_needs_no_price(read):

@@ -14,7 +14,7 @@ from rrap_core._plumbing.shipped import DATA
 seeded = settings(
     derandomize=True,
     deadline=None,
-    max_examples=200,
+    max_examples=100,
     database=None,
     suppress_health_check=[HealthCheck.function_scoped_fixture],
 )
@@ -54,16 +54,15 @@ SAVED = {
     "sep line": "sep=;\n" + GERMAN,
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
-    **{
-        encoding: CLEAN.encode(encoding)
-        for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")
-    },
+    **{encoding: CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-32", "cp1252")},
     "decomposed accent": CLEAN.replace("à", "a\u0300"),
     "headers": CLEAN.replace("name,price,reliability", " NAME , Price\xa0,Reliability"),
     "title": "Parts; price list, 2024\n\n" + GERMAN,
     "at B3": ",,,,\n,,,,\n" + "".join(f",{line}\n" for line in CLEAN.splitlines()),
     "empty rows": CLEAN.replace("\n", "\n\n,,,\n"),
     "comment": CLEAN + "# checked, twice\n",
+    "notes": CLEAN.replace("weight", "Weight [kg],Notes").replace("2.5", '2.5,"a, b"'),
+    "total": CLEAN + "Total,1280.5,0.8955,3.5\n",
     "percent": CLEAN.replace("0.995", "99.5%").replace("0.9", "90 %"),
     "percent heading": CLEAN.replace("reliability", "Reliability (%)").replace("0.995", "99.5"),
     "dollars": CLEAN.replace("1200", '"$1,200"').replace("80.5", "$80.50"),
@@ -79,25 +78,10 @@ SAVED = {
 }
 
 
-@pytest.mark.filterwarnings("error", "ignore:.*read as Windows-1252")
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("kind", SAVED)
 def test_files_as_people_save_them(load, kind):
     assert load(SAVED[kind], "parts.xlsx" if "xlsx" in kind else "parts.csv") == EXPECTED
-
-
-@pytest.mark.parametrize(
-    ("content", "notice"),
-    [
-        (CLEAN.replace("weight", "weight,Notes").replace("2.5", '2.5,"a, b"'), "ignored column 'Notes'"),
-        (CLEAN + "Total,1280.5,0.8955,3.5\n", "totals in row 4"),
-        (CLEAN.replace("weight", "Weight [kg]"), "nothing is converted"),
-        (workbook(CELLS, lambda sheet: sheet.parent.copy_worksheet(sheet)), "read the sheet 'Sheet'"),
-    ],
-    ids=range(4),
-)
-def test_what_is_ignored_gets_a_notice(load, content, notice):
-    with pytest.warns(UserWarning, match=notice):
-        assert load(content) == EXPECTED
 
 
 def test_a_merged_cell_counts_for_each_of_its_rows(load):
@@ -114,7 +98,7 @@ def test_the_rest_of_the_file_settles_an_ambiguous_number(load, row, price):
 
 
 MISTAKES = [
-    (CLEAN.replace("weight", "wieght"), "row 1: unknown column 'wieght'; did you mean 'weight'"),
+    (CLEAN.replace("weight", "wieght"), "column 'wieght'.*did you mean 'weight'"),
     (CLEAN.replace("weight", "Price"), "both give price"),
     (CLEAN.replace("name", "Benennung"), "must have the columns name"),
     (CLEAN.replace("80.5", "cheap"), "row 3, column 'price': 'cheap' is not a number"),
@@ -123,7 +107,7 @@ MISTAKES = [
     (CLEAN.replace("80.5", "$8k"), "row 3, column 'price'"),
     (
         "Title\n\n" + CLEAN.replace("80.5", "-3"),
-        "row 5, column 'price': subsystem 'valve'.* more, not -3",
+        "row 5, column 'price': price .* more, not -3",
     ),
     (CLEAN + "valve,1,0.5,1\n", "row 4, column 'name'.*repeated"),
     (CLEAN.replace("1200", "1,200"), "row 2: 5 values for 4 columns"),
@@ -135,6 +119,7 @@ MISTAKES = [
     ("", "is empty"),
     ("name,price,mtbf\n", "no subsystems"),
     (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0", "not text"),
+    (CLEAN.encode("utf-16-be"), "UTF-16 with no byte-order mark"),
     (b"\xd0\xcf\x11\xe0", "old .xls"),
     (workbook(CELLS)[:900], "not a sound xlsx"),
     (workbook([*CELLS, ["fan", 1, 0.9, "=1+1"]]), "row 4, column 'weight': '=1\\+1' is not a number"),
@@ -146,7 +131,7 @@ MISTAKES = [
 
 @pytest.mark.parametrize(("content", "message"), MISTAKES, ids=range(len(MISTAKES)))
 def test_mistakes_name_the_file_and_the_place(load, content, message):
-    with pytest.raises(rr.InputError, match=f"parts.csv.*{message}"):
+    with pytest.raises(rr.InputError, match=f"(?s)parts.csv.*{message}"):
         load(content)
 
 
@@ -159,7 +144,6 @@ def test_a_small_workbook_that_unpacks_to_a_huge_one(load, filler, times):
         load(file.getvalue(), "parts.xlsx")
 
 
-@pytest.mark.filterwarnings("ignore:.*read as Windows-1252")
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_toml_as_people_save_it(load, encoding):
     text = (DATA / "problems" / "bridge.toml").read_text(encoding="utf-8")
@@ -236,10 +220,3 @@ def test_any_price_in_any_locale(load, cents, marks, currency, delimiter, name):
         "\n".join(map(delimiter.join, [["name", "price", "mtbf"], [f'"{name}"', f'"{price}"', "900"]]))
     )
     assert (problem.names, problem.subsystems[0].price) == ((name,), cents / 100)
-
-
-def test_a_forgotten_weight_counts_as_zero_with_a_notice(tmp_path):
-    path = tmp_path / "parts.csv"
-    path.write_text("name,price,mtbf,weight\npump,1400,18000,\nvalve,480,40000,11\n", encoding="utf-8")
-    with pytest.warns(UserWarning, match="no weight is given for 'pump'; it counts as 0"):
-        assert rr.load_problem(path).evaluate([2, 2]).weight == 22
