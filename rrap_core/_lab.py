@@ -5,8 +5,6 @@ from typing import TYPE_CHECKING
 
 HOMES = {
     "design.display": ["design_html", "front_html", "problem_html"],
-    "exact.points": ["read_points", "thinned"],
-    "exact.resources": ["with_resources"],
     "exact.solvers": ["Auto", "Exact", "Hybrid"],
     "experiment.adapters.custom": ["Custom", "is_custom"],
     "experiment.adapters.recorded": ["Recorded"],
@@ -21,9 +19,6 @@ if TYPE_CHECKING:  # the same names, so that each use of one is checked against 
     from rrap_lab.design.display import design_html as design_html
     from rrap_lab.design.display import front_html as front_html
     from rrap_lab.design.display import problem_html as problem_html
-    from rrap_lab.exact.points import read_points as read_points
-    from rrap_lab.exact.points import thinned as thinned
-    from rrap_lab.exact.resources import with_resources as with_resources
     from rrap_lab.exact.solvers import Auto as Auto
     from rrap_lab.exact.solvers import Exact as Exact
     from rrap_lab.exact.solvers import Hybrid as Hybrid

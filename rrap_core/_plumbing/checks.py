@@ -13,6 +13,7 @@ import numpy as np
 from rrap_core.errors import InputError, unknown
 
 MAX_NAME = 200
+LARGEST = 1e100  # of a cost or another amount: it leaves room to sum, square and divide them
 _NUMBERS = (float, int, Real, Decimal)  # the first two only because they are quick to test
 
 

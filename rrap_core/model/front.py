@@ -13,7 +13,7 @@ from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core.model.columns import frame_of
 from rrap_core.model.design import Design
 from rrap_core.model.designs import Designs
-from rrap_core.model.laws import TOLERANCE
+from rrap_core.model.laws import COST, RELIABILITY, TOLERANCE, UNRELIABILITY
 from rrap_core.model.proposals import checked_numbers
 
 if TYPE_CHECKING:
@@ -23,21 +23,30 @@ if TYPE_CHECKING:
 
     from rrap_core.model.problem import Problem
 
+LOG_COST_SPAN = (
+    100  # a figure has a log axis of cost if the dearest design costs this many times the cheapest
+)
+LOG_UNRELIABILITY = 0.01  # and one of unreliability if some design fails less often than this
+
 
 def nondominated(cost: Floats, reliability: Floats, unreliability: Floats) -> Ints:
     """The rows on the front, by rising cost. Of rows that tie to within TOLERANCE, the first stays."""
     with np.errstate(divide="ignore", over="ignore"):
         odds = unreliability / reliability  # keeps its digits at both ends, where R or 1 - R would not
     order = np.argsort(cost, kind="stable").tolist()
-    cost, odds = cost.tolist(), odds.tolist()  # a loop reads lists several times as fast
-    kept: list[int] = []
-    for row in order:
-        if kept and cost[row] <= cost[kept[-1]] * (1 + TOLERANCE):
-            last = odds[kept[-1]]
-            if odds[row] < last * (1 - TOLERANCE) or (odds[row] <= last * (1 + TOLERANCE) and row < kept[-1]):
-                kept[-1] = row
-        elif not kept or odds[row] < odds[kept[-1]] * (1 - TOLERANCE):
-            kept.append(row)
+    costs = cost.tolist()  # a loop reads lists several times as fast
+    odds = odds.tolist()
+    below = 1 - TOLERANCE
+    above = 1 + TOLERANCE
+    kept = order[:1]
+    for row in order[1:]:
+        last = kept[-1]
+        is_better = odds[row] < odds[last] * below
+        if costs[row] > costs[last] * above:
+            if is_better:
+                kept.append(row)
+        elif is_better or (odds[row] <= odds[last] * above and row < last):
+            kept[-1] = row
     return np.array(kept, dtype=np.int64)
 
 
@@ -45,14 +54,17 @@ def log_axes(cost: Floats, unreliability: Floats) -> tuple[bool, bool]:
     """Whether cost goes on a log axis, and whether unreliability does in place of reliability."""
     if not len(cost):
         return False, False
-    return bool(cost.max() > 100 * cost.min() > 0), bool(unreliability.min() < 0.01)
+    log_cost = cost.max() > LOG_COST_SPAN * cost.min() > 0
+    return bool(log_cost), bool(unreliability.min() < LOG_UNRELIABILITY)
 
 
 def _front_rows(designs: Designs, minimise: tuple[str, ...]) -> Ints:
     rows = np.flatnonzero(designs.feasible)
     reliability, unreliability, *use = designs.values[rows].T
     spent = [use[designs.problem.resources.index(name)] for name in minimise]
-    return rows[np.lexsort(spent[::-1]) if spent[1:] else nondominated(spent[0], reliability, unreliability)]
+    if len(spent) > 1:
+        return rows[np.lexsort(spent[::-1])]
+    return rows[nondominated(spent[0], reliability, unreliability)]
 
 
 class Front:
@@ -82,10 +94,7 @@ class Front:
         history: dict[int, Front] | None = None,
     ) -> None:
         designs = Designs(problem, *checked_numbers(problem, n, r, "Front"))
-        self.problem, self.algorithm, self.history = problem, algorithm, history or {}
-        self.minimise: tuple[str, ...] = ("cost",)
-        self.designs, self.lower_bound = designs, lower_bound
-        self._keep(_front_rows(designs, self.minimise))
+        self._fill(designs, algorithm, lower_bound, history, ("cost",))
 
     @staticmethod
     def of(
@@ -97,10 +106,24 @@ class Front:
     ) -> Front:
         """The front of measured designs. With several resources to minimise, they must be nondominated."""
         front = Front.__new__(Front)
-        front.problem, front.algorithm, front.minimise = designs.problem, algorithm, minimise
-        front.history, front.designs, front.lower_bound = history or {}, designs, lower_bound
-        front._keep(_front_rows(designs, minimise))
+        front._fill(designs, algorithm, lower_bound, history, minimise)
         return front
+
+    def _fill(
+        self,
+        designs: Designs,
+        algorithm: str,
+        lower_bound: Floats | None,
+        history: dict[int, Front] | None,
+        minimise: tuple[str, ...],
+    ) -> None:
+        self.problem = designs.problem
+        self.designs = designs
+        self.algorithm = algorithm
+        self.lower_bound = lower_bound
+        self.history = history or {}
+        self.minimise = minimise
+        self._keep(_front_rows(designs, minimise))
 
     def only(self, rows: Any) -> Front:
         """Some of its designs."""
@@ -109,10 +132,14 @@ class Front:
         return front
 
     def _keep(self, rows: Any) -> None:
-        self.designs = designs = self.designs.only(rows)
-        self.n, self.r = designs.n, designs.r
-        self.reliability, self.unreliability, self.cost = designs.values.T[:3]
-        self.use = dict(zip(self.problem.resources, designs.values.T[2:], strict=True))
+        self.designs = self.designs.only(rows)
+        values = self.designs.values.T
+        self.n = self.designs.n
+        self.r = self.designs.r
+        self.reliability = values[RELIABILITY]
+        self.unreliability = values[UNRELIABILITY]
+        self.cost = values[COST]
+        self.use = dict(zip(self.problem.resources, values[COST:], strict=True))
         if self.lower_bound is not None:
             self.lower_bound = np.minimum(self.lower_bound[rows], self.unreliability)
 

@@ -12,10 +12,17 @@ import numpy as np
 from rrap_core._plumbing.arithmetic import hazard, power
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.compiled import portable, portable_inline
+from rrap_core.model.mixed_strategy import NEGLIGIBLE, mixed_chances
 
 TOLERANCE = 1e-12  # relative, for limits and ties: 3 * 0.1 exceeds 0.3
 MEASURES = ("reliability", "unreliability", "cost", "volume", "weight")  # then any named resources
 RELIABILITY, UNRELIABILITY, COST, VOLUME, WEIGHT = range(5)
+
+USUAL_BETA = 1.5  # of the cost law, in the literature
+RARE = 1e-3  # below this chance of failing, f holds more digits of the hazard than r does
+SMALLEST = 1e-308  # stands for 0 in a divisor
+NEWTON_STEPS = 50
+NEWTON_TOLERANCE = 1e-10
 
 Chances = tuple[float, float]  # of failing, and of working
 Sloped = tuple[float, float, float]  # the same, and the derivative of the first by ln x
@@ -32,13 +39,17 @@ class Law(NamedTuple):
     common_cause: float = 0.0
     rate_factor: float = 1.0
     repaired: bool = False  # r is a unit's availability
+    mixed: bool = False  # where spares wait, more units than are required may run
+
+
+_ONE_UNIT = Law()
 
 
 @portable_inline
 def unit_cost(r: float, alpha: float, beta: float, life: float) -> float:
     """The cost law: the price of one unit of reliability r."""
     mtbf = life / hazard(r)
-    if beta == 1.5:  # the literature's value; a square root is faster than a power, and exact
+    if beta == USUAL_BETA:  # a square root is faster than a power, and exact
         return alpha * mtbf * math.sqrt(mtbf)
     return alpha * mtbf**beta
 
@@ -64,34 +75,91 @@ def subsystem_chances(law: Law, r: float, f: float, n: int, standby: bool) -> Ch
 
 @portable
 def subsystem_law(law: Law, r: float, f: float, n: int, standby: bool) -> Sloped:
-    """The law of n units of one part. A common cause takes its share of the hazard, and all units at once."""
+    """The law of n units of one part, whose spares run or wait."""
+    running = best_running(law, r, f, n) if standby else n
+    return running_law(law, r, f, n, running)
+
+
+@portable
+def best_running(law: Law, r: float, f: float, n: int) -> int:
+    """How many units run from the start, where spares wait.
+
+    The mixed strategy takes the number that fails least often, and the least of equals.
+    """
+    if not law.mixed or law.switch == 1 or n <= law.required:  # with a perfect switch, waiting never hurts
+        return min(n, law.required)
+    best = n
+    least_odds = math.inf
+    for running in range(n, law.required - 1, -1):
+        lost_to_switch = (1 - law.switch) * running_law(law, r, f, running, running)[0]
+        if lost_to_switch > least_odds * (1 + TOLERANCE) or least_odds == 0:
+            break  # fewer running units would need the switch still more often
+        fails, works, _ = running_law(law, r, f, n, running)
+        odds = fails / max(works, SMALLEST)
+        if odds <= least_odds * (1 + TOLERANCE):
+            best = running
+            least_odds = min(odds, least_odds)
+    return best
+
+
+@portable
+def running_law(law: Law, r: float, f: float, n: int, running: int) -> Sloped:
+    """The law of n units, of which so many run from the start.
+
+    A common cause takes its share of the hazard, and all units at once.
+    """
     if n < law.required or r == 0:
         return 1.0, 0.0, 0.0
-    x, shared = hazard(r) if f > 1e-3 else -math.log1p(-f), 0.0
+    x = hazard(r) if f > RARE else -math.log1p(-f)
+    shared = 0.0
     if law.rate_factor != 1 or law.common_cause > 0:
-        x, shared = x * law.rate_factor * (1 - law.common_cause), x * law.rate_factor * law.common_cause
-        r, f = math.exp(-x), -math.expm1(-x)
-    if not standby or n == law.required or r == 0:
+        shared = x * law.rate_factor * law.common_cause
+        x = x * law.rate_factor * (1 - law.common_cause)
+        r = math.exp(-x)
+        f = -math.expm1(-x)
+    fails, works, slope = _independent(law, x, r, f, n, running)
+    spared = math.exp(-shared)
+    fails = min(-math.expm1(-shared) + spared * fails, 1.0)
+    works = min(spared * works, 1.0)
+    return fails, works, shared * works + spared * slope
+
+
+@portable_inline
+def _independent(law: Law, x: float, r: float, f: float, n: int, running: int) -> Sloped:
+    """The law of units that have no common cause."""
+    if running == n or r == 0:
         fails, works = active(r, f, n, law.required)
-        slope = active_slope(x, r, f, n, law.required)
-    elif law.repaired:
-        (fails, works), slope = _repaired_standby(law, f / r, n), math.nan  # r is never free under repair
-    elif law.stages == 1:
-        fails, works, slope = _standby(law, x, power(r, law.required), n)
+        return fails, works, active_slope(x, r, f, n, law.required)
+    if law.repaired:
+        fails, works = _repaired_standby(law, f / r, n)
+        return fails, works, math.nan  # r is never free under repair
+    if x == 0:
+        return 0.0, 1.0, 0.0
+    if law.stages == 1:
+        events = x
+        elasticity = 1.0
+        none_fail = power(r, law.required)
     else:
         events, elasticity = erlang_events(x, law.stages)
-        fails, works, slope = _standby(law, events, math.exp(-events), n)
-        slope *= elasticity
-    spared = math.exp(-shared)
-    fails, works = min(-math.expm1(-shared) + spared * fails, 1.0), min(spared * works, 1.0)
-    return fails, works, shared * works + spared * slope
+        none_fail = math.exp(-events)
+    if running == law.required:
+        fails, works, slope = _standby(law, events, none_fail, n)
+    else:
+        outlasted, lasting = active(r, f, running, law.required)
+        spares = n - running
+        fails, saved, slope = mixed_chances(
+            events, outlasted, law.stages, law.required, running, spares, law.dormant, law.switch, law.once
+        )
+        works = lasting + saved
+    return fails, works, slope * elasticity
 
 
 @portable_inline
 def active(r: float, f: float, n: int, required: int) -> Chances:
     """All units run, and fail independently."""
     fails = power(f, n) if required == 1 else _binomial_head(r, f, n, required)
-    return fails, 1.0 - fails if fails < 0.5 else _binomial_head(f, r, n, n - required + 1)
+    works = 1.0 - fails if fails < 0.5 else _binomial_head(f, r, n, n - required + 1)
+    return fails, works
 
 
 @portable_inline
@@ -106,7 +174,8 @@ def active_slope(x: float, r: float, f: float, n: int, required: int) -> float:
 @portable_inline
 def _binomial_head(chance: float, complement: float, n: int, count: int) -> float:
     """The chance of fewer than `count` successes in n trials."""
-    total, ways = 0.0, 1.0
+    total = 0.0
+    ways = 1.0
     for k in range(min(count, n + 1)):
         total += ways * power(chance, k) * power(complement, n - k)
         ways *= (n - k) / (k + 1)
@@ -123,7 +192,8 @@ def mixed(r: Floats, f: Floats, counts: Ints, required: int) -> Floats:
         after[:, 1:] += before[:, :-1] * r[:, None]
     together = alone[counts[:, 0], 0]
     for part in range(1, len(r)):
-        added, sums = alone[counts[:, part], part], np.zeros((len(counts), 2 * required + 1))
+        added = alone[counts[:, part], part]
+        sums = np.zeros((len(counts), 2 * required + 1))
         for working in range(required + 1):
             sums[:, working : working + required + 1] += together[:, working, None] * added
         sums[:, required] = sums[:, required:].sum(axis=1)
@@ -139,43 +209,53 @@ def _standby(law: Law, x: float, none_fail: float, n: int) -> Sloped:
     `term` is the chance of i failures, or of i stages of Erlang lives. The subsystem survives them if it has
     the spares, and the switch has `saved` it each time.
     """
-    k, dormant, enough = law.required, law.dormant, (n - law.required + 1) * law.stages
+    k = law.required
+    dormant = law.dormant
+    fatal = (n - k + 1) * law.stages  # so many failures or stages leave no spare
     exposure = -math.expm1(-dormant * x) / dormant if dormant > 0 else x
-    term, saved, lost, fails, works, slope = none_fail, 1.0, 0.0, 0.0, 0.0, 0.0
-    for i in range(enough):
-        fails, works = fails + term * lost, works + term * saved
+    term = none_fail
+    saved = 1.0
+    lost = fails = works = slope = 0.0
+    for i in range(fatal):
+        fails += term * lost
+        works += term * saved
         if (i + 1) % law.stages == 0:
-            tested = 1.0 * (i < law.stages) if law.once else k / (k + i * dormant)
-            risk = (1 - law.switch) * tested
-            slope += term * saved * (k + i * dormant) * x * (risk if i + 1 < enough else 1.0)
-            saved, lost = saved * (1 - risk), lost + saved * risk
+            needs_switch = 1.0 * (i < law.stages) if law.once else k / (k + i * dormant)
+            risk = (1 - law.switch) * needs_switch
+            slope += term * saved * (k + i * dormant) * x * (risk if i + 1 < fatal else 1.0)
+            lost += saved * risk
+            saved *= 1 - risk
         term *= (k + i * dormant) * exposure / (i + 1)
     if fails + works < 0.5:
         return 1.0 - works, works, slope
-    too_many, i = 0.0, enough
-    while term > 1e-18 * too_many:
-        too_many, term, i = too_many + term, term * (k + i * dormant) * exposure / (i + 1), i + 1
+    too_many = 0.0
+    i = fatal
+    while term > NEGLIGIBLE * too_many:
+        too_many += term
+        term = term * (k + i * dormant) * exposure / (i + 1)
+        i += 1
     return fails + too_many, works, slope
 
 
 @portable
 def erlang(events: float, stages: int) -> Chances:
     """One unit whose life is so many exponential stages, of which a mission brings `events` on average."""
-    return _standby(Law(1, 0.0, 1.0, False, 1, 0.0, 1.0, False), events, math.exp(-events), stages)[:2]
+    return _standby(_ONE_UNIT, events, math.exp(-events), stages)[:2]
 
 
 @portable
 def erlang_events(x: float, stages: int) -> tuple[float, float]:
     """The `events` that give a unit the hazard x, and d ln events / d ln x, by Newton's method from below."""
-    events, elasticity = max(x, math.exp((math.log(x) + math.lgamma(stages + 1.0)) / stages)), 1.0
-    for _ in range(50):
+    events = max(x, math.exp((math.log(x) + math.lgamma(stages + 1.0)) / stages))
+    elasticity = 1.0
+    for _ in range(NEWTON_STEPS):
         fails, works = erlang(events, stages)
         reached = -math.log1p(-fails) if fails < 0.5 else -math.log(works)
         rise = math.exp(stages * math.log(events) - events - math.lgamma(1.0 * stages)) / works
         elasticity = reached / rise
         step = math.log(x / reached) * elasticity
         events *= math.exp(step)
-        if abs(step) < 1e-10:
+        if abs(step) < NEWTON_TOLERANCE:
             break
     return events, elasticity
 
@@ -183,10 +263,17 @@ def erlang_events(x: float, stages: int) -> tuple[float, float]:
 @portable
 def _repaired_standby(law: Law, odds: float, n: int) -> Chances:
     """The long run, with each failed unit under repair: a chain of births and deaths. `odds` is MTTR/MTBF."""
-    down, up, state = 0.0, 0.0, 1.0
+    down = up = 0.0
+    state = 1.0
     for failed in range(n + 1):
         running = min(n - failed, law.required)
-        down, up = (down, up + state) if running == law.required else (down + state, up)
-        down, up, state = down / (down + up), up / (down + up), state / (down + up)
+        if running == law.required:
+            up += state
+        else:
+            down += state
+        total = down + up
+        down /= total
+        up /= total
+        state /= total
         state *= odds * (running + law.dormant * (n - failed - running)) / (failed + 1)
     return down, up

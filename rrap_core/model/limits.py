@@ -16,8 +16,8 @@ LIMITS = {
 }
 ADMISSION = {"reliability": "admit_reliability", "cost": "admit_cost"}  # Eq. 17
 # Not for resources: a row or a table of results has them already.
-_TAKEN = (*KEYS, "resources", "catalogue", "inherited", "unused")
-_TAKEN += ("unreliability", "algorithm", "run", "feasible")
+_ROW_FIELDS = (*KEYS, "resources", "catalogue", "inherited", "unused")
+_TAKEN = (*_ROW_FIELDS, "unreliability", "algorithm", "run", "feasible")
 
 
 def with_limits(values: dict[str, Any], limits: object) -> dict[str, Any]:
@@ -30,27 +30,36 @@ def with_limits(values: dict[str, Any], limits: object) -> dict[str, Any]:
 
 
 def read_limit(label: str, key: str, value: object) -> float | None:
-    if value is None or (key != "reliability" and as_float(value) == math.inf):
+    if value is None:
         return None
-    return chance(label, value, zero=True) if key == "reliability" else amount(label, value)
+    if key == "reliability":
+        return chance(label, value, zero=True)
+    if as_float(value) == math.inf:
+        return None
+    return amount(label, value)
 
 
 def read_named_limits(limits: Mapping[str, Any]) -> dict[str, float]:
     """The limits on named resources. An infinite one only names its resource."""
     for name in limits:
-        if usual := [key for key, field in LIMITS.items() if name in (key, field)]:
-            raise InputError(f"unknown key in [limits] {name!r}; write it as {usual[0]!r} under [limits]")
+        for key, field in LIMITS.items():
+            if name in (key, field):
+                raise InputError(f"unknown key in [limits] {name!r}; write it as {key!r} under [limits]")
         if name in _TAKEN or clean_name(name) != name:
             raise InputError(f"{shown(name)} in [limits] cannot name a resource; choose another name")
     return {name: read_limit(f"the {name} limit", name, value) or math.inf for name, value in limits.items()}
+
+
+def _uses(part: Subsystem, resource: str) -> bool:
+    amount = getattr(part, resource) if resource in LIMITS else part.resources.get(resource)
+    return bool(amount) or resource in part.functions
 
 
 def refuse_idle_limits(limits: Mapping[str, float], subsystems: Sequence[Subsystem]) -> None:
     """A limit on what nothing uses is a slip: a misspelling, or a forgotten column."""
     parts = [part for subsystem in subsystems for part in subsystem.parts]
     for name, limit in limits.items():
-        uses = (getattr(part, name) if name in LIMITS else part.resources.get(name) for part in parts)
-        if name == "cost" or any(uses):
+        if name == "cost" or any(_uses(part, name) for part in parts):
             continue
         meant = closest(name, [*LIMITS, *(column for part in parts for column in part.unused)])
         likely = f" (did you mean {meant!r}?)" if meant and name not in LIMITS else ""

@@ -43,12 +43,12 @@ PUMP = {"name": "pump", "price": 1, "mtbf": 5000}
 
 def pump(settings=None, **keys):
     row = {key: value for key, value in (PUMP | keys).items() if value is not None}
-    return rr.Problem.from_dict({"subsystems": [row]}, **settings or {})
+    return rr.Problem.from_dict({"subsystems": [row], "mission_time": 1000}, **settings or {})
 
 
 @every_case
 def test_each_law_gives_its_reference_value(case):
-    design = rr.Problem.from_dict(case["problem"]).evaluate(parts=case["parts"])
+    design = rr.Problem.from_dict({"mission_time": 1000} | case["problem"]).evaluate(parts=case["parts"])
     assert design.unreliability == pytest.approx(case["unreliability"], rel=1e-9, abs=0)
 
 

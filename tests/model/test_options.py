@@ -19,7 +19,8 @@ FAN = {"name": "fan", "price": 0, "mtbf": 4000, "n_min": 0, "required": 2, "n_ma
 
 
 def plant(*rows, **changes):
-    return rr.Problem.from_dict({"subsystems": list(rows or (A, FAN, B)), "limits": {"power": 9}}, **changes)
+    content = {"subsystems": list(rows or (A, FAN, B)), "limits": {"power": 9}}
+    return rr.Problem.from_dict(content, **{"mission_time": 1000} | changes)
 
 
 def test_a_mixed_design_by_hand():
@@ -113,10 +114,10 @@ def test_an_ignored_column_can_be_named_later():
 
 
 def test_times_and_failure_rates_are_converted():
-    yearly = plant(A | {"reliability": None, "fit": 1e9 / 87600}, time_unit="y")
+    yearly = plant(A | {"reliability": None, "fit": 1e9 / 87600}, time_unit="y", mission_time="1000h")
     assert yearly.mission_time == 1000 / 8760 and plant(A, mission_time="5 years").mission_time == 43800
     assert yearly.vary(mission_time="365d").evaluate([1]).reliability == pytest.approx(math.exp(-0.1))
-    with pytest.warns(UserWarning, match="mtbf = 4000 is used"):
+    with pytest.raises(rr.InputError, match="mtbf = 4000, but fit = 10 gives an mtbf of 1e.08"):
         plant(A, FAN | {"fit": 10})
 
 

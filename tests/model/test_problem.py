@@ -17,7 +17,7 @@ CURVE = {"name": "pump", "alpha": 1e-5}
 
 
 def one(row, **content):
-    return rr.Problem.from_dict({"subsystems": [row], **content})
+    return rr.Problem.from_dict({"subsystems": [row], "mission_time": 1000, **content})
 
 
 @pytest.mark.parametrize("name", ["series", "series_parallel", "bridge", "overspeed"])
@@ -75,7 +75,7 @@ def test_vary():
     assert problem.vary(max_cost=None).evaluate([3]).feasible
     with pytest.raises(rr.InputError, match="did you mean 'max_cost'"):
         problem.vary(maxcost=3)
-    with pytest.warns(UserWarning, match="does not follow the mission time"):
+    with pytest.raises(rr.InputError, match="is for mission_time = 1000, and does not follow"):
         one({"name": "a", "price": 1, "reliability": 0.9}).vary(mission_time=5)
 
 
@@ -110,7 +110,6 @@ def test_problems_are_their_content(source):
         (PUMP | {"n_max": 2.5}, "whole number"),
         (PUMP | {"n_max": 10**9}, "from 1 to 500"),
         (PUMP | {"n_min": 4, "n_max": 3}, "n_min = 4 is above n_max = 3"),
-        (PUMP | {"n_min": 12}, r"n_max = 10 \(the default\); give an n_max of at least 12"),
         (PUMP | {"required": 2, "n_min": 1}, "below required"),
         (PUMP | {"name": " "}, "a name must be"),
         (PUMP | {"structure": "pump"}, "belongs to the whole problem"),
@@ -159,8 +158,8 @@ def test_mistakes_in_a_problem(content, message):
         ([1, 2], [0.9], "each of the 1 subsystems"),
         (1, [0.9], "each of the 1 subsystems"),
         ([1.5], [0.9], "whole number"),
-        ([0], [0.9], "from 1 to 10"),
-        ([11], [0.9], "from 1 to 10"),
+        ([0], [0.9], "from 1 to 500"),
+        ([501], [0.9], "from 1 to 500"),
         ([1], [math.nan], "not nan"),
         ([1], [1.0], "r_max = 0.999999"),
         ([1], ["0.9"], "not '0.9'"),
@@ -222,7 +221,7 @@ def test_owned_and_error_factor_are_refused_by_name(row, cause):
 
 
 def test_no_more_can_be_had_than_are_owned_without_a_price():
-    problem = rr.Problem.from_dict({"subsystems": [{"name": "pump", "mtbf": 9000, "owned": 2}]})
+    problem = one({"name": "pump", "mtbf": 9000, "owned": 2})
     assert problem.evaluate([2]).cost == 0
     with pytest.raises(rr.InputError, match="only 2 can be had"):
         problem.evaluate([3])
