@@ -17,6 +17,7 @@ from .experiment.sweeping import sweep as sweep
 from .notebook import answers as answers
 from .notebook import explore as explore
 from .notebook import parameters as parameters
+from .notebook.collecting import collect as collect
 from .notebook.parameters import settings as settings
 from .notebook.publish import figure as figure
 from .notebook.publish import say as say

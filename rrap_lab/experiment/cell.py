@@ -1,17 +1,15 @@
 """One run of one algorithm on one problem. This code decides what is stored, so it is part of a run's key."""
 
-import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from rrap_core._plumbing.arrays import Floats, Ints
-from rrap_core.errors import InfeasibleError
-from rrap_core.model.algorithm import Algorithm, Effort, Optimiser, Outcome, random_stream
+from rrap_core.model.algorithm import Algorithm, Effort, Outcome, random_stream
 from rrap_core.model.arrays import UNRELIABILITY
 from rrap_core.model.designs import Designs
 from rrap_core.model.problem import Problem
@@ -80,9 +78,6 @@ class Cell:
         with naming(number, algorithm, problem):
             if isinstance(algorithm, Outsider):
                 return algorithm.attempt(problem, effort, stream, number)
-            if effort.goal == "reliability" and isinstance(algorithm, Optimiser):
-                with suppress(InfeasibleError):  # then its search ends with no member
-                    return algorithm.solver(problem, effort, stream).best_design(math.inf), Spent()
             return algorithm.search(problem, effort, stream), Spent()
 
     def _trace(self, outcome: Outcome) -> Floats:

@@ -251,6 +251,19 @@ class Results:
             )
         return self._convergence.copy() if per_run else convergence_table(self, self._convergence)
 
+    def explore(self, problem: Problem | str | int, runs: int | None = None) -> Any:
+        """A Plotly figure of the final designs over the true front, in which each point tells its design."""
+        from rrap_lab.experiment.reference_front import excess, true_front
+        from rrap_lab.show.interactive import explore_runs
+
+        title = self._problem_name(problem)
+        chosen, members = self.problems[title], self.members(problem)
+        if runs is not None and whole_number("runs", runs, 1) < self.runs:
+            members = members[members["run"] < runs]
+            title += f": the first {runs} of {self.runs} runs"
+        members = members.assign(excess=excess(chosen, members["cost"], members["unreliability"]))
+        return explore_runs(members, self.algorithms, true_front(chosen), title)
+
     def save(self, folder: str | PathLike[str]) -> None:
         """Write Parquet files and a manifest, for `load_results`.
 

@@ -69,14 +69,6 @@ def _memory() -> int:
         return 64 * 2**30
 
 
-def compile_afresh(algorithms: Iterable[Algorithm]) -> None:
-    """Forget the update rules of earlier experiments, so that an edit never gives a stale result."""
-    if any(getattr(algorithm, "update", None) for algorithm in algorithms):
-        from rrap_lab.experiment.adapters.update import forget_updates
-
-        forget_updates()
-
-
 def check_memory(problems: Sequence[Problem], runs: int, population: int) -> None:
     """Refuse this many runs on each problem, if their results would not fit."""
     # A member is n, r and some ten other numbers, held about twice over while the frames are built.
@@ -175,7 +167,6 @@ def run_experiment(
     problems, algorithms = as_problems(problems), as_algorithms(algorithms)
     runs, seed = whole_number("runs", runs, 1), whole_number("seed", seed, 0)
     effort = effort_for(goal, population, generations)
-    compile_afresh(algorithms)
     check_experiment(problems, algorithms, runs, effort)
     cells = [Cell(problem, algorithm, effort, seed) for problem in problems for algorithm in algorithms]
     finished = run_cells(cells, runs, workers, results_dir, scheduler)

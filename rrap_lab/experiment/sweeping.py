@@ -17,12 +17,14 @@ from rrap_core.registry import as_algorithm
 from rrap_lab.experiment.cell import Cell, Outsider
 from rrap_lab.experiment.collecting import collect
 from rrap_lab.experiment.front_store import stored_front
-from rrap_lab.experiment.running import as_problems, check_memory, compile_afresh, effort_for, run_cells
+from rrap_lab.experiment.running import as_problems, check_memory, effort_for, run_cells
 from rrap_lab.experiment.scores import WORST, score_runs
 from rrap_lab.show.writing import as_folder
 
 _SCALE = ("population", "generations")
 _PROBLEM_KEYS = [key.name for key in dataclasses.fields(Problem) if key.name not in ("name", "subsystems")]
+SHARING_A_STREAM = (*_SCALE, *_PROBLEM_KEYS)
+ONE_DESIGN = "one_design"
 
 
 def _options(algorithm: Algorithm) -> list[str]:
@@ -130,7 +132,6 @@ def sweep(
             seed,
         )
         cells.append(cell)
-    compile_afresh(cell.algorithm for cell in cells)
     if isinstance(algorithm, Outsider):
         algorithm.check_runs(problems, runs)
     for cell in cells:

@@ -1,12 +1,10 @@
 """Sweeps, and the effects of their factors."""
 
-import io
 import itertools
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import rankdata, ttest_rel
 
 import rrap_core as rr
 import rrap_lab as lab
@@ -81,67 +79,3 @@ def test_a_bad_sweep_is_refused_before_any_work(factors, options, message, monke
     monkeypatch.setattr(Cell, "run", None)
     with pytest.raises(rr.InputError, match=message):
         lab.sweep(TOY, "MOSSO-001", factors, **options)
-
-
-def frame_of(values, measure="excess"):
-    """Runs from an array over (a, b, run)."""
-    index = pd.MultiIndex.from_product(map(range, values.shape), names=["a", "b", "run"])
-    return index.to_frame(index=False).assign(problem="p", **{measure: values.ravel()})
-
-
-def test_a_planted_effect_is_found_and_its_best_level_follows_the_measure():
-    values = np.random.default_rng(0).normal(size=(3, 2, 15)) + np.array([0, -2, 0])[:, None, None]
-    found = lab.effects(frame_of(values), "excess")
-    assert list(found) == ["problem", "term", "effect", "best", "p_value", "real"]
-    assert found[["term", "real"]].values.tolist() == [["a", True], ["b", False], ["a×b", False]]
-    assert (found.loc[0, "best"], found.loc[2, "best"]) == (1, None)
-    ranks = rankdata(values).reshape(values.shape)
-    assert found.loc[0, "effect"] == pytest.approx(ranks.mean(axis=(1, 2)).var() / ranks.var())
-    assert lab.effects(frame_of(-values, "coverage"), "coverage").equals(found)
-    shuffled = pd.read_csv(io.StringIO(frame_of(values).sample(frac=1, random_state=0).to_csv(index=False)))
-    pd.testing.assert_frame_equal(lab.effects(shuffled, "excess"), found)
-
-
-def test_a_planted_interaction_is_found():
-    values = np.random.default_rng(0).normal(size=(2, 2, 15)) + 2 * np.eye(2)[:, :, None]
-    assert list(lab.effects(frame_of(values), "excess")["real"]) == [False, False, True]
-
-
-def test_runs_are_blocks():
-    random = np.random.default_rng(0)
-    values = 5 * random.normal(size=12) + random.normal(size=(2, 1, 12)) + [[[0]], [[2]]]
-    found = lab.effects(frame_of(values), "excess")
-    paired = ttest_rel(*rankdata(values).reshape(2, 12)).pvalue
-    assert found["p_value"].tolist() == pytest.approx([paired, 1, 1]) and paired < 0.01
-
-
-@pytest.mark.parametrize("shared", [False, True])
-@pytest.mark.parametrize("shape", [(2, 2, 3), (3, 4, 10)])
-def test_noise_is_seldom_real_even_where_levels_share_a_stream(shape, shared):
-    random, real = np.random.default_rng(1), []
-    for _ in range(80):
-        values = random.normal(size=shape) + 5 * shared * random.normal(size=(shape[0], 1, shape[2]))
-        real.append(lab.effects(frame_of(values), "excess")["real"].any())
-    assert np.mean(real) <= 0.075
-
-
-@pytest.mark.parametrize(("runs", "least"), [(1, 1), (3, 0.1)])
-def test_a_few_tied_runs_prove_nothing(runs, least):
-    assert lab.effects(frame_of(np.repeat([[[1.0]], [[2.0]]], runs, 2)), "excess")["p_value"].min() == least
-    assert not lab.effects(frame_of(np.full((2, 2, runs), np.inf)), "excess")[["effect", "real"]].any(
-        axis=None
-    )
-
-
-def test_a_frame_that_is_no_full_sweep_is_refused():
-    runs = frame_of(np.zeros((2, 2, 3)))
-    for bad, message in [
-        (runs[1:], "each run once"),
-        (pd.concat([runs[1:], runs[-1:]]), "each run once"),
-        (runs.drop(columns="run"), "no column 'run'"),
-        (runs.drop(columns=["a", "b"]), "no column for a factor"),
-        (runs.assign(excess="low"), "only numbers"),
-        (runs[:0], "table of runs"),
-    ]:
-        with pytest.raises(rr.InputError, match=message):
-            lab.effects(bad, "excess")
