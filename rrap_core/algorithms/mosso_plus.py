@@ -49,11 +49,17 @@ NEAR = 8  # places on the front, within which a member is a neighbour
 SLIDING = 0.2  # how often a candidate aims at another cost than gBest's
 SLIDE_DRAWS = 3  # the power of a random number that says how far
 
+# With one goal and some fixed r, the members just below the best stay too. Through them a unit can be dropped
+# in one subsystem and later added in another. Both at once would be a rare chance in a long system.
+RUNNERS_UP = 29
+
 PATIENCE = 8  # a scout's tries for each subsystem, since its last gain
 GAIN = 0.001  # the least fall in a scout's lag that counts as one
 OVER_PRICE = 1.5  # the weight, in a scout's lag, of passing a limit
 
 INFEASIBLE = 2.0  # added to a violation, it gives a risk above that of any feasible design
+HOPELESS = 1e-9  # below this reliability, every design's unreliability rounds to 1
+DEAD = 750.0  # the weakness that a subsystem adds if it cannot work: more than -ln of any number
 NO_LIMIT = 1e300  # for a cost limit that is absent: finite, so that it can be shared out
 SPLITTER = 2.0**23 + 1  # rounds to 30 bits, by Veltkamp's method
 
@@ -64,6 +70,7 @@ SCOUT = np.dtype([("row", int), ("tries", int), ("budget", float), ("target", fl
 class _Rules(NamedTuple):
     population: int
     one_goal: bool  # only the most reliable design counts
+    all_free: bool  # every r is to be chosen
     most_cost: float
     small_steps: bool
     hold_cost: bool
@@ -145,6 +152,7 @@ def _update(
     scout = scouting.scout[0]
     rho = uniform(generator)
     way = 1 if uniform(generator) < 0.5 else -1
+    holds_cost = rules.hold_cost
     if is_scouts_turn and scout.tries > 0:
         parent = scout.row
         lender = below(generator, rules.population)
@@ -160,9 +168,11 @@ def _update(
         elif not rules.one_goal and uniform(generator) < SLIDING:
             slide = way * uniform(generator) ** SLIDE_DRAWS
             budget = min(repository.cost[place] * (1 + slide), rules.most_cost)
+        elif rules.one_goal and not rules.all_free and uniform(generator) < SLIDING:
+            holds_cost = False  # so that dropping a unit makes a runner-up
     start_from(a, pool, plan, parent)
     _step(a, pool, generator, rules, plan, rho, way, lender)
-    if rules.hold_cost:
+    if holds_cost:
         fit_to(a, plan, budget)
     buy(a, pool, plan, rules.population, parent)
     return budget
@@ -182,6 +192,17 @@ def _rounded(q: float) -> float:
 
 
 @inline
+def _weakness(pool: Pool, row: int, reliability: float) -> float:
+    """-ln R. Where R is 0, it falls with each subsystem that comes to work, and so still shows the way."""
+    if reliability > 0:
+        return -math.log(reliability)
+    weakness = DEAD
+    for j in range(pool.variables.shape[1]):
+        weakness += DEAD * (pool.variables[row, j].q >= 1)
+    return weakness
+
+
+@inline
 def _judge(a: Arrays, pool: Pool, rules: _Rules, new: int, budget: float) -> tuple[float, float]:
     """Evaluate a row. Gives its unreliability, and how far it is over the budget and the other limits."""
     cap, reliability, q, cost, volume, weight = evaluate(a, pool, new)
@@ -192,14 +213,19 @@ def _judge(a: Arrays, pool: Pool, rules: _Rules, new: int, budget: float) -> tup
         cost = budget
     if not rules.feasible_first:
         pool.risk[new], pool.cost[new] = penalise(a, cap, reliability, q, cost, volume, weight)
-    elif violation == 0 and is_reliable:
+    elif (
+        violation > 0 or not is_reliable
+    ):  # any feasible design dominates it, and so does a smaller violation
+        too_weak = 0.0 if is_reliable else math.log(a.min_reliability) + _weakness(pool, new, reliability)
+        pool.risk[new] = INFEASIBLE + violation + too_weak
+        pool.cost[new] = math.inf
+    elif reliability < HOPELESS:  # it only leads until a design that may work is found
+        pool.risk[new] = INFEASIBLE - 1 / _weakness(pool, new, reliability)
+        pool.cost[new] = math.inf
+    else:
         pool.risk[new] = q if rules.one_goal else _rounded(q)
         pool.cost[new] = cost
-    else:  # any feasible design dominates it, and so does a smaller violation
-        too_unreliable = 0.0 if is_reliable else math.log(a.min_reliability / reliability)
-        pool.risk[new] = INFEASIBLE + violation + too_unreliable
-        pool.cost[new] = math.inf
-    if rules.one_goal:
+    if rules.one_goal and rules.all_free:  # hold_cost spends the whole limit, so only the risk decides
         pool.cost[new] = rules.most_cost
     return q, over + _over(cost, budget)
 
@@ -271,6 +297,8 @@ def _generations(
             if is_scouts_turn:
                 _follow(pool, plan, scouting, new, q, over)
             members = offer(repository, members, pool, new, False)
+            if rules.one_goal and members > RUNNERS_UP + 1:
+                members = remove(repository, members, 0)
             if rules.least_area and members > population:
                 members = remove(repository, members, _least_area(repository, members))
         members = truncate(repository, members, population, False)  # Eq. 13, if there are still too many
@@ -314,6 +342,7 @@ class MOSSOPlus(Heuristic):
         rules = _Rules(
             population=effort.population,
             one_goal=effort.goal == "reliability",
+            all_free=bool(a.free.all()),
             most_cost=min(a.max_cost, NO_LIMIT),
             **self.parameters(),
         )
@@ -327,6 +356,7 @@ class MOSSOPlus(Heuristic):
             members = _generations(
                 a, pool, repository, members, generator, rules, plan, scouting, first, last
             )
-            return repository.rows[:members]
+            shown = 1 if rules.one_goal else members
+            return repository.rows[members - shown : members]
 
         return advance

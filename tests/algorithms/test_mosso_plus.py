@@ -135,3 +135,39 @@ def test_it_is_not_among_the_papers():
     assert PLUS.name not in PAPER_ALGORITHMS and not isinstance(PLUS, rr.MOSSO)
     with pytest.raises(rr.InputError, match="unknown option"):
         as_algorithm("MOSSO+(capped_penalty=False)")
+
+
+def in_series(size, keys):
+    """Subsystems whose parts differ, with money for two or three units of each."""
+    draw = np.random.default_rng(size)
+    rows = [keys(float(draw.integers(1, 10)), draw.uniform(0.7, 0.95)) for _ in range(size)]
+    return system(*rows, max_cost=14 * size)
+
+
+@pytest.mark.parametrize("floor", [None, 0.1])
+@pytest.mark.parametrize(
+    ("size", "keys"),
+    [
+        (25, lambda price, r: {"price": price, "reliability": r, "n_min": 0}),
+        (25, lambda price, _: {"alpha": price * 1e-6, "n_min": 0}),
+        (60, lambda price, r: {"price": price, "reliability": r, "n_min": 0}),
+    ],
+    ids=["fixed", "free", "longer"],
+)
+def test_it_fills_a_long_series_whose_subsystems_may_be_empty(size, keys, floor):
+    problem = in_series(size, keys).vary(min_reliability=floor)
+    least = rr.best_design(problem).unreliability
+    for found in rr.best_design(problem, algorithm=PLUS), rr.solve(problem, PLUS)[-1]:
+        assert found.unreliability == pytest.approx(least, rel=0.01)
+
+
+def test_it_gives_the_empty_design_if_no_other_is_affordable():
+    problem = system(*[{"price": 5, "reliability": 0.9, "n_min": 0}] * 2, max_cost=4)
+    assert rr.best_design(problem, algorithm=PLUS, generations=50).n == (0, 0)
+
+
+def test_on_a_hundred_subsystems_one_goal_does_no_worse_than_the_front():
+    problem = in_series(100, lambda price, r: {"price": price, "reliability": r})
+    found = rr.best_design(problem, algorithm=PLUS)
+    assert found.unreliability <= rr.solve(problem, PLUS)[-1].unreliability
+    assert found.unreliability == pytest.approx(rr.best_design(problem).unreliability, rel=1e-3)
