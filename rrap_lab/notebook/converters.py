@@ -10,8 +10,8 @@ from typing import Any
 
 from rrap_core._plumbing.checks import flag, shown, whole_number
 from rrap_core.errors import InputError
+from rrap_core.names import listed
 from rrap_core.registry import as_algorithm
-from rrap_lab.experiment.running import listed
 from rrap_lab.parts_lists.numerals import typed_number
 from rrap_lab.show.writing import as_folder
 

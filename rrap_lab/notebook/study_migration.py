@@ -1,19 +1,33 @@
 """Read the study files that earlier releases wrote. The file itself is never changed."""
 
 import ast
+from typing import TypeGuard
 
 # Release 0.2 copied a notebook's code into the file, and had these in rrap_core.
 _NOW_IN_THE_LAB = {"Custom", "Results", "check", "load_results", "pymoo_problem", "run_experiment"}
+_SAVED = "The study that notebooks 03 to 07 show."  # how those releases began the file
+_READER_OF_RECORDS = "__import__('importlib').import_module('rrap_core.model.records').from_old_record"
 
 
 def migrated(code: ast.Module) -> ast.Module:
     """The code of a study file, in the names of this release."""
     imports = [alias for node in ast.walk(code) if isinstance(node, ast.Import) for alias in node.names]
     core_names = {alias.asname or alias.name for alias in imports if alias.name == "rrap_core"}
-    return ast.fix_missing_locations(_Migration(core_names).visit(code))
+    if (ast.get_docstring(code) or "").startswith(_SAVED):
+        for call in filter(_is_problem_record, ast.walk(code)):
+            call.func = _expression(_READER_OF_RECORDS, call)
+    return ast.fix_missing_locations(_MovedNames(core_names).visit(code))
 
 
-class _Migration(ast.NodeTransformer):
+def _is_problem_record(node: ast.AST) -> TypeGuard[ast.Call]:
+    """Release 0.3 wrote a problem as its saved results do, and it must keep the meaning that it had then."""
+    match node:
+        case ast.Call(function, [ast.Dict(keys)], []) if ast.unparse(function) == "rr.Problem.from_dict":
+            return {"'mission_time'", "'admission'"} <= {ast.unparse(key) for key in keys if key}
+    return False
+
+
+class _MovedNames(ast.NodeTransformer):
     def __init__(self, core_names: set[str]) -> None:
         self.core_names = core_names  # what the file calls rrap_core
 

@@ -1,13 +1,16 @@
+import json
 from pathlib import Path
 
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from rrap_lab.cli.front_page import front_page
+from rrap_lab.cli.front_page import SECTIONS, front_page
+from rrap_lab.cli.notebooks import choose_notebooks
 from rrap_lab.cli.pages import page, title
 from rrap_lab.cli.private_paths import hide_folders
 from rrap_lab.cli.report_folder import GENERATOR
+from rrap_lab.notebook.publish import published
 
 
 def executed(*cells, contents=(), **parameters):
@@ -58,6 +61,14 @@ def test_the_index_opens_with_the_findings_and_then_table_5_beside_the_printed_v
     parts = ["We found this.", "The picture", "On table_05_beside_paper", "On verdicts", 'id="notebooks"']
     assert sorted(parts, key=html.index) == parts
     assert "On table_05<" not in html
+
+
+def test_the_shipped_notebooks_fill_every_part_of_the_index():
+    for section in SECTIONS:
+        (path,) = choose_notebooks([section.notebook])
+        contents = [record for record, _ in published(json.loads(path.read_bytes()))]
+        for part in section.parts:
+            assert section._replace(parts=[part]).among(contents), part
 
 
 def test_a_title_is_plain_text():

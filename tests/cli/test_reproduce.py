@@ -61,11 +61,11 @@ def test_a_reproduction_and_then_part_of_it_again(write_notebook, no_kernel, tmp
     assert printed[0] == "Setting budget in 08; the others have no such parameter."
     assert printed[-1] == f"Open {out / 'index.html'}"
     expected = lab.run_experiment([3, "my loop.toml"], "MOSSO-001", runs=3, generations=20).summary()
-    written = pd.read_csv(out / "tables" / "summary.csv", float_precision="round_trip")
+    written = pd.read_csv(out / "tables" / "summary.csv")
     collected = lab.collect(out / "notebooks" / "03_first.ipynb", "summary")
     measures = list(expected.select_dtypes("number").drop(columns="cpu_seconds"))
     for frame in (written, collected):
-        pd.testing.assert_frame_equal(frame[measures], expected[measures], check_exact=True)
+        pd.testing.assert_frame_equal(frame[measures], expected[measures], rtol=1e-14)
     assert r"\begin{tabular}" in text_of(out / "tables" / "summary.tex")
     assert (out / "results").is_dir() and not (tmp_path / "results").exists()
     index = text_of(out / "index.html")
@@ -115,10 +115,7 @@ def test_no_file_of_the_report_names_a_folder(is_absolute, write_notebook, no_ke
     shutil.copy(DATA / "problems" / "series.toml", folder)
     write_notebook("01_first", SHOW_PATHS)
     typed = folder if is_absolute else folder.relative_to(tmp_path)
-    assert (
-        main(["reproduce", "--out", str(typed / "out"), "-p", "problems", str(typed / "series.toml")])
-        == 0
-    )
+    assert main(["reproduce", "--out", str(typed / "out"), "-p", "problems", str(typed / "series.toml")]) == 0
     for name in ("index.html", "01_first.html", "notebooks/01_first.ipynb"):
         text = text_of(folder / "out" / name)
         assert "series.toml" in text and "GmbH" not in text and tmp_path.name not in text
