@@ -21,7 +21,7 @@ from rrap_core.model.algorithm import Algorithm
 from rrap_core.model.problem import Problem
 from rrap_core.registry import as_algorithm
 from rrap_lab.experiment.adapters.custom import Custom
-from rrap_lab.show.export import write_files
+from rrap_lab.show.writing import write_files
 
 STUDY_FILE = "rrap_study.py"
 HEADING = '"""The study that notebooks 03 to 07 show. Edit it freely, or delete it to have the paper\'s."""'

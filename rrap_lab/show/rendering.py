@@ -172,10 +172,12 @@ def latex(frame: pd.DataFrame, formats: Formats | None = None, caption: str | No
     >>> "0.12" in lab.latex(pd.DataFrame({"gap": [0.123]}), {"gap": ".2f"}, "Gaps")
     True
     """
-    from rrap_lab.show.tex import tex_table
+    from rrap_lab.show.tex import best_rows, tex_table
 
     texts = _formatted(frame, formats)
+    marked = [name for name in frame.attrs.get("bold", ()) if name in texts]
+    bold = {name: best_rows(frame, name, texts[name]) for name in marked}
     if _has_named_index(frame):
         names = [name or "" for name in frame.index.names]
         texts = texts.reset_index(names=names, col_level=-1, allow_duplicates=True)
-    return tex_table(texts.map(str), caption)
+    return tex_table(texts.map(str), caption, bold)

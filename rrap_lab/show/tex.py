@@ -2,7 +2,10 @@
 
 import re
 import unicodedata
+from collections.abc import Hashable, Iterable, Mapping
+from itertools import compress
 
+import numpy as np
 import pandas as pd
 from pylatexenc.latexencode import unicode_to_latex
 
@@ -40,8 +43,26 @@ def _alignment(cells: pd.Series) -> str:
     return r"p{0.4\linewidth}" if max(map(len, cells)) > LONGEST_UNWRAPPED else "l"
 
 
-def tex_table(texts: pd.DataFrame, caption: str | None) -> str:
-    """The columns of a frame of text as a float, or as one for each page."""
+def best_rows(frame: pd.DataFrame, name: Hashable, texts: Iterable[str]) -> np.ndarray:
+    """Where a column, shown as `texts`, has its problem's best value: `attrs["bold"]` says "max" or "min"."""
+    values = frame[name].astype(float).reset_index(drop=True)
+    if "problem" in frame.index.names:
+        problems = frame.index.get_level_values("problem").to_numpy()
+    else:
+        problems = frame["problem"].to_numpy() if "problem" in frame else np.zeros(len(frame))
+    is_best = values == values.groupby(problems).transform(frame.attrs["bold"][name])
+    shown = list(zip(problems, texts, strict=True))
+    best = set(compress(shown, is_best))
+    return np.array([cell in best for cell in shown], bool)
+
+
+def bold_text(text: str) -> str:
+    return rf"\textbf{{{tex_text(text)}}}"
+
+
+def tex_table(texts: pd.DataFrame, caption: str | None, bold: Mapping[Hashable, np.ndarray]) -> str:
+    """The columns of a frame of text as a float, or as one for each page. `bold` marks a column's rows."""
+    texts = texts.reset_index(drop=True)
     columns = "".join(_alignment(cells) for _, cells in texts.items()) or "l"
     rules = [{"selector": rule, "props": ":hline;"} for rule in ("toprule", "midrule", "bottomrule")]
     size = r"\scriptsize" if len(texts) > ROWS_IN_LARGER_TYPE else r"\footnotesize"
@@ -50,6 +71,8 @@ def tex_table(texts: pd.DataFrame, caption: str | None) -> str:
         page = texts.iloc[first : first + ROWS_A_PAGE].style
         page.hide(axis="index").hide(axis="columns", names=True)
         page.format(tex_text).format_index(lambda label: tex_text(str(label)), axis="columns")
+        for name, rows in bold.items():
+            page.format(bold_text, subset=(page.index.intersection(np.flatnonzero(rows).tolist()), [name]))
         tabular = page.set_table_styles(rules).to_latex(column_format=columns, multicol_align="c")
         lines = [r"\begin{table}[htbp]\centering" + size]
         if caption:
