@@ -5,6 +5,7 @@ import textwrap
 import pandas as pd
 import pytest
 
+from rrap_core import InputError
 from rrap_lab.show.rendering import csv_bytes, frame_html, latex
 from rrap_lab.show.table import as_table
 
@@ -60,12 +61,14 @@ def test_pandas_options_leave_nothing_unescaped(best):
 
 @pytest.mark.parametrize("options", [{}, {"index": False}])
 def test_a_full_disk_leaves_the_old_latex_file(best, options, tmp_path):
-    resource, path = pytest.importorskip("resource"), tmp_path / "best.tex"
+    resource = pytest.importorskip("resource")
+    path = tmp_path / "best.tex"
     best.to_latex(path, **options)
-    before, limits = path.read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
+    before = path.read_bytes()
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (20, limits[1]))
     try:
-        with pytest.raises(OSError, match="best.tex"):
+        with pytest.raises(InputError, match="best.tex"):
             best.to_latex(path, caption="New", **options)
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
