@@ -92,7 +92,8 @@ def inline(function: Callable[Arguments, Result]) -> Kernel[Arguments, Result]:
 
 def portable(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Leave a function as plain Python for Python's calls, and compile it for a kernel's, as `lean` does."""
-    function._kernel = lean(function)  # type: ignore[attr-defined]
+    options = _LEAN | {"forceinline": False}  # or it would inherit that from an `inline` caller
+    function._kernel = Kernel(function, options)  # type: ignore[attr-defined]
     return function
 
 

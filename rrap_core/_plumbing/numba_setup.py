@@ -84,8 +84,8 @@ class _Compiling(event.Listener):
     said = False
 
     def on_start(self, started: event.Event) -> None:
-        module = started.data["dispatcher"].py_func.__module__
-        if not self.said and is_ours(module or ""):
+        dispatcher = started.data["dispatcher"]
+        if not self.said and is_ours(dispatcher.py_func.__module__ or "") and dispatcher.stats.cache_path:
             self.said = True
             remark("Compiling kernels: each is compiled once per installation.")
 
