@@ -13,6 +13,7 @@ import numpy as np
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.compiled import inline
 from rrap_core.algorithms.generator import Generator, below, uniform
+from rrap_core.algorithms.inverse_cost import CostCurve, affordable_r
 from rrap_core.algorithms.pool import FRESH, Pool, take_variable
 from rrap_core.model.arrays import Arrays, option_chances, option_cost
 from rrap_core.model.laws import TOLERANCE, unit_cost
@@ -33,7 +34,7 @@ class Plan(NamedTuple):
     n: Ints
     spare: Floats
     free: Ints  # the subsystems whose r is to be chosen
-    unit_price: Floats  # at r_min, or 1 where the options carry their prices
+    unit_price: Floats  # at r_min, or 1 where the options carry their prices, as with a cost function
     log_r_min: Floats
 
 
@@ -67,7 +68,8 @@ def _within_bounds(a: Arrays, j: int, n: int) -> int:
 @inline
 def _another(generator: Generator, count: int, one: int) -> int:
     """A whole number in [0, count) other than `one`."""
-    return (one + 1 + below(generator, count - 1)) % count
+    other = one + 1 + below(generator, count - 1)
+    return other - count if other >= count else other  # a remainder would take a slow division
 
 
 @inline
@@ -159,16 +161,20 @@ def fit_to(a: Arrays, plan: Plan, budget: float) -> None:
 
 
 @inline
-def _bought(a: Arrays, plan: Plan, j: int) -> tuple[float, float]:
+def _bought(a: Arrays, plan: Plan, j: int, parents_r: float) -> tuple[float, float]:
     """The r that the plan's money buys in subsystem j, and what that costs."""
+    option = np.uint64(a.first[j] + plan.n[j])
     price = _price(a, plan, j, plan.n[j])
+    if a.custom_cost[j] and a.units[option] > 0:
+        curve = CostCurve(a.callbacks, 2 * j + 1, a.units[option], a.r_min[j], a.r_max[j], price)
+        return affordable_r(curve, price + max(plan.spare[j], 0.0), parents_r)
     if not (plan.spare[j] > 0 and price > 0):
         return a.r_min[j], price
     cost = price + plan.spare[j]
     r = math.exp(plan.log_r_min[j] * (price / cost) ** (1 / a.beta[j]))  # the cost law, solved for r
     if r > min(a.r_max[j], COARSE_R):
         r = min(r, a.r_max[j])
-        cost = option_cost(a, j, a.first[j] + plan.n[j], r)
+        cost = option_cost(a, j, option, r)
     return r, cost
 
 
@@ -179,8 +185,8 @@ def buy(a: Arrays, pool: Pool, plan: Plan, new: int, parent: int) -> None:
         if (plan.n[j], plan.spare[j]) == _n_and_spare(a, pool, plan, parent, j):
             pool.variables[np.uint64(new), j] = pool.variables[np.uint64(parent), j]
             continue
-        r, cost = _bought(a, plan, j)
-        option = a.first[j] + plan.n[j]
+        r, cost = _bought(a, plan, j, pool.variables[np.uint64(parent), j].r)
+        option = np.uint64(a.first[j] + plan.n[j])
         variable = pool.variables[np.uint64(new), j]
         variable.n = plan.n[j]
         variable.r = max(r, a.r_min[j])
