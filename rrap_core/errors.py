@@ -5,13 +5,16 @@ from collections.abc import Iterable
 
 from rrap_core import _lab
 
+MOST_LISTED = 20  # names in a message
+
 
 class InputError(ValueError):
     """A mistake in a problem, a file or an argument. The message names the cause."""
 
     def __init__(self, message: str = "", key: str | None = None, index: int | None = None) -> None:
         super().__init__(message)
-        self.key, self.index = key, index  # where a table can trace it to a cell: the key, and the row from 0
+        self.key = key  # with the next, it lets a table trace the mistake to a cell
+        self.index = index  # of the row, from 0
 
     def _render_traceback_(self) -> list[str]:
         return _lab.brief_traceback(self)
@@ -45,7 +48,7 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     options = list(dict.fromkeys(known))
     if meant := closest(name, options):
         return f"unknown {kind} {name!r}; did you mean {meant!r}?"
-    listed = [*options[:20], "..."] if len(options) > 20 else options
+    listed = [*options[:MOST_LISTED], "..."] if len(options) > MOST_LISTED else options
     return f"unknown {kind} {name!r}; choose from {', '.join(listed)}"
 
 

@@ -5,7 +5,7 @@ included, comes out of the kernel unchanged. A ctypes callback would print it an
 """
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -39,6 +39,7 @@ def call_back(callbacks: Any, index: int, n: int, r: float) -> float:
 
 def _emit_call(context: Any, builder: Any, find: Any, types: Any, arguments: Any, result_type: Any) -> Any:
     """The machine code of a call with a tuple of numbers. `find` gives a new reference to the function."""
+    builder.function.attributes.add("noinline")  # it would only swell the loops of problems that never call
     python = context.get_python_api(builder)
     gil = python.gil_ensure()
     function = find(python)
@@ -54,6 +55,14 @@ def _emit_call(context: Any, builder: Any, find: Any, types: Any, arguments: Any
     python.decref(result)
     python.gil_release(gil)
     return value
+
+
+@cache
+def _compiled(function: Callable[..., Any]) -> Any:
+    """Numba's version, which the cache keeps alive."""
+    import numba
+
+    return numba.njit(function, forceinline=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 class _CallAt:
@@ -73,8 +82,7 @@ class _CallAt:
             return _emit_call(context, builder, find, signature.args[1], values[1], numba.float64)
 
         call = intrinsic(lambda _, address, arguments: (numba.float64(address, arguments), emit))
-        self._dispatcher = numba.njit(lambda address, arguments: call(address, arguments))
-        return numba.typeof(self._dispatcher)
+        return numba.typeof(_compiled(lambda address, arguments: call(address, arguments)))
 
 
 _call_at: Any = _CallAt()
@@ -110,8 +118,7 @@ class _ThroughPython:
             return _emit_call(context, builder, find, signature.args[0], values[0], result_type)
 
         call = intrinsic(lambda _, arguments: (result_type(arguments), emit))
-        self._dispatcher = numba.njit(lambda *arguments: call(arguments))
-        return numba.typeof(self._dispatcher)
+        return numba.typeof(_compiled(lambda *arguments: call(arguments)))
 
 
 def through_python(function: Callable[Arguments, Result], results: int) -> Callable[Arguments, Result]:

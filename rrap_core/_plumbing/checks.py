@@ -13,6 +13,7 @@ import numpy as np
 from rrap_core.errors import InputError, unknown
 
 MAX_NAME = 200
+MOST_SHOWN = 60  # characters of a text, in a message
 LARGEST = 1e100  # of a cost or another amount: it leaves room to sum, square and divide them
 _NUMBERS = (float, int, Real, Decimal)  # the first two only because they are quick to test
 
@@ -22,14 +23,16 @@ def shown(value: object) -> str:
     if isinstance(value, Real) and not isinstance(value, bool):
         return repr(as_float(value)).removesuffix(".0")
     if isinstance(value, str):
-        return repr(value if len(value) <= 60 else f"{value[:60]}...")
+        return repr(value if len(value) <= MOST_SHOWN else f"{value[:MOST_SHOWN]}...")
     return reprlib.repr(value)
 
 
 def as_float(value: object) -> float:
     """`value` as a float, or NaN if it is no number."""
+    if isinstance(value, bool) or not isinstance(value, _NUMBERS):
+        return math.nan
     try:
-        return float(value) if isinstance(value, _NUMBERS) and not isinstance(value, bool) else math.nan
+        return float(value)
     except OverflowError:
         return math.inf
 

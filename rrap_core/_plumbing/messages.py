@@ -21,10 +21,12 @@ def is_quiet() -> bool:
 
 
 def notice(text: str, kind: type[UserWarning] = UserWarning) -> None:
-    """Warn of something that may change an answer, from the first line of the user's own on the stack."""
-    frame, level = sys._getframe(), 1
+    """Warn, from the user's own line, of something sure. What could make an answer wrong is refused."""
+    frame = sys._getframe()
+    level = 1
     while frame.f_back and frame.f_code.co_filename.startswith(OUR_FOLDERS):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(text, kind, stacklevel=level)
 
 

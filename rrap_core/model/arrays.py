@@ -17,7 +17,7 @@ from rrap_core.model.laws import (
     Chances,
     Law,
     active,
-    subsystem_chances,
+    subsystem_law,
     unit_cost,
 )
 from rrap_core.model.options import Offer, Options
@@ -171,7 +171,8 @@ def option_chances(a: Arrays, j: int, row: int, r: float) -> Chances:
     if a.custom_law[j] and a.units[row] > 0:
         fails = call_back(a.callbacks, 2 * j, a.units[row], r)
         return fails, 1.0 - fails
-    return subsystem_chances(law_of(a.laws, j), r, 1.0 - r, a.units[row], a.standby[row])
+    fails, works, _ = subsystem_law(law_of(a.laws, j), r, 1.0 - r, a.units[row], a.standby[row])
+    return fails, works
 
 
 @portable_inline

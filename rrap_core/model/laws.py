@@ -73,7 +73,7 @@ def subsystem_chances(law: Law, r: float, f: float, n: int, standby: bool) -> Ch
     return subsystem_law(law, r, f, n, standby)[:2]
 
 
-@portable
+@portable_inline
 def subsystem_law(law: Law, r: float, f: float, n: int, standby: bool) -> Sloped:
     """The law of n units of one part, whose spares run or wait."""
     running = best_running(law, r, f, n) if standby else n

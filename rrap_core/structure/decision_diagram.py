@@ -15,12 +15,15 @@ from rrap_core.structure.expression import Tree, leaves
 MAX_NODES = 100_000
 MAX_STEPS = 600_000
 
+BOTTOM = 1 << 60  # the level of the two outcomes, below every subsystem's
+
 Call = Generator[Any, Any, Any]
 
 
 def run(call: Call) -> Any:
     """Run a recursion of any depth, written as a generator that yields its own calls."""
-    stack, result = [call], None
+    stack = [call]
+    result = None
     while stack:
         try:
             stack.append(stack[-1].send(result))
@@ -36,7 +39,7 @@ class Diagram:
 
     def __init__(self) -> None:
         self._levels: dict[str, int] = {}
-        self._nodes = [(1 << 60, FAILED, FAILED), (1 << 60, WORKING, WORKING)]  # level, if failed, if working
+        self._nodes = [(BOTTOM, FAILED, FAILED), (BOTTOM, WORKING, WORKING)]  # level, if failed, if working
         self._unique: dict[tuple[int, int, int], int] = {}
         self._choices: dict[tuple[int, int, int], int] = {}
         self._steps = 0
@@ -57,23 +60,26 @@ class Diagram:
 
     def choose(self, test: int, high: int, low: int) -> Call:
         """The node that acts as `high` where `test` works and as `low` where it fails."""
-        if test <= WORKING or high == low:
-            return high if test == WORKING else low
+        if test == WORKING:
+            return high
+        if test == FAILED or high == low:
+            return low
         if (high, low) == (WORKING, FAILED):
             return test
         key = test, high, low
         if key not in self._choices:
             self.spend(1)
-            rows = [self._nodes[node] for node in key]
-            level = min(rows)[0]
-            split = [
-                row[1:] if row[0] == level else (node, node) for node, row in zip(key, rows, strict=True)
-            ]
-            failing, working = zip(*split, strict=True)
-            self._choices[key] = self._node(
-                level, (yield self.choose(*failing)), (yield self.choose(*working))
-            )
+            level = min(self._nodes[node][0] for node in key)
+            failing, working = zip(*(self._branches(node, level) for node in key), strict=True)
+            if_failed = yield self.choose(*failing)
+            if_working = yield self.choose(*working)
+            self._choices[key] = self._node(level, if_failed, if_working)
         return self._choices[key]
+
+    def _branches(self, node: int, level: int) -> tuple[int, int]:
+        """What a node becomes if the subsystem of this level fails, and if it works."""
+        own_level, if_failed, if_working = self._nodes[node]
+        return (if_failed, if_working) if own_level == level else (node, node)
 
     def add(self, tree: Tree) -> Call:
         """The node that works where the tree does."""
@@ -83,19 +89,29 @@ class Diagram:
         for part in _arranged(tree.parts):
             parts.append((yield self.add(part)))
         if tree.k in (1, len(parts)):
-            while len(parts) > 1:  # in pairs, which keeps the partial results small
-                last, first = parts[len(parts) & ~1 :], []
-                for a, b in zip(parts[::2], parts[1::2], strict=False):
-                    first.append(
-                        (yield self.choose(a, WORKING, b) if tree.k == 1 else self.choose(a, b, FAILED))
-                    )
-                parts = first + last
-            return parts[0]
-        at_least = [WORKING] + [FAILED] * tree.k  # of the parts from i on
+            return (yield self._any_or_all(parts, is_parallel=tree.k == 1))
+        return (yield self._at_least(tree.k, parts))
+
+    def _any_or_all(self, parts: list[int], is_parallel: bool) -> Call:
+        """Join the parts in pairs, which keeps the partial results small."""
+        while len(parts) > 1:
+            joined = []
+            for a, b in zip(parts[::2], parts[1::2], strict=False):
+                pair = self.choose(a, WORKING, b) if is_parallel else self.choose(a, b, FAILED)
+                joined.append((yield pair))
+            if len(parts) % 2:
+                joined.append(parts[-1])
+            parts = joined
+        return parts[0]
+
+    def _at_least(self, required: int, parts: list[int]) -> Call:
+        at_least = [WORKING] + [FAILED] * required  # of the parts from i on
         for i in reversed(range(len(parts))):
-            for k in range(min(tree.k, len(parts) - i), max(tree.k - i, 1) - 1, -1):
+            most = min(required, len(parts) - i)
+            fewest = max(required - i, 1)
+            for k in range(most, fewest - 1, -1):
                 at_least[k] = yield self.choose(parts[i], at_least[k - 1], at_least[k])
-        return at_least[tree.k]
+        return at_least[required]
 
     def array(self, root: int, names: Sequence[str]) -> Ints:
         """The nodes under `root`, in the form of `Arrays.nodes`, sorted by level from the bottom."""
@@ -109,10 +125,11 @@ class Diagram:
         row = {node: i for i, node in enumerate(order)}
         index = {name: j for j, name in enumerate(names)}
         subsystem = {level: index[name] for name, level in self._levels.items()}
-        nodes = (self._nodes[node] for node in order)
-        return np.array(
-            [(subsystem.get(v, 0), row[low], row[high]) for v, low, high in nodes], dtype=np.int64
-        )
+        table = []
+        for node in order:
+            level, if_failed, if_working = self._nodes[node]
+            table.append((subsystem.get(level, 0), row[if_failed], row[if_working]))
+        return np.array(table, dtype=np.int64)
 
 
 def _too_large(limit: str) -> InputError:

@@ -9,6 +9,7 @@ from rrap_core.structure.evaluation import FAILED, WORKING
 from rrap_core.structure.expression import Gate, Tree
 
 SOURCE, SINK = "source", "sink"
+ARROWS_PER_STEP = 4  # handling so many takes about as long as one step of the diagram
 
 Arrow = tuple[str, str]
 Links = dict[str, set[str]]
@@ -28,7 +29,8 @@ def add_network(diagram: Diagram, edges: Sequence[Arrow]) -> int:
     orders = [_sweep(arrows), _branch_by_branch(arrows)]
     searches = [_layers(diagram, arrows, order) for order in orders]
     found: list[list[Layer]] = [[], []]
-    work, lead = [0, 0], 0
+    work = [0, 0]
+    lead = 0
     while len(found[lead]) < len(blocks):
         lead = work.index(min(work))
         found[lead].append(next(searches[lead]))
@@ -54,7 +56,7 @@ def _layers(diagram: Diagram, arrows: set[Arrow], order: list[str]) -> Iterator[
         layer: Layer = {}
         for state in states:
             if not isinstance(state, int):
-                diagram.spend(2 + (len(state) + len(entering[i])) // 4)
+                diagram.spend(2 + (len(state) + len(entering[i])) // ARROWS_PER_STEP)
                 layer[state] = _decide(block, state | entering[i], i >= last_start)
         yield layer
         states = list(dict.fromkeys(state for pair in layer.values() for state in pair))
@@ -63,17 +65,22 @@ def _layers(diagram: Diagram, arrows: set[Arrow], order: list[str]) -> Iterator[
 def _decide(block: str, arrows: frozenset[Arrow], no_more_starts: bool) -> tuple[State, State]:
     """What is left if the block fails, and if it works."""
     others = {arrow for arrow in arrows if block not in arrow}
-    before, after = [a for a, b in arrows if b == block], [b for a, b in arrows if a == block]
+    before = [a for a, b in arrows if b == block]
+    after = [b for a, b in arrows if a == block]
 
     def settled(left: set[Arrow]) -> State:
-        reached, finishing = {b for a, b in left if a == SOURCE}, {a for a, b in left if b == SINK}
-        if SINK in reached or (no_more_starts and not reached):
-            return WORKING if reached else FAILED
+        reached = {b for a, b in left if a == SOURCE}
+        finishing = {a for a, b in left if b == SINK}
+        if SINK in reached:
+            return WORKING
+        if no_more_starts and not reached:
+            return FAILED
         return frozenset(
             (a, b) for a, b in left if a == SOURCE or b == SINK or not (b in reached or a in finishing)
         )
 
-    return settled(others), settled(others | {(a, b) for a in before for b in after if a != b})
+    bypasses = {(a, b) for a in before for b in after if a != b}
+    return settled(others), settled(others | bypasses)
 
 
 def _links(arrows: Iterable[Arrow]) -> tuple[Links, Links]:
@@ -86,7 +93,8 @@ def _links(arrows: Iterable[Arrow]) -> tuple[Links, Links]:
 
 
 def _distances(start: str, links: Links) -> dict[str, int]:
-    distance, queue = {start: 0}, [start]
+    distance = {start: 0}
+    queue = [start]
     for name in queue:
         for other in links[name]:
             if other not in distance:
@@ -101,7 +109,8 @@ def _check(edges: Sequence[Arrow]) -> None:
             rule = "an arrow leads from 'source' or a block to another block, or from a block to 'sink'"
             raise InputError(f"edges: {[a, b]} cannot be; {rule}")
     after, before = _links(edges)
-    reached, finishing = _distances(SOURCE, after), _distances(SINK, before)
+    reached = _distances(SOURCE, after)
+    finishing = _distances(SINK, before)
     if SINK not in reached:
         stop = max(sorted(reached), key=reached.__getitem__)
         raise InputError(f"edges: no route leads from 'source' to 'sink'; the arrows get as far as {stop!r}")
@@ -118,31 +127,39 @@ def simplified(edges: Sequence[Arrow]) -> tuple[dict[str, Tree], set[Arrow]]:
     size = 0
     while size != len(blocks):
         size = len(blocks)
-        twins = defaultdict(list)
-        for name in blocks:
-            twins[frozenset(before[name]), frozenset(after[name])].append(name)
-        for kept, *others in twins.values():
-            if others:
-                blocks[kept] = Gate(1, (blocks[kept], *map(blocks.pop, others)))
-            for name in others:
-                for a in before.pop(name):
-                    after[a].remove(name)
-                for b in after.pop(name):
-                    before[b].remove(name)
-        for name in list(blocks):
-            chain = []
-            while name in blocks and len(after[name]) == 1:
-                (follower,) = after[name]
-                if follower == SINK or len(before[follower]) > 1:
-                    break
-                chain.append(blocks.pop(follower))
-                for b in after[follower]:
-                    before[b] = before[b] - {follower} | {name}
-                before[name].discard(name)
-                after[name] = after.pop(follower) - {name}
-            if chain:
-                blocks[name] = Gate(len(chain) + 1, (blocks[name], *chain))
+        _merge_parallel(blocks, after, before)
+        _merge_series(blocks, after, before)
     return blocks, {(a, b) for a in after for b in after[a]}
+
+
+def _merge_parallel(blocks: dict[str, Tree], after: Links, before: Links) -> None:
+    twins = defaultdict(list)
+    for name in blocks:
+        twins[frozenset(before[name]), frozenset(after[name])].append(name)
+    for kept, *others in twins.values():
+        if others:
+            blocks[kept] = Gate(1, (blocks[kept], *map(blocks.pop, others)))
+        for name in others:
+            for a in before.pop(name):
+                after[a].remove(name)
+            for b in after.pop(name):
+                before[b].remove(name)
+
+
+def _merge_series(blocks: dict[str, Tree], after: Links, before: Links) -> None:
+    for name in list(blocks):
+        chain = []
+        while name in blocks and len(after[name]) == 1:
+            (follower,) = after[name]
+            if follower == SINK or len(before[follower]) > 1:
+                break
+            chain.append(blocks.pop(follower))
+            for b in after[follower]:
+                before[b] = before[b] - {follower} | {name}
+            before[name].discard(name)
+            after[name] = after.pop(follower) - {name}
+        if chain:
+            blocks[name] = Gate(len(chain) + 1, (blocks[name], *chain))
 
 
 def _sweep(arrows: set[Arrow]) -> list[str]:
@@ -172,10 +189,12 @@ def _sweep(arrows: set[Arrow]) -> list[str]:
 
 def _branch_by_branch(arrows: set[Arrow]) -> list[str]:
     """An order of the blocks that follows the arrows, and finishes one branch before it starts the next."""
-    after = _links(arrows)[0]
+    after, _ = _links(arrows)
     distance = _distances(SOURCE, after)
-    waits_for = _links((a, b) for a, b in arrows if (b, a) not in arrows or distance[a] <= distance[b])[1]
-    order, decided = [SOURCE], {SINK}
+    forward = [(a, b) for a, b in arrows if (b, a) not in arrows or distance[a] <= distance[b]]
+    _, waits_for = _links(forward)
+    order = [SOURCE]
+    decided = {SINK}
     met: dict[str, int] = {}  # when an arrow first led to each undecided block
     while True:
         decided.add(order[-1])
@@ -186,8 +205,9 @@ def _branch_by_branch(arrows: set[Arrow]) -> list[str]:
             return order[1:]
         needed = _distances(next(reversed(met)), waits_for)
         ready = [(-met[name], needed[name], name) for name in needed if name in met and not waits_for[name]]
-        # In a cycle no block is ready: take the one farthest upstream.
-        order.append(
-            min(ready)[-1] if ready else max((needed[name], name) for name in needed if name in met)[-1]
-        )
-        del met[order[-1]]
+        if ready:
+            *_, block = min(ready)
+        else:  # in a cycle no block is ready: take the one farthest upstream
+            _, block = max((needed[name], name) for name in needed if name in met)
+        order.append(block)
+        del met[block]

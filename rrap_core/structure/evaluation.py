@@ -11,10 +11,13 @@ FAILED, WORKING = 0, 1  # the first two rows of a decision diagram
 @portable_inline
 def chance_of(outcome: int, nodes: Ints, fails: Floats, works: Floats, scratch: Floats) -> float:
     """The chance that the system ends FAILED or WORKING. Every term is positive, so no digit cancels."""
-    scratch[FAILED], scratch[WORKING] = outcome == FAILED, outcome == WORKING
+    scratch[FAILED] = outcome == FAILED
+    scratch[WORKING] = outcome == WORKING
     value = 0.0
     for row in range(2, len(nodes)):
         j = np.uint64(nodes[row, 0])  # unsigned indices skip Numba's test for negative ones
-        value = fails[j] * scratch[np.uint64(nodes[row, 1])] + works[j] * scratch[np.uint64(nodes[row, 2])]
+        if_failed = scratch[np.uint64(nodes[row, 1])]
+        if_working = scratch[np.uint64(nodes[row, 2])]
+        value = fails[j] * if_failed + works[j] * if_working
         scratch[row] = value
     return value

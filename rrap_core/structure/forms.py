@@ -21,17 +21,22 @@ Lists = tuple[tuple[str, ...], ...]
 
 def read_form(form: str, value: Any) -> str | Lists:
     """The value of `structure`, `paths` or `edges`, in a shape that can be hashed."""
-    if form == "structure":
-        if not isinstance(value, str):
-            raise InputError(
-                f'structure must be text such as "series(a, parallel(b, c))", not {shown(value)}'
-            )
-        return value
+    if form != "structure":
+        return _read_lists(form, value)
+    if not isinstance(value, str):
+        example = '"series(a, parallel(b, c))"'
+        raise InputError(f"structure must be text such as {example}, not {shown(value)}")
+    return value
+
+
+def _read_lists(form: str, value: Any) -> Lists:
     example = '[["a", "b"], ["c"]]' if form == "paths" else '[["source", "a"], ["a", "sink"]]'
-    lists = [_listed(item) for item in _listed(value)]
-    for item, names in zip(_listed(value) or [value], lists or [[]], strict=False):
+    lists = []
+    for item in _listed(value) or [value]:
+        names = _listed(item)
         if not names or (form == "edges" and len(names) != 2):
             raise InputError(f"{form} must be lists of names, as in {example}; {shown(item)} does not fit")
+        lists.append(names)
     if form == "paths" and len(lists) > MAX_PATHS:
         raise InputError(f"there are {len(lists):,} paths and the limit is {MAX_PATHS:,}; give edges instead")
     if sum(map(len, lists)) > MAX_MENTIONS:
@@ -66,7 +71,8 @@ def compile_structure(names: tuple[str, ...], form: str | None, value: Any) -> I
 
 
 def _match(form: str, used: list[str], names: tuple[str, ...], ends: tuple[str, ...] = ()) -> None:
-    known, present = {*names, *ends}, set(used)
+    known = {*names, *ends}
+    present = set(used)
     for name in used:
         if name not in known:
             raise InputError(f"{form}: {unknown('subsystem', name, names + ends)}")

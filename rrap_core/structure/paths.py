@@ -5,7 +5,7 @@ import random
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from functools import reduce
-from operator import and_, or_
+from operator import and_
 
 from rrap_core.structure.decision_diagram import Call, run
 from rrap_core.structure.expression import Gate, Tree
@@ -37,30 +37,45 @@ def _through(paths: Paths) -> dict[str, int]:
 def _factor(paths: Paths) -> Call:
     if len(paths) == 1:
         return Gate(len(paths[0]), tuple(sorted(paths[0])))
-    parallel = _unconnected(paths)
-    groups = parallel if len(parallel) > 1 else _stages(paths)
+    groups = _unconnected(paths)
+    is_parallel = len(groups) > 1
+    if not is_parallel:
+        groups = _stages(paths)
     if len(groups) == 1:
-        through = _through(paths)
-        rank: dict[Tree, tuple[int, int, str]] = {
-            name: (-bits.bit_count(), bits, name) for name, bits in through.items()
-        }
-        return Gate(1, tuple(Gate(len(path), tuple(sorted(path, key=rank.__getitem__))) for path in paths))
+        return _unfactored(paths)
     parts = []
     for group in groups:
         parts.append((yield _factor(group)))
-    return Gate(1 if groups is parallel else len(parts), tuple(parts))
+    return Gate(1 if is_parallel else len(parts), tuple(parts))
+
+
+def _unfactored(paths: Paths) -> Tree:
+    """The paths in parallel. In each, the subsystems that most paths share come first."""
+    through = _through(paths)
+
+    def rank(name: str) -> tuple[int, int, str]:
+        return -through[name].bit_count(), through[name], name
+
+    ordered = [sorted(path, key=rank) for path in paths]
+    return Gate(1, tuple(Gate(len(names), tuple(names)) for names in ordered))
 
 
 def _unconnected(paths: Paths) -> list[Paths]:
-    """The paths in groups that share no subsystem."""
-    through, groups, left = _through(paths), [], (1 << len(paths)) - 1
+    """The paths in groups that share no subsystem. Sets of paths are held as bits."""
+    through = _through(paths)
+    groups = []
+    left = (1 << len(paths)) - 1
     while left:
-        group, waiting, members = 0, left & -left, []
+        group = 0
+        members = []
+        waiting = left & -left  # the first that is left
         while waiting:
             i = waiting.bit_length() - 1
             members.append(i)
             group |= 1 << i
-            waiting = reduce(or_, (through.pop(name, 0) for name in paths[i]), waiting) & ~group
+            for name in paths[i]:
+                waiting |= through.pop(name, 0)
+            waiting &= ~group
         groups.append([paths[i] for i in sorted(members)])
         left &= ~group
     return groups
@@ -71,7 +86,9 @@ def _stages(paths: Paths) -> list[Paths]:
     stage = frozenset.intersection(*paths) or _stage_of(min(paths[0]), paths)
     first = list(dict.fromkeys(path & stage for path in paths))
     second = list(dict.fromkeys(path - stage for path in paths))
-    return [first, second] if all(first + second) and len(first) * len(second) == len(paths) else [paths]
+    if all(first + second) and len(first) * len(second) == len(paths):
+        return [first, second]
+    return [paths]
 
 
 def _stage_of(x: str, paths: Paths) -> frozenset[str]:
@@ -82,7 +99,9 @@ def _stage_of(x: str, paths: Paths) -> frozenset[str]:
     """
     draw = random.Random(0)
     point = {name: draw.randrange(1, _PRIME) for name in sorted(frozenset().union(*paths))}
-    total, with_y, with_both = 0, Counter[str](), Counter[str]()
+    total = 0
+    with_y = Counter[str]()
+    with_both = Counter[str]()
     for path in paths:
         term = math.prod(point[name] for name in path) % _PRIME
         total += term
