@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import re
 import shlex
 import subprocess
 import sys
@@ -12,46 +11,36 @@ import nbformat
 
 from rrap_core._plumbing.shipped import DATA, NOTEBOOKS
 from rrap_core.errors import InputError
-from rrap_lab.show.writing import as_folder, write_whole
-
-# nbgrader's marks and stubs. It tells that an answer was left blank by the stub's very text.
-_SOLUTION = re.compile(r"^( *)### BEGIN SOLUTION$.*?### END SOLUTION$", re.MULTILINE | re.DOTALL)
-_CODE_STUB, _TEXT_STUB = r"\1# YOUR CODE HERE\n\1raise NotImplementedError()", "YOUR ANSWER HERE"
+from rrap_lab.show.writing import as_folder, write_files
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "folder", metavar="DIR", help="where to copy them; files already there stay as they are"
     )
-    parser.add_argument("--student", action="store_true", help="leave out outputs and homework solutions")
+    parser.add_argument("--student", action="store_true", help="leave out the lessons' outputs")
 
 
-def _for_students(path: Path) -> bytes:
+def _without_outputs(path: Path) -> bytes:
     notebook = nbformat.read(path, 4)
     for cell in notebook.cells:
-        role = cell.metadata.get("nbgrader", {})
-        if role.get("locked"):
-            cell.metadata.editable = False
         if cell.cell_type == "code":
-            cell.update(source=_SOLUTION.sub(_CODE_STUB, cell.source), outputs=[], execution_count=None)
-        elif role.get("solution"):
-            cell.source = _TEXT_STUB
+            cell.update(outputs=[], execution_count=None)
     return f"{nbformat.writes(notebook)}\n".encode()
 
 
 def run(args: argparse.Namespace) -> None:
     folder = as_folder("DIR", args.folder)
-    lessons, homework = sorted(NOTEBOOKS.glob("*.ipynb")), sorted(NOTEBOOKS.glob("homework/[!.]*/*.ipynb"))
-    read = _for_students if args.student else Path.read_bytes
+    lessons = sorted(NOTEBOOKS.glob("*.ipynb"))
+    homework = sorted(NOTEBOOKS.glob("homework/[!.]*/*.ipynb"))
+    read = _without_outputs if args.student else Path.read_bytes
     copies = {folder / path.relative_to(NOTEBOOKS): read(path) for path in lessons + homework}
     for path in sorted((DATA / "examples").glob("[!.]*.*")):
         copies[folder / "examples" / path.name] = path.read_bytes()
     if args.student:
-        for path in sorted(folder.glob("homework/[!.]*/*.ipynb")):
+        for path in sorted(folder.glob("*/[!.]*/*.ipynb")):  # as in a teacher's course
             if b"### BEGIN SOLUTION" in path.read_bytes():
                 raise InputError(f"{path} holds solutions, and would stay: give students another folder")
-    else:
-        copies |= {folder / path.name: path.read_bytes() for path in NOTEBOOKS.glob("*/nbgrader_config.py")}
 
     kept = [target for target in copies if os.path.lexists(target)]
     for target, content in copies.items():
@@ -59,9 +48,7 @@ def run(args: argparse.Namespace) -> None:
             print(f"Kept {target}, which is already there.")
         else:
             target.parent.mkdir(parents=True, exist_ok=True)
-            write_whole({target: content})
-    if not args.student:
-        print("The homework has its solutions. For a copy to hand out, use --student.")
+            write_files({target: content})
     # By this interpreter, since another `jupyter` on the path may not have the package.
     command = [sys.executable, "-m", "jupyterlab", str(folder / lessons[0].name)]
     print(f"Copied {len(copies) - len(kept)} files to {folder}. To start JupyterLab:")

@@ -1,6 +1,7 @@
 """Rows that are not parts to fit, or may not be: those marked so, headings, notes and charges."""
 
 import re
+from unicodedata import normalize
 
 from rrap_core._plumbing.checks import as_float, shown
 from rrap_lab.parts_lists.cells import NO, TEXTS, YES, is_blank, word
@@ -66,7 +67,8 @@ def leave_out_unfitted(parts: PartsList) -> None:
 
 
 def _marks(row: Row, mark: re.Pattern[str], columns: list[int]) -> list[str]:
-    return [row.cells[i] for i in columns if isinstance(row.cells[i], str) and mark.fullmatch(row.cells[i])]
+    texts = (normalize("NFKC", row.cells[i]) for i in columns if isinstance(row.cells[i], str))
+    return list(filter(mark.fullmatch, texts))
 
 
 def _unfitted_by_column(parts: PartsList, index: int) -> set[Row]:

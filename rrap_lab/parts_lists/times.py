@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from rrap_core._plumbing.checks import as_float
-from rrap_core.model.unit import HOURS, read_time
+from rrap_core.model.times import HOURS, read_time
 from rrap_lab.parts_lists.doubts import ignoring
 from rrap_lab.parts_lists.headings import TIMES
 from rrap_lab.parts_lists.numerals import typed_number

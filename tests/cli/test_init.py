@@ -1,3 +1,4 @@
+import shutil
 import sys
 
 import nbformat
@@ -27,25 +28,19 @@ def test_a_file_in_the_way_is_a_users_mistake(tmp_path, capsys):
     assert "examples" in capsys.readouterr().err
 
 
-def test_a_students_copy_has_no_outputs_and_no_solutions(tmp_path, monkeypatch):
+def test_a_students_copy_has_no_outputs(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "nbgrader", None)  # as if it were not installed
     assert main(["init", str(tmp_path), "--student"]) == 0
-    assert not (tmp_path / "nbgrader_config.py").exists()
     sources = [*NOTEBOOKS.glob("*.ipynb"), *NOTEBOOKS.glob("homework/*/*.ipynb")]
     assert len(list(tmp_path.rglob("*.ipynb"))) == len(sources)
     for source in sources:
         copy = nbformat.read(tmp_path / source.relative_to(NOTEBOOKS), 4)
-        nbformat.validate(copy)
         for cell, original in zip(copy.cells, nbformat.read(source, 4).cells, strict=True):
             assert not cell.get("outputs") and not cell.get("execution_count")
-            assert "SOLUTION" not in cell.source
-            is_task = cell.metadata.get("nbgrader", {}).get("solution", False)
-            assert (cell.source != original.source) == is_task
-    assert main(["init", str(tmp_path), "--student"]) == 0
+            assert cell.source == original.source
 
 
 def test_a_teachers_folder_is_not_passed_off_as_a_students(tmp_path, capsys):
-    assert main(["init", str(tmp_path)]) == 0
-    assert "has its solutions" in capsys.readouterr().out
+    shutil.copytree(NOTEBOOKS.parent / "teaching" / "source", tmp_path / "source")
     assert main(["init", str(tmp_path), "--student"]) == 2
     assert "model_a_system.ipynb holds solutions" in capsys.readouterr().err

@@ -301,7 +301,10 @@ def test_a_blank_amount_is_refused_once_it_has_a_limit(read, refusal, text, key)
     limit = {key: 10 if key == "max_weight" else {"power": 10}}
     table = with_column(text, "", 5)
     assert f"row 2, column '{text}': it is blank" in refusal(table, **limit)
-    assert not read(table)[1]
+    problem, notices = read(table)
+    assert not notices
+    with pytest.raises(rr.InputError, match=f"'pump'.*{text}"):
+        problem.vary(**limit)
 
 
 @pytest.mark.parametrize("headings", ["weibull_scale,weibull_shape", "Eta (h),Beta", "Weibull scale,Shape"])

@@ -49,6 +49,7 @@ def test_charges_and_unfitted_parts_are_left_out_by_name(read, row):
         "Name,Price,MTBF,Fitted\nfan,25,5e4,yes\npsu,120,1e5,Y\nTray,9,1e4,No",
         "Name,Price,MTBF,Note,Manufacturer\nfan,25,5e4,DNP3 port,DNP\npsu,120,1e5,,\nTray,9,1e4,dnp,",
         "Name,Price,MTBF,Qty\nfan,25,5e4,1\npsu,120,1e5,1\nTray,9,1e4,DNP",
+        "Name,Price,MTBF,Note\nfan,25,5e4,\npsu,120,1e5,\nTray,9,1e4,（ＤＮＰ）",
         "Name,Price,MTBF,Qty\nfan,25,5e4,1\npsu,120,1e5,1\nTray,ask,,0",
     ],
 )

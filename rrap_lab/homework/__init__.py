@@ -1,0 +1,5 @@
+"""The homework's tests. In a notebook, a student's own names could hide theirs."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)  # __init__.pyi lists them

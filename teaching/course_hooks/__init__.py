@@ -1,0 +1,1 @@
+"""Hooks with which nbgrader marks right work, whatever befell its notebook."""
