@@ -26,6 +26,9 @@ DATA_CENTRE = {"measure": "availability", "limits": {"rack_units": 42}}
         ("satellite_bom.csv", {"mission_time": "5y"}, 0.95, 101_200),
         ("data_centre.csv", DATA_CENTRE, 0.99999, 119_000),
         ("mission_column.csv", {}, 0.99, 900),
+        ("cheap_lamps.csv", A_YEAR, 0.99, 13),
+        ("nine_cells.csv", A_YEAR, 0.99, 160),
+        ("owned_pumps.csv", A_YEAR, 0.99, 5200),
         ("struck_price.xlsx", A_YEAR, 0.99, 2850),
         ("eagle.csv", A_YEAR, 0.99, 36),
         ("reliability_for_a_year.csv", A_YEAR, 0.99, 100),
@@ -88,6 +91,20 @@ def test_a_part_that_is_not_fitted_is_left_out_by_name(read, file, changes, targ
 )
 def test_what_is_refused(refusal, file, changes, message):
     assert re.search(message, refusal((INPUTS / file).read_bytes(), **A_YEAR | changes))
+
+
+@pytest.mark.parametrize(
+    ("file", "changes", "message"),
+    [
+        ("no_mission.csv", {}, "mission.time"),
+        ("unquoted.csv", A_YEAR, "'unquoted'.*price"),
+        ("mix_in_standby.csv", A_YEAR | {"mix": True, "strategy": "standby"}, "mix.*standby"),
+    ],
+)
+def test_what_loads_and_is_refused_at_the_question(file, changes, message):
+    problem = rr.load_problem(INPUTS / file, **changes)
+    with pytest.raises(rr.InputError, match=message):
+        rr.cheapest_design(problem, reliability=0.99)
 
 
 def test_what_no_cost_shows():
