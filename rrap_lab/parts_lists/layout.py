@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Collection, Mapping
+from itertools import takewhile
 from typing import Any
 
 from rrap_core.errors import InputError, unknown
-from rrap_lab.parts_lists.columns import choose_columns, columns_headed, is_number
+from rrap_lab.parts_lists.columns import Column, choose_columns, columns_headed, is_number
 from rrap_lab.parts_lists.doubts import Doubts
-from rrap_lab.parts_lists.headings import read_heading, sought_parts_list
+from rrap_lab.parts_lists.headings import LIVES, read_heading, sought_parts_list
 from rrap_lab.parts_lists.parts_list import PartsList, Row
 from rrap_lab.parts_lists.sheet import Grid, Sheet, Sought, count_filled, is_error, listed
 from rrap_lab.parts_lists.units import currencies, fits_in, hours_in
@@ -24,6 +25,9 @@ def find_parts_list(
         needs = "a header such as name, price, mtbf and a row per subsystem"
         raise InputError(f"{sheet.source} is empty; it needs {needs}")
     doubts = Doubts(sheet.source)
+    titles = [cells[0] for _, cells in sheet.grid[:-1]]
+    if _COLLATED in titles:
+        sheet.grid = sheet.grid[titles.index(_COLLATED) + 1 :]
     number, written_header, body = _header_and_body(sheet, sought_parts_list(choices), doubts)
     width = max(len(cells) for _, cells in [(number, written_header), *body])
     header = _padded(written_header, width)
@@ -39,6 +43,7 @@ def find_parts_list(
     except InputError as error:
         doubts.add(str(error), number)
         raise doubts.refusal() from None
+    _check_rows_above(sheet.grid, number, columns, doubts)
     if sheet.delimiter:
         _check_widths(written_header, body, sheet.delimiter, doubts)
     rows = [row for row in rows if count_filled(row.cells)]
@@ -49,9 +54,6 @@ def find_parts_list(
 def _header_and_body(sheet: Sheet, sought: Sought, doubts: Doubts) -> tuple[Any, list[Any], Grid]:
     """The header's number and cells, and its rows. Any other table is a doubt."""
     grid = sheet.grid
-    titles = [cells[0] for _, cells in grid[:-1]]
-    if _COLLATED in titles:
-        grid = grid[titles.index(_COLLATED) + 1 :]
     likeness, start = sought.header_in(grid)
     number, header = grid[start]
     if likeness.complete and start == len(grid) - 1:
@@ -116,6 +118,15 @@ def _holds_units(cells: list[Any], header: list[Any]) -> bool:
 def _with_unit(heading: Any, unit: Any) -> Any:
     unit = str(unit or "").strip("()[]-– ")
     return f"{heading} ({unit})" if heading and unit else heading
+
+
+def _check_rows_above(grid: Grid, header_number: Any, columns: Mapping[str, Column], doubts: Doubts) -> None:
+    """Sorting a sheet may move its header down among the parts."""
+    lives = [columns[key].index for key in LIVES if key in columns]
+    for number, cells in takewhile(lambda row: row[0] != header_number, grid):
+        numbers = {i for i, cell in enumerate(cells) if is_number(cell)}
+        if "price" in columns and columns["price"].index in numbers and numbers.intersection(lives):
+            doubts.add("it looks like a part, but is above the header; move it below, or delete it", number)
 
 
 def _check_widths(header: list[Any], body: Grid, delimiter: str, doubts: Doubts) -> None:

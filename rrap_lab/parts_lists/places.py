@@ -16,6 +16,9 @@ from rrap_lab.parts_lists.sheet import Clipped, count_filled, listed
 
 _DITTOS = ('"', "''", "”", "〃", "ditto")
 _MODES = re.compile(r"(fail|failure|fault)(mode|mechanism|type)|modeoffailure|ausfallart|modededéfaillance")
+_SEVERAL = re.compile(
+    r"\b[2-9]oo\d|^[2-9]\d* ?[x×] [^\W\d]|\([x×] ?\d+\)|\(\d+ ?[x×]\)"
+)  # 2oo3, 4x fan, fan (x4)
 _BILL_HEADINGS = ("value", "footprint")  # which a bill of materials has, and a catalogue does not
 _LONGEST_NAME = MAX_NAME - 20  # leaves room for " row 12"
 
@@ -200,9 +203,11 @@ def _check_uncounted(parts: PartsList, row: Row) -> None:
     elif re.search(r"\d\W+\w", row.place):
         row.faults["required"] = "its designators cannot be counted; give their number in a column headed Qty"
     for key in ("name", "part"):
-        if lists_designators(row.values.get(key)) and not (row.place or parts.columns[key].is_chosen):
+        label = str(row.values.get(key))
+        is_several = lists_designators(label) or _SEVERAL.search(label)
+        if is_several and not (row.place or parts.columns[key].is_chosen):
             heading = parts.columns[key].heading
             advice = (
                 f"give a quantity in a column headed Qty, or use {choosing(key, heading)} if it is one part"
             )
-            row.faults.setdefault(key, f"it looks like several designators; {advice}")
+            row.faults.setdefault(key, f"it looks as if several units are needed; {advice}")

@@ -96,6 +96,7 @@ def _read_rows(parts: PartsList, settings: Keys, limited: list[str], hours: Frac
 
     cells.check_values(parts)
     times.check_time_units(parts, settings, hours)
+    times.check_unit_notes(parts, hours)
     figures.check_amount_units(parts)
     idle = {"weight"} - set(limited)
     if str(settings.get("measure")).lower() != "availability":

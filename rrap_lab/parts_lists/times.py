@@ -12,6 +12,7 @@ from rrap_lab.parts_lists.doubts import ignoring
 from rrap_lab.parts_lists.headings import TIMES
 from rrap_lab.parts_lists.numerals import typed_number
 from rrap_lab.parts_lists.parts_list import PartsList
+from rrap_lab.parts_lists.sheet import count_filled
 from rrap_lab.parts_lists.units import format_sign, hours_in
 
 # What a heading may have in brackets that is no unit: where a figure is from, or what it holds for.
@@ -20,6 +21,7 @@ _REMARK = re.compile(
     r"|(@|at)? ?\d+ ?°[cf]|(mil[- ]|telcordia|bellcore|sr-?332|sn ?29500|iec |fides).*"
 )
 _PERCENT = re.compile(r"(in )?(%|percent|pct),?")
+_UNIT_NOTE = re.compile(r"(?i)\b(?:mt[bt]fs?|lives|times)(?: \w+){0,3} in ((?:\w+ (?:of )?(?=h))?\w+)")
 _PERIOD = re.compile(r"(?:(?:at|for|over|after|per)\b|[@/]|t ?=)? ?([\d.,]*)[ -]?(.+)")
 
 
@@ -61,6 +63,17 @@ def check_time_units(parts: PartsList, settings: Mapping[str, Any], hours: Fract
         for row in parts.rows:
             if key in row.values and not row.signs[key]:
                 row.faults[key] = fault
+
+
+def check_unit_notes(parts: PartsList, hours: Fraction) -> None:
+    """A title or a note such as `MTBF in years` is not applied."""
+    if "mtbf" not in parts.columns or parts.columns["mtbf"].unit:
+        return
+    for number, cells in parts.sheet.grid:
+        note = count_filled(cells) == 1 and _UNIT_NOTE.search(str(next(filter(None, cells), "")))
+        if note and hours_in(note[1]) not in (None, hours):
+            advice = f"put it in the heading, as in MTBF ({note[1]})"
+            parts.doubts.add(f"this note gives the lives a unit; {advice}", number)
 
 
 def stated_mission(parts: PartsList, given: Any, time_unit: str, hours: Fraction) -> float | None:

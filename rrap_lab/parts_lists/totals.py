@@ -27,6 +27,7 @@ _MOST_LEVELS = 10  # of subtotals within subtotals
 _FEWEST_BEYOND_CHANCE = 3  # other rows, for their prices alone to make the first or last row a suspect
 _PRICE_ROUNDING = 0.005  # the most, as a share, by which a total's price is taken to be rounded
 _RATE_ROUNDING = 0.02
+_EXACT = 1e-4
 
 
 class _Figures(NamedTuple):
@@ -152,4 +153,6 @@ def _rounding(row: Row) -> float:
     written = 1 - row.values[key] if key == "reliability" else as_float(row.written[key])
     mantissa = f"{written:.5e}".partition("e")[0]
     decimals = len(mantissa.rstrip("0").partition(".")[2])
+    if not decimals:  # a total is seldom rounded so far, and many parts' lives are
+        return _EXACT
     return min(10**-decimals / float(mantissa), _RATE_ROUNDING)

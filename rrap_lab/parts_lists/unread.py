@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Collection
-from typing import Any, NamedTuple
+from typing import Any
 
 from rrap_core._plumbing.checks import as_float
 from rrap_core.model.limits import LIMITS
@@ -13,80 +13,12 @@ from rrap_lab.parts_lists.designators import lists_designators
 from rrap_lab.parts_lists.doubts import choosing, ignoring
 from rrap_lab.parts_lists.headings import AMOUNT_UNITS, BASIC_KEYS, KEYS, LIVES, read_heading
 from rrap_lab.parts_lists.notation import Notation
+from rrap_lab.parts_lists.numerals import typed_number
 from rrap_lab.parts_lists.parts_list import PartsList
 from rrap_lab.parts_lists.sheet import has_failed
+from rrap_lab.parts_lists.signs import HARMLESS, MAY_BE, SIGNS
 from rrap_lab.parts_lists.units import fits_in, hours_in
 
-
-class _Sign(NamedTuple):
-    """A pattern found in the heading, and one that some cell matches, and what to do then."""
-
-    heading: str
-    cell: str
-    advice: str
-
-
-_ANY = r".*"
-_NUMBER = r"[^\w]{0,2}\d.*"
-_FACTOR = rf"(?!(1|100 ?%)$){_NUMBER}"  # one that changes something
-_SHARE = rf"(?!0 ?%?$){_NUMBER}"
-_NOT_NO = rf"(?!({'|'.join(NO)}|none)$).*"
-
-_VOTING = "give the units that must work as required, and bound the units with n_min and n_max"
-_STRUCTURE = "subsystems are in series unless --structure joins them otherwise"
-_STANDBY = "spares run all the time unless a column headed strategy, or --strategy, says standby"
-_WEAR = "failure rates are constant unless a row gives weibull_scale and weibull_shape in place of mtbf"
-_SAFETY = "proof-tested safety functions (PFDavg, SIL) are outside the model, so use no answer for one"
-_COMMON = "units fail independently unless a column headed common_cause gives their share"
-_DUTY = "every unit is taken to run for the whole mission at its stated rate, so scale its life yourself"
-_PRICE = "each price is taken as it stands, and for one unit, so work it out yourself"
-_LIFE = "a part's life is read only from mtbf, fit or reliability"
-_SETTING = "what holds for the whole problem is set by a flag, or in a problem file"
-_SIGNS = (
-    _Sign(
-        r"proof|test interval|pfd|pfh|\bsil ?\d?\b|\bsff\b|coverage|(λ|lambda) ?d[ud]|^t[1i]\b", _ANY, _SAFETY
-    ),
-    _Sign(r"vot(e|ing|er)|\b[mk] ?(oo|of|out of) ?n\b|redundan|\bhft\b|fault toleran|^k$", _NOT_NO, _VOTING),
-    _Sign("", r".*\b(\d+ ?(oo|out of) ?\d+d?|\d?n ?\+ ?\d)\b.*|\d+ ?of ?\d+|\d ?[x×] ?\d+ ?%", _VOTING),
-    _Sign("", r"(\w+ )?redundant( \w+)?|duplex|triplex|tmr", _VOTING),
-    _Sign(r"architecture|config|arrangement", r"\d ?[/:+] ?\d|dual|triple", _VOTING),
-    _Sign(r"structure|parallel|topolog|\brbd\b|depends|back ?up", rf"(?!seri(es|al)$){_NOT_NO}", _STRUCTURE),
-    _Sign("", r"(in )?parallel( (to|with) .*|\(.*)?|(back ?up|alternative) (for|to) .*", _STRUCTURE),
-    _Sign(
-        r"stand ?by|\b(cold|warm)\b|dorman|switch ?over|change ?over|switch\w* (rel|prob)", _NOT_NO, _STANDBY
-    ),
-    _Sign(r"\bspares?$", _SHARE, _STANDBY),
-    _Sign("", r"(\w+[ /]+)?(stand-?by|back-?up|spare)( (unit|only|spare))?|cold|warm", _STANDBY),
-    _Sign(r"weibull|wear|shape|^eta\b|η|\b[bl]10d?\b|\blife( ?(time|span))?\b|endurance", _NUMBER, _WEAR),
-    _Sign("", r"weibull.*|log-?normal|wear-?out", _WEAR),
-    _Sign(r"\bccf\b|\bcmf\b|common (cause|mode)|beta|β|dependent fail", _NOT_NO, _COMMON),
-    _Sign(r"duty|utili[sz]ation|usage|derat|factor|multiplier|\bpi ?[eqt]\b|π|\bon time", _FACTOR, _DUTY),
-    _Sign(r"(operating|running|run) ?(hours|time)|(hours|h|cycles|starts|demands)( per |/)", _NUMBER, _DUTY),
-    _Sign(r"(price|cost) (unit|per|basis)|^per$|pack (size|qty|quantity)|per pack", _FACTOR, _PRICE),
-    _Sign(r"discount|rebate|surcharge", _SHARE, _PRICE),
-    _Sign(r"^(?!.*(total|\bext|sum)).*(fail|\bfits?\b|lambda|λ|\bafr\b|mt[bt]f|reliab)", _NUMBER, _LIFE),
-    _Sign(r"\bmission|^(budget|target|growth|measure)\b|^max\w* (cost|weight|volume)", _NUMBER, _SETTING),
-    _Sign(
-        "",
-        r"obsolete|withdrawn|discontinued|deleted|removed|cancell?ed|rejected|do not (use|buy)|optional|omit",
-        "every row is taken to be a part that can be had and is wanted, so delete any that is not",
-    ),
-)
-_MAY_BE = {  # headings that may stand for a key, but mean other things too
-    "n_max": r"^max\w*( (units|qty|quantity|count|number|n))?$|slots",
-    "n_min": r"^min\w* (units|count|number|n)$",
-    "owned": r"owned|installed|existing|already|\bhave\b",
-    "error_factor": r"^ef$|uncertainty",
-    "required": r"qty|quantit|^(count|pcs|pieces|units|n|nos|amount|multiplicity|instances)$|needed|\breq"
-    r"|(unit|part) count"
-    r"|^(number|no|#) of (units|parts|items|pieces)|menge|anzahl|stück|^stk|qté|nombre d"
-    r"|cantidad|quantid"
-    r"|^q ?tà|^qtde?$|aantal|antal|ilość|počet|määrä|^kpl|adet|miktar|^кол|数量|個数|员数|수량",
-}
-_HARMLESS = re.compile(  # these say nothing of the design, whatever their cells
-    r"stock|on hand|inventory|available|\bmoq\b|min\w* order|lead ?(time|free)|rohs|reach|\bsm[dt]\b|\btht\b"
-    r"|simulation|(form|power) factor|^(sheet|page)\b|colou?r|interface"
-)
 _TICKS = (*YES, *NO, "*", "✗", "✘", "☑", "☒", "☐", "•", "●", "j")
 _SHORTEST_MISTYPED = 5  # shorter keys are too like other words
 _LINE_ROUNDING = 0.01  # the share by which the figure for a whole row may be rounded
@@ -173,11 +105,11 @@ def _advice(parts: PartsList, index: int, cells: list[Any]) -> str | None:
     heading = parts.header[index]
     words = re.sub(r"[\s_.-]+", " ", word(heading or "")).strip()
     texts = {" ".join(word(cell).split()) for cell in cells}
-    if _HARMLESS.search(words):
+    if HARMLESS.search(words):
         return None
     if key := _likely_key(parts, heading, words, cells):
         return f"did you mean {key!r}? {choosing(key, heading)} reads it so"
-    for sign in _SIGNS:
+    for sign in SIGNS:
         if re.search(sign.heading, words) and any(re.fullmatch(sign.cell, text) for text in texts):
             return sign.advice
     if _holds_units(words, texts):
@@ -193,17 +125,24 @@ def _advice(parts: PartsList, index: int, cells: list[Any]) -> str | None:
 def _likely_key(parts: PartsList, heading: Any, words: str, cells: list[Any]) -> str | None:
     """The key that no column gives, and that this one may stand for."""
     has_numbers = any(map(is_number, cells))
-    for key in (*_MAY_BE, *KEYS):
+    for key in (*MAY_BE, *KEYS):
         if key in parts.columns or key in parts.choices or not (has_numbers or key in WORDS):
             continue
-        if key == "required" and (parts.designators or all(word(cell) == "1" for cell in cells)):
+        if key == "required" and (parts.designators or _cannot_be_quantities(words, cells)):
             continue
-        if key in _MAY_BE and re.search(_MAY_BE[key], words):
+        if key in MAY_BE and re.search(MAY_BE[key], words):
             return key
         can_slip = len(key) >= _SHORTEST_MISTYPED or (key in BASIC_KEYS and key not in ("name", "beta"))
         if can_slip and read_heading(heading).key is None and is_slip(read_heading(heading).spelling, key):
             return key
     return None
+
+
+def _cannot_be_quantities(words: str, cells: list[Any]) -> bool:
+    """Whether they are all 1, or only number the lines."""
+    numbers = [typed_number(cell) or 0 for cell in cells]
+    is_rising = len(numbers) > 1 and numbers == sorted(set(numbers))
+    return set(numbers) == {1} or (words in ("number", "no") and is_rising)
 
 
 def _holds_units(words: str, texts: set[str]) -> bool:

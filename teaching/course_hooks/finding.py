@@ -7,20 +7,18 @@ from typing import Any
 import nbformat
 from nbconvert import NotebookExporter
 from nbformat import NotebookNode
-from traitlets.config import Application
+from traitlets.log import get_logger
 
 from course_hooks.assignment import UNMARKABLE, Assignment, defined_in, text_of
 
 
 def expect_released_names(notebooks: list[str], **_: str) -> None:
     """nbgrader skips a file of another name, so ask it for the released ones."""
-    application: Any = Application.instance()
-    course = application.coursedir
-    folder = Path(notebooks[0]).parent
-    release = Path(course.format_path(course.release_directory, ".", folder.name))
-    released = sorted(release.glob(f"{course.notebook_id}.ipynb"))
-    notebooks[:] = [str(folder / path.name) for path in released]
-    application.log.addFilter(_is_not_about_a_name)
+    folder = Path(notebooks[0]).parent  # submitted/student/assignment
+    released = sorted((folder.parents[2] / "release" / folder.name).glob("*.ipynb"))
+    if released:
+        notebooks[:] = [str(folder / path.name) for path in released]
+        get_logger().addFilter(_is_not_about_a_name)
 
 
 def _is_not_about_a_name(record: logging.LogRecord) -> bool:

@@ -233,6 +233,7 @@ def test_a_class_goes_through_the_commands_of_the_manual(tmp_path):
         row = grades.loc["1_model", student]
         assert row["score"] == ("" if points is None else f"{points:.1f}"), student
         assert note in row["note"] and row["note"].startswith("Not marked") == (points is None), student
+    assert "No submitted file" not in done.stderr
     assert "nameless, 1_model. Not marked: the name" in done.stderr
     assert "Not marked: the name" in next(course.glob("feedback/nameless/*/*.html")).read_text("utf-8")
     assert {path: path.read_bytes() for path in course.glob("submitted/*/*/*")} == handed_in

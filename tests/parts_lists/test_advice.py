@@ -9,7 +9,7 @@ import rrap_core as rr
 
 
 def figures(problem, key):
-    return [getattr(subsystem, key) for subsystem in problem.subsystems]
+    return [getattr(problem if key == "time_unit" else subsystem, key) for subsystem in problem.subsystems]
 
 
 def offered(message):
@@ -73,6 +73,27 @@ HEAD = "name,price,mtbf"
 BILL = "Description,Designator,Qty,Price,FIT"
 # The table, the advice, the edit that follows it, and what some key then is.
 EDITS = [
+    (
+        f"{HEAD},Qty\nfan (x4),1,9000,",
+        "a quantity in a column headed Qty",
+        ("9000,", "9000,4"),
+        "required",
+        [4],
+    ),
+    (
+        f"a,1,9000\n{HEAD}\nb,2,7000",
+        "move it below",
+        (f"a,1,9000\n{HEAD}", f"{HEAD}\na,1,9000"),
+        "price",
+        [1, 2],
+    ),
+    (
+        f"{HEAD}\na,1,50\n# MTBFs are in thousands of hours",
+        "as in MTBF (thousands of hours)",
+        ("mtbf", "MTBF (thousands of hours)"),
+        "time_unit",
+        ["kh"],
+    ),
     (
         f"{HEAD},n_max\na,120,30000\nb,130,60000\nc,250,20000",
         "give it an n_max",
