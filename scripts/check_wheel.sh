@@ -29,7 +29,7 @@ env/bin/rrap reproduce --only 03 -p problems series,bridge -p runs 2 -p generati
 test -s reproduction/index.html
 grep -q '^bridge,MOSSO-001,' reproduction/tables/*.csv
 env/bin/rrap init course
-test -s course/nbgrader_config.py
+test -z "$(grep -rl 'BEGIN SOLUTION' --include='*.ipynb' course env/lib/*/site-packages/rrap_*)"
 env/bin/rrap init class --student
 test "$(grep -l 'YOUR CODE HERE' class/homework/*/*.ipynb | wc -l)" -eq 3
 env/bin/rrap solve course/examples/cooling_loop.toml --out front.csv --plot front.png

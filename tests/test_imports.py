@@ -27,7 +27,7 @@ TIERS = [
     ["rrap_core.solving"],
     ["rrap_lab.show", "rrap_lab.exact", "rrap_lab.parts_lists"],
     ["rrap_lab.experiment"],
-    ["rrap_lab.design"],
+    ["rrap_lab.design", "rrap_lab.homework"],
     ["rrap_lab.notebook"],
     ["rrap_lab.paper"],
     ["rrap_lab.cli"],

@@ -62,4 +62,4 @@ jobs:
           rrap reproduce --only 03 -p problems series,bridge -p runs 2 -p generations 50
           python -m papermill class/01_formulation.ipynb 01.ipynb
           python -m papermill class/02_algorithms.ipynb 02.ipynb
-      - run: python -m pytest tests/test_homework.py tests/cli/test_init.py tests/notebook/test_explore.py
+      - run: python -m pytest tests/homework tests/cli/test_init.py tests/notebook/test_explore.py
