@@ -17,7 +17,14 @@ from rrap_core.model.designs import Designs
 from rrap_core.model.front import Front
 from rrap_core.model.points import ALL, read_points, thinned
 from rrap_core.model.problem import Problem
-from rrap_core.model.question import COST_ALONE, Question, need_fixed_r, read_minimise, with_resources
+from rrap_core.model.question import (
+    COST_ALONE,
+    Question,
+    need_fixed_r,
+    read_minimise,
+    unbounded,
+    with_resources,
+)
 from rrap_core.problem_file import as_problem
 from rrap_core.registry import as_algorithm
 
@@ -85,6 +92,7 @@ def best_design(
     """The most reliable design that meets the limits and costs at most `budget`.
 
     The cost limit holds too, and is the default budget: to go past it, pass `problem.vary(max_cost=...)`.
+    Something must bound each subsystem: the budget, a limit or an `n_max`.
     Its `gap` says how near the optimum it is proved to be. Other arguments, and errors, are as for `solve`.
 
     Examples
@@ -146,6 +154,13 @@ def _generations(history: object, last: int) -> frozenset[int]:
 def _ready_for(question: Question, named: Named, algorithm: Algorithm) -> Problem:
     """The problem, once it is seen that this algorithm can be asked this about it."""
     problem = as_problem(named)
+    problem.prepare()
+    if question.budget is not None and (endless := unbounded(problem, question.budget)):
+        raise InputError(
+            f"no design is the most reliable, since nothing limits the units of {endless[0]!r}; "
+            "give a budget, or an n_max",
+            "budget",
+        )
     if question.minimise == COST_ALONE:
         return problem
     need_fixed_r(problem, "minimise")

@@ -94,9 +94,10 @@ class Optimiser(Algorithm):
         """The designs that answer it. With none, an InfeasibleError says what is in the way."""
 
     def search(self, problem: Problem, effort: Effort, stream: int) -> Outcome:
+        """As one of the searches: within their range of units, and with no error if it finds nothing."""
         question = Question(budget=math.inf) if effort.goal == "reliability" else Question()
         try:
-            return self.answer(problem, question, effort, stream)
+            return self.answer(problem.with_caps(), question, effort, stream)
         except InfeasibleError:
             shape = 0, len(problem.names)
             return Outcome(np.zeros(shape, np.int64), np.zeros(shape))

@@ -5,8 +5,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from rrap_core._plumbing.arrays import Floats
 from rrap_core._plumbing.checks import shown
 from rrap_core.errors import InputError, unknown
+from rrap_core.model.options import Offer
 from rrap_core.model.problem import Problem
 
 COST_ALONE = ("cost",)
@@ -36,16 +40,30 @@ class Question:
         return max(self.target or 0.0, problem.min_reliability or 0.0)
 
 
+def unbounded(problem: Problem, budget: float = math.inf) -> list[str]:
+    """The subsystems that could take more units for ever. With any, no design is the most reliable."""
+    limited = np.isfinite(problem.limit_vector())
+    limited[0] |= budget < math.inf
+    return [
+        offer.subsystem.name
+        for offer in problem.offers
+        if not offer.subsystem.capped and not use_of_more(offer)[:, limited].any(axis=1).all()
+    ]
+
+
+def use_of_more(offer: Offer) -> Floats:
+    """What one unit takes of each resource, for each part of which more can be bought."""
+    return offer.unit_use[[bool(unit.price) for unit in offer.kinds]]
+
+
 def has_free_r(problem: Problem) -> bool:
-    return any(offer.free for offer in problem.offers)
+    return any(subsystem.has_free_r for subsystem in problem.subsystems)
 
 
 def need_fixed_r(problem: Problem, what: str) -> None:
-    for offer in problem.offers:
-        if offer.free:
-            raise InputError(
-                f"{what} needs every r fixed, but {offer.subsystem.name!r} leaves it to be chosen"
-            )
+    for subsystem in problem.subsystems:
+        if subsystem.has_free_r:
+            raise InputError(f"{what} needs every r fixed, but {subsystem.name!r} leaves it to be chosen")
 
 
 def read_minimise(minimise: Any) -> tuple[str, ...]:
@@ -57,16 +75,22 @@ def read_minimise(minimise: Any) -> tuple[str, ...]:
     return names
 
 
-def with_resources(problem: Problem, names: Iterable[str]) -> Problem:
+def with_resources(problem: Problem, names: tuple[str, ...]) -> Problem:
     """The problem with each of these as a resource, which an ignored column of its parts list can become."""
-    parts = [part for subsystem in problem.subsystems for part in subsystem.parts]
     for name in names:
-        if name in ("volume", "weight") and not any(getattr(part, name) for part in parts):
-            raise InputError(f"minimise names {name}, but no subsystem gives a {name}")
         if name not in problem.resources:
             try:
                 problem = problem.vary(limits={name: None})
-            except InputError:
-                known = [*problem.resources, *(column for part in parts for column in part.unused)]
+            except InputError as error:
+                if error.key == name:  # there is such a column, and something is wrong in it
+                    raise
+                known = [
+                    *problem.resources,
+                    *(column for part in problem.all_parts for column in part.unused),
+                ]
                 raise InputError(f"minimise: {unknown('resource', name, known)}") from None
+        is_given = (getattr(part, name, None) or name in part.functions for part in problem.all_parts)
+        if name in ("volume", "weight") and not any(is_given):
+            raise InputError(f"minimise names {name}, but no subsystem gives a {name}")
+    problem.refuse_blanks(names)
     return problem

@@ -1,38 +1,63 @@
 """What holds for an answer, whichever method finds it.
 
-The evaluator has the last word on a refusal, which names what is in the way. And an answer with no proof is
-no worse than that of a narrower problem.
+A cap that the user never set does not decide it. With no proof, it is no worse than the answer of a narrower
+problem. And the evaluator has the last word on a refusal, which names what is in the way.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
+from rrap_core._plumbing.arrays import Floats
 from rrap_core.errors import InfeasibleError, InputError
 from rrap_core.model.algorithm import Effort, Outcome
 from rrap_core.model.arrays import Arrays, reliable_enough
 from rrap_core.model.design import Design
 from rrap_core.model.designs import Designs
-from rrap_core.model.laws import TOLERANCE
+from rrap_core.model.laws import TOLERANCE, UNRELIABILITY
 from rrap_core.model.points import ALL
 from rrap_core.model.problem import Problem
 from rrap_core.model.question import Question, has_free_r
-from rrap_core.model.subsystem import MAX_UNITS
 from rrap_lab.exact import lists
-from rrap_lab.exact.caps import default_caps, lifted
 from rrap_lab.exact.narrower import narrower, unmixed
-from rrap_lab.exact.refusals import Nearest, NoDesign, limit_too_low, limits_conflict, out_of_reach
-from rrap_lab.exact.targets import LEEWAY, NEGLIGIBLE, TIE, TINY
+from rrap_lab.exact.refusals import (
+    Nearest,
+    NoDesign,
+    limit_too_low,
+    limits_conflict,
+    out_of_reach,
+    too_many_units,
+)
+from rrap_lab.exact.targets import GAP, LEEWAY, NEGLIGIBLE, SMALLEST, TIE
+from rrap_lab.exact.uncapped import (
+    all_capped,
+    enough_units,
+    in_doubt,
+    needs_more,
+    rival_limits,
+    saved_past_the_limit,
+)
 
-PROVED = 1e-6  # the widest gap at which no narrower problem is tried
+FIRST_GUESS = 1e-6  # at the unreliability that a budget buys
 
 
 # It solves a problem over these tables of options, or lists its own. It raises NoDesign if it finds none.
 Method = Callable[[Problem, Question, Arrays | None], Outcome]
+OVERSHOOT = 10  # how much less often than it may, the cheapest design for a target is guessed to fail
+NEXT_GUESS = 1.5  # the power of an unreliability that fell under the guess
+
+
+class Attempt(NamedTuple):
+    """A design; or None, with whether it is `certain` that there is none, and `NoDesign.needs_more`."""
+
+    design: Design | None
+    certain: bool
+    needs_more: str | None = None
 
 
 @dataclass(frozen=True)
@@ -44,118 +69,192 @@ class Answerer:
     method: Method
 
     def answer(self, question: Question) -> Outcome:
+        problem = self.problem
         try:
-            return self._no_worse(self.problem, question, set())
+            if question.is_front:
+                return self._front(question)
+            outcome = self._no_worse(problem, question, set())
         except NoDesign as miss:
-            return self._second_look(question, miss.proved)
+            if miss.needs_more:
+                raise too_many_units(miss.needs_more) from None
+            outcome = self._second_look(question, miss.proved)
+        if name := needs_more(problem, question, _design(problem, outcome)):
+            raise too_many_units(name)
+        return outcome
+
+    def _front(self, question: Question) -> Outcome:
+        if all_capped(self.problem):
+            return self._solved(self.problem, question)
+        problem = self._ended(question.minimise)
+        caps, top = self._enough_units(problem, Question(budget=math.inf))
+        outcome = self._solved(problem.with_caps(caps), question)
+        if needs_more(problem, question, _design(problem, top)):  # then the front ends sooner
+            return _short_of_the_limit(problem, question, outcome)
+        return _less(outcome, NEGLIGIBLE * _design(problem, top).unreliability)
+
+    def _ended(self, minimise: tuple[str, ...]) -> Problem:
+        """The problem with limits that end its front, which would otherwise go on for ever.
+
+        They are what the most reliable design within the searches' range takes. If that range holds no
+        design, they are twice what the cheapest takes.
+        """
+        problem = self.problem
+        last = self._found(problem.vary(max_cost=None).with_caps(), Question(budget=math.inf)).design
+        times = 1
+        if last is None:
+            last = _design(problem, self._uncapped(problem, Question(minimise, target=0.0)))
+            times = 2
+        ends = {name: max(times * last.use[name], math.ulp(0)) for name in minimise}  # a limit cannot be 0
+        limits = {name: min(end, problem.upper_limits.get(name, math.inf)) for name, end in ends.items()}
+        return problem.vary(limits=limits)
 
     def _no_worse(self, problem: Problem, question: Question, tried: set[Problem]) -> Outcome:
         """The method's answer. If that has no proof, the best of it and those of the narrower problems."""
+        badness = partial(_badness, question)
         try:
-            outcome = self._asked(problem, question)
+            outcome = self._uncapped(problem, question)
         except NoDesign as miss:
-            if (
-                miss.proved
-                or question.is_front
-                or not (rivals := self._of_narrower(problem, question, tried))
-            ):
+            rivals = [] if miss.proved else self._of_narrower(problem, question, tried)
+            if not rivals:
                 raise
-            return _outcome(min(rivals, key=partial(_badness, question)), None)
-        if question.is_front or not (problem.has_choice or has_free_r(problem)):
+            return _outcome(min(rivals, key=badness), None)
+        if not (problem.has_choice or has_free_r(problem)):
             return outcome
         design = _design(problem, outcome)
         still_open = design.unreliability - (design.lower_bound or 0.0)
-        if still_open <= PROVED * min(design.unreliability, design.reliability):
+        if still_open <= GAP * min(design.unreliability, design.reliability):
             return outcome
-        rival = min(
-            self._of_narrower(problem, question, tried), key=partial(_badness, question), default=design
-        )
-        if _badness(question, rival) >= _badness(question, design) * (1 - TIE):
+        rival = min(self._of_narrower(problem, question, tried), key=badness, default=design)
+        if badness(rival) >= badness(design) * (1 - TIE):
             return outcome
         return replace(_outcome(rival, design.lower_bound), method=outcome.method)
 
     def _of_narrower(self, problem: Problem, question: Question, tried: set[Problem]) -> list[Design]:
         """The answers of the narrower problems that were not yet `tried`, as designs of this one."""
         found = []
-        for other in (other for other in narrower(problem) if other not in tried):
+        for other in narrower(problem):
+            if other in tried:
+                continue
             tried.add(other)
             with suppress(InfeasibleError):
                 found.append(_design(other, self._no_worse(other, question, tried)))
         return [design for rival in found if (design := _accepted(problem, question, rival))]
 
-    def _asked(self, problem: Problem, question: Question) -> Outcome:
+    def _uncapped(self, problem: Problem, question: Question) -> Outcome:
+        """The method's answer to a budget or a target, with a bound that holds for any number of units."""
+        if all_capped(problem):
+            return self._solved(problem, question)
+        _, outcome = self._enough_units(problem, question)
+        design = _design(problem, outcome)
+        past_the_limit = saved_past_the_limit(problem, rival_limits(problem, question, design))
+        return _less(outcome, NEGLIGIBLE * design.unreliability + sum(past_the_limit.values()))
+
+    def _enough_units(self, problem: Problem, question: Question) -> tuple[dict[str, int], Outcome]:
+        """Caps that are high enough for a budget or a target, and the answer under them.
+
+        How high that is depends on the answer's unreliability, so it is guessed, and lowered if need be.
+        """
+        limits = rival_limits(problem, question)
+        allowed = 1 - question.goal(problem)
+        guess = min(FIRST_GUESS, allowed) if question.target is None else allowed / OVERSHOOT
+        while True:
+            caps = enough_units(problem, limits, guess)
+            try:
+                outcome = self._solved(problem.with_caps(caps), question)
+            except NoDesign as miss:
+                name = in_doubt(problem, limits, allowed) if allowed < 1 else None
+                raise NoDesign(miss.proved and not name, name) from None
+            design = _design(problem, outcome)
+            if design.unreliability >= guess:
+                return caps, outcome
+            needed = enough_units(problem, rival_limits(problem, question, design), design.unreliability)
+            if all(needed[name] <= cap for name, cap in caps.items()):
+                return caps, outcome
+            guess = design.unreliability**NEXT_GUESS
+
+    def _solved(self, problem: Problem, question: Question) -> Outcome:
+        """The method's answer on a problem whose caps are all set."""
         arrays, negligible = self._options(problem, question)
-        outcome = self.method(problem, question, arrays)
-        if outcome.lower_bound is None:
-            return outcome
-        return replace(outcome, lower_bound=np.maximum(outcome.lower_bound - negligible, 0.0))
+        return _less(self.method(problem, question, arrays), negligible)
 
     def _options(self, problem: Problem, question: Question) -> tuple[Arrays | None, float]:
         """The tables to solve, or None for a shortlist; and how much unreliability they may leave unsaved."""
-        minimise, priced = question.minimise, lists.can_be_priced(problem)
-        priced &= self.effort.points != ALL and len(minimise) == 1
+        minimise = question.minimise
+        priced = lists.can_be_priced(problem) and self.effort.points != ALL and len(minimise) == 1
         most = lists.FEW_MIXES if priced and not question.is_front else lists.MANY_MIXES
         if lists.count_mixes(problem) <= most and (arrays := problem.arrays_for(minimise)).complete:
             return arrays, 0.0
         if priced:
             return None, 0.0
-        limits, negligible = problem.limit_vector(), 0.0
-        limits[0] = min(limits[0], question.money)
-        if question.target:
-            negligible = NEGLIGIBLE * (1 - question.target)
+        negligible = NEGLIGIBLE * (1 - question.target) if question.target else 0.0
         hardest = Question(budget=math.inf) if question.is_front else question
-        if (plainer := unmixed(problem)) and (known := self._found(plainer, hardest)[0]):
+        plainer = unmixed(problem)
+        known = self._found(plainer, hardest).design if plainer else None
+        if known:
             negligible = NEGLIGIBLE * known.unreliability
-            if question.target is not None:
-                limits[problem.resources.index(minimise[0])] = _badness(question, known)
+        limits = rival_limits(problem, hardest, known)
         spared = ("cost", *minimise) if question.budget is None or np.isfinite(limits).any() else ()
         return lists.within_reach(problem, limits, spared, negligible, self.effort.checkpoint), negligible
 
-    def _found(self, problem: Problem, question: Question) -> tuple[Design | None, bool]:
-        """The method's design or None, and whether a None is proved."""
+    def _found(self, problem: Problem, question: Question) -> Attempt:
         try:
-            return _design(problem, self._asked(problem, question)), True
+            return Attempt(_design(problem, self._uncapped(problem, question)), certain=True)
         except NoDesign as miss:
-            return None, miss.proved
+            return Attempt(None, miss.proved, miss.needs_more)
 
     def _second_look(self, question: Question, proved: bool) -> Outcome:
         """Raise the error that names what is in the way, unless one of the nearest designs will do."""
-        goal = max(question.target or 0.0, self.problem.min_reliability or 0.0)
         aimless = self.problem.vary(min_reliability=None)
         rich = aimless.vary(max_cost=None)
-        top, _ = self._found(aimless, Question(budget=question.money))
-        needed, certain = self._found(rich, Question(target=goal))
-        for found in filter(None, (needed, top) if question.target is not None else (top, needed)):
+        needed, certain, crowded = self._found(rich, Question(target=question.goal(self.problem)))
+        if crowded:
+            raise too_many_units(crowded)
+        top = self._found(aimless, Question(budget=question.money)).design
+        candidates = (top, needed) if question.target is None else (needed, top)
+        for found in filter(None, candidates):
             if design := _accepted(self.problem, question, found):
                 return _outcome(design, top.lower_bound if top else None)
-        best = top or self._found(rich, Question(budget=math.inf))[0] or needed
+        best = top or needed or self._found(rich, Question(budget=math.inf)).design
         if best is None:
             raise self._conflict(rich, proved and certain)
-        roomier, caps = None, default_caps(rich)
-        # Where r is fixed, even a design below the cap may be second best to many units of a cheaper part.
-        units = zip(rich.names, needed.n, strict=True) if needed else ()
-        capped = not needed or not has_free_r(rich) or any(n == caps.get(name) for name, n in units)
-        for times in (3, MAX_UNITS) if goal and capped else ():
-            if other := lifted(rich, times):
-                roomier, sure = self._found(other, Question(target=goal))
-                certain &= sure
-            if roomier or needed:
-                break
-        nearest = Nearest(best, top is not None, needed, roomier)
-        raise out_of_reach(self.problem, question.money, question.target or 0.0, nearest, proved, certain)
+        nearest = Nearest(best, top is not None, needed)
+        raise out_of_reach(self.problem, question, nearest, proved and certain)
 
     def _conflict(self, problem: Problem, proved: bool) -> InfeasibleError:
         """Why no design is within the limits, whatever it costs."""
-        problem, needs = problem.vary(structure=None, paths=None, edges=None), {}  # these take no resources
+        problem = problem.vary(structure=None, paths=None, edges=None)  # these take no resources
         limits = problem.upper_limits
+
+        def least_of(name: str, lifted: Iterable[str]) -> Design | None:
+            roomier = problem.vary(limits=dict.fromkeys(lifted))
+            return self._found(roomier.with_caps(), Question((name,), target=0.0)).design
+
         for name, limit in limits.items():
-            least, _ = self._found(problem.vary(limits=dict.fromkeys(limits)), Question((name,), target=0.0))
+            least = least_of(name, limits)
             if least and least.use[name] > limit * LEEWAY:
                 return limit_too_low(name, limit, least.use[name])
-        for name in limits:
-            if least := self._found(problem.vary(limits={name: None}), Question((name,), target=0.0))[0]:
-                needs[name] = least.use[name]
+        needs = {name: least.use[name] for name in limits if (least := least_of(name, [name]))}
         return limits_conflict(limits, needs, proved)
+
+
+def _less(outcome: Outcome, unsaved: float | Floats) -> Outcome:
+    """With bounds that allow for designs which were left out, and may fail less often by so much."""
+    if outcome.lower_bound is None:
+        return outcome
+    return replace(outcome, lower_bound=np.maximum(outcome.lower_bound - unsaved, 0.0))
+
+
+def _short_of_the_limit(problem: Problem, question: Question, front: Outcome) -> Outcome:
+    """The designs of a front that more units than we take could not better."""
+    designs = Designs(problem, front.n, front.r, front.arrays)
+    names = [needs_more(problem, question, designs[row]) for row in range(len(designs))]
+    if all(names):
+        raise too_many_units(str(names[0]))
+    rows = [row for row, name in enumerate(names) if not name]
+    bounds = _less(front, GAP / 2 * designs.values[:, UNRELIABILITY]).lower_bound
+    return replace(
+        front, n=front.n[rows], r=front.r[rows], lower_bound=None if bounds is None else bounds[rows]
+    )
 
 
 def _design(problem: Problem, outcome: Outcome) -> Design:
@@ -167,11 +266,12 @@ def _badness(question: Question, design: Design) -> float:
     """What the answer to a budget or a target has the least of."""
     if question.target is not None:
         return design.use[question.minimise[0]]
-    return design.unreliability / max(design.reliability, TINY)  # keeps its digits at both ends
+    return design.unreliability / max(design.reliability, SMALLEST)  # keeps its digits at both ends
 
 
 def _outcome(design: Design, bound: float | None) -> Outcome:
-    designs, bounds = Designs.of([design]), None if bound is None else np.array([bound])
+    designs = Designs.of([design])
+    bounds = None if bound is None else np.array([bound])
     a = designs.arrays
     r = np.where(a.free, designs.r, a.r_min)
     return Outcome(designs.rows - a.first, r, design.algorithm, bounds, arrays=a)
@@ -179,8 +279,10 @@ def _outcome(design: Design, bound: float | None) -> Outcome:
 
 def _accepted(problem: Problem, question: Question, found: Design) -> Design | None:
     """A relative's design as one of this problem, if the evaluator says that it will do."""
+    pairs = zip(problem.subsystems, found.strategy, strict=True)
+    strategy = [way if subsystem.strategy == "choose" else subsystem.strategy for subsystem, way in pairs]
     try:
-        design = problem.evaluate(found.n, found.r, parts=found.parts, strategy=found.strategy)
+        design = problem.evaluate(found.n, found.r, parts=found.parts, strategy=strategy)
     except InputError:  # a first quote can lie outside r_min and r_max
         return None
     reliable = reliable_enough(question.target or 0.0, design.reliability, design.unreliability)

@@ -8,11 +8,13 @@ import numpy as np
 from rrap_core._plumbing.arrays import Floats
 from rrap_core.model.front import log_axes, nondominated
 from rrap_core.model.points import evenly, plotted
-from rrap_lab.exact.targets import CLOSE, TIE
+from rrap_lab.exact.targets import CLOSE, SHARED_DIGITS, TIE
 
 JUST_UNDER = 1 - 1e-8  # a budget this far under a design's cost asks for the next cheaper design
 SKETCH = 24  # designs that outline the curve before the even ones are placed
 STEEPEST = 50  # a stretch that is steeper than this is a jump, with no designs on it
+GAIN = CLOSE / 100  # the share of the loss by which a design must beat its cheaper neighbour
+MOST_ROUNDS = 20  # of halving, for each design that is wanted
 
 
 class Solved(Protocol):
@@ -48,7 +50,9 @@ class _Curve(Generic[Point]):
         for row in nondominated(cost, np.exp(-loss), -np.expm1(-loss)).tolist():
             if not rows or loss[row] * (1 + TIE) < loss[rows[-1]]:  # of two that tie, the cheaper stays
                 rows.append(row)
-        self.points, self.cost, loss = [points[row] for row in rows], cost[rows], loss[rows]
+        self.points = [points[row] for row in rows]
+        self.cost = cost[rows]
+        loss = loss[rows]
         self.x, self.y = plotted(self.cost, np.exp(-loss), -np.expm1(-loss))
         self.logarithmic = log_axes(self.cost, loss)[0]
 
@@ -65,7 +69,7 @@ class _Curve(Generic[Point]):
         """The best design for a budget within a stretch, if it is a new one."""
         below, above = self.points[stretch : stretch + 2]
         point = self.best(budget, [above, *(previous or [below])])
-        if point.loss < below.loss * (1 - CLOSE / 100):
+        if point.loss < below.loss * (1 - GAIN):
             self.searched_to[point.cost] = max(budget, self.searched_to.get(point.cost, 0.0))
             return point
         self.searched_to[below.cost] = max(budget, self.searched_to.get(below.cost, 0.0))
@@ -73,14 +77,15 @@ class _Curve(Generic[Point]):
 
     def refine(self, count: int) -> None:
         """Halve the longest stretches until there are `count` designs, or no more to find."""
-        for _ in range(20 * count):
-            lengths = self.open_lengths().round(12)
+        for _ in range(MOST_ROUNDS * count):
+            lengths = self.open_lengths().round(SHARED_DIGITS)
             if len(self.points) >= count or not lengths.any():
                 break
             longest = np.argsort(-lengths, kind="stable")[: count - len(self.points)]
             found = []
             for stretch in longest[lengths[longest] >= lengths.max() / 2]:
-                cost, under = self.cost[stretch], self.cost[stretch + 1] * JUST_UNDER
+                cost = self.cost[stretch]
+                under = self.cost[stretch + 1] * JUST_UNDER
                 point = self.probe(stretch, self.between(self.searched_to.get(cost, cost), under, 0.5), [])
                 found.append(point or self.probe(stretch, under, []))
             self.add([point for point in found if point])

@@ -26,7 +26,8 @@ def can_be_priced(problem: Problem) -> bool:
 
 def count_mixes(problem: Problem) -> float:
     """At most how many mixes fit in any subsystem. One with several required units counts for more."""
-    offers, counts = problem.offers, [0]
+    offers = problem.offers
+    counts = [0]
     if any(offer.subsystem.mixes for offer in offers):
         for offer, room in zip(offers, rooms(offers, problem.limit_vector()), strict=True):
             most = most_units(offer, room) if offer.subsystem.mixes else 0
@@ -46,7 +47,9 @@ def within_reach(
     For any design within the limits, the lists hold one that uses no more, and whose unreliability is higher
     by at most `negligible`. What a mix uses counts only if it is limited, or is to be `spared`.
     """
-    offers, lists, complete = problem.offers, [], True
+    offers = problem.offers
+    lists = []
+    complete = True
     matters = np.isfinite(limits) | np.isin(problem.resources, spared)
     with_cost = matters | np.isin(problem.resources, "cost")  # which settles ties
     for offer, room in zip(offers, rooms(offers, limits), strict=True):

@@ -14,7 +14,7 @@ def narrower(problem: Problem) -> Iterator[Problem]:
     """With no mixes, with one strategy in place of a choice, and with the first quotes alone."""
     if plainer := unmixed(problem):
         yield plainer
-    if choosing := {s.name for s in problem.subsystems if s.strategy == "choose"}:
+    if choosing := {s.name for s in problem.subsystems if s.strategy in ("choose", "mixed")}:
         yield from filter(None, (_with(problem, choosing, strategy=way) for way in ("active", "standby")))
     if quoted := {s.name for s in problem.subsystems if s.price_2}:
         yield from filter(None, [_with(problem, quoted, **SECOND_QUOTE)])

@@ -6,6 +6,7 @@ from rrap_core.errors import InputError
 from rrap_core.model.design import Design
 from rrap_core.model.problem import Problem
 from rrap_core.solving import best_design
+from rrap_lab.exact.sampled.curves import has_free_function
 from rrap_lab.exact.targets import WIDEST_GAP
 
 FINEST_GAP = 1e-8
@@ -24,3 +25,13 @@ def proved_optimum(problem: Problem) -> Design | None:
         finer = best_design(problem, algorithm=Exact(gap=FINEST_GAP))  # papers compare tenth decimals
         design = min(design, finer, key=lambda found: found.gap or 0.0)
     return design if design.gap is not None and design.gap <= WIDEST_GAP else None
+
+
+def assumption(problem: Problem) -> str | None:
+    """What a bound on this problem rests on that could only be checked on samples, as a sentence."""
+    if not has_free_function(problem):
+        return None
+    return (
+        "The proof assumes that, as r rises, your functions' unreliability never rises and their cost never "
+        "falls. That held wherever they were called."
+    )

@@ -15,11 +15,13 @@ from rrap_core.model.question import Question, has_free_r
 from rrap_lab.exact.answering import Answerer
 from rrap_lab.exact.fixed_r.prover import STEPS
 from rrap_lab.exact.fixed_r.solver import FixedRSolver
+from rrap_lab.exact.flows import in_series
 from rrap_lab.exact.free_r import methods
+from rrap_lab.exact.sampled.solver import SampledSolver, needs_samples
+from rrap_lab.exact.targets import GAP, HYBRID_GAP, WIDEST_GAP
 
-GAP = 1e-6  # that `exact` stops at by default, where every r is fixed
 TIGHTEST_GAP = 1e-8
-HYBRID_GAP = 1e-3
+HYBRID_STEPS = STEPS / 10
 
 
 class Call(NamedTuple):
@@ -49,8 +51,8 @@ class Exact(_ByMethod):
     Parameters
     ----------
     gap : float, optional
-        Stop once a design is proved within this share of the optimum: by default 1e-6, or 1e-4 past 20
-        subsystems if some r is free, and never under 1e-8.
+        Stop once a design is proved within this share of the optimum: by default 1e-6, and never under 1e-8.
+        Where some r is free, the default is 1e-4 past 20 subsystems, or with a user's function of that r.
     nodes : int, optional
         The most work for one design. If every r is fixed, it is the most partial designs to keep at a time.
         With neither this nor `seconds`, a default count applies, so that the result does not depend on the
@@ -84,9 +86,12 @@ class Exact(_ByMethod):
 
     def solve(self, call: Call, problem: Problem, question: Question, a: Arrays | None) -> Outcome:
         deadline = math.inf if self.seconds is None else call.start + self.seconds
+        steps = STEPS if self.nodes is None and self.seconds is None else math.inf
+        if a and needs_samples(problem):
+            sampled = SampledSolver("exact", self.gap or WIDEST_GAP, steps, self.nodes, deadline)
+            return sampled.answer(problem, question, a, call.effort)
         if a and a.free.any():
             return methods.exact(problem, call.effort, a, self.gap, self.nodes, deadline).answer(question)
-        steps = STEPS if self.nodes is None and self.seconds is None else math.inf
         solver = FixedRSolver("exact", self.gap or GAP, steps, self.nodes, deadline)
         return solver.answer(problem, question, a, call.effort)
 
@@ -114,14 +119,16 @@ class Hybrid(_ByMethod):
         return self._name_with_options("hybrid")
 
     def solve(self, call: Call, problem: Problem, question: Question, a: Arrays | None) -> Outcome:
+        if a and needs_samples(problem):
+            return SampledSolver("hybrid", HYBRID_GAP, HYBRID_STEPS).answer(problem, question, a, call.effort)
         if a and a.free.any():
             return methods.hybrid(problem, call.effort, a, call.stream, self.kicks).answer(question)
-        return FixedRSolver("hybrid", HYBRID_GAP, STEPS / 10).answer(problem, question, a, call.effort)
+        return FixedRSolver("hybrid", HYBRID_GAP, HYBRID_STEPS).answer(problem, question, a, call.effort)
 
 
 @dataclass(frozen=True)
 class Auto(_ByMethod):
-    """`exact` if every r is fixed or if it is quick, and otherwise `hybrid`. A result says which."""
+    """`exact` if every r is fixed or if it can prove an answer quickly, and otherwise `hybrid`."""
 
     @property
     def name(self) -> str:
@@ -129,4 +136,6 @@ class Auto(_ByMethod):
 
     def solve(self, call: Call, problem: Problem, question: Question, a: Arrays | None) -> Outcome:
         provable = not has_free_r(problem) or methods.is_quick(problem)
+        if needs_samples(problem) and not in_series(problem.diagram):
+            provable = False
         return (Exact() if provable else Hybrid()).solve(call, problem, question, a)

@@ -13,8 +13,13 @@ NEGLIGIBLE = 5e-14  # a share of the unreliability that fits between LEEWAY and 
 TIE = 1e-10  # designs that differ by less, in proportion, count as equal
 CLOSE = 1e-7  # with a free r, options that could gain less than this share are not told apart
 PERFECT = 1e-280  # a loss too near underflow to be worth lowering
+GAP = 1e-6  # that `exact` stops at, as a rule
+HYBRID_GAP = 1e-3
 WIDEST_GAP = 1e-4  # that still counts as a proof: the solvers' own default on large problems
-TINY = 1e-308  # stands in for a chance of 0 in a division, or under a logarithm
+SMALLEST = 1e-308  # stands in for a chance of 0 in a division, or under a logarithm
+WORTH_SAVING = 0.999  # a design that ties with the best takes its place if it costs at most this share
+SHARED_DIGITS = 12  # of a length or a distance: all machines agree on so many
+MOST_RETRIES = 10  # of asking again for a little less money
 LAST_BIT = 2.0**-53  # of a reliability near 1
 
 

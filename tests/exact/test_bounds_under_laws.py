@@ -25,13 +25,23 @@ LAWS = {
 }
 
 
-def random_problem(seed, size=None, n_max=4):
+MIXED = {
+    "each": {"strategy": "mixed", "switch": 0.9},
+    "once": {"strategy": "mixed", "switch": 0.9, "switch_model": "once"},
+    "warm": {"strategy": "mixed", "switch": 0.6, "dormant": 0.3},
+    "warm once": {"strategy": "mixed", "switch": 0.99, "dormant": 0.1, "switch_model": "once"},
+    "common cause": {"strategy": "mixed", "switch": 0.8, "common_cause": 0.02},
+    "sure": {"strategy": "mixed"},
+}
+
+
+def random_problem(seed, size=None, n_max=4, laws=LAWS):
     """One law throughout or a mixture, with catalogues, parts that are free or optional, and named limits."""
     draw = random.Random(seed)
-    names, usual = [f"s{j}" for j in range(size or draw.randint(1, 4))], list(LAWS)[seed % len(LAWS)]
+    names, usual = [f"s{j}" for j in range(size or draw.randint(1, 4))], list(laws)[seed % len(laws)]
     rows = []
     for name in names:
-        law = LAWS[usual if draw.random() < 0.7 else draw.choice(list(LAWS))]
+        law = laws[usual if draw.random() < 0.7 else draw.choice(list(laws))]
         whole = law | {"name": name, "n_max": n_max} | ({"n_min": 0} if draw.random() < 0.2 else {})
         whole["required"] = 1 if "erlang_stages" in law else draw.choice([1, 1, 2])
         if name == "s0" or draw.random() < 0.6:
@@ -96,6 +106,33 @@ def check(problem, seed, algorithm="exact", points=8):
 def test_no_rival_beats_a_bound(seed):
     front = check(random_problem(seed), seed)
     assert front is None or front.gap <= 1e-6
+
+
+@pytest.mark.parametrize("seed", range(18))
+def test_nor_under_the_mixed_strategy(seed):
+    front = check(random_problem(seed, n_max=5, laws=MIXED), seed, points=4)
+    assert front is None or front.gap <= 1e-6
+
+
+def test_nor_under_the_mixed_strategy_with_erlang_lives():
+    law = {"strategy": "mixed", "switch": 0.8, "erlang_stages": 3, "n_max": 4}
+    rows = [law | {"name": "a", "alpha": 1e-4}, law | {"name": "b", "alpha": 3e-5}]
+    assert check(rr.Problem.from_dict({"subsystems": rows}, max_cost=40), 0, points=3).gap <= 1e-4
+
+
+@pytest.mark.parametrize(
+    ("name", "best"),
+    [
+        ("series", 0.9695792698),
+        ("series_parallel", 0.9999951623),
+        ("bridge", 0.9999844327),
+        ("overspeed", 0.9999858329),
+        ("coit", 0.9923378826),
+    ],
+)
+def test_the_benchmarks_under_the_mixed_strategy_reach_the_best_known_and_are_proved(name, best):
+    design = rr.best_design(rr.benchmark(name, strategy="mixed", switch=0.99, switch_model="once"))
+    assert design.reliability >= best - 6e-11 and design.gap <= 1e-6
 
 
 @pytest.mark.parametrize("seed", range(100, 111))

@@ -7,7 +7,7 @@ import pytest
 
 import rrap_core as rr
 from rrap_core.model.arrays import law_of
-from rrap_core.model.laws import subsystem_law
+from rrap_core.model.laws import running_law, subsystem_law
 from rrap_lab.exact.free_r.columns import ERRORS, FEATURES, UPGRADE, new_columns
 from rrap_lab.exact.free_r.convexity import in_pieces
 from rrap_lab.exact.free_r.instance import new_instance
@@ -79,3 +79,26 @@ def test_a_loss_is_called_convex_where_it_is_and_seldom_doubted():
     convex, called = np.array(convex), np.array(called)
     assert convex[called].all() and (~convex).sum() > 10
     assert called[convex].mean() > 0.95
+
+
+@pytest.mark.parametrize("switch_model", ["each", "once"])
+@pytest.mark.parametrize("dormant", [0, 0.3])
+def test_both_hold_for_each_number_of_running_units_under_the_mixed_strategy(switch_model, dormant):
+    row = {"name": "s", "alpha": 1e-3, "beta": 0.1, "r_min": 1e-4, "r_max": 0.999, "n_min": 12, "n_max": 12}
+    keys = {"strategy": "mixed", "switch": 0.6, "switch_model": switch_model, "dormant": dormant}
+    inst = new_instance(rr.Problem.from_dict({"subsystems": [row]}, **keys).arrays)
+    assert inst.running.tolist() == list(range(1, 13))
+    pieces = in_pieces(inst)
+    t = np.linspace(0, inst.span[0], 200)
+    for row in 1, 4, 10:
+        hazards = inst.hazard[row] * np.exp(-t)
+        law = law_of(inst.laws, 0)
+        q, p, _ = np.array([running_law(law, np.exp(-x), -np.expm1(-x), 12, row + 1) for x in hazards]).T
+        columns = new_columns(inst, np.array([[row, 0, t[-1]]]), np.full(3, 1e30))[0]
+        for k, chance in enumerate([q, p]):
+            assert (
+                np.interp(t, columns[:, UPGRADE], columns[:, FEATURES + k]) <= np.log(chance) + 1e-9
+            ).all()
+        loss = np.where(q < 0.5, -np.log1p(-np.minimum(q, 0.5)), -np.log(p))
+        is_convex = (np.diff(np.diff(loss) / np.diff(np.exp(0.1 * t))) >= 0).all()
+        assert is_convex or pieces.instance.doubt[pieces.parent == row].any()

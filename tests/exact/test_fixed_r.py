@@ -262,14 +262,17 @@ def test_a_mesh_is_proved():
 
 
 def test_no_design_of_a_front_ties_with_a_cheaper_one():
-    front = rr.solve(HERE / "inputs" / "air_plant.csv", points="all")
+    front = rr.solve(
+        rr.load_problem(HERE / "inputs" / "air_plant.csv", mission_time=1000, n_max=10), points="all"
+    )
     assert len(front) == 776
     assert (front.unreliability[:-1] > front.unreliability[1:] * (1 + TIE)).all()
 
 
 def test_a_small_list_needs_no_compiler():
     script = (
-        "import sys, rrap_core as rr; problem = rr.load_problem(sys.argv[1]); rr.solve(problem);"
+        "import sys, rrap_core as rr; problem = rr.load_problem(sys.argv[1], mission_time=1000);"
+        "rr.solve(problem);"
         "[rr.cheapest_design(problem, 1 - 0.5**k) for k in range(10)]; rr.best_design(problem, 50_000);"
         "assert not {'numba', 'scipy'} & set(sys.modules)"
     )

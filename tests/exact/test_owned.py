@@ -75,6 +75,6 @@ FAN = {"name": "fan", "price": 5, "reliability": 0.8, "price_2": 20, "reliabilit
 @pytest.mark.parametrize("algorithm", ["auto", "hybrid", "MOSSO-001"])
 @pytest.mark.parametrize(("price", "units", "cost"), [(None, 2, 60), (3, 10, 84)])
 def test_owned_units_go_with_a_free_r_and_any_algorithm(algorithm, price, units, cost):
-    problem = rr.Problem.from_dict({"subsystems": [OLD | {"price": price}, FAN]})
+    problem = rr.Problem.from_dict({"subsystems": [OLD | {"price": price}, FAN], "n_max": 10})
     design = rr.best_design(problem, None, algorithm, generations=100)
     assert design.n == (units, 3) and design.cost == pytest.approx(cost, rel=0.05)

@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 
 import rrap_core as rr
-from rrap_lab.exact.refusals import ProvedInfeasibleError
 
 INPUTS = Path(__file__).parent / "inputs"
 BRIDGE = [["s0", "s1"], ["s2", "s3"], ["s0", "s4", "s3"], ["s2", "s4", "s1"]]
@@ -43,6 +42,7 @@ def system(seed, kind, shape, size=5, parts=3, required=1, **keys):
     ]
     content = {
         "subsystems": rows,
+        "mission_time": 1000,
         "mix": "catalogue" in kinds,
         "paths": BRIDGE if shape == "network" else None,
     }
@@ -181,7 +181,8 @@ def test_cheap_parts_beside_dear_ones_keep_the_proof(seed):
     rows = system(seed, "catalogue", "series", size=8, parts=8, n_max=100).to_dict()["subsystems"]
     rows = [row | {"price": row["price"] / 1000} if row["name"] > "s2" else row for row in rows]
     assert (
-        rr.cheapest_design(rr.Problem.from_dict({"subsystems": rows}, mix=True, n_max=100), 0.999).gap <= 1e-6
+        rr.cheapest_design(rr.Problem.from_dict({"subsystems": rows}, mix=True, mission_time=1000), 0.999).gap
+        <= 1e-6
     )
 
 
@@ -189,37 +190,6 @@ def test_many_required_units_keep_the_proof():
     problem = system(0, "catalogue", "series", size=20, parts=8, required=12, mission_time=300)
     design = rr.cheapest_design(problem, 0.999)
     assert design.gap <= 1e-6 and design.cost < rr.cheapest_design(problem.vary(mix=False), 0.999).cost
-
-
-POOR = {"name": "lamp", "price": 1, "reliability": 0.3}
-GOOD = {"name": "lamp", "part": "good", "price": 50, "reliability": 0.999}
-CAP = "with the default n_max of 10, the most units in a subsystem"
-
-
-@pytest.mark.parametrize(
-    ("rows", "keys", "message"),
-    [
-        ([POOR], {}, f"cannot be met {CAP}: .* is 0.971752. With n_max = 13 it takes a cost of 13$"),
-        ([POOR | {"reliability": 0.02}], {}, f"{CAP}: .* With n_max = 228 it takes a cost of 228$"),
-        (
-            [POOR | {"price_2": 9, "reliability_2": 0.31}],
-            {},
-            f"{CAP}: .* With n_max = 13 it takes a cost of 13$",
-        ),
-        (
-            [POOR | {"part": "poor"}, GOOD],
-            {"max_cost": 20},
-            f"{CAP}: .* of 50, past .* 13 it takes a cost of 13$",
-        ),
-        ([POOR], {"n_max": 10}, r"cannot be met at any cost: .* \(look to n_max"),
-        ([POOR | {"n_max": 10}], {}, r"cannot be met at any cost: .* \(look to n_max"),
-        ([POOR], {"common_cause": 0.1}, "at any cost: .*common_cause: n_max is 10 by default, and lifting"),
-        ([{"name": "lamp", "owned": 2, "reliability": 0.3}], {}, "at any cost: .*the owned parts"),
-    ],
-)
-def test_a_refusal_names_a_default_cap_that_causes_it(rows, keys, message):
-    with pytest.raises(ProvedInfeasibleError, match=message):
-        rr.cheapest_design(rr.Problem.from_dict({"subsystems": rows}, **keys), 0.99)
 
 
 def test_a_search_with_no_proof_does_not_say_cannot():

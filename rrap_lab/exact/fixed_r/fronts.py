@@ -12,15 +12,22 @@ from rrap_lab.exact.even_front import even_front
 from rrap_lab.exact.fixed_r.prover import JUST_UNDER, MERGING, Point, Prover, tying
 from rrap_lab.exact.fixed_r.shortlist import Shortlist
 from rrap_lab.exact.fixed_r.tables import loss_of, snapped, undominated
-from rrap_lab.exact.targets import PERFECT, TIE
+from rrap_lab.exact.targets import MOST_RETRIES, PERFECT, SHARED_DIGITS, TIE
 
 MOST_SEARCHED = 3000  # designs of a whole front that must be found one by one
+SEARCH_STEPS = 1e5  # about what the search for one design takes
+SUBSYSTEM_STEPS = 2e3  # and what each subsystem adds to that
+SUBSYSTEMS_PER_SEARCH = 30  # a search counts once more for every so many
+UNPROVED = 0.99  # a search whose bound is under this share of the loss
+UNPROVED_SEARCHES = 30  # counts as so many
 
 
 def front(prover: Prover, target: float, count: int) -> list[Point]:
     """`count` designs with a loss of at most `target`, evenly spread, or all there are."""
     system = prover.system
-    searching = count * (1e5 + 2e3 * len(system.least))  # about the steps that one search for each would take
+    searching = count * (
+        SEARCH_STEPS + SUBSYSTEM_STEPS * len(system.least)
+    )  # about the steps that one search for each would take
     system.merge(prover.work(min(searching if system.minimised == 1 else math.inf, MERGING)), whole=True)
     if len(system.tables) == 1 and system.possible:
         (table,) = system.tables.values()
@@ -36,7 +43,8 @@ def front(prover: Prover, target: float, count: int) -> list[Point]:
 
 def searched_front(prover: Prover | Shortlist, target: float, count: int) -> list[Point]:
     """The same, one design at a time."""
-    system, top = prover.system, prover.best()
+    system = prover.system
+    top = prover.best()
     bottom = prover.cheapest(target) if top else None
     if top is None or bottom is None:
         return []
@@ -59,8 +67,8 @@ def searched_front(prover: Prover | Shortlist, target: float, count: int) -> lis
         left = MOST_SEARCHED
         while points[-1].cost * JUST_UNDER > bottom.cost:
             # A search takes longer on a large system, and far longer if it ends with no proof.
-            unproved = points[-1].bound < 0.99 * points[-1].loss
-            left -= max(1 + len(system.least) // 30, 30 if unproved else 1)
+            unproved = points[-1].bound < UNPROVED * points[-1].loss
+            left -= max(1 + len(system.least) // SUBSYSTEMS_PER_SEARCH, UNPROVED_SEARCHES if unproved else 1)
             if left < 0:
                 raise _too_many()
             points.append(best(points[-1].cost * JUST_UNDER))
@@ -76,7 +84,7 @@ def _too_many() -> InputError:
 
 def _untied(prover: Prover | Shortlist, point: Point, target: float) -> Point:
     """The cheapest design that ties with the best may in turn tie with a cheaper one."""
-    for _ in range(10):
+    for _ in range(MOST_RETRIES):
         if not (prover.easy and point.bound < point.loss and point.cost > 0):
             break
         cheaper = prover.best(point.cost * JUST_UNDER)
@@ -118,14 +126,16 @@ def _chosen(loss: Floats, use: Floats, ties: Any, count: int) -> Ints:
         rows = rows[np.concatenate([[True], loss[rows[:-1]] > loss[rows[1:]] * (1 + TIE)])]
     if len(rows) <= count:
         return rows
-    reliability, unreliability = np.exp(-loss[rows]), -np.expm1(-loss[rows])
+    reliability = np.exp(-loss[rows])
+    unreliability = -np.expm1(-loss[rows])
     axes = [plotted(column, reliability, unreliability) for column in use[rows].T]
     if len(axes) == 1:
         return rows[evenly(*axes[0], count)]
     places = np.array([axes[0][1], *(x for x, _ in axes)]).T
-    distance, chosen = np.full(len(rows), math.inf), [len(rows) - 1]
+    distance = np.full(len(rows), math.inf)
+    chosen = [len(rows) - 1]
     while len(chosen) < count:  # from the most reliable on, always the design farthest from those chosen
-        distance = np.minimum(distance, ((places - places[chosen[-1]]) ** 2).sum(axis=1).round(12))
+        distance = np.minimum(distance, ((places - places[chosen[-1]]) ** 2).sum(axis=1).round(SHARED_DIGITS))
         distance[chosen[-1]] = -1.0
         chosen.append(int(distance.argmax()))
     return rows[chosen]

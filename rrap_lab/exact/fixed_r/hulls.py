@@ -38,7 +38,8 @@ class Blend:
         self.stages, self.amounts, self.gains = np.reshape(steps, (-1, 3)).T
 
     def least_loss(self, stage: int, amount: Floats) -> Floats:
-        (least, lowest), later = self.ends[stage], self.stages > stage
+        (least, lowest) = self.ends[stage]
+        later = self.stages > stage
         spent = np.concatenate([[least], self.amounts[later]]).cumsum()
         loss = np.concatenate([[lowest], self.gains[later][::-1]]).cumsum()  # from below, to keep its digits
         return np.interp(amount, spent, loss[::-1])

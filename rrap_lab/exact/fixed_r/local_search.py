@@ -17,21 +17,35 @@ from rrap_lab.exact.fixed_r.network import UNLIKELY, Network, WaitAndSee
 from rrap_lab.exact.fixed_r.search import NARROW, Found, Search
 from rrap_lab.exact.fixed_r.work import Work
 
+UNUSED = 0.01  # a limit with this much more of its room left than the tightest was too dear
+DISCOUNT = 0.6  # so its weight is multiplied by this
+STAGE_STEPS = 2e4  # about what one stage of a narrow search takes
+GAIN = 1e-3  # the share of the loss that is worth another turn
+REACHES = (2, 4, 8)  # how many stages to either side a restart may change, or else half of all
+
 
 class LocalSearch:
     """Each call starts from the best design of the call before."""
 
     def __init__(self, network: Network, deciding: int) -> None:
-        self.network, self.deciding, self.draw = network, deciding, random.Random(0)
+        self.network = network
+        self.deciding = deciding
+        self.draw = random.Random(0)
         self.picks = [int(table.use[:, 0].argmin()) for table in network.tables]
-        self.shares, self.loss = np.ones(len(network.least)), 0.0  # the weights of the limits; the last loss
+        self.shares = np.ones(len(network.least))  # the weights of the limits
+        self.loss = 0.0  # of the last design
 
     def run(self, limits: Floats, work: Work, restarts: bool) -> Found | None:
         """Designs within the limits. They prove nothing."""
-        network, slack = self.network, limits - self.network.least
-        best, lowest, picks, weights = None, math.inf, self.picks, network.weights(slack)
+        network = self.network
+        slack = limits - self.network.least
+        best = None
+        lowest = math.inf
+        picks = self.picks
+        weights = network.weights(slack)
         for restart in range(2 * len(picks) if restarts else 1):
-            last, shares = math.inf, self.shares
+            last = math.inf
+            shares = self.shares
             picks = self._disturbed(self.picks) if restart else picks
             while True:
                 outcome = WORKING if self.loss > UNLIKELY else FAILED
@@ -41,23 +55,30 @@ class LocalSearch:
                 if not len(found.loss):
                     break
                 row = found.loss.argmin()
-                picks, loss = search.picks[row].tolist(), found.loss[row]
+                picks = search.picks[row].tolist()
+                loss = found.loss[row]
                 left = np.where(weights > 0, (limits - found.use[row]) * weights, math.inf)
-                shares = shares * np.where(left > left.min() + 0.01, 0.6, 1.0)  # what is left was too dear
+                shares = shares * np.where(left > left.min() + UNUSED, DISCOUNT, 1.0)
                 if loss < lowest:
-                    best, lowest, self.picks, self.shares, self.loss = found, loss, picks, shares, loss
-                if not work.allows(values.steps + 2e4 * len(picks)):
+                    best = found
+                    lowest = loss
+                    self.picks = picks
+                    self.shares = shares
+                    self.loss = loss
+                if not work.allows(values.steps + STAGE_STEPS * len(picks)):
                     return best
-                if loss >= last * (1 - 1e-3):
+                if loss >= last * (1 - GAIN):
                     break
                 last = loss
         return best
 
     def _disturbed(self, picks: list[int]) -> list[int]:
-        middle, reach = self.draw.randrange(len(picks)), self.draw.choice([2, 4, 8, len(picks) // 2])
+        middle = self.draw.randrange(len(picks))
+        reach = self.draw.choice([*REACHES, len(picks) // 2])
         picks = list(picks)
         for stage, table in enumerate(self.network.tables):
             if abs(stage - middle) < reach:
-                cheapest, safest = int(table.use[:, 0].argmin()), int(table.fails.argmin())
+                cheapest = int(table.use[:, 0].argmin())
+                safest = int(table.fails.argmin())
                 picks[stage] = self.draw.choice([cheapest, safest, self.draw.randrange(len(table.use))])
         return picks

@@ -16,6 +16,10 @@ from rrap_lab.exact.fixed_r.modules import Rows, layers
 from rrap_lab.exact.fixed_r.tables import Table, fitting, joined, undominated
 from rrap_lab.exact.fixed_r.work import BATCH, MOST_NUMBERS, Work
 
+CHOICES_PER_NUMBER = 4  # in memory
+COPIES = 4  # of a partial design's chances that are held at once
+LEAST_WORKS = 1e-305  # keeps the odds finite
+
 
 def merged(
     module: Rows,
@@ -39,22 +43,28 @@ def merged(
     # Filtering is quick in two columns, and slows with each one more.
     effort = [len(tables[j].use) * (len(low) + len(slack) - 3) ** 3 for j, low, _, _ in steps]
     for j, low, high, _ in reversed(steps):
-        table, size = tables[j], len(low) - 2
+        table = tables[j]
+        size = len(low) - 2
         members = np.sort(np.concatenate([state.members, table.members]))
         room = slack + least[members].sum(axis=0)
         hopeless = len(state.use) * sum(effort) > work.steps  # since partial designs seldom grow fewer
         if hopeless or not work.allows(len(state.use) * effort.pop()):
             return None
         ends = np.tile([1.0, 0.0], (len(state.use), 1))
-        fails, works = np.hstack([ends, state.fails]), np.hstack([1 - ends, state.works])
+        fails = np.hstack([ends, state.fails])
+        works = np.hstack([1 - ends, state.works])
         onward = np.array([[fails[:, low[2:]], works[:, low[2:]]], [fails[:, high[2:]], works[:, high[2:]]]])
         best_of = partial(_undominated, state, table, onward, negligible, deciding)
-        found, step = [], max(1, BATCH // (len(table.use) * size))
+        found = []
+        step = max(1, BATCH // (len(table.use) * size))
         for start in range(0, len(state.use), step):
             work.checkpoint()
             old, new = fitting(room - state.use[start : start + step], table.use)
             found.append(best_of(old + start, new))
-            if sum(len(part[0]) for part in found) * (len(members) // 4 + 4 * size) > MOST_NUMBERS:
+            if (
+                sum(len(part[0]) for part in found) * (len(members) // CHOICES_PER_NUMBER + COPIES * size)
+                > MOST_NUMBERS
+            ):
                 return None
         if len(found) > 1:
             found = [best_of(*np.hstack([part[:2] for part in found]))]
@@ -72,7 +82,7 @@ def _undominated(
     chances = table.fails.take(new)[:, None] * onward[0].take(old, axis=1)
     chances += table.works.take(new)[:, None] * onward[1].take(old, axis=1)
     use = state.use.take(old, axis=0) + table.use.take(new, axis=0)
-    odds = np.maximum(chances[0] / np.maximum(chances[1], 1e-305), negligible)  # precise at both ends
+    odds = np.maximum(chances[0] / np.maximum(chances[1], LEAST_WORKS), negligible)  # precise at both ends
     rows = undominated(
         odds, use, lambda tied: joined([state, table], np.column_stack([old[tied], new[tied]])), deciding
     )

@@ -18,7 +18,9 @@ from rrap_core.model.listing import undominated
 from rrap_core.model.options import Offer
 from rrap_core.model.subsystem import MAX_UNITS
 from rrap_lab.exact.fixed_r.hulls import lower_hull
+from rrap_lab.exact.fixed_r.tables import LEAST_FLOAT, NOISY_BITS
 from rrap_lab.exact.fixed_r.work import BATCH
+from rrap_lab.exact.targets import SMALLEST
 
 FEW = 100  # fewer partial mixes are not worth filtering
 GRADES = 24  # of units along the hull, where several are required
@@ -50,9 +52,11 @@ def list_mixes(
     offer: Offer, wanted: Wanted, width: int, checkpoint: Callable[[], None]
 ) -> tuple[Ints, float]:
     """Their counts, and the least value of any that `width` had no room for, or else infinity."""
-    required, price = offer.subsystem.required, offer.unit_use @ wanted.prices
+    required = offer.subsystem.required
+    price = offer.unit_use @ wanted.prices
     credit = offer.owned * offer.unit_use[:, 0] * wanted.prices[0]  # what a part's owned units save
-    parts, most = _useful(offer, wanted.matters), offer.subsystem.n_max
+    parts = _useful(offer, wanted.matters)
+    most = offer.subsystem.n_max
     if cheapest := float(price[parts].min()):
         most = int(min(most, float(wanted.value + credit.sum()) / cheapest / UNDER))
     working = _binomial(offer.works, offer.fails, most, required)
@@ -61,9 +65,11 @@ def list_mixes(
     parts = parts[np.lexsort((alone, credit[parts] == 0))]  # with the best buys first, least is left open
     nothing = np.zeros((1, len(price)), np.int64)
     mixes = _Partial(nothing, np.eye(1, required), np.zeros((1, len(wanted.room))), np.zeros(1))
-    skipped, batch = math.inf, max(1, BATCH // ((most + 1) * (required + len(price))))
+    skipped = math.inf
+    batch = max(1, BATCH // ((most + 1) * (required + len(price))))
     for step, part in enumerate(parts):
-        later, found = parts[step + 1 :], []
+        later = parts[step + 1 :]
+        found = []
         rest = _Rest(offer, price[later], offer.fails[later], most)
         for start in range(0, len(mixes.bound), batch):
             checkpoint()
@@ -72,7 +78,8 @@ def list_mixes(
             found.append(more._replace(bound=bound).only(bound < wanted.value))
             if sum(len(some.bound) for some in found) > 2 * width or start + batch >= len(mixes.bound):
                 kept, dropped = _promising(offer, wanted, found, width)
-                found, skipped = [kept], min(skipped, dropped)
+                found = [kept]
+                skipped = min(skipped, dropped)
                 if skipped < wanted.value == math.inf:  # the list can prove nothing now
                     width = min(width, FEW)
         mixes = found[0]
@@ -84,7 +91,8 @@ def list_mixes(
 def _useful(offer: Offer, matters: Bools) -> Ints:
     """The parts that are owned, or that no other can replace with gain."""
     rows = np.column_stack([offer.fails, -offer.works, offer.unit_use[:, matters]])
-    useful, bought = offer.owned > 0, np.flatnonzero(offer.owned == 0)
+    useful = offer.owned > 0
+    bought = np.flatnonzero(offer.owned == 0)
     if len(bought):
         useful[bought] = undominated(rows[bought])
     return np.flatnonzero(useful)
@@ -92,9 +100,10 @@ def _useful(offer: Offer, matters: Bools) -> Ints:
 
 def _binomial(works: Floats, fails: Floats, most: int, required: int) -> Floats:
     """Over (part, n, k): the chance that k of n units work."""
-    n, k = np.arange(most + 1)[:, None], np.arange(required)
+    n = np.arange(most + 1)[:, None]
+    k = np.arange(required)
     ways = np.where(k <= n, _LOG_FACTORIAL[n] - _LOG_FACTORIAL[k] - _LOG_FACTORIAL[abs(n - k)], -math.inf)
-    up, down = np.log(np.maximum([works, fails], 1e-308))[:, :, None, None]
+    up, down = np.log(np.maximum([works, fails], SMALLEST))[:, :, None, None]
     return np.exp(ways + k * up + (n - k) * down)
 
 
@@ -107,14 +116,18 @@ def _extended(offer: Offer, wanted: Wanted, mixes: _Partial, part: int, working:
     added = np.arange(min(len(working), offer.most[part] + 1))
     more = added[:, None] * offer.unit_use[part]
     more[:, 0] = np.maximum(added - offer.owned[part], 0) * offer.unit_use[part, 0]
-    units, use = mixes.counts.sum(axis=1)[:, None] + added, mixes.use[:, None] + more
+    units = mixes.counts.sum(axis=1)[:, None] + added
+    use = mixes.use[:, None] + more
     fits = (units < len(working)) & (use <= wanted.room).all(axis=2)
     if wanted.enough:
         fails = mixes.few_work @ working[added[:-1]].cumsum(axis=1)[:, ::-1].T
         fits[:, 1:] &= (fails > wanted.enough) | (units[:, :-1] < offer.least)
     old, new = fits.nonzero()
-    counts, before, alone = mixes.counts[old], mixes.few_work[old], working[new]
-    counts[:, part], few_work = new, before[:, :1] * alone
+    counts = mixes.counts[old]
+    before = mixes.few_work[old]
+    alone = working[new]
+    counts[:, part] = new
+    few_work = before[:, :1] * alone
     for k in range(1, before.shape[1]):
         few_work[:, k:] += before[:, k, None] * alone[:, :-k]
     return _Partial(counts, few_work, use[old, new], mixes.bound[old])
@@ -132,7 +145,7 @@ def _promising(offer: Offer, wanted: Wanted, found: list[_Partial], width: int) 
             mixes = mixes.only(undominated(np.c_[columns, units, -np.minimum(units, offer.least)]))
     if len(mixes.bound) <= width:
         return mixes, math.inf
-    order = (np.maximum(mixes.bound, 0.0).view(np.int64) >> 24).argsort(kind="stable")  # as on every machine
+    order = (np.maximum(mixes.bound, 0.0).view(np.int64) >> NOISY_BITS).argsort(kind="stable")
     return mixes.only(order[:width]), mixes.bound[order[width:]].min()
 
 
@@ -152,8 +165,10 @@ class _Rest:
     """The parts that are yet to be added, with these prices and chances of failing, up to `most` units."""
 
     def __init__(self, offer: Offer, prices: Floats, fails: Floats, most: int) -> None:
-        self.least, self.most, required = offer.least, most, offer.subsystem.required
-        self.hull = lower_hull(prices, np.log(np.maximum(fails, 1e-308)))
+        self.least = offer.least
+        self.most = most
+        required = offer.subsystem.required
+        self.hull = lower_hull(prices, np.log(np.maximum(fails, SMALLEST)))
         if self.hull and required > 1:  # a grade has the price of one end of its stretch, and f of the other
             corners, logs = np.array(self.hull).T
             grades = np.linspace(corners[0], corners[-1], GRADES + 1 if len(corners) > 1 else 2)
@@ -164,7 +179,8 @@ class _Rest:
 
     def least_value(self, mixes: _Partial) -> Floats:
         """A lower bound on each one's final loss plus the price of what is added."""
-        units, fails = mixes.counts.sum(axis=1), mixes.few_work.sum(axis=1)
+        units = mixes.counts.sum(axis=1)
+        fails = mixes.few_work.sum(axis=1)
         least = np.where(units >= self.least, _loss(fails), math.inf)
         if self.hull and mixes.few_work.shape[1] == 1:
             return np.minimum(least, self._by_fractions(fails, self.most - units))
@@ -177,12 +193,13 @@ class _Rest:
 
     def _by_fractions(self, fails: Floats, places: Ints) -> Floats:
         """Where one unit is required, each adds its ln f to ln q. Let there be fractions of units."""
-        least, log_fails = fails, np.log(np.maximum(fails, 5e-324))
+        least = fails
+        log_fails = np.log(np.maximum(fails, LEAST_FLOAT))
         hull = lower_hull(*np.array([(0.0, 0.0), *self.hull]).T)  # a place may stay empty
         for (price, high), (dearer, low) in itertools.pairwise([(0.0, 0.0), *hull]):
             if low < high:
                 slope = (dearer - price) / (high - low)
-                gain = np.clip(math.log(max(slope, 5e-324)) - log_fails, places * low, places * high)
+                gain = np.clip(math.log(max(slope, LEAST_FLOAT)) - log_fails, places * low, places * high)
                 spent = places * price + slope * (places * high - gain)
                 least = np.minimum(least, fails * np.exp(gain) + spent)
         return least

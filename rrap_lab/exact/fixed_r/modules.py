@@ -17,6 +17,7 @@ Layer = tuple[int, list[int], list[int], int]
 MOST_STEPS = 500_000  # subsystems times rows: a larger network is taken to have no modules inside it
 _ENDS = ((0, FAILED, FAILED), (0, WORKING, WORKING))
 _PRIME = 2**61 - 1
+SCRATCH_ROWS = 20  # that reordering may make, for each row that it may keep
 
 
 def members(rows: Rows) -> list[int]:
@@ -31,7 +32,8 @@ def layers(rows: Rows) -> list[Layer]:
     the place in the next cut that each place of this one leads to if it fails and if it works, and the size
     of the next cut.
     """
-    cut, found = [FAILED, WORKING, len(rows) - 1], []
+    cut = [FAILED, WORKING, len(rows) - 1]
+    found = []
     for j in members(rows):
         place = {FAILED: FAILED, WORKING: WORKING}
         steps = [rows[row][1:] if rows[row][0] == j else (row, row) for row in cut]
@@ -62,7 +64,8 @@ def restricted(rows: Rows, states: Mapping[int, int]) -> Rows:
 
 def reordered(rows: Rows, order: Sequence[int], most: int) -> Rows:
     """The diagram that tests its subsystems in another order, unless that takes more than `most` rows."""
-    nodes, number = list(rows), {node: row for row, node in enumerate(rows)}
+    nodes = list(rows)
+    number = {node: row for row, node in enumerate(rows)}
     level = {j: i for i, j in enumerate(members(rows))}
 
     def node(k: int, low: int, high: int) -> int:
@@ -78,14 +81,16 @@ def reordered(rows: Rows, order: Sequence[int], most: int) -> Rows:
             return row, row
         if k == j:
             return low, high
-        (a, b), (c, d) = split(low, j), split(high, j)
+        (a, b) = split(low, j)
+        (c, d) = split(high, j)
         return node(k, a, c), node(k, b, d)
 
-    cut, steps = [len(rows) - 1], []
+    cut = [len(rows) - 1]
+    steps = []
     for j in order:
         steps.append({row: split(row, j) for row in cut})
         cut = sorted({half for pair in steps[-1].values() for half in pair} - {FAILED, WORKING})
-        if sum(map(len, steps)) > most or len(nodes) > 20 * most:
+        if sum(map(len, steps)) > most or len(nodes) > SCRATCH_ROWS * most:
             return rows
     result: list[tuple[int, int, int]] = list(_ENDS)
     new = {FAILED: FAILED, WORKING: WORKING}
@@ -103,12 +108,14 @@ def deciding(rows: Rows, j: int) -> dict[int, int]:
     row = target = next(row for row in range(len(rows) - 1, WORKING, -1) if rows[row][0] == j)
     for parent in range(target + 1, len(rows)):  # a way up to the root
         if row in rows[parent][1:]:
-            states[rows[parent][0]], row = int(rows[parent][2] == row), parent
+            states[rows[parent][0]] = int(rows[parent][2] == row)
+            row = parent
     pair = rows[target][1:]
     while pair != (FAILED, WORKING):  # a way down, on which j's two outcomes stay apart
         k = rows[max(pair)][0]
         lows, highs = zip(*(rows[row][1:] if rows[row][0] == k else (row, row) for row in pair), strict=True)
-        states[k], pair = (FAILED, lows) if lows[0] != lows[1] else (WORKING, highs)
+        states[k] = FAILED if lows[0] != lows[1] else WORKING
+        pair = lows if states[k] == FAILED else highs
     del states[j]
     return states
 
@@ -138,7 +145,8 @@ def modules(rows: Rows) -> list[Rows]:
 def _chain(rows: Rows) -> tuple[Rows, list[Rows]] | None:
     """Modules in series or in parallel. Each ends where all paths that go on pass through a single row."""
     for end in (WORKING, FAILED):  # what only the last module can lead to: WORKING in series
-        starts, lowest = [len(rows) - 1], len(rows) - 1
+        starts = [len(rows) - 1]
+        lowest = len(rows) - 1
         for row in range(len(rows) - 1, WORKING + 1, -1):
             if end in rows[row][1:]:
                 break
@@ -146,7 +154,8 @@ def _chain(rows: Rows) -> tuple[Rows, list[Rows]] | None:
             if lowest == row - 1:
                 starts.append(lowest)
         if len(starts) > 1:
-            outer, inner = list(_ENDS), []
+            outer = list(_ENDS)
+            inner = []
             for start, following in reversed(list(zip(starts, [*starts[1:], WORKING], strict=True))):
                 new = {following: end} | {FAILED: FAILED, WORKING: WORKING}
                 own = rows[following + 1 : start + 1]
@@ -166,7 +175,8 @@ def _scattered(rows: Rows) -> tuple[Rows, list[Rows]] | None:
     If R = F(G(p inside), p outside), then dR/dp_i = dF/dG * dG/dp_i inside, so a change outside scales all
     of these alike. That is tested in whole numbers, modulo a large prime, at one arbitrary point.
     """
-    names, draw = members(rows), random.Random(0)
+    names = members(rows)
+    draw = random.Random(0)
     if len(names) * len(rows) > MOST_STEPS:
         return None
     point = {j: draw.randrange(_PRIME) for j in names}
@@ -176,9 +186,11 @@ def _scattered(rows: Rows) -> tuple[Rows, list[Rows]] | None:
         slopes = _gradient(rows, point | {k: draw.randrange(_PRIME)})
         scaled[k] = {j: slopes[j] * inverse[j] % _PRIME for j in names}
     for left_out in names:
-        groups, waiting = [], [[j for j in names if j != left_out]]
+        groups = []
+        waiting = [[j for j in names if j != left_out]]
         for group in waiting:  # divide a group until no change outside it tells its members apart
-            inside, alike = set(group), defaultdict(list)
+            inside = set(group)
+            alike = defaultdict(list)
             for j in group:
                 alike[tuple(scaled[k][j] for k in names if k not in inside)].append(j)
             if len(alike) == 1:
@@ -197,7 +209,8 @@ def _scattered(rows: Rows) -> tuple[Rows, list[Rows]] | None:
 
 
 def _gradient(rows: Rows, works: Mapping[int, int]) -> dict[int, int]:
-    value, reach = [0, 1], [0] * (len(rows) - 1) + [1]
+    value = [0, 1]
+    reach = [0] * (len(rows) - 1) + [1]
     for j, low, high in rows[2:]:
         value.append((value[low] + works[j] * (value[high] - value[low])) % _PRIME)
     slopes = dict.fromkeys(works, 0)

@@ -11,17 +11,28 @@ from rrap_lab.exact.fixed_r.search import NARROW, Found
 from rrap_lab.exact.fixed_r.system import System
 from rrap_lab.exact.fixed_r.tables import HOPELESS, snapped
 from rrap_lab.exact.fixed_r.work import Work
-from rrap_lab.exact.targets import PERFECT, TIE
+from rrap_lab.exact.targets import GAP, MOST_RETRIES, PERFECT, TIE
 
 WIDTHS = (NARROW, 1000, 15_000, 100_000, 1_000_000)
 WIDE = 10_000  # a search that is worth more preparation
-STEPS, FEWEST_STEPS = 2e8, 1e6  # for one design: halved each time that they are not enough
+STEPS = 2e8  # for one design: halved each time that they are not enough
+FEWEST_STEPS = 1e6
 MERGING = 8e8  # steps for all the modules
 LOOSE = 0.1  # a bound under this share of the loss is a poor guide to good designs
 FAR_OFF = 1e-4  # if a wide search leaves the bound under this share, no width will do
 SMALL = 20  # subsystems: up to here it is quicker to search than to merge long tables
 LIGHT_MERGE = 20_000  # the steps of a merge that is still worth it there
 JUST_UNDER = 1 - 1e-11  # a budget this far under a design's cost asks for the next cheaper design
+ANY_LOSS = 1e299  # a cutoff that is finite, and lets every design in
+MOST_THOROUGH = 50  # subsystems
+LATE_MERGING = MERGING / 10  # steps for the merges that a small system put off
+TIE_STEP = 2e-6  # the share of the cost by which a cheaper design that ties is first sought
+HALVINGS = 40  # of the range of budgets
+LOCAL_HALVINGS = 12  # the same, where each takes a local search
+LOCAL_SHARE = 1 / 30  # of the work, for each of those
+NARROWED = 1 + 3e-6  # the range of budgets at which halving stops
+STEP_GROWTH = 10.0
+MOST_TIES = 10_000  # designs that are sorted to find the first
 
 
 class Point(NamedTuple):
@@ -40,7 +51,7 @@ class Point(NamedTuple):
 
 def tying(loss: float) -> float:
     """The highest loss that ties with this one."""
-    return max(loss, PERFECT) * (1 + TIE) if loss * (1 + TIE) < HOPELESS else 1e299
+    return max(loss, PERFECT) * (1 + TIE) if loss * (1 + TIE) < HOPELESS else ANY_LOSS
 
 
 class Prover:
@@ -49,12 +60,15 @@ class Prover:
     def __init__(
         self, system: System, gap: float, nodes: int | None, steps: float, work: Callable[..., Work]
     ) -> None:
-        self.system, self.gap, self.work = system, gap, work
-        self.steps, self.local_steps = steps, min(steps, STEPS)
+        self.system = system
+        self.gap = gap
+        self.work = work
+        self.steps = steps
+        self.local_steps = min(steps, STEPS)
         self.widths = sorted({min(width, nodes or width) for width in WIDTHS})
         self.second = self.widths[:2][-1]
         # A small system gets a second search even if the gap is met, to settle ties and the last digits.
-        self.thorough = self.second if len(system.least) <= 50 else 0
+        self.thorough = self.second if len(system.least) <= MOST_THOROUGH else 0
         self.proved = True  # whether each "there is none" so far is certain
         self.easy = False  # whether the last design was soon proved, along with all that tie with it
         self.merged = len(system.tables) > SMALL
@@ -62,12 +76,16 @@ class Prover:
 
     def best(self, *budgets: float) -> Point | None:
         """The most reliable design within budgets for the first resources. Of any that tie, the cheapest."""
-        best, lowest, bound, cutoff = None, math.inf, 0.0, math.inf
+        best = None
+        lowest = math.inf
+        bound = 0.0
+        cutoff = math.inf
 
         def consider(found: Found | None) -> None:
             nonlocal best, lowest, cutoff
             if found and len(found.loss) and found.loss.min() <= cutoff:
-                best, lowest = found, min(lowest, found.loss.min())
+                best = found
+                lowest = min(lowest, found.loss.min())
                 cutoff = tying(lowest)
 
         for width, work in self._widening():
@@ -90,7 +108,7 @@ class Prover:
         if not complete and len(budgets) < 2:  # a cheaper design that ties may have been dropped
             under = self.system.search([point.cost * JUST_UNDER], cutoff, NARROW, work)
             if len(under.loss):
-                point = self._cheapened(self._first(under, cutoff), cutoff, step=2e-6)
+                point = self._cheapened(self._first(under, cutoff), cutoff, step=TIE_STEP)
         return point._replace(bound=min(bound, point.loss))
 
     def cheapest(self, target: float) -> Point | None:
@@ -106,7 +124,8 @@ class Prover:
         if point is None or point.loss > target:
             return None
         point = self._cheapest_from(point, target)
-        for _ in range(10):  # with no proof, it must at least agree with the best design for a little less
+        # With no proof, it must at least agree with the best design for a little less.
+        for _ in range(MOST_RETRIES):
             in_vain = point.bound < LOOSE * point.loss and point.loss > target / 2
             if point.bound >= point.loss * (1 - self.gap) or in_vain or self.widths == [NARROW]:
                 break
@@ -130,7 +149,7 @@ class Prover:
             bound = max(bound, point.bound if len(found.loss) else min(found.bound, target))
             unseen = max(unseen, found.bound)
             # A small gap in the loss can hide a saving, so at the usual gap a wide search is tried as well.
-            if self._enough(found, width, target) and (unseen >= target or width > WIDE or self.gap > 1e-6):
+            if self._enough(found, width, target) and (unseen >= target or width > WIDE or self.gap > GAP):
                 break
             if width == self.second and found.bound < LOOSE * target < math.inf:
                 point = self._cheapened(point, target, locally=True)
@@ -144,7 +163,7 @@ class Prover:
         for width in self.widths:
             if width > WIDE and not self.merged:
                 self.merged = True
-                self.system.merge(self.work(MERGING / 10))
+                self.system.merge(self.work(LATE_MERGING))
             before = work.steps
             yield width, work
             if work.spent or work.steps < 2 * (before - work.steps):  # a wider search could not finish
@@ -167,17 +186,17 @@ class Prover:
         The first budget is at most a share `step` under the design's cost, which then grows tenfold.
         """
         middle = low = float(self.system.least[:, 0].sum())
-        for turn in range(12 if locally else 40):
-            budget = max(middle, point.cost * (1 - step * 10.0**turn))
+        for turn in range(LOCAL_HALVINGS if locally else HALVINGS):
+            budget = max(middle, point.cost * (1 - step * STEP_GROWTH**turn))
             found = self.system.search([budget], target, NARROW, self.work(math.inf))
             if locally and found.bound < target and not len(found.loss):
-                work = self.work(self.local_steps / 30)
+                work = self.work(self.local_steps * LOCAL_SHARE)
                 found = self.system.search_locally([budget], work, restarts=True) or found
             if meets := (found.loss <= target).any():
                 point = self._first(found, target)
             else:
                 low = budget
-            if (meets and found.bound >= target) or point.cost <= low * (1 + 3e-6):
+            if (meets and found.bound >= target) or point.cost <= low * NARROWED:
                 break
             middle = math.sqrt(low) * math.sqrt(point.cost) if low else point.cost / 2
         return point
@@ -192,7 +211,7 @@ class Prover:
             if resource == self.system.minimised - 1:
                 lowest = float(found.loss[rows].min())
                 rows = rows[found.loss[rows] <= tying(lowest)]
-        choices = found.choices_of(rows[:10_000])
+        choices = found.choices_of(rows[:MOST_TIES])
         first = np.lexsort(choices.T[::-1])[0] if len(rows) > 1 else 0
         n = self.system.numbers[choices[first]]
         return Point(float(found.loss[rows[first]]), found.use[rows[first]], n, min(found.bound, lowest))

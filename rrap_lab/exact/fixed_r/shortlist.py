@@ -22,6 +22,7 @@ from rrap_lab.exact.fixed_r.tables import ROUNDING, loss_of
 from rrap_lab.exact.targets import LEEWAY, NEGLIGIBLE, PERFECT, TIE
 
 WIDTHS = (300, 5000, 10_000, 20_000)  # the most partial mixes to keep, in each round
+GENEROUS = 1.2  # mixes are listed this much further than is needed, to spare another round
 
 
 class Shortlist:
@@ -30,14 +31,19 @@ class Shortlist:
     def __init__(
         self, problem: Problem, budget: float, minimised: int, prover: Callable[..., Prover]
     ) -> None:
-        self.problem, self.prover, self.limits = problem, prover, problem.limit_vector()
+        self.problem = problem
+        self.prover = prover
+        self.limits = problem.limit_vector()
         self.limits[0] = min(self.limits[0], budget)
         self.matters = np.isfinite(self.limits)
         self.matters[[0, minimised]] = True
         places = zip(problem.offers, rooms(problem.offers, self.limits), strict=True)
         self.unmixed = [worth_having(offer, room, self.matters) for offer, room in places]
         self.first = prover(problem.arrays_of(self.unmixed), NARROW)
-        self.system, self.work, self.proved, self.easy = self.first.system, self.first.work(0), True, False
+        self.system = self.first.system
+        self.work = self.first.work(0)
+        self.proved = True
+        self.easy = False
 
     def best(self, *budgets: float) -> Point | None:
         return self._answer(budgets, None)
@@ -47,7 +53,8 @@ class Shortlist:
 
     def _answer(self, budgets: Sequence[float], target: float | None) -> Point | None:
         """The best design for the budgets, or the cheapest if there is a target."""
-        lists, prover = list(self.unmixed), self.first
+        lists = list(self.unmixed)
+        prover = self.first
         point = _improved(prover, None, budgets, target)
         within, cutoff = _to_beat(point, budgets, target)
         for width in WIDTHS:
@@ -69,7 +76,8 @@ class Shortlist:
         return point._replace(bound=max(min(point.bound, rest) - negligible, 0.0))
 
     def _limits(self, budgets: Sequence[float]) -> Floats:
-        limits, first = self.limits.copy(), self.system.resources[: len(budgets)]
+        limits = self.limits.copy()
+        first = self.system.resources[: len(budgets)]
         limits[first] = np.minimum(limits[first], budgets)
         return limits
 
@@ -90,14 +98,15 @@ class Shortlist:
         def lowest(options: Options) -> float:
             return float((loss_of(options.fails, options.works) + options.use @ prices).min())
 
-        offers, minima = self.problem.offers, np.array([lowest(options) for options in lists])
+        offers = self.problem.offers
+        minima = np.array([lowest(options) for options in lists])
         allowed = max(cutoff - (minima.sum() - _worth(prices, limits)), 0.0)
         unlisted = np.full(len(lists), math.inf)  # each subsystem's least value of a mix that is not listed
         for j, (offer, room) in enumerate(zip(offers, rooms(offers, limits), strict=True)):
             if offer.subsystem.mixes:
                 self.work.checkpoint()
                 wanted = Wanted(
-                    room, self.matters, prices, minima[j] + 1.2 * allowed, negligible / len(offers)
+                    room, self.matters, prices, minima[j] + GENEROUS * allowed, negligible / len(offers)
                 )
                 mixes, skipped = list_mixes(offer, wanted, width, self.work.checkpoint)
                 if len(mixes):
@@ -123,7 +132,8 @@ def _improved(
     prover: Prover, known: Point | None, budgets: Sequence[float], target: float | None
 ) -> Point | None:
     """The prover's answer, unless with no proof it falls short of the `known` one."""
-    point, a = prover.best(*budgets) if target is None else prover.cheapest(target), prover.system.arrays
+    point = prover.best(*budgets) if target is None else prover.cheapest(target)
+    a = prover.system.arrays
     if point is None:
         return known._replace(bound=0.0) if known else None
     if known and (

@@ -28,12 +28,16 @@ class System:
     """
 
     def __init__(self, a: Arrays, minimised: Sequence[int], budget: float) -> None:
-        size, sizes = len(a.first), a.n_max - a.n_min + 1
-        starts, limits = a.first + a.n_min, np.minimum(a.limits, [budget] + [math.inf] * (len(a.limits) - 1))
+        size = len(a.first)
+        sizes = a.n_max - a.n_min + 1
+        starts = a.first + a.n_min
+        limits = np.minimum(a.limits, [budget] + [math.inf] * (len(a.limits) - 1))
         most = np.maximum.reduceat(a.use, starts).sum(axis=0)
         resources = list(dict.fromkeys([*minimised, 0, *np.flatnonzero(limits < most).tolist()]))
-        self.arrays, self.resources = a, resources
-        self.minimised, self.deciding = len(minimised), len({*minimised, 0})
+        self.arrays = a
+        self.resources = resources
+        self.minimised = len(minimised)
+        self.deciding = len({*minimised, 0})
         self.limits = np.minimum(limits, most)[resources] * LEEWAY
         use = a.use[:, resources]
         self.least = np.minimum.reduceat(use, starts)
@@ -44,10 +48,12 @@ class System:
 
         rows = list(map(tuple, a.nodes.tolist()))
         needless = sorted(set(range(size)) - set(a.nodes[2:, 0].tolist()))
-        fails, works = a.fails.copy(), a.works.copy()
+        fails = a.fails.copy()
+        works = a.works.copy()
         for j in needless:  # it must still be paid for: put it in series, and let it never fail
             rows.append((j, FAILED, len(rows) - 1))
-            fails[subsystem == j], works[subsystem == j] = 0.0, 1.0
+            fails[subsystem == j] = 0.0
+            works[subsystem == j] = 1.0
         self.rows = tuple(rows)
         self.waiting = modules(self.rows)
 
@@ -73,7 +79,8 @@ class System:
         unmerged: set[int] = set()
         states: dict[int, int] = {}
         for module in self.waiting if self.possible else ():
-            names, table = members(module), None
+            names = members(module)
+            table = None
             if unmerged.isdisjoint(names) and (whole or module is not self.waiting[-1]):
                 table = merged(
                     module, self.tables, self.slack, self.least, self.negligible, self.deciding, work
@@ -87,7 +94,9 @@ class System:
                     del self.tables[j]
                 self.tables[names[0]] = table
         if states:
-            self.waiting, self.rows, self._top = left, restricted(self.rows, states), None
+            self.waiting = left
+            self.rows = restricted(self.rows, states)
+            self._top = None
 
     def search(self, budgets: Sequence[float], cutoff: float, width: int, work: Work) -> Found:
         """The designs with a loss of at most `cutoff`, within `budgets` for the first resources."""
@@ -98,7 +107,8 @@ class System:
 
     def prices(self, budgets: Sequence[float]) -> Floats:
         """In series: the loss that one more of each of the problem's resources would save."""
-        limits, prices = self._within(budgets), np.zeros(len(self.arrays.limits))
+        limits = self._within(budgets)
+        prices = np.zeros(len(self.arrays.limits))
         if isinstance(top := self._structure(limits), Series):
             prices[self.resources] = top.priced(limits)[0]
         return prices

@@ -9,6 +9,12 @@ from rrap_core._plumbing.arrays import Floats, Ints
 
 ROUNDING = 1e-13  # values that differ by less, in proportion, are equal but for the order of their sums
 HOPELESS = 740.0  # the loss of whatever cannot work: exp(-740) is at the end of floating point
+LEAST_FLOAT = 5e-324
+OVER = 1 + 1e-11  # a cutoff is raised by this factor, for rounding
+NOISY_BITS = 24  # of a float: the rest are its first seven digits, which all machines share
+FEW_ROWS = 500  # are not worth a first sift
+MOST_SIFTED = 4  # resources
+FINEST_CELL = 1e-9  # of the sift's grid, as a share of the most use
 
 
 class Table(NamedTuple):
@@ -68,18 +74,20 @@ def undominated(losses: Floats, use: Floats, choices_of: Callable[[Ints], Ints],
     displace one that ties with it and sorts before it, merely by using less of some further resource.
     """
     count = losses.shape[1]
-    rows = _sifted(losses[:, 0], use) if count == 1 and len(use) > 500 else np.arange(len(use))
+    rows = _sifted(losses[:, 0], use) if count == 1 and len(use) > FEW_ROWS else np.arange(len(use))
     if len(rows) < 2:
         return rows
     columns = np.array([snapped(column) for column in (*losses[rows].T, *use[rows].T)])
     order = np.lexsort(columns[: count + deciding][::-1])
-    rows, columns = rows[order], columns[:, order]
+    rows = rows[order]
+    columns = columns[:, order]
     differs = (columns[: count + deciding, 1:] != columns[: count + deciding, :-1]).any(axis=0)
     if not differs.all():
         starts = np.concatenate([[True], differs, [True]])
         tied = np.flatnonzero(~(starts[1:] & starts[:-1]))
         order = tied[np.lexsort((*choices_of(rows[tied]).T[::-1], starts.cumsum()[tied]))]
-        rows[tied], columns[:, tied] = rows[order], columns[:, order]
+        rows[tied] = rows[order]
+        columns[:, tied] = columns[:, order]
     if len(columns) == 2:  # by rising loss, a row must be cheaper than all before it
         return rows[np.concatenate([[True], columns[1, 1:] < np.minimum.accumulate(columns[1, :-1])])]
     import moocore
@@ -91,12 +99,13 @@ def undominated(losses: Floats, use: Floats, choices_of: Callable[[Ints], Ints],
 def _sifted(loss: Floats, use: Floats) -> Ints:
     """A first sift, with no sorting. On a grid of resources, a row must beat the best of all lower cells."""
     side = max(2, int((len(loss) / 2) ** (1 / use.shape[1])))
-    if use.shape[1] > 4:
+    if use.shape[1] > MOST_SIFTED:
         return np.arange(len(loss))
     cell = np.zeros(len(loss), np.int64)
     for column in use.T:
-        least, most = column.min(), column.max()
-        width = max((most - least) / (side - 1), 1e-9 * most) or 1.0
+        least = column.min()
+        most = column.max()
+        width = max((most - least) / (side - 1), FINEST_CELL * most) or 1.0
         cell = cell * (side + 1) + ((column - least) / width).astype(np.int64)
     best = np.full((side + 1,) * use.shape[1], np.inf)
     diagonal = sum((side + 1) ** axis for axis in range(use.shape[1]))  # one cell higher in every resource

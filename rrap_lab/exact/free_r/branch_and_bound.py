@@ -14,6 +14,11 @@ from rrap_lab.exact.free_r.instance import Instance, most_cost
 from rrap_lab.exact.free_r.relaxation import relax
 from rrap_lab.exact.targets import CLOSE, MARGIN, PERFECT
 
+LARGEST_EXPONENT = 700
+LEAST_SCALE = 1e-3  # of the tolerance
+SHRUNK = 0.7  # a box that was narrowed to less than this share is relaxed again before it is divided
+LOG_ROUNDING = 1e-12  # in ln Q
+
 
 def _branches(inst: Instance, box: Floats, j: int, middle: float) -> list[Floats]:
     """Divide subsystem j's options at the row `middle`, or if it has only one, its range of t."""
@@ -21,7 +26,8 @@ def _branches(inst: Instance, box: Floats, j: int, middle: float) -> list[Floats
     if stop - start > 1:
         cut = min(max(box[:, ROW].searchsorted(middle, "right"), start + 1), stop - 1)
         return [np.concatenate([box[:cut], box[stop:]]), np.concatenate([box[:start], box[cut:]])]
-    left, right = box.copy(), box.copy()
+    left = box.copy()
+    right = box.copy()
     left[start, HIGH] = right[start, LOW] = (box[start, LOW] + box[start, HIGH]) / 2
     return [left, right]
 
@@ -31,7 +37,9 @@ def _order_twins(inst: Instance, box: Floats, twins: list[tuple[int, int]]) -> F
     for j, k in twins + twins[::-1]:
         rows = box[:, ROW].astype(np.int64)
         subsystem = inst.subsystem[rows]
-        option, in_j, in_k = rows - inst.first[subsystem], subsystem == j, subsystem == k
+        option = rows - inst.first[subsystem]
+        in_j = subsystem == j
+        in_k = subsystem == k
         too_late = in_j & (option > option[in_k].max(initial=-1))
         too_early = in_k & (option < option[in_j].min(initial=len(inst.units)))
         box = box[~(too_late | too_early)]
@@ -46,24 +54,30 @@ def branch_and_bound(
     A box with one vector closes within `gap`, after an allocation from it. One with several must be within
     CLOSE.
     """
-    inst, best = incumbent.instance, incumbent.best
+    inst = incumbent.instance
+    best = incumbent.best
     ample = most_cost(inst) <= incumbent.budget  # then every r is at its best
     box = np.column_stack([np.arange(len(inst.span)), inst.span * ample, inst.span])
     multipliers = np.zeros(len(incumbent.limits))
-    multipliers[0] = best.multiplier / max(math.expm1(min(best.loss, 700)), PERFECT)
+    multipliers[0] = best.multiplier / max(math.expm1(min(best.loss, LARGEST_EXPONENT)), PERFECT)
     heap = [(-math.inf, 0, box, np.column_stack([best.n, best.t]), multipliers)]
     places = np.argsort(inst.family, kind="stable").tolist()
     twins = [(j, k) for j, k in itertools.pairwise(places) if inst.family[j] == inst.family[k]]
-    order, closed, work, tried = itertools.count(1), math.inf, 0, {best.n.tobytes(): best.t}
+    order = itertools.count(1)
+    closed = math.inf
+    work = 0
+    tried = {best.n.tobytes(): best.t}
     while heap and incumbent.best.loss > PERFECT and (work == 0 or (work < nodes and not late())):
         incumbent.checkpoint()
         bound, _, box, centre, multipliers = heapq.heappop(heap)
         level = math.log(-math.expm1(-incumbent.best.loss))
-        scale = max(math.exp(-incumbent.best.loss), 1e-3)  # near Q = 1, the tolerance is a share of R instead
+        # Near Q = 1, the tolerance is a share of R instead.
+        scale = max(math.exp(-incumbent.best.loss), LEAST_SCALE)
         if bound >= level - scale * (gap if len(box) == len(centre) else min(gap, CLOSE)):
             closed = min(closed, bound)
             continue
-        work, cutoff = work + 1, level + scale * MARGIN
+        work = work + 1
+        cutoff = level + scale * MARGIN
         columns, first, room = new_columns(inst, _order_twins(inst, box, twins), incumbent.limits)
         if not len(columns):
             continue
@@ -71,16 +85,17 @@ def branch_and_bound(
         if raised >= cutoff:
             continue
         _try_centre(incumbent, box, centre, tried)
-        for part in [box.copy()] if share < 0.7 else _branches(inst, box, j, centre[j, ROW]):
+        for part in [box.copy()] if share < SHRUNK else _branches(inst, box, j, centre[j, ROW]):
             heapq.heappush(heap, (max(bound, raised), next(order), part, centre.copy(), multipliers.copy()))
-    bound = min(closed, heap[0][0] if heap else math.inf) - 1e-12
+    bound = min(closed, heap[0][0] if heap else math.inf) - LOG_ROUNDING
     return min(incumbent.best.loss, -math.log1p(-math.exp(bound)) if bound < 0 else math.inf), not heap
 
 
 def _try_centre(incumbent: Incumbent, box: Floats, centre: Floats, tried: dict[bytes, Floats]) -> None:
     """Allocate from the relaxed solution, if its vector is new or its known optimum is outside the box."""
     single = len(box) == len(centre)
-    vector, t = np.rint((box if single else centre)[:, ROW]).astype(np.int64), centre[:, UPGRADE].copy()
+    vector = np.rint((box if single else centre)[:, ROW]).astype(np.int64)
+    t = centre[:, UPGRADE].copy()
     known = tried.get(key := vector.tobytes())
     if known is None or (single and ((known < box[:, LOW]) | (known > box[:, HIGH])).any()):
         tried[key] = incumbent.offer(vector, t).t if incumbent.fits(vector) else t

@@ -3,7 +3,8 @@
 The cost is proportional to x^-beta, so L is convex in it where the return on money, x^(1 + beta) L'(x), rises
 with x. L' itself rises for active units, and in standby with a sure switch, or with `each` and a constant
 failure rate. For the other laws exp(k x) q'(x) rises, and L' = q' / p, so the slope of the return's log by
-ln x is at least 1 + beta - k x. A common cause only adds a multiple of x to L.
+ln x is at least 1 + beta - k x. Under the mixed strategy, k counts every unit that can fail at the start. A
+common cause only adds a multiple of x to L.
 
 Where k x > 1 + beta, convexity is checked along the curve. A stretch that fails is cut into pieces, each
 an option of its own, whose `doubt` is the most that the return's log can move the wrong way within it.
@@ -22,6 +23,10 @@ from rrap_lab.exact.free_r.instance import TINY, Instance
 
 PIECE = 0.05  # the length in t of a piece that is not proved convex
 ROW_FIELDS = Instance._fields[: Instance._fields.index("first")]
+LONGEST_STEP = 0.01  # in t, of the check along a curve
+HAZARD_STEP = 0.02  # nor may a step change the total hazard by more
+SHORTEST_STEP = 1e-5
+LEAST_RISE = 1e-6  # for rounding
 
 
 class Pieces(NamedTuple):
@@ -47,13 +52,13 @@ def in_pieces(inst: Instance) -> Pieces | None:
 def _pieces_of(inst: Instance, row: int) -> list[tuple[float, float, float]]:
     """The start, end and doubt of each piece of a row."""
     span = inst.span[row]
-    law = law_of(inst.laws, inst.subsystem[row]) if inst.standby[row] and span > 0 else None
-    if not (law and (law.once or law.stages > 1) and 0 < law.switch < 1):
+    if span == 0 or not (exposed := _exposed_units(inst, row)):
         return [(0.0, span, 0.0)]
+    rate_factor = law_of(inst.laws, inst.subsystem[row]).rate_factor
     pieces: list[tuple[float, float, float]] = []
     for start in np.arange(0, span, PIECE).tolist():
         end = min(start + PIECE, span)
-        wrong_way = law.required * law.rate_factor * inst.hazard[row] * math.exp(-start) - 1 - inst.beta[row]
+        wrong_way = exposed * rate_factor * inst.hazard[row] * math.exp(-start) - 1 - inst.beta[row]
         if wrong_way <= 0:
             end = span
         doubt = 0.0 if wrong_way <= 0 or _return_rises(inst, row, start, end) else wrong_way * PIECE
@@ -65,6 +70,18 @@ def _pieces_of(inst: Instance, row: int) -> list[tuple[float, float, float]]:
     return pieces
 
 
+def _exposed_units(inst: Instance, row: int) -> float:
+    """The k for which exp(k x) q'(x) rises. 0 under a law whose loss is always convex."""
+    law = law_of(inst.laws, inst.subsystem[row])
+    running = inst.running[row]
+    waiting = inst.units[row] - running
+    if waiting and running > law.required:
+        return running + law.dormant * waiting
+    if waiting and (law.once or law.stages > 1) and 0 < law.switch < 1:
+        return law.required
+    return 0
+
+
 @kernel
 def _return_rises(inst: Instance, row: int, start: float, end: float) -> bool:
     """Whether the return is proved to rise with x between two upgrades, one short step at a time.
@@ -73,15 +90,18 @@ def _return_rises(inst: Instance, row: int, start: float, end: float) -> bool:
     is convex and rising in ln x, so over a step its slope is at least that of its chord over the step before.
     The slope of z is z, and that of L is s / p.
     """
-    step, t = min(0.01, 0.02 / total_hazard(inst, row, start)), end
-    if step < 1e-5:
+    step = min(LONGEST_STEP, HAZARD_STEP / total_hazard(inst, row, start))
+    t = end
+    if step < SHORTEST_STEP:
         return False
     before = math.log(chances_at(inst, row, t + step)[2]) + total_hazard(inst, row, t + step)
     while t > start:
         _, p, s = chances_at(inst, row, t)
-        z, z_next = total_hazard(inst, row, t), total_hazard(inst, row, t - step)
+        z = total_hazard(inst, row, t)
+        z_next = total_hazard(inst, row, t - step)
         rise = inst.beta[row] + (math.log(s) + z - before) / step - z_next + s * math.exp(z - z_next) / p
-        if not (1e-6 < rise < math.inf and min(p, s) > TINY):
+        if not (LEAST_RISE < rise < math.inf and min(p, s) > TINY):
             return False
-        before, t = math.log(s) + z, t - step
+        before = math.log(s) + z
+        t = t - step
     return True

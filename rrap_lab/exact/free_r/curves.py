@@ -10,10 +10,12 @@ import numpy as np
 from rrap_core._plumbing.arrays import Floats
 from rrap_core._plumbing.compiled import inline, kernel, lean
 from rrap_core.model.arrays import law_of
-from rrap_core.model.laws import Sloped, active, active_slope, erlang_events, subsystem_law
+from rrap_core.model.laws import Sloped, active, active_slope, erlang_events, running_law
 from rrap_lab.exact.free_r.instance import TINY, Instance
 
 NUDGE = 1e-4  # in t, for a second derivative that only steers Newton's method
+SMALL_HAZARD = 0.05  # under it, 1 - r loses digits
+LEAST_DECAY = 0.1  # keeps Newton's method going the right way where the loss is not convex
 
 
 @inline
@@ -37,11 +39,13 @@ def chances_at(inst: Instance, row: int, t: float) -> Sloped:
     """q, p and the fall of q with t."""
     if inst.span[row] == 0:
         return inst.chances[row, 0], inst.chances[row, 1], 0.0
-    law, n, x = law_of(inst.laws, inst.subsystem[row]), inst.units[row], inst.hazard[row] * math.exp(-t)
+    law = law_of(inst.laws, inst.subsystem[row])
+    n = inst.units[row]
+    x = inst.hazard[row] * math.exp(-t)
     r = math.exp(-x)
-    f = 1.0 - r if x > 0.05 else -math.expm1(-x)
+    f = 1.0 - r if x > SMALL_HAZARD else -math.expm1(-x)
     if not inst.plain[row]:
-        return subsystem_law(law, r, f, n, inst.standby[row])
+        return running_law(law, r, f, n, inst.running[row])
     q, p = active(r, f, n, law.required)
     return q, p, active_slope(x, r, f, n, law.required)
 
@@ -49,9 +53,12 @@ def chances_at(inst: Instance, row: int, t: float) -> Sloped:
 @lean
 def terms(inst: Instance, row: int, t: float) -> tuple[float, float, float, float, float]:
     """q, p, the cost, the fall of the loss with t, and how fast the log of the return on money falls."""
-    law, x = law_of(inst.laws, inst.subsystem[row]), inst.hazard[row] * math.exp(-t)
+    law = law_of(inst.laws, inst.subsystem[row])
+    x = inst.hazard[row] * math.exp(-t)
     q, p, slope = chances_at(inst, row, t)
-    k, cost, fall = law.required, cost_at(inst, row, t), slope / max(p, TINY)
+    k = law.required
+    cost = cost_at(inst, row, t)
+    fall = slope / max(p, TINY)
     if inst.span[row] == 0:
         return q, p, cost, 0.0, 1.0
     if p < TINY:  # the loss is too large to compute, and nears k x
@@ -61,13 +68,14 @@ def terms(inst: Instance, row: int, t: float) -> tuple[float, float, float, floa
         return q, p, cost, fall, inst.beta[row] + elasticity
     _, p_next, slope_next = chances_at(inst, row, t + NUDGE)
     elasticity = math.log(fall * p_next / slope_next) / NUDGE if slope_next > TINY else 1.0
-    return q, p, cost, fall, max(inst.beta[row] + elasticity, 0.1)
+    return q, p, cost, fall, max(inst.beta[row] + elasticity, LEAST_DECAY)
 
 
 @kernel
 def losses_and_costs(inst: Instance, t: Floats) -> tuple[Floats, Floats]:
     """Those of every row, each at its own t."""
-    losses, costs = np.empty(len(t)), np.empty(len(t))
+    losses = np.empty(len(t))
+    costs = np.empty(len(t))
     for row in range(len(t)):
         q, p, costs[row], _, _ = terms(inst, row, min(t[row], inst.span[row]))
         losses[row] = loss_of(q, p)
@@ -77,9 +85,9 @@ def losses_and_costs(inst: Instance, t: Floats) -> tuple[Floats, Floats]:
 @inline
 def total_hazard(inst: Instance, row: int, t: float) -> float:
     """The hazard of all a subsystem's units together, while none has failed."""
-    law, n = law_of(inst.laws, inst.subsystem[row]), inst.units[row]
-    running = law.required + law.dormant * (n - law.required) if inst.standby[row] else float(n)
-    return running * inst.hazard[row] * math.exp(-t) * law.rate_factor
+    law = law_of(inst.laws, inst.subsystem[row])
+    exposed = inst.running[row] + law.dormant * (inst.units[row] - inst.running[row])
+    return exposed * inst.hazard[row] * math.exp(-t) * law.rate_factor
 
 
 @lean
@@ -91,10 +99,11 @@ def log_chances(inst: Instance, row: int, t: float) -> tuple[float, float, float
     ln z, and ln z is convex in t. Adding TINY to q and p keeps that.
     """
     q, p, _ = chances_at(inst, row, t)
-    z, stages = total_hazard(inst, row, t), law_of(inst.laws, inst.subsystem[row]).stages
+    z = total_hazard(inst, row, t)
+    stages = law_of(inst.laws, inst.subsystem[row]).stages
     if inst.plain[row] and inst.span[row] > 0:  # these are concave as they are, so any lower value will do
         all_fail = inst.units[row] * math.log(-math.expm1(-z / inst.units[row]))
         return math.log(q) if q > TINY else all_fail, math.log(p) if p > TINY else -z, z
-    if inst.standby[row] and stages > 1:
+    if inst.running[row] < inst.units[row] and stages > 1:
         z = erlang_events(z, stages)[0]
     return math.log(q + TINY), math.log(p + TINY), z

@@ -9,6 +9,9 @@ from rrap_lab.exact.refusals import limit_too_low, limits_conflict
 from rrap_lab.exact.targets import LEEWAY
 
 NODES = 20_000  # for one 0-1 programme
+COST_SCALE = 1e6
+LIMIT_SCALE = 1e4
+MOST_REJECTED = 100  # answers that pass a limit by less than HiGHS can see
 
 
 def cheapest_vector(names: tuple[str, ...], a: Arrays, inst: Instance) -> tuple[Ints, bool]:
@@ -23,7 +26,8 @@ def cheapest_vector(names: tuple[str, ...], a: Arrays, inst: Instance) -> tuple[
     vector, proved = _least(inst, 0, limits)
     if vector is not None:
         return vector, proved
-    limited, needs = np.flatnonzero(np.isfinite(limits)).tolist(), {}
+    limited = np.flatnonzero(np.isfinite(limits)).tolist()
+    needs = {}
     for k in limited:
         vector, finished = _least(inst, k, np.where(np.arange(len(limits)) == k, np.inf, limits))
         proved &= finished
@@ -37,17 +41,19 @@ def _least(inst: Instance, resource: int, limits: Floats) -> tuple[Ints | None, 
     from scipy.optimize import LinearConstraint, milp
     from scipy.sparse import csr_array
 
-    rows, limited = np.arange(len(inst.use)), np.isfinite(limits)
+    rows = np.arange(len(inst.use))
+    limited = np.isfinite(limits)
     extra = (
         inst.use[:, resource] - np.minimum.reduceat(inst.use[:, resource], inst.first[:-1])[inst.subsystem]
     )
     # HiGHS has absolute tolerances of about 1e-6, so the numbers are scaled up, and its answer is checked.
-    costs, shares = 1e6 * extra / (extra.max() or 1.0), 1e4 * inst.use[:, limited] / limits[limited]
+    costs = COST_SCALE * extra / (extra.max() or 1.0)
+    shares = LIMIT_SCALE * inst.use[:, limited] / limits[limited]
     constraints = [
         LinearConstraint(csr_array((np.ones(len(rows)), (inst.subsystem, rows))), 1, 1),
-        LinearConstraint(shares.T, ub=1e4 * LEEWAY),
+        LinearConstraint(shares.T, ub=LIMIT_SCALE * LEEWAY),
     ]
-    for _ in range(100):
+    for _ in range(MOST_REJECTED):
         options = {"mip_rel_gap": 0, "node_limit": NODES}
         result = milp(costs, constraints=constraints, integrality=1, bounds=(0, 1), options=options)
         if result.x is None:

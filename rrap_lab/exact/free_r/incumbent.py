@@ -9,6 +9,8 @@ from rrap_lab.exact.free_r.allocation import allocate
 from rrap_lab.exact.free_r.instance import Instance, Solution, usage
 from rrap_lab.exact.targets import LEEWAY, TIE
 
+UPGRADE_DIGITS = 4  # that decide the order of two subsystems
+
 
 def beats(inst: Instance, one: Solution, other: Solution) -> bool:
     """Ties go to the cheaper design, and then to the one whose n sorts first, on every machine."""
@@ -29,8 +31,12 @@ class Incumbent:
         cheapest: Solution,
         checkpoint: Callable[[], None],
     ) -> None:
-        self.instance, self.checkpoint, self.warm = inst, checkpoint, bool(starts)
-        self.budget, self.exact_limits, self.limits = float(limits[0]), limits, limits * LEEWAY
+        self.instance = inst
+        self.checkpoint = checkpoint
+        self.warm = bool(starts)
+        self.budget = float(limits[0])
+        self.exact_limits = limits
+        self.limits = limits * LEEWAY
         *others, last = [start for start in starts if self.fits(start.n)] or [cheapest]
         self.best = allocate(inst, last.n, last.t, self.budget)
         for start in others:
@@ -50,10 +56,11 @@ class Incumbent:
 
     def _in_order(self, found: Solution) -> Solution:
         """Its equal in which subsystems that can swap places have rising n, and then rising r."""
-        inst, source = self.instance, np.empty_like(found.n)
+        inst = self.instance
+        source = np.empty_like(found.n)
         option = found.n - inst.first[:-1]
         places = np.argsort(inst.family, kind="stable")
-        source[places] = np.lexsort((found.t.round(4), option, inst.units[found.n], inst.family))
+        source[places] = np.lexsort((found.t.round(UPGRADE_DIGITS), option, inst.units[found.n], inst.family))
         return found._replace(
             n=inst.first[:-1] + option[source],
             t=found.t[source],

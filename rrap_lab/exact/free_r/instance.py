@@ -6,20 +6,21 @@ design's loss is -ln R, which keeps its digits at both ends, and in a series sys
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rrap_core._plumbing.arithmetic import hazard
 from rrap_core._plumbing.arrays import Bools, Floats, Ints
 from rrap_core.model.arrays import Arrays, law_of
-from rrap_core.model.laws import unit_cost
+from rrap_core.model.laws import Law, unit_cost
 from rrap_core.model.listing import undominated
 from rrap_core.structure.evaluation import FAILED, WORKING
 from rrap_lab.exact.flows import in_series
 from rrap_lab.exact.free_r.symmetry import families
 
 TINY = 1e-300  # stands in for a chance of 0 under a logarithm
+LEAST_ROOM = 1e-200  # stands in for a room of 0 in a division
 HOPELESS = -math.log(TINY)  # the loss of a design that cannot work
 FAILS, WORKS = np.array([FAILED, WORKING])  # as plain numbers, Numba would compile `flows` once for each
 
@@ -30,7 +31,7 @@ class Instance(NamedTuple):
     subsystem: Ints  # from here, over rows
     number: Ints  # the option's, in `Arrays`
     units: Ints  # 0 if the subsystem is left out, which is then its first row
-    standby: Bools
+    running: Ints  # from the start; the others wait
     plain: Bools  # whether `laws.active` is the whole law
     hazard: Floats  # at t = 0
     span: Floats  # the largest t, which is 0 if r is not to be chosen
@@ -62,35 +63,70 @@ class Solution(NamedTuple):
 
 
 def new_instance(a: Arrays) -> Instance:
-    matters = np.isin(np.arange(len(a.free)), a.nodes[2:, 0])
-    numbers = [_worth_trying(a, j, matters[j]) for j in range(len(matters))]
-    first = np.cumsum([0, *map(len, numbers)])
-    j, number = np.repeat(np.arange(len(numbers)), np.diff(first)), np.concatenate(numbers)
+    size = len(a.free)
+    matters = np.isin(np.arange(size), a.nodes[2:, 0])
+    laws = [law_of(a.laws, j) for j in range(size)]
+    options = [_options(a, j, laws[j], matters[j]) for j in range(size)]
+    first = np.cumsum([0, *map(len, options)])
+    j = np.repeat(np.arange(size), np.diff(first))
+    number, running = np.concatenate(options).T.copy()
     rows = a.first[j] + number
-    units, standby = a.units[rows], a.standby[rows] & (a.units[rows] > a.required[j])
+    units = a.units[rows]
 
     r_range = np.column_stack([a.r_min, a.r_max])
     hazards = np.array([[hazard(r) for r in ends] for ends in r_range.tolist()])
-    span = np.log(hazards[:, 0] / hazards[:, 1])[j] * matters[j] * (units > 0)
-    use, chances = a.use[rows], np.column_stack([a.fails[rows], a.works[rows]])
+    use = a.use[rows]
     prices = [*map(unit_cost, *(column.tolist() for column in (a.r_min, a.alpha, a.beta, a.life)))]
     use[:, 0] *= np.where(a.free, prices, 1.0)[j]
-    laws = [law_of(a.laws, i) for i in range(len(matters))]
-    plain = ~standby & np.array([law.common_cause == 0 and law.rate_factor == 1 for law in laws])[j]
+    is_independent = np.array([law.common_cause == 0 and law.rate_factor == 1 for law in laws])
+    curves: dict[str, Any] = {
+        "units": units,
+        "running": running,
+        "plain": (running == units) & is_independent[j],
+        "hazard": hazards[j, 0],
+        "span": np.log(hazards[:, 0] / hazards[:, 1])[j] * matters[j] * (units > 0),
+        "beta": a.beta[j],
+        "chances": np.column_stack([a.fails[rows], a.works[rows]]),
+        "use": use,
+    }
+    traits = np.split(np.column_stack([*curves.values(), a.laws[j], matters[j]]), first[1:-1])
+    return Instance(
+        subsystem=j,
+        number=number,
+        **curves,
+        doubt=np.zeros(len(j)),
+        first=first,
+        laws=a.laws,
+        r_range=r_range,
+        matters=matters.astype(float),
+        family=families([trait.tobytes() for trait in traits], a.nodes),
+        nodes=a.nodes,
+        series=in_series(a.nodes),
+    )
 
-    curves = units, standby, plain, hazards[j, 0], span, a.beta[j], chances, use
-    traits = np.split(np.column_stack([*curves, a.laws[j], matters[j]]), first[1:-1])
-    family = families([trait.tobytes() for trait in traits], a.nodes)
-    subsystems = first, a.laws, r_range, matters.astype(float), family
-    return Instance._make([j, number, *curves, np.zeros(len(j)), *subsystems, a.nodes, in_series(a.nodes)])
+
+def _options(a: Arrays, j: int, law: Law, matters: bool) -> Ints:
+    """A subsystem's rows, each as its option's number and how many units run from the start.
+
+    The mixed strategy takes the least of several smooth curves, so each of those is a row.
+    """
+    numbers = _worth_trying(a, j, law, matters)
+    units = a.units[a.first[j] + numbers]
+    running = np.where(a.standby[a.first[j] + numbers], np.minimum(units, law.required), units)
+    if not (law.mixed and law.switch < 1 and a.free[j] and matters):
+        return np.column_stack([numbers, running])
+    ranges = zip(numbers, running, units, strict=True)
+    return np.array([(number, m) for number, fewest, n in ranges for m in range(fewest, n + 1)])
 
 
-def _worth_trying(a: Arrays, j: int, matters: bool) -> Ints:
-    """The numbers of a subsystem's options, less those that only repeat another or can gain nothing."""
-    numbers, law = np.arange(a.n_min[j], a.n_max[j] + 1), law_of(a.laws, j)
+def _worth_trying(a: Arrays, j: int, law: Law, matters: bool) -> Ints:
+    """The numbers of a subsystem's options by rising cost, less those that repeat one or can gain nothing."""
+    numbers = np.arange(a.n_min[j], a.n_max[j] + 1)
+    numbers = numbers[a.use[a.first[j] + numbers, 0].argsort(kind="stable")]  # a user's cost may fall with n
     units, standby, use = (table[a.first[j] + numbers] for table in (a.units, a.standby, a.use))
     if not matters:
-        return numbers[undominated(use)] if a.listed[j] else numbers[:1]
+        rises = not a.listed[j] and (use >= use[0]).all()
+        return numbers[:1] if rises else numbers[undominated(use)]
     working = units > 0
     if a.free[j] and a.listed[j]:  # spares may run or wait, which can come to the same thing
         working &= ~standby | ((units > law.required) & (law.dormant < 1 or law.switch < 1))

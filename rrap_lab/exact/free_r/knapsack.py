@@ -16,6 +16,8 @@ from rrap_lab.exact.free_r.multipliers import BASE, DEAREST, UPGRADE, VALUE, Cho
 from rrap_lab.exact.targets import MARGIN, PERFECT
 
 REDUCED_COST, MOST_MONEY, SHARES = range(3)  # what a vector sums; the shares start with the least money
+BAND_GROWTH = 1.5  # vectors are listed in bands of their bounds, each reaching this much further
+LEAST_RELIEF = 1e-9  # as a share of the excess
 
 
 class Ranking(NamedTuple):
@@ -39,12 +41,18 @@ def _candidates(
     only after its `twin` has.
     """
     best, others, subsystem, _, change, multipliers = ranking
-    size, width = len(twin), len(ranking.sums)
-    excesses, found, total = np.empty(count), np.empty((count, size), np.int64), 0
-    chosen, path, sums = best.copy(), np.zeros(size + 2, np.int64), np.zeros((size + 2, width))
+    size = len(twin)
+    width = len(ranking.sums)
+    excesses = np.empty(count)
+    found = np.empty((count, size), np.int64)
+    total = 0
+    chosen = best.copy()
+    path = np.zeros(size + 2, np.int64)
+    sums = np.zeros((size + 2, width))
     for k in range(width):
         sums[0, k] = ranking.sums[k]
-    depth, fresh = 0, True
+    depth = 0
+    fresh = True
     for _ in range(steps):
         if fresh:
             excess = sums[depth, REDUCED_COST] + multipliers[0] * max(0.0, 1 - sums[depth, MOST_MONEY])
@@ -57,15 +65,21 @@ def _candidates(
                     break
                 for j in range(size):
                     found[total, j] = chosen[j]
-                excesses[total], total = excess, total + 1
-        fresh, place = False, path[depth]
+                excesses[total] = excess
+                total = total + 1
+        fresh = False
+        place = path[depth]
         if place < len(others) and sums[depth, REDUCED_COST] + change[others[place], REDUCED_COST] < high:
-            i, path[depth] = others[place], place + 1
+            i = others[place]
+            path[depth] = place + 1
             j = subsystem[i]
             if chosen[j] == best[j] and (twin[j] < 0 or chosen[twin[j]] != best[twin[j]]):
                 for k in range(width):
                     sums[depth + 1, k] = sums[depth, k] + change[i, k]
-                chosen[j], path[depth + 1], depth, fresh = i, place + 1, depth + 1, True
+                chosen[j] = i
+                path[depth + 1] = place + 1
+                depth = depth + 1
+                fresh = True
         elif depth == 0:
             return excesses[:total], found[:total], True
         else:
@@ -81,10 +95,12 @@ class Knapsack:
     def __init__(self, inst: Instance, choices: Choices, importance: Floats, scale: float) -> None:
         self.choices = c = choices
         multipliers, self.smoothing = best_multipliers(inst, c, importance, max(scale, PERFECT))
-        value, j = c.response[:, VALUE], c.subsystem
+        value = c.response[:, VALUE]
+        j = c.subsystem
         best = np.lexsort((value, j))[c.first[:-1]]
         amounts = np.column_stack([value, c.response[:, [DEAREST, BASE]], c.shares[:, 1:]])
-        sums, change = amounts[best].sum(axis=0), amounts - amounts[best[j]]
+        sums = amounts[best].sum(axis=0)
+        change = amounts - amounts[best[j]]
         self.lower_bound = self.dual = float(value[best].sum() - multipliers.sum())
         sums[REDUCED_COST] = 0.0
         order = np.lexsort((inst.units[c.row], change[:, REDUCED_COST]))
@@ -108,7 +124,8 @@ class Knapsack:
 
         if reach() > 0 and (chosen := self._repaired()) is not None:
             yield self._design(chosen)
-        low, high = 0.0, self.smoothing
+        low = 0.0
+        high = self.smoothing
         while low < reach():
             high = min(high, reach())
             excesses, found, whole = _candidates(self.ranking, self.twin, low, high, count, steps)
@@ -118,18 +135,23 @@ class Knapsack:
                 self.lower_bound = self.dual + (excesses[i] if whole else low)
                 yield self._design(found[i])
             if whole:
-                self.lower_bound, low, high = self.dual + high, high, 1.5 * high
+                self.lower_bound = self.dual + high
+                low = high
+                high = BAND_GROWTH * high
             elif reach() >= high:
                 break
 
     def branches(self) -> list[tuple[Ints, Ints]]:
         """Two ranges of rows, divided at the largest choice that the multipliers leave open."""
-        c, (best, others, subsystem, _, change, multipliers) = self.choices, self.ranking
+        c = self.choices
+        (best, others, subsystem, _, change, multipliers) = self.ranking
         if not len(others):
             return []
         sizes = np.abs(c.shares[others] - c.shares[best[subsystem[others]]]) @ multipliers
         i = others[np.argmax(sizes / (change[others, REDUCED_COST] + self.smoothing))]
-        j, highest, lowest = subsystem[i], c.highest.copy(), c.lowest.copy()
+        j = subsystem[i]
+        highest = c.highest.copy()
+        lowest = c.lowest.copy()
         highest[j] = min(c.row[i], c.row[best[j]])
         lowest[j] = highest[j] + 1
         return [(c.lowest, highest), (lowest, c.highest)]
@@ -140,14 +162,17 @@ class Knapsack:
     def _repaired(self) -> Ints | None:
         """The best choices, changed one at a time until they fit, at the least cost for the relief."""
         best, _, j, sums, changes, _ = self.ranking
-        chosen, shares = best.copy(), sums[SHARES:]
-        change, reduced_cost = changes[:, SHARES:], changes[:, REDUCED_COST]
+        chosen = best.copy()
+        shares = sums[SHARES:]
+        change = changes[:, SHARES:]
+        reduced_cost = changes[:, REDUCED_COST]
         while (excess := np.maximum(shares - 1, 0).sum()) > 0:
             after = shares + change - change[chosen[j]]
             relief = excess - np.maximum(after - 1, 0).sum(axis=1)
-            helpful = np.flatnonzero(relief > 1e-9 * excess)
+            helpful = np.flatnonzero(relief > LEAST_RELIEF * excess)
             if not len(helpful):
                 return None
             i = helpful[np.argmin((reduced_cost - reduced_cost[chosen[j]])[helpful] / relief[helpful])]
-            chosen[j[i]], shares = i, after[i]
+            chosen[j[i]] = i
+            shares = after[i]
         return chosen

@@ -15,11 +15,16 @@ from rrap_lab.exact.targets import CLOSE, PERFECT
 
 TRIES = 6  # proposals per step
 NEIGHBOURHOOD = 8  # subsystems that one kick can touch
+LISTED = 50  # vectors, for those proposals
+LISTING_STEPS = 20_000
+GAIN = 1e-4  # the share of the loss that is worth another step
 
 
 def _nearby(inst: Instance, n: Ints, fewer: Ints | Bools, more: Ints | Bools) -> tuple[Ints, Ints]:
     """For each subsystem, the range of rows that holds those with up to so many units fewer or more."""
-    j, rows, starts = inst.subsystem, np.arange(len(inst.units)), inst.first[:-1]
+    j = inst.subsystem
+    rows = np.arange(len(inst.units))
+    starts = inst.first[:-1]
     rank = np.maximum(inst.units, inst.laws[j, 0] - 1)  # to leave a subsystem out is one step down
     change = rank - rank[n][j]
     near = (-1 * fewer[j] <= change) & (change <= more[j]) & (fewer + more > 0)[j]
@@ -33,11 +38,12 @@ def _step(incumbent: Incumbent, point: Solution, lowest: Ints, highest: Ints, se
     if (choices := new_choices(inst, lowest, highest, incumbent.limits)) is None:
         return point
     # To first order, leaving a subsystem out costs the system what one more unit of its loss would.
-    present, out = inst.units[point.n] > 0, inst.units[choices.row] == 0
+    present = inst.units[point.n] > 0
+    out = inst.units[choices.row] == 0
     choices.response[out, LOSS] = (point.importance * (1 + present * point.losses))[choices.subsystem[out]]
     worst = float(point.importance @ np.where(present, point.losses, 1.0))
     knapsack = Knapsack(inst, choices, point.importance, worst)
-    for n, t in islice(knapsack.proposals(lambda: worst, 50, 20_000), TRIES):
+    for n, t in islice(knapsack.proposals(lambda: worst, LISTED, LISTING_STEPS), TRIES):
         if n.tobytes() not in seen and incumbent.fits(n):
             seen.add(n.tobytes())
             if (other := incumbent.offer(n, t)).loss < point.loss * (1 - CLOSE):
@@ -53,7 +59,7 @@ def descend(incumbent: Incumbent, point: Solution, generator: random.Random, see
         free = np.array([generator.random() < share for _ in point.n])
         before = point
         point = _step(incumbent, point, *_nearby(incumbent.instance, point.n, free, free), seen)
-        if point.loss > before.loss * (1 - 1e-4):
+        if point.loss > before.loss * (1 - GAIN):
             if share * len(free) <= NEIGHBOURHOOD * 3:
                 break
             share /= 3
@@ -61,7 +67,8 @@ def descend(incumbent: Incumbent, point: Solution, generator: random.Random, see
 
 def _random_path(inst: Instance, generator: random.Random) -> set[int]:
     """Subsystems that keep the system working by themselves."""
-    path, row = set(), len(inst.nodes) - 1
+    path = set()
+    row = len(inst.nodes) - 1
     while row > WORKING:
         j, low, high = inst.nodes[row].tolist()
         row = low if low >= WORKING and generator.random() < 0.5 else high
@@ -71,19 +78,24 @@ def _random_path(inst: Instance, generator: random.Random) -> set[int]:
 
 def _kick(incumbent: Incumbent, generator: random.Random, seen: set[bytes]) -> None:
     """Take units from a few neighbours, often all that lie off one path, spend them elsewhere and descend."""
-    inst, n, t = incumbent.instance, incumbent.best.n.copy(), incumbent.best.t.copy()
+    inst = incumbent.instance
+    n = incumbent.best.n.copy()
+    t = incumbent.best.t.copy()
     order = list(dict.fromkeys(inst.nodes[2:, 0].tolist()))
     start = int(generator.random() * len(order))
     near = (order + order)[start : start + min(len(order), 1 + int(generator.random() * NEIGHBOURHOOD))]
     if generator.random() < 0.5:
         path = _random_path(inst, generator)
-        cut, absent = sorted(set(near) - path), [j for j in sorted(path) if inst.units[n[j]] == 0]
-        n[cut], t[cut] = inst.first[cut], 0.0
+        cut = sorted(set(near) - path)
+        absent = [j for j in sorted(path) if inst.units[n[j]] == 0]
+        n[cut] = inst.first[cut]
+        t[cut] = 0.0
         n[absent] = np.minimum(n[absent] + 1, inst.first[1:][absent] - 1)  # one alone may be of no use
     else:
         cut = near[:1]
         n[cut] = np.maximum(n[cut] - 1, inst.first[cut])
-    fewer, more = np.ones_like(n), np.ones_like(n)
+    fewer = np.ones_like(n)
+    more = np.ones_like(n)
     more[near] = 3
     more[cut] = 0
     if incumbent.fits(n):  # a cheaper option can be heavier, and a subsystem that is back takes room
@@ -93,7 +105,9 @@ def _kick(incumbent: Incumbent, generator: random.Random, seen: set[bytes]) -> N
 
 def _jump(incumbent: Incumbent, generator: random.Random, seen: set[bytes]) -> None:
     """Give a few subsystems any options at all, take what they need from the others, and descend."""
-    inst, n, t = incumbent.instance, incumbent.best.n.copy(), incumbent.best.t.copy()
+    inst = incumbent.instance
+    n = incumbent.best.n.copy()
+    t = incumbent.best.t.copy()
     order = sorted(range(len(n)), key=lambda _: generator.random())
     count = 1 + int(3 * generator.random())
     for j in order[:count]:
@@ -111,7 +125,8 @@ def _jump(incumbent: Incumbent, generator: random.Random, seen: set[bytes]) -> N
 
 
 def explore(incumbent: Incumbent, generator: random.Random, kicks: int) -> None:
-    inst, seen = incumbent.instance, set[bytes]()
+    inst = incumbent.instance
+    seen = set[bytes]()
     only_counts = (inst.plain & (inst.units > 0) & (inst.units == inst.number)).all()  # of active units
     descend(incumbent, incumbent.best, generator, seen)
     for _ in range(kicks):

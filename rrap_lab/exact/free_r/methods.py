@@ -16,12 +16,23 @@ from rrap_lab.exact.free_r.instance import new_instance
 from rrap_lab.exact.free_r.local_search import descend, explore
 from rrap_lab.exact.free_r.series import VECTORS, solve_in_pieces, solve_series
 from rrap_lab.exact.free_r.solver import FreeRSolver
-from rrap_lab.exact.targets import MARGIN
+from rrap_lab.exact.targets import GAP, HYBRID_GAP, MARGIN, WIDEST_GAP
 
-MOST_IN_SERIES, MOST_IN_NETWORK = 100, 20  # subsystems, for `exact`
+MOST_IN_SERIES = 100  # subsystems, for `exact`
+MOST_IN_NETWORK = 20
 QUICK_NETWORK = 12  # subsystems
 MOST_ROWS = 2000  # of the decision diagram
-NODES = 20_000  # for one design; halved each time that it is not enough, down to a twentieth
+NODES = 20_000  # for one design; halved each time that it is not enough
+FEWEST_NODES = NODES // 20
+ENDLESS = 10**12  # nodes, where the time is limited instead
+MOST_FINELY_PROVED = 20  # subsystems: more get WIDEST_GAP
+PIECE_BRANCHINGS = 5
+HOPELESS_LOSS = 5  # past it R is near 0, and Q tells designs apart poorly
+RESCUE_KICKS = 20  # after a search that did not finish
+HYBRID_BRANCHINGS = 20
+HYBRID_PIECE_BRANCHINGS = 2
+MOST_KICKED = 30  # subsystems: more get fewer kicks, in proportion
+WARM_KICKS = 50  # a start from a neighbour on the front is worth so many
 
 
 def is_quick(problem: Problem) -> bool:
@@ -30,8 +41,10 @@ def is_quick(problem: Problem) -> bool:
 
 
 def check_size(problem: Problem) -> None:
-    size, nodes = len(problem.names), problem.diagram
-    kind, most = ("a series system", MOST_IN_SERIES) if in_series(nodes) else ("a network", MOST_IN_NETWORK)
+    size = len(problem.names)
+    nodes = problem.diagram
+    kind = "a series system" if in_series(nodes) else "a network"
+    most = MOST_IN_SERIES if in_series(nodes) else MOST_IN_NETWORK
     if size > most:
         excess = f"{kind} of at most {most} subsystems, and {problem.name!r} has {size}"
     elif len(nodes) > MOST_ROWS:
@@ -44,8 +57,9 @@ def check_size(problem: Problem) -> None:
 def exact(
     problem: Problem, effort: Effort, arrays: Arrays, gap: float | None, nodes: int | None, deadline: float
 ) -> FreeRSolver:
-    wanted = (gap or (1e-6 if len(problem.names) <= 20 else 1e-4)) - 2 * MARGIN
-    allowed = nodes or (NODES if deadline == math.inf else 10**12)
+    usual_gap = GAP if len(problem.names) <= MOST_FINELY_PROVED else WIDEST_GAP
+    wanted = (gap or usual_gap) - 2 * MARGIN
+    allowed = nodes or (NODES if deadline == math.inf else ENDLESS)
     generator = random.Random(0)  # exact ignores the seed
     inst = new_instance(arrays)
     pieces = in_pieces(inst) if inst.series else None
@@ -57,32 +71,35 @@ def exact(
         nonlocal allowed
         known = 0.0
         if pieces:
-            known = solve_in_pieces(incumbent, pieces, wanted, min(allowed // VECTORS, 5), late)
+            known = solve_in_pieces(
+                incumbent, pieces, wanted, min(allowed // VECTORS, PIECE_BRANCHINGS), late
+            )
             if known >= incumbent.best.loss * (1 - wanted) or len(problem.names) > QUICK_NETWORK:
                 return known
         elif inst.series:
             return solve_series(incumbent, wanted, allowed // VECTORS, late)
-        elif not incumbent.warm or incumbent.best.loss > 5:  # near R = 0, Q tells designs apart poorly
+        elif not incumbent.warm or incumbent.best.loss > HOPELESS_LOSS:
             descend(incumbent, incumbent.best, generator, set())
         bound, finished = branch_and_bound(incumbent, wanted, allowed, late)
         if not finished:
-            explore(incumbent, generator, 0 if late() else 20)
-            allowed = nodes or max(allowed // 2, NODES // 20)
+            explore(incumbent, generator, 0 if late() else RESCUE_KICKS)
+            allowed = nodes or max(allowed // 2, FEWEST_NODES)
         return max(bound, known)
 
     return FreeRSolver("exact", problem, arrays, inst, effort, improve)
 
 
 def hybrid(problem: Problem, effort: Effort, arrays: Arrays, stream: int, kicks: int) -> FreeRSolver:
-    generator, inst = random.Random(stream), new_instance(arrays)
+    generator = random.Random(stream)
+    inst = new_instance(arrays)
     pieces = in_pieces(inst) if inst.series else None
 
     def improve(incumbent: Incumbent) -> float | None:
         if pieces:
-            return solve_in_pieces(incumbent, pieces, gap=1e-3, branchings=2, late=lambda: False)
+            return solve_in_pieces(incumbent, pieces, HYBRID_GAP, HYBRID_PIECE_BRANCHINGS, late=lambda: False)
         if inst.series:
-            return solve_series(incumbent, gap=1e-3, branchings=20, late=lambda: False)
-        restarts = kicks * min(1.0, 30 / len(problem.names)) / (50 if incumbent.warm else 1)
+            return solve_series(incumbent, HYBRID_GAP, HYBRID_BRANCHINGS, late=lambda: False)
+        restarts = kicks * min(1.0, MOST_KICKED / len(problem.names)) / (WARM_KICKS if incumbent.warm else 1)
         explore(incumbent, generator, round(restarts))
         return None
 

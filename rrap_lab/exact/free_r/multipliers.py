@@ -13,11 +13,26 @@ import numpy as np
 from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.compiled import inline, kernel, lean
 from rrap_lab.exact.free_r.curves import cost_at, loss_of, terms, upgrade_for
-from rrap_lab.exact.free_r.instance import Instance
+from rrap_lab.exact.free_r.instance import LEAST_ROOM, Instance
 
 # An option's response to the multipliers. HIGHEST is the most t that it can afford. BASE and DEAREST are its
 # shares of the money at t = 0 and at that t.
 LOSS, CURVATURE, UPGRADE, HIGHEST, BASE, DEAREST, VALUE = range(7)
+COLUMNS = 7  # of a response
+WIDENING = 1e-9  # of the bracket for t
+MOST_ATTEMPTS = 100  # of Newton's method on t
+PRECISION = 1e-11  # in t
+FAINT = 40  # an option this many smoothings above the best takes no part
+MOST_STEPS = 3000  # of Newton's method on the multipliers
+ENOUGH_RISE = 0.1  # the share of what a step promises that it must gain
+SHORTEST_STRIDE = 1e-6
+MOST_FALL = -0.9  # these two keep a multiplier from changing more than tenfold
+MOST_RISE = 9.0
+SMOOTHING_CUT = 5
+LOSS_SMOOTHING = 1e-3  # the last smoothing, as a share of a subsystem's loss
+WORTH_SMOOTHING = 0.02  # or of the limits' worth
+FINEST_SMOOTHING = 1e-5  # but at least this share of the first
+LEAST_SMOOTHING = 1e-290
 
 
 class Choices(NamedTuple):
@@ -36,18 +51,20 @@ class Choices(NamedTuple):
 def new_choices(inst: Instance, lowest: Ints, highest: Ints, limits: Floats) -> Choices | None:
     """Each subsystem's rows from `lowest` to `highest`, or None if plainly no vector of them fits."""
     sizes = highest - lowest + 1
-    starts, j = sizes.cumsum() - sizes, np.repeat(np.arange(len(sizes)), sizes)
+    starts = sizes.cumsum() - sizes
+    j = np.repeat(np.arange(len(sizes)), sizes)
     rows = np.arange(len(j)) + (lowest - starts)[j]
     use = inst.use[rows]
     least = np.minimum.reduceat(use, starts)
-    room, extra = limits - least.sum(axis=0), use - least[j]
+    room = limits - least.sum(axis=0)
+    extra = use - least[j]
     fit = np.flatnonzero((extra <= room).all(axis=1))
     first = np.searchsorted(j[fit], np.arange(len(sizes) + 1))
     if (first[1:] == first[:-1]).any():
         return None
-    room = np.maximum(room, 1e-200)
+    room = np.maximum(room, LEAST_ROOM)
     return Choices(
-        lowest, highest, first, j[fit], rows[fit], extra[fit] / room, np.zeros((len(fit), 7)), room
+        lowest, highest, first, j[fit], rows[fit], extra[fit] / room, np.zeros((len(fit), COLUMNS)), room
     )
 
 
@@ -60,20 +77,27 @@ def _respond(
     Gives t, the cost, the weighted loss, and the fall of the cost with the log of the multiplier. If the loss
     is convex in the cost, the sum lies above its tangent, so the most that this can fall is taken off.
     """
-    low, high, beta = -1e-9, highest + 1e-9, inst.beta[row]
-    for attempt in range(100):
+    low = -WIDENING
+    high = highest + WIDENING
+    beta = inst.beta[row]
+    for attempt in range(MOST_ATTEMPTS):
         q, p, cost, fall, decay = terms(inst, row, t)
-        gain, outlay = importance * fall, multiplier * beta * cost
+        gain = importance * fall
+        outlay = multiplier * beta * cost
         pinned = t >= highest if gain >= outlay else t <= 0
         if pinned:
             break
         step = math.log(gain / outlay) / decay
-        if abs(step) < 1e-11 or attempt == 99:
+        if abs(step) < PRECISION or attempt == MOST_ATTEMPTS - 1:
             break
-        low, high = (t, high) if step > 0 else (low, t)
+        if step > 0:
+            low = t
+        else:
+            high = t
         aim = min(max(t + step, 0.0), highest)
         t = aim if low < aim < high else (low + high) / 2
-    loss, error = importance * loss_of(q, p), 0.0
+    loss = importance * loss_of(q, p)
+    error = 0.0
     if not pinned and gain > outlay:  # spending more than the weighted loss cannot pay
         more = min(math.expm1(beta * (highest - t)) * cost, loss / multiplier)
         error = (gain - outlay) / (beta * cost) * more
@@ -102,14 +126,19 @@ def vector_bound(inst: Instance, n: Ints, t: Floats, multiplier: float, budget: 
 @inline
 def _respond_all(inst: Instance, c: Choices, j: int, importance: float, multipliers: Floats) -> float:
     """Bring subsystem j's responses up to date, and give their least value."""
-    response, shares, best = c.response, c.shares, math.inf
+    response = c.response
+    shares = c.shares
+    best = math.inf
     for i in range(c.first[j], c.first[j + 1]):
         if response[i, HIGHEST] > 0 or response[i, LOSS] == 0:  # a fixed part's loss is found once
-            row, per_unit = c.row[i], multipliers[0] / c.room[0]
+            row = c.row[i]
+            per_unit = multipliers[0] / c.room[0]
             t, cost, loss, curvature = _respond(
                 inst, row, importance, per_unit, response[i, UPGRADE], response[i, HIGHEST]
             )
-            response[i, UPGRADE], response[i, LOSS], response[i, CURVATURE] = t, loss, curvature / c.room[0]
+            response[i, UPGRADE] = t
+            response[i, LOSS] = loss
+            response[i, CURVATURE] = curvature / c.room[0]
             shares[i, 0] = response[i, BASE] + (cost - inst.use[row, 0]) / c.room[0]
         response[i, VALUE] = response[i, LOSS]
         for k in range(len(multipliers)):
@@ -129,22 +158,26 @@ def _smooth_dual(
     and the gradient as its last column, by the logs of the multipliers and in units of `smoothing`, with a
     logarithmic barrier that keeps the multipliers positive. Its last row is scratch.
     """
-    response, size, dual, loss = c.response, len(multipliers), 0.0, 0.0
+    response = c.response
+    size = len(multipliers)
+    dual = 0.0
+    loss = 0.0
     for k in range(size):
         dual -= multipliers[k]
         for m in range(size):
             newton[k, m] = k == m
         newton[k, size] = 1 - multipliers[k] / smoothing
     for j in range(len(importance)):
-        best, mass = _respond_all(inst, c, j, importance[j], multipliers), 0.0
+        best = _respond_all(inst, c, j, importance[j], multipliers)
+        mass = 0.0
         for i in range(c.first[j], c.first[j + 1]):
-            if response[i, VALUE] - best < 40 * smoothing:
+            if response[i, VALUE] - best < FAINT * smoothing:
                 mass += math.exp((best - response[i, VALUE]) / smoothing)
         dual += best - smoothing * math.log(mass)
         for k in range(size):
             newton[size, k] = 0.0  # the subsystem's mean outlay on each resource
         for i in range(c.first[j], c.first[j + 1]):
-            if response[i, VALUE] - best < 40 * smoothing:
+            if response[i, VALUE] - best < FAINT * smoothing:
                 part = math.exp((best - response[i, VALUE]) / smoothing) / mass
                 loss += part * response[i, LOSS]
                 newton[0, 0] += part * response[i, CURVATURE] * multipliers[0] / smoothing
@@ -163,7 +196,8 @@ def _smooth_dual(
 @inline
 def _newton_step(newton: Floats, step: Floats) -> float:
     """Solve for the step by Gauss-Jordan elimination, and give the rise that the gradient promises for it."""
-    size, promise = len(step), 0.0
+    size = len(step)
+    promise = 0.0
     for k in range(size):
         newton[size, k] = newton[k, size]
     for k in range(size):
@@ -183,9 +217,11 @@ def best_multipliers(inst: Instance, c: Choices, importance: Floats, scale: floa
 
     `scale` is the loss to beat. The dual has no maximum if nothing fits, so the search ends well past that.
     """
-    response, size = c.response, len(c.room)
+    response = c.response
+    size = len(c.room)
     for i in range(len(response)):
-        row, base = c.row[i], c.shares[i, 0]
+        row = c.row[i]
+        base = c.shares[i, 0]
         if inst.span[row] > 0:
             affordable = upgrade_for(inst, row, inst.use[row, 0] + (1 - base) * c.room[0])
             response[i, HIGHEST] = min(max(affordable, 0.0), inst.span[row])
@@ -193,33 +229,43 @@ def best_multipliers(inst: Instance, c: Choices, importance: Floats, scale: floa
         response[i, DEAREST] = (
             base + (cost_at(inst, row, response[i, HIGHEST]) - inst.use[row, 0]) / c.room[0]
         )
-    multipliers, trial = np.full(size, scale), np.full(size, scale)
-    step, newton = np.zeros(size), np.zeros((size + 1, size + 1))
-    smoothing, value, stride, promise = scale / len(importance), -math.inf, 0.0, 0.0
-    for _ in range(3000):
+    multipliers = np.full(size, scale)
+    trial = np.full(size, scale)
+    step = np.zeros(size)
+    newton = np.zeros((size + 1, size + 1))
+    smoothing = scale / len(importance)
+    value = -math.inf
+    stride = 0.0
+    promise = 0.0
+    for _ in range(MOST_STEPS):
         barrier = worth = 0.0
         for k in range(size):
             trial[k] = multipliers[k] * (1 + stride * step[k])
-            barrier, worth = barrier + smoothing * math.log(trial[k]), worth + trial[k]
+            barrier = barrier + smoothing * math.log(trial[k])
+            worth = worth + trial[k]
         dual, loss = _smooth_dual(inst, c, importance, trial, smoothing, newton)
         if dual > 2 * scale:
             break
-        if dual + barrier < value + 0.1 * stride * promise * smoothing and stride > 1e-6:
+        if dual + barrier < value + ENOUGH_RISE * stride * promise * smoothing and stride > SHORTEST_STRIDE:
             stride /= 3
             continue
-        stuck, value = 0 < stride <= 1e-6, dual + barrier
-        promise, stride = _newton_step(newton, step), 1.0
+        stuck = 0 < stride <= SHORTEST_STRIDE
+        value = dual + barrier
+        promise = _newton_step(newton, step)
+        stride = 1.0
         for k in range(size):
             multipliers[k] = trial[k]
-            if step[k]:  # no multiplier changes more than tenfold
-                stride = min(stride, (-0.9 if step[k] < 0 else 9.0) / step[k])
+            if step[k]:
+                stride = min(stride, (MOST_FALL if step[k] < 0 else MOST_RISE) / step[k])
         if stuck or not promise > 0.5:
-            enough = 1e-3 * loss / len(importance)
+            enough = LOSS_SMOOTHING * loss / len(importance)
             if inst.series:  # where the limits are worth little beside the loss, finer choices must be seen
-                enough = max(min(enough, 0.02 * worth), 1e-5 * enough)
-            if smoothing <= max(enough, 1e-290):
+                enough = max(min(enough, WORTH_SMOOTHING * worth), FINEST_SMOOTHING * enough)
+            if smoothing <= max(enough, LEAST_SMOOTHING):
                 break
-            smoothing, value, stride = smoothing / 5, -math.inf, 0.0
+            smoothing /= SMOOTHING_CUT
+            value = -math.inf
+            stride = 0.0
             for k in range(size):
                 step[k] = 0.0
     return trial, smoothing

@@ -14,26 +14,36 @@ from rrap_core._plumbing.arrays import Floats, Ints
 from rrap_core._plumbing.compiled import inline, kernel, lean
 from rrap_lab.exact.flows import flows
 from rrap_lab.exact.free_r.columns import CELLS, ERRORS, FEATURES, HEIGHT, HIGH, LOW, MIX, ROW, UPGRADE
-from rrap_lab.exact.free_r.instance import FAILS, TINY
+from rrap_lab.exact.free_r.instance import FAILS, LEAST_ROOM, TINY
 
 SWEEPS = 60
+FEWEST_FEATURES = 5  # ln q, ln p, cost, volume and weight
+ROW_DISTANCE = 100  # in t: a column of the same option is always the nearer
+SETTLED = 0.2  # sweeps stop once they could close no more than this share of the distance to the cutoff
+IDLE = 0.03  # the weight of all a subsystem's columns, so that a wide range outside the mix has its turn
+LEAST_SLOPE = 1e-9
 
 
 @lean
 def _extremes(columns: Floats, start: int, stop: int, plane: Floats) -> tuple[int, int]:
     """Put each column's height on the plane in HEIGHT. Give the lowest, and the highest in the mix."""
-    best, worst, lowest, highest = start, start, math.inf, -math.inf
+    best = start
+    worst = start
+    lowest = math.inf
+    highest = -math.inf
     for i in range(start, stop):
         height = 0.0
-        for k in range(5):  # a loop of fixed length is much the faster, and there are always this many
+        for k in range(FEWEST_FEATURES):  # a loop of fixed length is much the faster
             height += plane[k] * columns[i, FEATURES + k]
-        for k in range(5, len(plane)):
+        for k in range(FEWEST_FEATURES, len(plane)):
             height += plane[k] * columns[i, FEATURES + k]
         columns[i, HEIGHT] = height
         if height < lowest:
-            best, lowest = i, height
+            best = i
+            lowest = height
         if columns[i, MIX] > 0 and height > highest:
-            worst, highest = i, height
+            worst = i
+            highest = height
     return best, worst
 
 
@@ -75,33 +85,43 @@ def relax(
     `centre` (each subsystem's row and t) and `multipliers` give a start, and receive the relaxed solution. It
     mixes each subsystem's columns, and is found by steps on an augmented Lagrangian.
     """
-    size, resources = len(centre), len(room)
+    size = len(centre)
+    resources = len(room)
     shape = size, 2 + resources
-    mean, planes, kept = np.zeros(shape), np.zeros(shape), np.zeros(shape)
-    chances, slopes, scratch = np.empty((size, 2)), np.empty((size, 2)), np.zeros((len(nodes), 2))
-    excess, held, box = np.full(resources, -1.0), np.zeros(resources), np.empty((len(columns), 3))
+    mean = np.zeros(shape)
+    planes = np.zeros(shape)
+    kept = np.zeros(shape)
+    chances = np.empty((size, 2))
+    slopes = np.empty((size, 2))
+    scratch = np.zeros((len(nodes), 2))
+    excess = np.full(resources, -1.0)
+    held = np.zeros(resources)
+    box = np.empty((len(columns), 3))
     for j in range(size):  # no design beats the one that has every subsystem at its best
         lowest = 0.0
         for i in range(first[j], first[j + 1]):
             lowest = min(lowest, columns[i, FEATURES])
-        chances[j, 0], chances[j, 1] = math.exp(lowest), -math.expm1(lowest)
+        chances[j, 0] = math.exp(lowest)
+        chances[j, 1] = -math.expm1(lowest)
     corner = math.log(flows(FAILS, nodes, chances, slopes, scratch))
     if corner >= cutoff:
         return corner, box, 0.0, 0
     for j in range(size):
-        nearest, distance = first[j], math.inf
+        nearest = first[j]
+        distance = math.inf
         for i in range(first[j], first[j + 1]):
-            apart = abs(columns[i, UPGRADE] - centre[j, UPGRADE]) + 100 * abs(
-                columns[i, ROW] - centre[j, ROW]
-            )
+            apart = abs(columns[i, UPGRADE] - centre[j, UPGRADE])
+            apart += ROW_DISTANCE * abs(columns[i, ROW] - centre[j, ROW])
             if apart < distance:
-                nearest, distance = i, apart
+                nearest = i
+                distance = apart
         columns[nearest, MIX] = 1.0
         for k in range(2 + resources):
             mean[j, k] = columns[nearest, FEATURES + k]
         for k in range(resources):
             excess[k] += mean[j, 2 + k]
-        chances[j, 0], chances[j, 1] = math.exp(mean[j, 0]), math.exp(mean[j, 1])
+        chances[j, 0] = math.exp(mean[j, 0])
+        chances[j, 1] = math.exp(mean[j, 1])
     for k in range(resources):
         held[k] = multipliers[k] * room[k] if room[k] < math.inf else 0.0
 
@@ -116,7 +136,8 @@ def relax(
             best, worst = _extremes(columns, first[j], first[j + 1], planes[j])
             if best != worst:
                 _shift_mix(columns, best, worst, planes[j], mean[j], excess, stiffness)
-                chances[j, 0], chances[j, 1] = math.exp(mean[j, 0]), math.exp(mean[j, 1])
+                chances[j, 0] = math.exp(mean[j, 0])
+                chances[j, 1] = math.exp(mean[j, 1])
         q = flows(FAILS, nodes, chances, slopes, scratch)
         height = relaxed = math.log(q) if q > TINY else -math.inf
         for j in range(size):  # one plane for all subsystems, at its lowest
@@ -132,11 +153,11 @@ def relax(
             planes, kept = kept, planes
         if bound >= cutoff:
             return bound, box, 0.0, 0
-        if sweep > 1 and relaxed - bound < 0.2 * (cutoff - bound):  # more sweeps would gain little
+        if sweep > 1 and relaxed - bound < SETTLED * (cutoff - bound):
             break
 
     for k in range(resources):
-        multipliers[k] = kept[0, 2 + k] / max(room[k], 1e-200)
+        multipliers[k] = kept[0, 2 + k] / max(room[k], LEAST_ROOM)
     lines, share = _narrow(box, columns, first, kept, cutoff - bound)
     return max(bound, corner), box[:lines], share, _loosest(columns, first, kept, mean, centre)
 
@@ -155,35 +176,47 @@ def _tangent(
 @inline
 def _narrow(box: Floats, columns: Floats, first: Ints, planes: Floats, allowance: float) -> tuple[int, float]:
     """Box what lies within `allowance` of each subsystem's lowest column. Gives the lines and the share."""
-    lines, before, after = 0, 0.0, 0.0
+    lines = 0
+    before = 0.0
+    after = 0.0
     for j in range(len(planes)):
         best, _ = _extremes(columns, first[j], first[j + 1], planes[j])
-        most, i = columns[best, HEIGHT] + allowance, first[j]
+        most = columns[best, HEIGHT] + allowance
+        i = first[j]
         while i < first[j + 1]:
-            start, low, high = i, math.inf, -math.inf
+            start = i
+            low = math.inf
+            high = -math.inf
             while i < first[j + 1] and columns[i, ROW] == columns[start, ROW]:
-                t, over = columns[i, UPGRADE], columns[i, HEIGHT] - most
+                t = columns[i, UPGRADE]
+                over = columns[i, HEIGHT] - most
                 if over <= 0:
-                    low, high = min(low, t), t
+                    low = min(low, t)
+                    high = t
                 if i > start and (over <= 0) != (columns[i - 1, HEIGHT] <= most):
                     rise = columns[i, HEIGHT] - columns[i - 1, HEIGHT]
                     crossing = t - (t - columns[i - 1, UPGRADE]) * over / rise
-                    low, high = min(low, crossing), max(high, crossing)
+                    low = min(low, crossing)
+                    high = max(high, crossing)
                 i += 1
             width = columns[i - 1, UPGRADE] - columns[start, UPGRADE]
             before += 1 + CELLS * (width > 0)
             if low <= high:
-                box[lines, ROW], box[lines, LOW], box[lines, HIGH] = columns[start, ROW], low, high
-                lines, after = lines + 1, after + 1 + (CELLS * (high - low) / width if width > 0 else 0.0)
+                box[lines, ROW] = columns[start, ROW]
+                box[lines, LOW] = low
+                box[lines, HIGH] = high
+                lines = lines + 1
+                after = after + 1 + (CELLS * (high - low) / width if width > 0 else 0.0)
     return lines, after / before
 
 
 @inline
 def _loosest(columns: Floats, first: Ints, planes: Floats, mean: Floats, centre: Floats) -> int:
     """Write the mix's centre, and give the subsystem whose mix is furthest from being one design."""
-    loosest, most = 0, 0.0
+    loosest = 0
+    most = 0.0
     for j in range(len(planes)):
-        idle = 0.03 / (first[j + 1] - first[j])  # so that a wide range outside the mix has its turn
+        idle = IDLE / (first[j + 1] - first[j])
         centre[j, ROW] = centre[j, UPGRADE] = looseness = 0.0
         for i in range(first[j], first[j + 1]):
             mix = columns[i, MIX]
@@ -192,7 +225,10 @@ def _loosest(columns: Floats, first: Ints, planes: Floats, mean: Floats, centre:
             for k in range(3):
                 looseness += mix * planes[j, k] * columns[i, ERRORS + k]
             for k in range(planes.shape[1]):
-                looseness += (mix + idle) * (planes[j, k] + 1e-9) * abs(columns[i, FEATURES + k] - mean[j, k])
+                looseness += (
+                    (mix + idle) * (planes[j, k] + LEAST_SLOPE) * abs(columns[i, FEATURES + k] - mean[j, k])
+                )
         if looseness >= most and first[j + 1] - first[j] > 1:
-            loosest, most = j, looseness
+            loosest = j
+            most = looseness
     return loosest

@@ -13,7 +13,8 @@ from rrap_lab.exact.free_r.knapsack import Knapsack
 from rrap_lab.exact.free_r.multipliers import new_choices, vector_bound
 from rrap_lab.exact.targets import CLOSE, PERFECT
 
-VECTORS, STEPS = 150, 50_000  # the work on one set of multipliers: vectors solved, and steps to list them
+VECTORS = 150  # solved under one set of multipliers
+STEPS = 50_000  # to list them
 TIES = 30  # vectors solved that can at best draw
 
 
@@ -23,9 +24,13 @@ def solve_series(incumbent: Incumbent, gap: float, branchings: int, late: Callab
     Where too many vectors are left, as when a few parts take most of the money, one subsystem's options are
     divided, and each branch gets multipliers of its own.
     """
-    inst, bound, work, order = incumbent.instance, math.inf, 0, itertools.count(1)
+    inst = incumbent.instance
+    bound = math.inf
+    work = 0
+    order = itertools.count(1)
     needed = (inst.units[inst.first[:-1]] == 0) & (inst.matters > 0)  # to leave one of these out is hopeless
-    lowest, highest = inst.first[:-1] + needed, inst.first[1:] - 1
+    lowest = inst.first[:-1] + needed
+    highest = inst.first[1:] - 1
     heap = [(-math.inf, 0, lowest, highest)] if (lowest <= highest).all() else []
     while heap and heap[0][0] < incumbent.best.loss * (1 - gap) and incumbent.best.loss > PERFECT:
         if work > branchings or (work and late()):
@@ -33,7 +38,8 @@ def solve_series(incumbent: Incumbent, gap: float, branchings: int, late: Callab
         inherited, _, lowest, highest = heapq.heappop(heap)
         if (choices := new_choices(inst, lowest, highest, incumbent.limits)) is None:
             continue
-        work, knapsack = work + 1, Knapsack(inst, choices, inst.matters, incumbent.best.loss)
+        work = work + 1
+        knapsack = Knapsack(inst, choices, inst.matters, incumbent.best.loss)
         bound = min(bound, _solve_vectors(incumbent, knapsack))
         incumbent.checkpoint()
         if knapsack.lower_bound < incumbent.best.loss:
@@ -46,7 +52,8 @@ def solve_in_pieces(
     incumbent: Incumbent, pieces: Pieces, gap: float, branchings: int, late: Callable[[], bool]
 ) -> float:
     """`solve_series` on the pieces of the options, whose bound holds though the losses are not convex."""
-    best, (inst, parent, start) = incumbent.best, pieces
+    best = incumbent.best
+    (inst, parent, start) = pieces
     rows = np.array(
         [np.flatnonzero((parent == row) & (start <= t))[-1] for row, t in zip(best.n, best.t, strict=True)]
     )
@@ -59,7 +66,8 @@ def solve_in_pieces(
 
 def _solve_vectors(incumbent: Incumbent, knapsack: Knapsack) -> float:
     """Offer the knapsack's best vectors, and give a lower bound on the loss of those that were offered."""
-    bound, ties = math.inf, 0
+    bound = math.inf
+    ties = 0
     proposals = knapsack.proposals(lambda: incumbent.best.loss, VECTORS, STEPS)
     for n, t in itertools.islice(proposals, 2 * VECTORS):
         ties += knapsack.lower_bound >= incumbent.best.loss * (1 - CLOSE)

@@ -17,6 +17,7 @@ from rrap_lab.exact.refusals import NoDesign
 from rrap_lab.exact.targets import LAST_BIT, LEEWAY, MARGIN, as_bounds, most_loss
 
 ROUNDS_COARSELY = 0.9999  # past this goal, half a bit of the reliability shows in the cost
+HALF_A_BIT = 0.49 * LAST_BIT  # a reliability this far under the goal still rounds to it
 
 
 class FreeRSolver:
@@ -67,7 +68,7 @@ class FreeRSolver:
         budgets.highest = most_loss(goal)
         target = -math.log(goal) if goal else math.inf
         if goal > ROUNDS_COARSELY:
-            target += 0.49 * LAST_BIT  # the reliability still rounds to the goal
+            target += HALF_A_BIT
         top = budgets.best(money, [])
         if top.multiplier:  # rounding may have left an r one bit short of a quote that the money pays for
             stretched = allocate(self.instance, top.n, top.t, money * LEEWAY)

@@ -8,11 +8,13 @@ from rrap_core._plumbing.arrays import Ints
 from rrap_lab.exact.flows import in_series
 
 MOST_COMPARED = 20  # subsystems of a network
+BITS = 128  # of each number in the comparison
 
 
 def families(traits: list[bytes], nodes: Ints) -> Ints:
     """For each subsystem, the first that has the same traits and whose place it could take."""
-    family, series = np.arange(len(traits)), in_series(nodes)
+    family = np.arange(len(traits))
+    series = in_series(nodes)
     if not series and len(traits) > MOST_COMPARED:
         return family
     heads: dict[bytes, list[int]] = {}
@@ -31,7 +33,7 @@ def _swappable(nodes: Ints, j: int, k: int) -> bool:
     agree by luck.
     """
     draw = random.Random(0)
-    others = {i: draw.getrandbits(128) for i in range(MOST_COMPARED)}
+    others = {i: draw.getrandbits(BITS) for i in range(MOST_COMPARED)}
     return _polynomial(nodes, others | {j: 1, k: 0}) == _polynomial(nodes, others | {j: 0, k: 1})
 
 
