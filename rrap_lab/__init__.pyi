@@ -1,10 +1,11 @@
+from . import homework as homework
 from . import paper as paper
 from .design.check import check as check
 from .design.decision import knee as knee
 from .design.doubt import confidence as confidence
 from .experiment import bench_figures as bench_figures
 from .experiment.adapters.custom import Custom as Custom
-from .experiment.adapters.for_pymoo import pymoo_problem as pymoo_problem
+from .experiment.adapters.custom import pymoo_problem as pymoo_problem
 from .experiment.adapters.recorded import Recorded as Recorded
 from .experiment.effects import effects as effects
 from .experiment.reference_front import excess as excess

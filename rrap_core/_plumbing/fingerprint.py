@@ -62,6 +62,13 @@ def fingerprint(value: object) -> str | None:
         return None
 
 
+def _is_installed(package: str, place: Path) -> bool:
+    if "site-packages" in place.parts or "dist-packages" in place.parts:
+        return True
+    is_standard = package in sys.stdlib_module_names or package.startswith("_sysconfigdata")
+    return is_standard and place.is_relative_to(sys.base_prefix)
+
+
 @cache
 def _library_version(package: str) -> str | None:
     """What identifies the code of a top-level package, or None if the user may be editing it."""
@@ -77,20 +84,33 @@ def _library_version(package: str) -> str | None:
     if spec.origin in ("built-in", "frozen"):
         return "python"
     place = Path(spec.origin or next(iter(spec.submodule_search_locations or ()), ""))
-    if {"site-packages", "dist-packages"}.isdisjoint(place.parts):
-        is_standard = package in sys.stdlib_module_names and place.is_relative_to(sys.base_prefix)
-        return "python" if is_standard else None
+    if not _is_installed(package, place):
+        return None
+    if package in sys.stdlib_module_names:
+        return "python"
     try:
         installed = metadata.distribution(package)
     except metadata.PackageNotFoundError:  # it is installed under another name
         return getattr(importlib.import_module(package), "__version__", None)
     if installed.read_text("direct_url.json") and installed.read_text("INSTALLER") != "conda":
-        return f"{installed.read_text('RECORD')}"  # from a folder, where the files change and the version not
+        return installed.read_text("RECORD")  # from a folder, where the files change and the version not
     return installed.version
 
 
 def _version_of(module: str | None) -> str | None:
     return _library_version(module.partition(".")[0]) if module else None
+
+
+def users_modules() -> list[str]:
+    """The names of the Python files that are imported, and belong to no library."""
+    names = []
+    for name, module in list(sys.modules.items()):
+        facts = vars(module) if isinstance(module, ModuleType) else {}  # a lazy module must not be woken
+        file = facts.get("__file__")
+        is_python = facts.get("__name__") == name and isinstance(file, str) and file.endswith(".py")
+        if is_python and not is_ours(name) and not _is_installed(name.partition(".")[0], Path(str(file))):
+            names.append(name)
+    return names
 
 
 def _instructions(code: CodeType) -> Iterator[dis.Instruction]:

@@ -1,17 +1,30 @@
 """Runs with one objective: each counts by its most reliable feasible design."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rrap_core._plumbing.messages import notice
 from rrap_core.model.problem import Problem
-from rrap_lab.exact.proved import proved_optimum
-from rrap_lab.experiment.reference_front import more_often
-from rrap_lab.experiment.results import Results
-from rrap_lab.show.columns import designs_in
+from rrap_lab.experiment.contents import Optimum
+from rrap_lab.experiment.copies import copies_note, without_copies
+from rrap_lab.experiment.reference_front import measured_designs, more_often
 from rrap_lab.show.table import as_table
+
+_RUN = ["problem", "algorithm", "run"]
+_DIGITS_PAST_THE_NINES = 6
+_FEWEST_DECIMALS = 12
+_MOST_DECIMALS = 16
+
+
+def best_members(members: Mapping[str, pd.DataFrame], runs: pd.DataFrame) -> pd.DataFrame:
+    """A row per run: its best design's reliability and unreliability, or NaN if it has none."""
+    blocks = [
+        _best_first(frame)[["algorithm", "run", "reliability", "unreliability"]].assign(problem=name)
+        for name, frame in members.items()
+    ]
+    return runs.drop(columns="cpu_seconds").merge(pd.concat(blocks), how="left", on=_RUN)
 
 
 def _best_first(members: pd.DataFrame) -> pd.DataFrame:
@@ -21,90 +34,78 @@ def _best_first(members: pd.DataFrame) -> pd.DataFrame:
     return ranked.drop_duplicates(["algorithm", "run"])
 
 
-def best_members(results: Results) -> pd.DataFrame:
-    """A row per run: its best design's reliability and unreliability, or NaN if it has none."""
-    every_run = pd.MultiIndex.from_product(
-        [results.algorithms, range(results.runs)], names=["algorithm", "run"]
-    )
-    blocks = {
-        name: _best_first(members)
-        .set_index(every_run.names)[["reliability", "unreliability"]]
-        .reindex(every_run)
-        for name, members in results._members.items()
-    }
-    return pd.concat(blocks, names=["problem"]).reset_index()
-
-
-def optimum_of(problem: Problem) -> tuple[float, float]:
-    """The proved optimum's reliability and unreliability, or NaN."""
-    design = proved_optimum(problem)
-    if design is None:
-        notice(f"no optimum of {problem.name!r} was proved, so none is shown")
-        return np.nan, np.nan
-    return design.reliability, design.unreliability
-
-
-def _decimals(unreliability: pd.Series) -> str:
-    """Twelve decimals, or as many as it takes to see past the nines."""
+def decimals_for(unreliability: pd.Series) -> str:
+    """The format of a reliability: twelve decimals, or as many as it takes to see past the nines."""
     least = unreliability[unreliability > 0].to_numpy().min(initial=1.0)
-    return f".{np.clip(6 - int(np.log10(least)), 12, 16)}f"
+    return f".{np.clip(_DIGITS_PAST_THE_NINES - int(np.log10(least)), _FEWEST_DECIMALS, _MOST_DECIMALS)}f"
 
 
-def best_of_runs(results: Results) -> pd.DataFrame:
-    """The table of `Results.best(per_run=True)`."""
-    runs = best_members(results)
-    least = runs["problem"].map({name: optimum_of(problem)[1] for name, problem in results.problems.items()})
-    shortfall = more_often(runs["unreliability"], least)
-    runs["shortfall"] = np.where(runs["unreliability"].isna(), np.inf, shortfall)
-    return as_table(runs, {"reliability": _decimals(least), "unreliability": ".6e", "shortfall": ".3g"})
+def best_of_runs(best: pd.DataFrame, optima: Mapping[str, Optimum]) -> pd.DataFrame:
+    """The table of `Results.best(per_run=True)`, from that of `best_members`."""
+    least = best["problem"].map({name: optimum.unreliability for name, optimum in optima.items()})
+    shortfall = np.where(best["unreliability"].isna(), np.inf, more_often(best["unreliability"], least))
+    formats = {"reliability": decimals_for(least), "unreliability": ".6e", "shortfall": ".3g"}
+    return as_table(best.assign(shortfall=shortfall), formats)
 
 
-def _design_columns(problem: Problem, member: pd.DataFrame) -> dict[str, Any]:
-    design, subsystems = designs_in(problem, member)[0], problem.subsystems
+def _design_columns(problem: Problem, ranked: pd.DataFrame) -> dict[str, Any]:
+    if ranked.empty:
+        return {"n": None, "r": None}
+    design = measured_designs(problem, ranked[:1])[0]
     columns: dict[str, Any] = {"n": design.n, "r": design.r}
-    if any(subsystem.catalogue for subsystem in subsystems):
+    if any(subsystem.catalogue for subsystem in problem.subsystems):
         columns["parts"] = design.parts
-    if any(subsystem.strategy == "choose" for subsystem in subsystems):
+    if any(subsystem.strategy == "choose" for subsystem in problem.subsystems):
         columns["strategy"] = design.strategy
     return columns | {f"slack_{limit}": slack for limit, slack in design.slack.items()}
 
 
-def best_table(results: Results) -> pd.DataFrame:
-    """The table of `Results.best`. Differences are taken between unreliabilities, which hold more digits."""
-    rows, smallest = [], []
-    for name, problem in results.problems.items():
-        ranked = _best_first(results._members[name])
-        optimum, least = optimum_of(problem)
-        leader = ranked["unreliability"].min()
-        smallest.append(leader)
-        for algorithm in results.algorithms:
-            runs = ranked[ranked["algorithm"] == algorithm]
-            reliability, q = runs["reliability"], runs["unreliability"]
-            row = {
-                "problem": name,
-                "algorithm": algorithm,
-                "best": reliability.max(),
-                "mean": np.clip(reliability.mean(), reliability.min(), reliability.max()),  # sums round
-                "worst": reliability.min(),
-                "sd": (q - q.min() if leader < 0.5 else reliability - reliability.min()).std(),
-                "feasible_runs": len(runs),
-                "optimum": optimum,
-                "distance": q.min() - least if least < 0.5 else optimum - reliability.max(),
-                "mpi": 0.0 if q.min() == leader else 1 - leader / q.min(),
-            }
-            rows.append(row | (_design_columns(problem, runs[:1]) if len(runs) else {"n": None, "r": None}))
+def _statistics(ranked: pd.DataFrame, leader: float, optimum: Optimum) -> dict[str, Any]:
+    """Differences are taken between unreliabilities where those hold more digits."""
+    reliability = ranked["reliability"]
+    q = ranked["unreliability"]
+    deviations = q - q.min() if leader < 0.5 else reliability - reliability.min()
+    if optimum.unreliability < 0.5:
+        distance = q.min() - optimum.unreliability
+    else:
+        distance = optimum.reliability - reliability.max()
+    return {
+        "best": reliability.max(),
+        "mean": np.clip(reliability.mean(), reliability.min(), reliability.max()),  # sums round
+        "worst": reliability.min(),
+        "sd": deviations.std(),
+        "feasible_runs": len(ranked),
+        "optimum": optimum.reliability,
+        "distance": distance,
+        "mpi": 0.0 if q.min() == leader else 1 - leader / q.min(),
+    }
+
+
+def best_table(
+    problems: Mapping[str, Problem],
+    members: Mapping[str, pd.DataFrame],
+    runs: pd.DataFrame,
+    optima: Mapping[str, Optimum],
+) -> pd.DataFrame:
+    """The table of `Results.best`."""
+    ranked = {name: _best_first(frame) for name, frame in members.items()}
+    leaders = pd.Series({name: frame["unreliability"].min() for name, frame in ranked.items()})
+    rows = []
+    notes = []
+    for (name, algorithm), own in runs.groupby(["problem", "algorithm"], sort=False):
+        found = ranked[str(name)]
+        found = found[(found["algorithm"] == algorithm) & found["run"].isin(without_copies(own)["run"])]
+        row = {"problem": name, "algorithm": algorithm}
+        row |= _statistics(found, leaders[name], optima[str(name)])
+        rows.append(row | _design_columns(problems[str(name)], found))
+        notes.append(copies_note(own))
     frame = pd.DataFrame(rows)
-    slacks = [name for name in frame if name.startswith("slack_")]
-    formats = dict.fromkeys(["best", "mean", "worst", "optimum"], _decimals(pd.Series(smallest)))
+    slacks = [name for name in frame.columns if name.startswith("slack_")]
+    frame = frame[[*frame.columns.drop(slacks), *slacks]]
+    if any(notes):
+        frame.insert(list(frame.columns).index("feasible_runs") + 1, "note", notes)
+    formats = dict.fromkeys(["best", "mean", "worst", "optimum"], decimals_for(leaders))
     formats |= dict.fromkeys(slacks, ".6g") | {"sd": ".2e", "distance": ".2e", "mpi": ".4%"}
-    return as_table(frame[[*frame.columns.drop(slacks), *slacks]], formats, ["optimum", "n", *slacks[:1]])
-
-
-def convergence_table(results: Results, traces: pd.DataFrame) -> pd.DataFrame:
-    """The table of `Results.convergence`."""
-    moments = traces.groupby(["problem", "algorithm", "evaluations"], sort=False)["unreliability"]
-    unreliability = moments.agg(best="min", median="median", worst="max").replace(np.inf, np.nan)
-    frame = (1 - unreliability).reset_index()
-    frame["optimum"] = frame["problem"].map({name: optimum_of(p)[0] for name, p in results.problems.items()})
-    decimals = _decimals(unreliability["best"])
-    return as_table(frame, dict.fromkeys(["best", "median", "worst", "optimum"], decimals))
+    table = as_table(frame, formats, cuts=["optimum", "n", *slacks[:1]])
+    table.attrs["bold"] = dict.fromkeys(["best", "mean", "worst"], "max")
+    return table

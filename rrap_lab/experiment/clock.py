@@ -10,7 +10,8 @@ import rrap_core._plumbing.numba_setup  # noqa: F401
 
 
 class _SettingUp(threading.local, event.Listener):
-    seconds, depth = 0.0, 0
+    seconds = 0.0
+    depth = 0
 
     def on_start(self, started: event.Event) -> None:
         if self.depth == 0:

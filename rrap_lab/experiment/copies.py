@@ -7,10 +7,10 @@ import pandas as pd
 COPY_OF = "copy_of"  # the column, in a table of runs, that gives a copy the number of the run that it repeats
 
 
-def originals_of(trails: Sequence[str]) -> list[float | None]:
+def originals_of(trails: Sequence[str]) -> list[int | None]:
     """For each run, the first earlier one that evaluated the same designs. An empty trail is unknown."""
     first: dict[str, int] = {}
-    originals: list[float | None] = []
+    originals: list[int | None] = []
     for number, trail in enumerate(trails):
         originals.append(first.get(trail) if trail else None)
         first.setdefault(trail, number)

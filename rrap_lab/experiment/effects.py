@@ -16,9 +16,10 @@ from rrap_core.errors import InputError
 from rrap_lab.experiment import permutation
 from rrap_lab.experiment.comparison import merit
 from rrap_lab.experiment.copies import COPY_OF
+from rrap_lab.experiment.factors import SHARING_A_STREAM
 from rrap_lab.experiment.scores import WORST
 from rrap_lab.experiment.statistics import LEVEL, corrected
-from rrap_lab.experiment.sweeping import ONE_DESIGN, SHARING_A_STREAM
+from rrap_lab.experiment.sweeping import ONE_DESIGN
 
 _TIED = 10  # decimals: a difference past these comes from the subtraction that aligned the values
 _CORRELATED = 0.02  # the p-value below which a factor's levels are taken to share their random numbers

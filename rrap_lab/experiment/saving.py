@@ -1,4 +1,8 @@
-"""Results as Parquet files with a JSON manifest."""
+"""Results as Parquet files with a JSON manifest. They hold no code, and loading them runs none.
+
+Format 2 added the goal of reliability, and 3 more keys of a problem. In 4 a problem leaves out the caps that
+the user did not set, and may have functions; its true front and its optimum are then saved with it.
+"""
 
 import io
 import json
@@ -8,118 +12,153 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from rrap_core.errors import InputError
-from rrap_core.model.problem import Problem
+from rrap_core._plumbing.messages import notice, remark
+from rrap_core.errors import InfeasibleError, InputError
+from rrap_core.model.records import from_old_record, from_record, to_record
+from rrap_lab.experiment.contents import Contents, Optimum
+from rrap_lab.experiment.reference_front import front_as_frame, front_in
 from rrap_lab.experiment.store import checksum, digest
-from rrap_lab.show.writing import as_folder, write_whole
+from rrap_lab.show.writing import as_folder, write_folder
 
-FORMAT, FORMAT_VERSION, MANIFEST = "rrap-core results", 3, "manifest.json"
-_OUR_FILE = r"[\w-]+-[0-9a-f]{16}\.parquet"
-# Format 2 adds the goal of reliability, and problems with other keys than these.
-_FORMAT_1_KEYS = (
-    "name mission_time growth structure paths edges limits admission subsystems cost volume weight "
-    "reliability alpha beta price mtbf price_2 reliability_2 mtbf_2 required n_min n_max r_min r_max"
-)
-_FORMAT_3_KEYS = {"owned", "error_factor"}
-
-# The arguments of `Results`: what was asked, the problems, the members of each, the timings, the convergence.
-Contents = tuple[dict[str, Any], list[Problem], list[pd.DataFrame], pd.DataFrame, pd.DataFrame | None]
-
-
-def _format_for(problem: dict[str, Any]) -> int:
-    """The earliest format that can hold a problem, so that earlier releases read all that they can."""
-    rows = problem["subsystems"]
-    keys = {*problem, *problem.get("limits", ()), *(key for row in rows for key in row)}
-    if keys & _FORMAT_3_KEYS:
-        return 3
-    has_zero = any(row.get("n_min") == 0 or row.get("price") == 0 for row in rows)
-    return 1 if keys <= set(_FORMAT_1_KEYS.split()) and not has_zero else 2
+FORMAT = "rrap-core results"
+FORMAT_VERSION = 4
+MANIFEST = "manifest.json"
+_FIRST_WITH_RECORDS = 4
+_LONGEST_STEM = 40
+_CHECKSUM_IN_NAME = 16
+_OUR_FILE = rf"[\w-]+-[0-9a-f]{{{_CHECKSUM_IN_NAME}}}\.parquet"
 
 
 def save(contents: Contents, folder: str | PathLike[str]) -> None:
-    """Write the earliest format that can hold them. An earlier save stays whole until the new one is."""
+    """Write the newest format. Other results in the folder are first kept, as `saved.1`."""
     path = as_folder("the folder to save in", folder)
-    record, problems, frames, timings, convergence = contents
-    written: list[Path] = []
+    earlier = _earlier_files(path / MANIFEST)
+    if earlier and _holds(path, contents):
+        return
+    written = write_folder(path, _files(contents), earlier)
+    if written.kept:
+        remark(str(written))
 
-    def write(stem: str, frame: pd.DataFrame) -> str:
-        content = frame.to_parquet(index=False)
-        file = path / f"{re.sub('[^A-Za-z0-9_]+', '-', stem)[:40]}-{checksum(content)[:16]}.parquet"
-        if not file.exists():
-            written.append(file)
-        write_whole({file: content}, sync=True)
-        return file.name
 
+def _holds(path: Path, contents: Contents) -> bool:
     try:
-        path.mkdir(parents=True, exist_ok=True)
-        earlier = _earlier_files(path / MANIFEST)
-        members = [write(f"members_{p.name}", frame) for p, frame in zip(problems, frames, strict=True)]
-        others = {"timings": write("timings", timings)}
-        if convergence is not None:
-            others["convergence"] = write("convergence", convergence)
-        content = [problem.to_dict() for problem in problems]
-        version = max(2 if "goal" in record else 1, *map(_format_for, content))
-        manifest = {"format": FORMAT, "format_version": version, **record}
-        manifest |= {"files": {"members": members, **others}, "problems": content}
-        text = json.dumps(manifest | {"checksum": digest(manifest)}, indent=2) + "\n"
-        write_whole({path / MANIFEST: text.encode()}, sync=True)  # this one step switches to the new save
-    except OSError as error:
-        _remove(written)
-        raise InputError(f"cannot save results in {path}: {error.strerror or error}") from error
-    _remove([path / name for name in earlier - {*members, *others.values()}])
+        return _manifest(path)["format_version"] == FORMAT_VERSION and load(path) == contents
+    except InputError:
+        return False
 
 
-def _remove(paths: list[Path]) -> None:
-    for path in paths:
-        with suppress(OSError):
-            path.unlink()
+def _files(contents: Contents) -> dict[str, bytes]:
+    """By name, with the manifest last: writing that switches to the new save."""
+    files = {}
+
+    def added(stem: str, frame: pd.DataFrame) -> str:
+        content = frame.to_parquet(index=False)
+        safe_stem = re.sub("[^A-Za-z0-9_]+", "-", stem)[:_LONGEST_STEM]
+        name = f"{safe_stem}-{checksum(content)[:_CHECKSUM_IN_NAME]}.parquet"
+        files[name] = content
+        return name
+
+    listing: dict[str, Any] = {
+        "members": [added(f"members_{name}", frame) for name, frame in contents.members.items()],
+        "timings": added("timings", contents.runs),
+        "true_fronts": {},
+    }
+    if contents.traces is not None:
+        listing["convergence"] = added("convergence", contents.traces)
+    optima = {}
+    for name, problem in contents.problems.items():
+        if not problem.has_functions:  # then they can be found again
+            continue
+        try:
+            optima[name] = [None if np.isnan(value) else value for value in contents.optimum(name)]
+            with suppress(InfeasibleError):
+                frame = front_as_frame(contents.true_front(name))
+                listing["true_fronts"][name] = added(f"true_front_{name}", frame)
+        except InputError as error:
+            notice(f"the runs on {name!r} are saved without their true front: {error}")
+    manifest = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        **contents.record,
+        "files": listing,
+        "problems": list(contents.problem_records.values()),
+        "optima": optima,
+    }
+    manifest["checksum"] = digest(manifest)
+    files[MANIFEST] = (json.dumps(manifest, indent=2) + "\n").encode()
+    return files
 
 
 def _earlier_files(manifest: Path) -> set[str]:
     """The files that an earlier save wrote, even if its manifest is damaged."""
-    if not manifest.exists():
+    try:
+        text = manifest.read_text(encoding="utf-8", errors="replace")
+    except FileNotFoundError:
         return set()
-    text = manifest.read_text(encoding="utf-8", errors="replace")
+    except OSError as error:
+        raise InputError(f"cannot read {manifest}: {error.strerror}") from error
     if f'"{FORMAT}"' not in text:
         raise InputError(f"{manifest} is not a manifest of saved results: move it, or save in another folder")
-    return set(re.findall(f'"({_OUR_FILE})"', text))
+    return {MANIFEST, *re.findall(f'"({_OUR_FILE})"', text)}
 
 
-def load(folder: str | PathLike[str]) -> Contents:
-    """Read any format up to this one, and refuse what is damaged."""
-    path = as_folder("the folder to load from", folder)
+def _damaged(path: Path, reason: str) -> InputError:
+    return InputError(f"the results saved in {path} are damaged: {reason}")
 
-    def damaged(reason: str) -> InputError:
-        return InputError(f"the results saved in {path} are damaged: {reason}")
 
-    def read(name: str) -> pd.DataFrame:
-        try:
-            content = (path / name).read_bytes()
-        except OSError as error:
-            raise damaged(f"cannot read {name}: {error.strerror}") from error
-        if not name.endswith(f"-{checksum(content)[:16]}.parquet"):
-            raise damaged(f"{name} has changed since it was saved")
-        return pd.read_parquet(io.BytesIO(content))
-
+def _manifest(path: Path) -> dict[str, Any]:
     try:
-        record = json.loads((path / MANIFEST).read_bytes())
+        manifest = json.loads((path / MANIFEST).read_bytes())
     except OSError as error:
         raise InputError(f"no saved results in {path}: cannot read {MANIFEST}: {error.strerror}") from error
     except ValueError as error:
-        raise damaged(f"{MANIFEST} is not valid JSON") from error
-    if not isinstance(record, dict) or record.get("format") != FORMAT:
-        raise damaged(f"{MANIFEST} is not a manifest of saved results")
-    version = record.get("format_version")
+        raise _damaged(path, f"{MANIFEST} is not valid JSON") from error
+    if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
+        raise _damaged(path, f"{MANIFEST} is not a manifest of saved results")
+    version = manifest.get("format_version")
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(
             f"the results in {path} have format version {version}, which is newer than this rrap-core reads "
             f"({FORMAT_VERSION}): upgrade it"
         )
-    if record.pop("checksum", None) != digest(record):
-        raise damaged(f"{MANIFEST} has changed since it was saved")
-    problems, files = [Problem.from_dict(content) for content in record.pop("problems")], record.pop("files")
-    del record["format"], record["format_version"]
-    convergence = read(files["convergence"]) if "convergence" in files else None
-    return record, problems, list(map(read, files["members"])), read(files["timings"]), convergence
+    if manifest.pop("checksum", None) != digest(manifest):
+        raise _damaged(path, f"{MANIFEST} has changed since it was saved")
+    return manifest
+
+
+def _frame(path: Path, name: str) -> pd.DataFrame:
+    try:
+        content = (path / name).read_bytes()
+    except OSError as error:
+        raise _damaged(path, f"cannot read {name}: {error.strerror}") from error
+    if not name.endswith(f"-{checksum(content)[:_CHECKSUM_IN_NAME]}.parquet"):
+        raise _damaged(path, f"{name} has changed since it was saved")
+    return pd.read_parquet(io.BytesIO(content))
+
+
+def load(folder: str | PathLike[str]) -> Contents:
+    """Read any format up to this one, and refuse what is damaged."""
+    path = as_folder("the folder to load from", folder)
+    record = _manifest(path)
+    del record["format"]
+    record.setdefault("goal", "front")
+    files = record.pop("files")
+    optima = record.pop("optima", {})
+    restored = from_record if record.pop("format_version") >= _FIRST_WITH_RECORDS else from_old_record
+    problems = {problem.name: problem for problem in map(restored, record.pop("problems"))}
+    contents = Contents(
+        record=record,
+        problems=problems,
+        problem_records={name: to_record(problem) for name, problem in problems.items()},
+        members={name: _frame(path, file) for name, file in zip(problems, files["members"], strict=True)},
+        runs=_frame(path, files["timings"]),
+        traces=_frame(path, files["convergence"]) if "convergence" in files else None,
+    )
+    for name, file in files.get("true_fronts", {}).items():
+        contents.true_fronts[name] = front_in(problems[name], _frame(path, file))
+    for name, values in optima.items():
+        contents.optima[name] = Optimum._make(np.nan if value is None else value for value in values)
+    return contents

@@ -10,7 +10,10 @@ from rrap_core._plumbing.arrays import Floats
 
 LEVEL = 0.05
 Z = 1.959964  # of a 95% interval
-_MOST_PAIRS, _MOST_ORDERS = 900, 400_000  # up to these, a p-value is counted and not approximated
+# Up to these, a p-value is counted and not approximated.
+_MOST_PAIRS = 900
+_MOST_ORDERS = 400_000
+_INTERVAL_STEPS = 2001
 
 
 def corrected(p_values: ArrayLike) -> Floats:
@@ -43,10 +46,11 @@ def superiority(one: ArrayLike, other: ArrayLike) -> tuple[float, float, float, 
     """
     from scipy.stats import mannwhitneyu
 
-    m, n = np.size(one), np.size(other)
+    m = np.size(one)
+    n = np.size(other)
     test = mannwhitneyu(one, other, method="asymptotic")
     chance = float(test.statistic) / (m * n)
-    a = np.linspace(0, 1, 2001)
+    a = np.linspace(0, 1, _INTERVAL_STEPS)
     variance = a * (1 - a) * (1 + ((m + n) / 2 - 1) * ((1 - a) / (2 - a) + a / (1 + a))) / (m * n)
     inside = a[np.abs(a - chance) <= Z * np.sqrt(variance)]
     p = _exact_p(one, other) if m * n <= _MOST_PAIRS and not math.isnan(chance) else float(test.pvalue)
@@ -54,7 +58,10 @@ def superiority(one: ArrayLike, other: ArrayLike) -> tuple[float, float, float, 
 
 
 def _exact_p(one: ArrayLike, other: ArrayLike) -> float:
-    """Twice the smaller tail of the rank sum, over every way to deal the values into the two samples."""
+    """Twice the smaller tail of the rank sum, over every way to deal the values into the two samples.
+
+    SciPy's exact method knows no ties, and its permutations would be too many.
+    """
     from scipy.stats import rankdata
 
     size = min(np.size(one), np.size(other))
@@ -64,7 +71,8 @@ def _exact_p(one: ArrayLike, other: ArrayLike) -> float:
     ways[0, 0] = 1
     for rank in ranks:
         ways[1:, rank:] += ways[:-1, :-rank].copy()
-    seen, counts = ranks[:size].sum(), ways[size]
+    seen = ranks[:size].sum()
+    counts = ways[size]
     return min(1.0, float(2 * min(counts[: seen + 1].sum(), counts[seen:].sum()) / counts.sum()))
 
 
@@ -80,7 +88,8 @@ def friedman(ranks: Floats) -> tuple[float, float]:
     if min(problems, algorithms) < 2:
         return np.nan, np.nan
     centred = ranks - (algorithms + 1) / 2
-    spread, seen = (centred**2).sum(), (centred.sum(axis=0) ** 2).sum()
+    spread = (centred**2).sum()
+    seen = (centred.sum(axis=0) ** 2).sum()
     statistic = float((algorithms - 1) * seen / spread) if spread else 0.0
     if math.factorial(algorithms) ** (problems - 1) > _MOST_ORDERS:
         return statistic, float(chi2.sf(statistic, algorithms - 1))

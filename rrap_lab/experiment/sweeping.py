@@ -1,71 +1,32 @@
 """One algorithm at every combination of some factors' levels."""
 
-import dataclasses
 import itertools
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
+from functools import cache, partial
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from rrap_core._plumbing.checks import shown, whole_number
-from rrap_core.errors import InputError, unknown
-from rrap_core.model.algorithm import Algorithm
+from rrap_core._plumbing.checks import whole_number
+from rrap_core._plumbing.messages import notice
+from rrap_core.errors import InputError
 from rrap_core.model.problem import Problem
 from rrap_core.registry import as_algorithm
-from rrap_lab.experiment.cell import Cell, Outsider
-from rrap_lab.experiment.collecting import collect
+from rrap_lab.experiment.collecting import Finished, members_frame, notices_of, runs_frame
+from rrap_lab.experiment.copies import COPY_OF
+from rrap_lab.experiment.factors import PROBLEM_KEYS, labels_of, read_factors, varied
 from rrap_lab.experiment.front_store import stored_front
-from rrap_lab.experiment.running import as_problems, check_memory, effort_for, run_cells
-from rrap_lab.experiment.scores import WORST, score_runs
+from rrap_lab.experiment.jobs import ExternalAlgorithm, Job
+from rrap_lab.experiment.paper_study import plain_name
+from rrap_lab.experiment.request import as_problems, check_memory, effort_for, for_goal
+from rrap_lab.experiment.running import run_jobs
+from rrap_lab.experiment.scores import WORST, score_runs, with_one_design
 from rrap_lab.show.writing import as_folder
 
-_SCALE = ("population", "generations")
-_PROBLEM_KEYS = [key.name for key in dataclasses.fields(Problem) if key.name not in ("name", "subsystems")]
-SHARING_A_STREAM = (*_SCALE, *_PROBLEM_KEYS)
-ONE_DESIGN = "one_design"
-
-
-def _options(algorithm: Algorithm) -> list[str]:
-    if isinstance(algorithm, Outsider):
-        return []
-    return [option.name for option in dataclasses.fields(algorithm)]
-
-
-def _read_factors(factors: Any, algorithm: Algorithm) -> dict[str, Collection[Any]]:
-    if not isinstance(factors, Mapping) or not factors:
-        example = {"population": [20, 100]}
-        raise InputError(f"factors must give each factor its levels, as in {example}, not {shown(factors)}")
-    known, found = [*_options(algorithm), *_SCALE, *_PROBLEM_KEYS], {}
-    for name, levels in factors.items():
-        if name not in known:
-            raise InputError(f"cannot sweep {algorithm.name}: {unknown('factor', name, known)}")
-        if isinstance(levels, str | Mapping | set) or not isinstance(levels, Iterable):
-            raise InputError(f"the levels of {name} go in a list, not {shown(levels)}")
-        found[name] = levels if isinstance(levels, Collection) else list(levels)
-        if len(found[name]) == 0:
-            raise InputError(f"the factor {name} has no levels: give at least one")
-    return found
-
-
-def _labels(name: str, levels: Collection[Any]) -> pd.Series:
-    """The levels as a column holds them: a function by its name, and a list or a dict as text."""
-    labels = [getattr(level, "__name__", level) for level in levels]
-    labels = [label if pd.api.types.is_scalar(label) else str(label) for label in labels]
-    column = pd.Series(labels, dtype=object if None in labels else None)
-    if column.duplicated().any():
-        repeated = column[column.duplicated()].iloc[0]
-        raise InputError(f"the factor {name} has the level {shown(repeated)} twice")
-    return column
-
-
-def _scale(asked: dict[str, Any], evaluations: int | None) -> tuple[int, int]:
-    """The population and the generations of one combination."""
-    population = whole_number("population", asked["population"], 1)
-    if evaluations is None:
-        return population, asked["generations"]
-    return population, whole_number("evaluations", evaluations, 2 * population) // population - 1
+ONE_DESIGN = "one_design"  # among a sweep's attrs, if its runs count by one design each
 
 
 def sweep(
@@ -87,14 +48,13 @@ def sweep(
 
     Parameters
     ----------
-    problems, runs, seed, goal, population, generations, workers, results_dir, scheduler
+    problems, runs, seed, evaluations, goal, population, generations, workers, results_dir, scheduler
         As for `run_experiment`. A combination's runs are those that it would give alone.
-    algorithm : name, algorithm object or function
+    algorithm : name, algorithm object, function or pymoo algorithm
     factors : dict
-        Each factor's levels. A factor is an option of the algorithm, `population`, `generations`, or a key of
-        the problem such as `max_cost`. It overrides the keyword of its name.
-    evaluations : int, optional
-        Sets `generations` to `evaluations // population - 1`, so that all populations have the same budget.
+        Each factor's levels. A factor is `population`, `generations`, a key of the problem such as
+        `max_cost`, or a constant of the algorithm: an option of ours, a keyword of your function or update
+        rule, or an argument of a pymoo algorithm. It overrides the keyword of its name.
 
     Returns
     -------
@@ -107,46 +67,70 @@ def sweep(
     >>> runs["cw"].tolist()
     [0.8, 0.8, 0.9, 0.9]
     """
-    problems, algorithm = as_problems(problems), as_algorithm(algorithm)
-    runs, seed = whole_number("runs", runs, 1), whole_number("seed", seed, 0)
+    problems = as_problems(problems)
+    algorithm = as_algorithm(algorithm)
+    runs = whole_number("runs", runs, 1)
+    seed = whole_number("seed", seed, 0)
     root = None if results_dir is None else as_folder("results_dir", results_dir)
-    levels = _read_factors(factors, algorithm)
+    levels = read_factors(factors, algorithm)
     if evaluations is not None and "generations" in levels:
         raise InputError("evaluations sets the generations, so they cannot be a factor too: leave one out")
     count = runs * math.prod(map(len, levels.values()))
     check_memory(problems, count, 1)  # before anything is listed
     sizes = [whole_number("population", size, 1) for size in levels.get("population", [population])]
     check_memory(problems, count, sum(sizes) // len(sizes))
-    labels = [_labels(name, levels[name]).to_frame(name) for name in levels]
+    labels = {name: labels_of(name, levels[name]) for name in levels}
 
-    cells = []
-    for problem, *combination in itertools.product(problems, *levels.values()):
-        chosen = dict(zip(levels, combination, strict=True))
-        options = {name: chosen.pop(name) for name in _options(algorithm) if name in chosen}
-        scale = {"population": chosen.pop("population", population)}
-        scale["generations"] = chosen.pop("generations", generations)
-        cell = Cell(
-            problem.vary(**chosen) if chosen else problem,
-            dataclasses.replace(algorithm, **options) if options else algorithm,
-            effort_for(goal, *_scale(scale, evaluations)),
-            seed,
-        )
-        cells.append(cell)
-    if isinstance(algorithm, Outsider):
+    jobs = []
+    labelled = [list(zip(levels[name], labels[name], strict=True)) for name in levels]
+    for problem, *combination in itertools.product(problems, *labelled):
+        chosen = {name: level for name, (level, _) in zip(levels, combination, strict=True)}
+        shown = {name: label for name, (_, label) in zip(levels, combination, strict=True)}
+        size = chosen.pop("population", population)
+        effort = effort_for(goal, size, chosen.pop("generations", generations), evaluations)
+        changes = {name: chosen.pop(name) for name in PROBLEM_KEYS if name in chosen}
+        problem = for_goal(problem.vary(**changes) if changes else problem, effort.goal)
+        jobs.append(Job(problem, varied(algorithm, chosen, shown), effort, seed))
+    if isinstance(algorithm, ExternalAlgorithm):
         algorithm.check_runs(problems, runs)
-    for cell in cells:
-        cell.algorithm.check(cell.problem, cell.effort)
+    for job in jobs:
+        job.problem.prepare()
+        job.algorithm.check(job.problem, job.effort)
 
-    finished = dict(zip(cells, run_cells(cells, runs, workers, results_dir, scheduler), strict=True))
-    scores = {}
-    for cell in sorted(cells, key=lambda cell: str(cell.problem.to_dict())):  # one true front at a time
-        results = collect([cell.problem], [cell.algorithm], cell.effort, seed, iter([finished.pop(cell)]))
-        if results.members(cell.problem)["feasible"].any():
-            stored_front(cell.problem, root)
-        scores[cell] = score_runs(results)[list(WORST)]
-
+    finished = run_jobs(jobs, runs, workers, results_dir, scheduler)
     rows = pd.DataFrame({"problem": [problem.name for problem in problems]})
-    for column in [*labels, pd.DataFrame({"run": range(runs)})]:
-        rows = rows.merge(column, how="cross")
-    measures = pd.concat([scores[cell] for cell in cells], ignore_index=True)
-    return rows[["problem", "run", *levels]].join(measures)
+    for name, column in [*labels.items(), ("run", pd.Series(range(runs)))]:
+        rows = rows.merge(column.to_frame(name), how="cross")
+    measures = _scored(finished, root)
+    frame = rows[["problem", "run", *levels]].join(measures)
+    frame.attrs = measures.attrs
+    return frame
+
+
+def _scored(finished: Finished, results_dir: Path | None) -> pd.DataFrame:
+    """The measures of every run, in their order."""
+    scores = {}
+    counts_by_one = []
+    jobs_by_problem: dict[Problem, list[Job]] = {}
+    for job in finished:
+        jobs_by_problem.setdefault(job.problem, []).append(job)
+    for problem, jobs in jobs_by_problem.items():
+        truth = cache(partial(stored_front, problem, results_dir))
+        for job in jobs:
+            members = members_frame(job.problem, {job.algorithm.name: finished[job]})
+            scores[job] = score_runs(members, runs_frame({job: finished[job]}), truth)
+            if members["feasible"].any() and len(truth()) > 1:
+                counts_by_one.append(_counts_by_one_design(job, members))
+    for text in dict.fromkeys(text for job, runs in finished.items() for text in notices_of(job, runs)):
+        notice(text)
+    frame = pd.concat([scores[job] for job in finished], ignore_index=True)
+    frame = frame[[name for name in (*WORST, COPY_OF) if name in frame]]
+    if counts_by_one and all(counts_by_one):
+        frame.attrs[ONE_DESIGN] = True
+    return frame
+
+
+def _counts_by_one_design(job: Job, members: pd.DataFrame) -> bool:
+    if job.effort.goal == "reliability":
+        return True
+    return plain_name(job.algorithm) is None and bool(with_one_design([members], [job.algorithm.name]))

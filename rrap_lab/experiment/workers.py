@@ -2,19 +2,26 @@
 
 import itertools
 import os
+import pickle
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Any
 
+from rrap_core._plumbing.digests import source_digest
+from rrap_core._plumbing.fingerprint import users_modules
 from rrap_core.errors import InputError
-from rrap_lab.experiment.cell import Cell, Outsider, Run
+from rrap_core.model.algorithm import Algorithm, Optimiser
+from rrap_lab.experiment.jobs import ExternalAlgorithm, Job, Run
 
 _IN_FLIGHT = 4096  # tasks that a Dask scheduler holds for us at a time
+_QUEUED_PER_THREAD = 4
+_POLL_SECONDS = 0.1  # on Windows, Ctrl-C cannot end a wait
 
-Task = tuple[Cell, int]
-Finish = Callable[[Cell, int, Run], None]
+Assignment = tuple[Job, int]  # a job, and the number of one of its runs
+Finish = Callable[[Job, int, Run], None]
 
 
 class _Stopped(BaseException):
@@ -27,33 +34,37 @@ def usable_cores() -> int:
 
 
 def _finish_all(
-    tasks: Sequence[Task], submit: Callable[[Cell, int], Future[Run]], finish: Finish, in_flight: int
+    tasks: Sequence[Assignment], submit: Callable[[Job, int], Future[Run]], finish: Finish, in_flight: int
 ) -> None:
     """Keep so many tasks submitted, and call `finish`, in this thread, with each result as it comes."""
     waiting = iter(tasks)
     sent = {submit(*task): task for task in itertools.islice(waiting, in_flight)}
     while sent:
-        ended, _ = wait(sent, 0.1, FIRST_COMPLETED)  # on Windows, Ctrl-C cannot end a wait
+        ended, _ = wait(sent, _POLL_SECONDS, FIRST_COMPLETED)
         for future in ended:
             finish(*sent.pop(future), future.result())
         sent.update((submit(*task), task) for task in itertools.islice(waiting, len(ended)))
 
 
-def run_locally(tasks: Sequence[Task], finish: Finish, workers: int) -> None:
+def run_locally(tasks: Sequence[Assignment], finish: Finish, workers: int) -> None:
     """Do the tasks in this process, and call `finish` with each result."""
     # Python code gains nothing from threads, and in this one Ctrl-C and a debugger can reach it.
-    for cell, number in tasks:
-        if isinstance(cell.algorithm, Outsider):
-            finish(cell, number, cell.run(number))
-    compiled = [(cell, number) for cell, number in tasks if not isinstance(cell.algorithm, Outsider)]
-    pool, stop = ThreadPoolExecutor(workers), threading.Event()
+    for job, number in tasks:
+        if isinstance(job.algorithm, ExternalAlgorithm):
+            finish(job, number, job.run(number))
+    compiled = [(job, number) for job, number in tasks if not isinstance(job.algorithm, ExternalAlgorithm)]
+    pool = ThreadPoolExecutor(workers)
+    stop = threading.Event()
 
     def checkpoint() -> None:
         if stop.is_set():
             raise _Stopped
 
+    def submit(job: Job, number: int) -> Future[Run]:
+        return pool.submit(job.run, number, checkpoint)
+
     try:
-        _finish_all(compiled, lambda cell, n: pool.submit(cell.run, n, checkpoint), finish, 4 * workers)
+        _finish_all(compiled, submit, finish, _QUEUED_PER_THREAD * workers)
     finally:
         stop.set()
         pool.shutdown(wait=False, cancel_futures=True)  # a thread that is compiling meets no checkpoint
@@ -88,20 +99,45 @@ def connected(scheduler: Any) -> Iterator[Any]:
         yield client
 
 
-def _run_remotely(task: Task, code_key: str | None) -> Run:
-    cell, number = task
-    if cell.algorithm.code_key() != code_key:
-        raise InputError(f"a Dask worker has other code for {cell.algorithm.name}: install the same versions")
-    return cell.run(number)
+def _our_code(algorithm: Algorithm) -> list[str | None]:
+    """A digest of this package's part in a run. The user's part is sent with the job."""
+    own = algorithm.code_key() if isinstance(algorithm, Optimiser) else Algorithm.code_key(algorithm)
+    return [own, source_digest(Job.__module__)]
 
 
-def run_on_dask(tasks: Sequence[Task], finish: Finish, scheduler: Any) -> None:
+def _packed(job: Job) -> bytes:
+    """The job with the user's own modules inside: a worker may lack them, or hold an older copy."""
+    import cloudpickle
+
+    by_value = cloudpickle.list_registry_pickle_by_value()
+    modules = [sys.modules[name] for name in users_modules() if name not in by_value]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        return cloudpickle.dumps(job)
+    except (TypeError, pickle.PicklingError):
+        pass  # a module holds something such as a lock, so the workers must import it
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+    return cloudpickle.dumps(job)
+
+
+def _run_remotely(packed: bytes, number: int, our_code: list[str | None]) -> Run:
+    job = pickle.loads(packed)
+    if _our_code(job.algorithm) != our_code:
+        raise InputError(f"a Dask worker has other code for {job.algorithm.name}: install the same versions")
+    return job.run(number)
+
+
+def run_on_dask(tasks: Sequence[Assignment], finish: Finish, scheduler: Any) -> None:
     """Do the tasks on a cluster. Results come back to this process, so workers need no shared disk."""
+    packed = {job: _packed(job) for job in dict.fromkeys(job for job, _ in tasks)}
     with connected(scheduler) as client:
         pool = client.get_executor(pure=False)
 
-        def submit(cell: Cell, number: int) -> Future[Run]:
-            return pool.submit(_run_remotely, (cell, number), cell.algorithm.code_key())
+        def submit(job: Job, number: int) -> Future[Run]:
+            return pool.submit(_run_remotely, packed[job], number, _our_code(job.algorithm))
 
         try:
             _finish_all(tasks, submit, finish, _IN_FLIGHT)

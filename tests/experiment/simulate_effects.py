@@ -36,7 +36,7 @@ SHIFT = 1.3
 
 
 def simulated(rng, levels, runs, shared, noise, slopes):
-    """A sweep whose excess is noise, plus a slope times the level of each factor. Shared noise is half of it."""
+    """Noise, of which half may be shared, plus a slope times the level of each factor."""
     shape = (*levels.values(), runs)
     excess = NOISES[noise](rng, shape)
     if shared:

@@ -1,7 +1,8 @@
 """Experiments with one objective."""
 
-import itertools
+import re
 import warnings
+from functools import partial
 
 import numpy as np
 import pytest
@@ -15,17 +16,18 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*far short")  # the scripted ru
 
 def coin(name="coin", **changes):
     """n units cost n, and fail with chance 2^-n. The limit allows 6."""
-    row = {"name": "a", "price": 1, "reliability": 0.5}
+    row = {"name": "a", "price": 1, "reliability": 0.5, "n_max": 20}
     return rr.Problem.from_dict({"name": name, "subsystems": [row], "limits": {"cost": 6}}, **changes)
 
 
 def scripted(name, *runs):
     """An algorithm whose runs evaluate and return these values of n, in turn."""
-    turns = itertools.cycle(runs)
 
     def search(task):
-        n = np.reshape(next(turns), (-1, 1))
+        n = np.reshape(runs[task.run % len(runs)], (-1, 1))
         task.evaluate(n)
+        if len(n) < task.budget:  # a design over the limit, so that no run is a copy of another
+            task.evaluate([7 + task.run])
         return n, None
 
     return lab.Custom(search, name)
@@ -76,8 +78,7 @@ def test_convergence_by_hand(results):
     table = results.convergence()
     assert table.loc[1, ["best", "median", "optimum"]].tolist() == [31 / 32, 7 / 8, 63 / 64]
     assert np.isnan(table.loc[1, "worst"]) and "exact" not in set(table["algorithm"])
-    with pytest.raises(rr.InputError, match='goal="reliability"'):
-        experiment("exact", goal="front").convergence()
+    assert experiment("exact", goal="front").convergence().empty
 
 
 def test_the_better_algorithm_wins_where_hypervolume_names_the_other():
@@ -90,8 +91,11 @@ def test_the_better_algorithm_wins_where_hypervolume_names_the_other():
     ] < 0.01
     assert results.compare(rivals[1]).loc[0, "wins"] == 0
     fronts = experiment(*rivals, runs=8, goal="front")
+    for judge in (lambda: fronts.compare("thorough"), fronts.ranks):
+        with pytest.raises(rr.InputError, match='thorough, frugal each end with one .*goal="reliability"'):
+            judge()
     with pytest.warns(UserWarning, match="thorough, frugal count by one design"):
-        assert fronts.compare("thorough").loc[0, "wins"] == 0
+        assert fronts.compare("thorough", "hypervolume").loc[0, "wins"] == 0
     assert fronts.compare("thorough", "reliability").equals(results.compare("thorough"))
     with pytest.warns(UserWarning, match="hypervolume"):
         results.scores()
@@ -138,7 +142,8 @@ def test_an_interval_that_seems_to_contradict_its_p_value_is_explained():
 
 
 def test_it_is_stored_resumed_and_saved(tmp_path):
-    request = {"problems": "series", "algorithms": "SSO", "population": 20, "generations": 60}
+    floored = rr.benchmark("series").vary(min_reliability=0.7)
+    request = {"problems": floored, "algorithms": "SSO", "population": 20, "generations": 60}
     lab.run_experiment(**request, runs=2, goal="reliability", results_dir=tmp_path)
     resumed = lab.run_experiment(**request, runs=3, goal="reliability", results_dir=tmp_path)
     fronts = lab.run_experiment(**request, runs=3)
@@ -159,3 +164,52 @@ def test_a_problem_with_no_feasible_design_has_no_optimum():
 
 def test_a_name_is_no_formula_in_the_csv_file():
     assert ",'=SUM(A1)," in experiment(scripted("=SUM(A1)", [1, 2])).best().to_csv()
+
+
+def guessing(task, seed=None):
+    rng = task.rng if seed is None else np.random.default_rng(seed)
+    n = rng.integers(2, 4, (task.budget, 5))
+    r = rng.uniform(0.5, 0.78, n.shape)
+    task.evaluate(n, r)
+    return n, r
+
+
+GUESSES = {"goal": "reliability", "population": 10, "evaluations": 50}
+
+
+def test_the_benchmarks_have_no_floor_under_one_objective_but_the_users_holds():
+    series = rr.benchmark("series")
+    results = lab.run_experiment([series, "series(max_cost=170)"], guessing, 6, **GUESSES)
+    assert results.generations == 4 and len(results.members(series)) == 300
+    assert results.best()["feasible_runs"].tolist() == [6, 6] and (results.best()["worst"] < 0.75).all()
+    assert results.convergence()["worst"].iloc[-1] == pytest.approx(results.best()["worst"].iloc[-1])
+    floored = lab.run_experiment(series.vary(min_reliability=0.75), guessing, 6, **GUESSES)
+    above = results.best(per_run=True).query("problem == 'series'")["reliability"] >= 0.75
+    assert floored.best().loc[0, "feasible_runs"] == above.sum() < 6
+    assert lab.run_experiment(series, "SSO", 1, generations=1).problems["series"].min_reliability == 0.75
+
+
+def test_runs_with_a_fixed_seed_count_as_one(tmp_path):
+    fixed = [lab.Custom(partial(guessing, seed=seed), f"seed {seed}", key=1) for seed in (1, 2)]
+    for _ in ("computed", "stored"):
+        with pytest.warns(UserWarning, match="the 5 runs of seed . on series count as 1"):
+            results = lab.run_experiment("series", [*fixed, guessing], 5, results_dir=tmp_path, **GUESSES)
+        duel = results.compare("seed 1").iloc[0]
+        assert (duel["p_value"], duel["real"]) == (1, False) and "runs of seed 2 count as 1" in duel["note"]
+    best = results.best()
+    assert best["feasible_runs"].tolist() == [1, 1, 5] and best["note"].astype(bool).tolist() == [1, 1, 0]
+    assert results.best(per_run=True)["copy_of"].notna().sum() == 8
+
+
+def test_compare_counts_wins_ties_and_losses_and_latex_sets_the_best_in_bold():
+    problems = [coin("six"), coin("five", max_cost=5), coin("four", max_cost=4), coin("one", max_cost=1)]
+    results = experiment(scripted("dear", [5]), scripted("cheap", [2]), problems=problems, runs=6)
+    duels = results.compare("dear")
+    assert duels["outcome"].tolist() == ["win", "win", "loss", "tie"]
+    assert set(duels["win_tie_loss"]) == {"2/1/1"}
+    text = results.best()[["problem", "algorithm", "best"]].to_latex()
+    assert re.findall(r"(\w+) & (\w+) & \\textbf", text) == [
+        ("six", "dear"),
+        ("five", "dear"),
+        ("four", "cheap"),
+    ]

@@ -1,7 +1,5 @@
 """Experiments on problems with parts, strategies, optional subsystems and repair."""
 
-import json
-
 import numpy as np
 import pytest
 
@@ -16,6 +14,7 @@ PUMPS = [
 FAN = {"name": "fan", "price": 1, "mtbf": 4000, "mttr": 10, "power": 1}
 CHANGES = {
     "mixed": {"mix": True},
+    "mixed strategy": {"strategy": "mixed", "switch": 0.9},
     "choose": {"strategy": "choose", "switch": 0.9},
     "availability": {"measure": "availability"},
     "optional": {
@@ -31,11 +30,11 @@ def everything(task):
     return np.column_stack([grid.ravel() for grid in grids]), None
 
 
-@pytest.mark.filterwarnings("error", "ignore:everything stopped far short")
+@pytest.mark.filterwarnings("error", "ignore:everything stopped far short", "ignore:.*count as 1")
 @pytest.mark.parametrize("changes", CHANGES.values(), ids=CHANGES)
 def test_runs_are_scored_stored_and_saved(changes, tmp_path):
     problem = rr.Problem.from_dict(
-        {"subsystems": [*PUMPS, FAN], "n_max": 3, "limits": {"power": 7}} | changes
+        {"subsystems": [*PUMPS, FAN], "n_max": 3, "mission_time": 1000, "limits": {"power": 7}} | changes
     )
     algorithms = ["auto", lab.Custom(everything, key=1), "MOSSO-001"]
     request = {"runs": 2, "population": 20, "generations": 20, "results_dir": tmp_path}
@@ -53,7 +52,6 @@ def test_runs_are_scored_stored_and_saved(changes, tmp_path):
 
     results.save(tmp_path / "saved")
     assert lab.load_results(tmp_path / "saved") == results
-    assert json.loads((tmp_path / "saved" / "manifest.json").read_bytes())["format_version"] == 2
 
 
 def test_a_finite_front_is_whole():

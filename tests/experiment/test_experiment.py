@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from dataclasses import dataclass
+from functools import partial
 
 import numba
 import numpy as np
@@ -15,7 +16,7 @@ import pytest
 import rrap_core as rr
 import rrap_lab as lab
 from rrap_core.model.algorithm import Algorithm, Effort, Outcome, random_stream
-from rrap_lab.experiment.cell import Cell
+from rrap_lab.experiment.jobs import Job
 
 SMALL = {"population": 12, "generations": 15}
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
@@ -33,8 +34,8 @@ def stored(folder):
 @pytest.fixture
 def computed(monkeypatch):
     """The numbers of the runs that were really computed."""
-    numbers, run = [], Cell.run
-    monkeypatch.setattr(Cell, "run", lambda cell, n, *rest: (numbers.append(n), run(cell, n, *rest))[1])
+    numbers, run = [], Job.run
+    monkeypatch.setattr(Job, "run", lambda job, n, *rest: (numbers.append(n), run(job, n, *rest))[1])
     return numbers
 
 
@@ -92,6 +93,7 @@ def test_without_results_dir_nothing_is_written(tmp_path, monkeypatch):
         ({"seed": -1}, "seed must be"),
         ({"seed": None}, "seed must be"),
         ({"goal": "reliabilty"}, "did you mean 'reliability'"),
+        ({"evaluations": 23}, "evaluations must be .* at least 24"),
         ({"workers": 0}, "workers must be"),
         ({"generations": 2.5}, "generations must be"),
         ({"population": 10**9}, r"[\d,]+ GB of memory"),
@@ -218,7 +220,7 @@ def start(folder, prelude="", **options):
     script = folder / "script.py"
     if not script.exists():
         script.write_text(
-            f"import json, sys, rrap_core as rr\n{prelude}\n"
+            f"import json, sys, rrap_core as rr, rrap_lab as lab\n{prelude}\n"
             "results = lab.run_experiment(3, 'MOSSO-001', results_dir='runs', **json.loads(sys.argv[1]))\n"
             "results.save('saved')\n",
             encoding="utf-8",
@@ -294,18 +296,38 @@ def test_a_full_disk_leaves_the_stored_runs_whole(tmp_path, computed):
 
 
 def test_an_interrupt_says_which_runs_are_kept(tmp_path):
-    def stops_at_the_third(task):
-        if next(calls) == 5:
+    def search(task, stop=None):
+        if task.run == stop:
             raise KeyboardInterrupt
         return task.n_min, task.r_min
 
-    mine = [lab.Custom(stops_at_the_third, "keyless"), lab.Custom(stops_at_the_third, "keyed", key=1)]
-    calls = iter(range(9))
+    mine = [lab.Custom(search, "keyless"), lab.Custom(partial(search, stop=2), "keyed", key=1)]
     with pytest.raises(
         KeyboardInterrupt, match="(?s)2 of 6 runs are kept.*bridge: 2 of keyed.*No run of keyless"
     ):
         experiment(algorithms=mine, results_dir=tmp_path)
     assert len(stored(tmp_path)) == 2
-    calls = iter(range(9))
     with pytest.raises(KeyboardInterrupt, match="no run is kept"):
         experiment(algorithms=mine)
+
+
+def test_problems_and_algorithms_may_be_named_as_typed(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "my_bench.py").write_text(
+        "import rrap_core as rr\n"
+        "problems = ['series', rr.benchmark('bridge')]\n"
+        "def search(task):\n"
+        "    r = task.rng.uniform(task.r_min, task.r_max, (task.budget, 5))\n"
+        "    task.evaluate([task.n_min] * task.budget, r)\n"
+        "    return task.n_min, r[0]\n"
+    )
+    first = experiment("my_bench:problems, bridge(max_cost=60)", "my_bench:search, SSO")
+    assert (*first.problems, *first.algorithms) == (
+        "series",
+        "bridge",
+        "bridge(max_cost=60)",
+        "search",
+        "SSO",
+    )
+    first.members("bridge").query("algorithm == 'search'").to_csv("theirs.csv")
+    assert experiment(algorithms="theirs.csv").members("bridge")["cost"].equals(first.members(3)["cost"][:3])

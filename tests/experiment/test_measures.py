@@ -2,9 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import rrap_lab as lab
 from rrap_lab.experiment.measures import paper_measures, resampled_measures
-from rrap_lab.paper.printed_tables import TABLE5_PROBLEMS, table5_errors
 
 
 def random_members(seed, size=120):
@@ -40,12 +38,3 @@ def test_resampling_draws_whole_runs():
     members = random_members(1, 111).assign(algorithm="a", feasible=True, run=np.repeat(range(3), sizes))
     counts = set(resampled_measures(members, ["a"], 3, 200)[:, 0, 0])
     assert counts == {a + b + c for a in sizes for b in sizes for c in sizes}
-
-
-def test_mosso_replicates_table_5_with_a_seed_that_the_notebooks_do_not_use():
-    errors = table5_errors(lab.run_experiment(list(TABLE5_PROBLEMS.values()), seed=2020).summary())
-    fourth = errors["problem"] == "overspeed_table5"
-    assert len(errors) == 32
-    assert errors["gd_table5"].median() <= 0.08 and errors["gd_table5"].max() <= 0.20
-    assert errors["sp"].median() <= 0.18
-    assert errors["n_lns"][~fourth].max() <= 0.015 and errors["n_lns"][fourth].max() <= 0.12

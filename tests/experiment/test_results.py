@@ -10,9 +10,10 @@ import pytest
 
 import rrap_core as rr
 import rrap_lab as lab
+from rrap_core.model.columns import designs_in
 from rrap_lab.experiment.saving import FORMAT_VERSION
-from rrap_lab.show.columns import designs_in
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*far short", "ignore:.*count as 1")
 SAVED = Path(__file__).parent / "saved"
 
 
@@ -35,7 +36,7 @@ def contents(folder):
 
 
 def test_members_are_measured_and_include_the_infeasible(results):
-    members, problem = results.members(1), results.problems["series"]
+    members, problem = results.members(1).query("algorithm != 'nothing'"), results.problems["series"]
     assert list(members) == ["algorithm", "run", "feasible", *results.front(1).to_frame()]
     assert set(members.feasible) == {True, False}
     for _, row in members.iterrows():
@@ -74,14 +75,14 @@ def test_asking_for_what_is_not_there(results, arguments, message):
 
 def test_an_algorithm_with_no_member_has_empty_measures(results):
     rows = results.summary().query("algorithm == 'nothing'")
-    assert list(rows.n_lns) == [0, 0]
+    assert list(rows.n_lns) == list(rows.n_inf) == [0, 0]
     assert rows[["gd", "gd_table5", "sp"]].isna().all(axis=None)
     assert rows.cpu_seconds.notna().all()
 
 
 def test_equality_ignores_timings_and_edits_to_returned_frames(results):
     again = experiment()
-    again._timings["cpu_seconds"] += 1
+    again._contents.runs["cpu_seconds"] += 1
     members = again.members(1)
     members.loc[0, "cost"] = 0
     assert again == results
@@ -113,15 +114,22 @@ def test_round_trip_with_no_member_at_all(tmp_path):
     assert (loaded.runs, list(loaded.summary().n_lns), len(loaded.front(1))) == (2, [0], 0)
 
 
-def test_saving_again_replaces_only_our_own_files(results, tmp_path):
+def test_saving_again_keeps_other_results_whole_and_the_users_files_in_place(results, tmp_path, capsys):
+    folder = tmp_path / "saved"
+    folder.mkdir()
     theirs = {"notes.txt": b"mine", "members_series-0123456789abcdef.parquet": b"also mine"}
     for name, content in theirs.items():
-        (tmp_path / name).write_bytes(content)
-    experiment(seed=1).save(tmp_path)
-    results.save(tmp_path)
-    assert lab.load_results(tmp_path) == results
-    assert theirs.items() <= contents(tmp_path).items()
-    assert len(contents(tmp_path)) == len(theirs) + 4
+        (folder / name).write_bytes(content)
+    earlier = experiment(seed=1)
+    earlier.save(folder)
+    results.save(folder)
+    assert lab.load_results(folder) == results
+    assert lab.load_results(tmp_path / "saved.1") == earlier
+    assert "saved.1" in capsys.readouterr().err
+    assert theirs.items() <= contents(folder).items()
+    assert len(contents(folder)) == len(theirs) + 5
+    experiment().save(folder)  # equal, but for its timings
+    assert not (tmp_path / "saved.2").exists()
 
 
 def test_someone_elses_manifest_is_not_overwritten(results, tmp_path):
@@ -131,8 +139,9 @@ def test_someone_elses_manifest_is_not_overwritten(results, tmp_path):
     assert contents(tmp_path) == {"manifest.json": b"{}"}
 
 
-@pytest.mark.parametrize("files_that_fit", range(4))
+@pytest.mark.parametrize("files_that_fit", range(5))
 def test_a_failed_save_leaves_the_earlier_one_whole(results, files_that_fit, tmp_path, monkeypatch):
+    tmp_path = tmp_path / "saved"
     results.save(tmp_path)
     before, room = contents(tmp_path), iter(range(files_that_fit))
 
@@ -154,7 +163,7 @@ def test_a_failed_save_leaves_the_earlier_one_whole(results, files_that_fit, tmp
         ("manifest.json", lambda text: b"\xff\xfe\xfd", "damaged"),
         ("manifest.json", lambda text: b"[]", "damaged"),
         ("manifest.json", lambda text: text.replace(b'"runs": 3', b'"runs": 4'), "damaged"),
-        ("manifest.json", lambda text: text.replace(b'_version": 1', b'_version": 99'), "version 99.*newer"),
+        ("manifest.json", lambda text: text.replace(b'_version": 4', b'_version": 99'), "version 99.*newer"),
         ("members_series*", None, "damaged: cannot read"),
         ("members_series*", lambda content: content[:-9], "damaged"),
         ("timings*", lambda content: content[:50] + b"x" + content[51:], "damaged"),
@@ -174,10 +183,34 @@ def test_every_format_still_loads(version, tmp_path):
     assert loaded.algorithms == ("MOSSO-001", "a function that is gone")
     assert list(loaded.summary().n_lns > 0) == [True, False, True, False]
     for name, problem in loaded.problems.items():
-        members = loaded.members(name)
+        if problem.has_functions:  # which are not saved
+            assert loaded.scores().query("problem == @name")["hypervolume"].max() > 0.5
+            continue
+        members = loaded.members(name).dropna(subset="cost")
         for _, row in members.iterrows():
             design = designs_in(problem, row.to_frame().T)[0]
             assert (design.cost, design.unreliability) == pytest.approx((row.cost, row.unreliability), 1e-9)
     loaded.save(tmp_path / "again")
-    assert json.loads((tmp_path / "again" / "manifest.json").read_bytes())["format_version"] == version
+    assert json.loads((tmp_path / "again" / "manifest.json").read_bytes())["format_version"] == 4
     assert lab.load_results(tmp_path / "again") == loaded
+
+
+def test_old_results_keep_the_defaults_that_they_were_made_with(tmp_path):
+    """Release 0.3 made them, and the table beside them: it assumed 1,000 hours, 10 units and no mixing."""
+    then = pd.read_csv(SAVED / "old_defaults.csv")
+    lab.load_results(SAVED / "old_defaults").save(tmp_path)
+    for folder in (SAVED / "old_defaults", tmp_path):
+        loaded = lab.load_results(folder)
+        now = loaded.scores().merge(pd.DataFrame(loaded.best())[["problem", "optimum"]])
+        pd.testing.assert_frame_equal(now, then, check_dtype=False)
+
+
+def test_a_saved_name_imports_nothing(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("planted.py").write_text("open('imported', 'w').close()")
+    results = lab.run_experiment("series", lab.Custom(nothing, "planted:search"), 1)
+    results._contents.record["algorithms"] = [{"name": "planted:search", "parameters": {}}]  # as in format 1
+    results.save("saved")
+    loaded = lab.load_results("saved")
+    assert loaded.plain_names == {} and len(loaded.front(1, "planted:search")) == 0
+    assert not Path("imported").exists()

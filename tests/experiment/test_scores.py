@@ -3,13 +3,11 @@ import pytest
 
 import rrap_core as rr
 import rrap_lab as lab
-from rrap_lab._released.experiment.scores import attainment
 from rrap_lab.experiment.comparison import compare
 from rrap_lab.experiment.convergence import progress
 from rrap_lab.experiment.reference_front import least_unreliability
 from rrap_lab.experiment.scores import score_front
 from rrap_lab.experiment.statistics import superiority
-from rrap_lab.paper.shares import on_pooled_front, share_groups
 
 # Its designs cost 1, 2 and 3, and fail with chance 1/2, 1/4 and 1/8.
 COIN = rr.Problem.from_dict({"subsystems": [{"name": "a", "price": 1, "reliability": 0.5, "n_max": 3}]})
@@ -53,15 +51,6 @@ def test_a_run_with_nothing_feasible_ranks_last(results):
     for measure in ("hypervolume", "excess"):
         duel = compare(scores, "MOSSO-001", measure).set_index("rival").loc["MOPSO"]
         assert duel["chance"] == 1 and duel["real"]
-    assert len(attainment(results, "overspeed_table5", "MOPSO")) == 0
-
-
-def test_half_of_the_runs_reach_the_median_attainment_surface(results):
-    fronts = [results.front("overspeed_table5", "MOSSO-001", run) for run in range(9)]
-    surface = attainment(results, "overspeed_table5", "MOSSO-001")
-    assert len(surface) > 10
-    for cost, q in surface:
-        assert sorted(f.unreliability[f.cost <= cost].min(initial=1) for f in fronts)[4] == q
 
 
 def test_progress_ends_where_the_experiment_does(results):
@@ -70,14 +59,33 @@ def test_progress_ends_where_the_experiment_does(results):
     assert list(ends["hypervolume"]) == list(results.scores()["hypervolume"][:2])
 
 
-def test_shares_are_what_n_gns_counts_and_an_empty_one_is_in_no_group(results):
-    assert len(on_pooled_front(results, "overspeed_table5")) == results.summary()["n_gns"].sum()
-    groups = share_groups(results).set_index("algorithm")["group"]
-    assert (groups["MOSSO-001"], groups["MOPSO"]) == (1, 0)
+def test_the_convergence_of_fronts_is_the_hypervolume_of_what_each_run_held(results, tmp_path):
+    curves = results.convergence(per_run=True).query("algorithm == 'MOSSO-001' and run == 0")
+    generations = (curves["evaluations"] // 100 - 1).tolist()
+    problem = results.problems["overspeed_table5"]
+    held = rr.solve(problem, "MOSSO-001", generations=300, history=generations).history.values()
+    expected = [score_front(problem, front.cost, front.unreliability)["hypervolume"] for front in held]
+    assert curves["hypervolume"].tolist() == pytest.approx(expected, abs=1e-6)
+    assert (generations[0], generations[-1]) == (0, 300) and expected[-1] > expected[0]
+
+    table = results.convergence().query("algorithm == 'MOSSO-001'").iloc[-1]
+    ends = results.scores().query("algorithm == 'MOSSO-001'")["hypervolume"]
+    assert table[["best", "median", "worst"]].tolist() == [ends.max(), ends.median(), ends.min()]
+    results.save(tmp_path)
+    assert lab.load_results(tmp_path).convergence().equals(results.convergence())
+
+
+def test_the_true_front_keeps_to_the_searches_range_and_takes_a_name():
+    lamps = rr.Problem.from_dict({"subsystems": [{"name": "a", "price": 1, "reliability": 0.2}]}, max_cost=30)
+    assert lab.true_front(lamps).n.max() == 10 and lab.true_front(lamps).problem == lamps
+    with pytest.warns(UserWarning, match="within the searches' range"):
+        best = lab.run_experiment(lamps, "exact", 1, goal="reliability").best().iloc[0]
+    assert (best["n"], best["distance"]) == ((10,), 0)
+    assert lab.true_front("series") is lab.true_front(rr.benchmark("series"))
 
 
 def test_the_interval_of_an_effect_size_covers_the_truth():
     random = np.random.default_rng(0)
     truth = 0.7602  # Phi(1 / sqrt 2): two unit normals, one apart
-    intervals = [superiority(random.normal(1, 1, 20), random.normal(0, 1, 20))[1:3] for _ in range(400)]
+    intervals = [superiority(random.normal(1, 1, 31), random.normal(0, 1, 31))[1:3] for _ in range(400)]
     assert 0.92 <= np.mean([low <= truth <= high for low, high in intervals]) <= 0.99

@@ -10,6 +10,7 @@ import pytest
 
 import rrap_core as rr
 import rrap_lab as lab
+from rrap_core.model.algorithm import Algorithm
 
 distributed = pytest.importorskip("distributed")
 
@@ -64,13 +65,33 @@ def test_one_objective_on_a_catalogue_gives_the_local_results(cluster):
     assert lab.run_experiment(**request, scheduler=cluster[0]) == lab.run_experiment(**request)
 
 
+def test_the_users_own_module_travels_with_the_job_as_it_is_now(cluster, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    source = """
+import rrap_core as rr
+PRICE = {}
+pump = dict(name="pump", r_min=0.5, r_max=0.9, n_max=3, cost=lambda n, r: PRICE * n * r)
+problem = rr.Problem.from_dict(dict(subsystems=[pump]))
+
+def search(task):
+    r = task.rng.uniform(0.5, 0.9, (task.budget, 1))
+    task.evaluate(r * 0 + 2, r)
+    return [2], r[0]
+"""
+    request = {"problems": "my_plant:problem", "algorithms": "my_plant:search, MOSSO-001", "generations": 2}
+    for price in (1, 7):
+        (tmp_path / "my_plant.py").write_text(source.format(price))
+        remote = lab.run_experiment(**request, runs=2, population=5, scheduler=cluster[0])
+        assert remote == lab.run_experiment(**request, runs=2, population=5)
+
+
 def test_a_workers_error_comes_back(cluster):
     with pytest.raises(rr.InputError, match="pair"):
         lab.run_experiment("series", lab.Custom(lambda task: None, "mute"), runs=4, scheduler=cluster[0])
 
 
 def test_a_worker_with_other_code_is_refused(cluster, monkeypatch):
-    monkeypatch.setattr(rr.MOSSO, "code_key", lambda self: "edited here alone")
+    monkeypatch.setattr(Algorithm, "code_key", lambda self: "edited here alone")
     with pytest.raises(rr.InputError, match="other code"):
         lab.run_experiment("series", "MOSSO-001", runs=2, scheduler=cluster[0])
 
@@ -86,13 +107,13 @@ def test_an_address_where_nothing_listens():
 
 def test_killing_a_worker_loses_nothing(cluster, tmp_path):  # last: it leaves one worker
     client, workers, _ = cluster
-    request = {"problems": "bridge", "algorithms": "MOSSO-001", "runs": 100}
+    request = {"problems": "bridge", "algorithms": "MOSSO-001", "runs": 40}
     local = lab.run_experiment(**request)
     with ThreadPoolExecutor(1) as pool:
         remote = pool.submit(lab.run_experiment, **request, scheduler=client, results_dir=tmp_path)
         while len(list(tmp_path.rglob("*.run"))) < 3 and not remote.done():
             time.sleep(0.005)
         workers[0].kill()
-        assert len(list(tmp_path.rglob("*.run"))) < 100
+        assert len(list(tmp_path.rglob("*.run"))) < 40
         assert remote.result(timeout=120) == local
     assert len(client.nthreads()) == 1

@@ -44,7 +44,8 @@ def _entropy_from(stream: int) -> Iterator[None]:
         notice("with this NumPy a generator made without a seed may not repeat: draw from task.rng")
         yield
         return
-    runner, requests = threading.get_ident(), Counter[str]()
+    runner = threading.get_ident()
+    requests = Counter[str]()
 
     def from_stream(bits: int) -> int:
         if threading.get_ident() != runner:
@@ -68,7 +69,8 @@ def own_global_generators(stream: int) -> Iterator[None]:
         replaced(np.random, "default_rng", _seeded_rng),  # NSGA-III, among others, calls it with no seed
         _entropy_from(stream),
     ):
-        python_state, numpy_state = random.getstate(), np.random.get_state()
+        python_state = random.getstate()
+        numpy_state = np.random.get_state()
         try:
             random.seed(stream)
             np.random.seed(seeds.generate_state(4))

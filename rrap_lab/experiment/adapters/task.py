@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 from rrap_core._plumbing.arrays import Bools, Floats, Ints
 from rrap_core.errors import InputError
 from rrap_core.model.algorithm import Effort
-from rrap_core.model.arrays import COST
-from rrap_core.model.designs import STRATEGIES, parts_bought
+from rrap_core.model.arrays import option_chances, option_cost
+from rrap_core.model.designs import parts_bought, strategy_name
+from rrap_core.model.laws import COST, MEASURES
 from rrap_core.model.problem import Problem
 from rrap_core.model.proposals import checked_numbers
-from rrap_lab.experiment.adapters.budget import budget_of
-from rrap_lab.experiment.adapters.history import History
+from rrap_lab.experiment.adapters.ledger import Ledger
 
 
 class _Fields(NamedTuple):
@@ -40,20 +40,23 @@ class Option(NamedTuple):
 
 def options_of(problem: Problem, j: int) -> list[Option]:
     """Subsystem j's options, in the order of their numbers."""
-    a, offer = problem.arrays, problem.offers[j]
+    a = problem.arrays
+    offer = problem.offers[j]
     rows = a.first[j] + np.arange(a.n_min[j], a.n_max[j] + 1)
-    use = offer.use(a.counts[rows]).tolist()
-    return [
-        Option(
-            parts_bought(offer.subsystem, a.counts[row].tolist()),
-            STRATEGIES[int(a.standby[row])],
-            float(a.works[row]),
-            float(a.fails[row]),
-            amounts[0],
-            dict(zip(problem.resources, amounts, strict=True)),
+    options = []
+    for row, amounts in zip(rows, a.use[rows].tolist(), strict=True):
+        amounts[0] = float(option_cost(a, j, row, a.r_min[j]))
+        fails, works = option_chances(a, j, row, a.r_min[j])
+        option = Option(
+            parts=parts_bought(offer.subsystem, a.counts[row].tolist()),
+            strategy=strategy_name(offer.subsystem, a.standby[row]),
+            reliability=float(works),
+            unreliability=float(fails),
+            cost=amounts[0],
+            use=dict(zip(problem.resources, amounts, strict=True)),
         )
-        for row, amounts in zip(rows, use, strict=True)
-    ]
+        options.append(option)
+    return options
 
 
 class Scores(_Fields):
@@ -74,15 +77,16 @@ class Scores(_Fields):
 
     @staticmethod
     def _of(problem: Problem, values: Floats, feasible: Any) -> "Scores":
-        scores = Scores._make([*values.T[:5], feasible])
-        scores._problem, scores.use = problem, dict(zip(problem.resources, values.T[COST:], strict=True))
+        scores = Scores._make([*values.T[: len(MEASURES)], feasible])
+        scores._problem = problem
+        scores.use = dict(zip(problem.resources, values.T[COST:], strict=True))
         return scores
 
     def _excess(self) -> Floats:
         """A column for each limit, which is above 0 where a design breaks it."""
-        limits, least = self._problem.upper_limits, self._problem.min_reliability
-        excess = [self.use[name] / limit - 1 for name, limit in limits.items()]
-        excess += [(self.unreliability - (1.0 - least)) / least] if least else []
+        excess = [self.use[name] / limit - 1 for name, limit in self._problem.upper_limits.items()]
+        if least := self._problem.min_reliability:
+            excess.append((self.unreliability - (1.0 - least)) / least)
         shares = np.reshape(excess, (len(excess), *np.shape(self.feasible)))
         return np.where(self.feasible, np.minimum(shares, 0.0), shares).T  # our tolerance at a limit holds
 
@@ -107,23 +111,29 @@ class Task:
         What was asked. The goal is "front" or "reliability".
     """
 
-    def __init__(self, problem: Problem, effort: Effort, stream: int, run: int, history: History) -> None:
-        a = problem.arrays
-        self.n_min, self.n_max = a.n_min.copy(), a.n_max.copy()
-        self.r_min, self.r_max = a.r_min.copy(), a.r_max.copy()
-        self.problem, self.population, self.generations = problem, effort.population, effort.generations
-        self.goal, self.rng = effort.goal, np.random.default_rng(stream)
-        self.run, self._effort, self._history = run, effort, history
+    def __init__(self, problem: Problem, effort: Effort, stream: int, run: int, ledger: Ledger) -> None:
+        self.problem = problem
+        self.n_min = problem.arrays.n_min.copy()
+        self.n_max = problem.arrays.n_max.copy()
+        self.r_min = problem.arrays.r_min.copy()
+        self.r_max = problem.arrays.r_max.copy()
+        self.population = effort.population
+        self.generations = effort.generations
+        self.goal = effort.goal
+        self.rng = np.random.default_rng(stream)
+        self.run = run
+        self._checkpoint = effort.checkpoint
+        self._ledger = ledger
 
     @property
     def budget(self) -> int:
         """The evaluations that a run may make: as many as ours."""
-        return budget_of(self._effort)
+        return self._ledger.budget
 
     @property
     def remaining(self) -> int:
         """The evaluations that are left."""
-        return self.budget - self._history.spent.counted
+        return self._ledger.remaining
 
     @cached_property
     def options(self) -> list[list[Option]]:
@@ -131,7 +141,7 @@ class Task:
         return [options_of(self.problem, j) for j in range(len(self.problem.names))]
 
     def evaluate(self, n: ArrayLike, r: ArrayLike | None = None) -> Scores:
-        """Measure designs. Each counts against the budget.
+        """Measure designs. Each takes from the budget, and to ask for more than is left ends the run.
 
         Parameters
         ----------
@@ -142,15 +152,9 @@ class Task:
         -------
         Scores
         """
-        self._effort.checkpoint()
+        self._checkpoint()
         numbers, quality = checked_designs(self.problem, n, r, "evaluate")
-        if len(numbers) > self.remaining:
-            raise InputError(
-                f"evaluate: the budget of {self.budget} evaluations is exceeded, with {len(numbers)} asked "
-                f"for and {self.remaining} left. Stop when task.remaining runs out"
-            )
-        self._history.add(numbers, quality)
-        values, feasible = self.problem.arrays.measure(numbers, quality)
+        values, feasible = self._ledger.measure(numbers, quality)
         if np.ndim(n) == 1 and len(numbers) == 1:
             return Scores._of(self.problem, values[0], feasible[0])
         return Scores._of(self.problem, values, feasible)

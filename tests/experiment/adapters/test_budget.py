@@ -1,6 +1,10 @@
 """Ways round the budget, and what is said of them."""
 
+import contextlib
+import itertools
 import warnings
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
@@ -8,7 +12,9 @@ import pytest
 import rrap_core as rr
 import rrap_lab as lab
 
-COIN = rr.Problem.from_dict({"name": "coin", "subsystems": [{"name": "a", "price": 1, "reliability": 0.5}]})
+COIN = rr.Problem.from_dict(
+    {"name": "coin", "subsystems": [{"name": "a", "price": 1, "reliability": 0.5}]}, n_max=10
+)
 SCALE = {"goal": "reliability", "population": 1, "generations": 3}
 
 
@@ -20,27 +26,114 @@ def direct(*counts, problem=None):
     def mine(task):
         for n in counts:
             (problem or task.problem).evaluate([n])
-        assert task.remaining == task.budget
         return [counts[-1]], None
 
     return mine
 
 
-@pytest.mark.parametrize("problem", [None, COIN, COIN.vary()], ids=["the task's", "a global", "a copy"])
-def test_going_over_by_problem_evaluate_gets_a_notice_and_a_true_curve(problem, tmp_path):
-    mine, evaluate = lab.Custom(direct(1, 2, 2, 3, 4, 9, problem=problem), key=1), rr.Problem.evaluate
+@pytest.mark.parametrize(
+    "problem", [None, COIN, COIN.vary(max_cost=2)], ids=["its own", "a global", "a copy"]
+)
+def test_problem_evaluate_takes_from_the_budget_and_the_run_counts_by_its_best(problem, tmp_path):
+    mine, evaluate = lab.Custom(direct(1, 2, 3, 2, 4, 9, problem=problem), key=1), rr.Problem.evaluate
     for _ in ("computed", "stored"):
-        with pytest.warns(
-            UserWarning, match="mine went over its budget of 4 .* coin, with up to 6"
-        ) as caught:
-            results = lab.run_experiment(COIN, mine, 2, results_dir=tmp_path, **SCALE)
-        assert len(caught) == 1 and curve(results) == [1 / 2, 1 / 4, 1 / 4, 1 / 8] * 2
+        with pytest.warns(UserWarning, match="mine asked for more than its budget of 4 .* in 1 of 1 runs"):
+            results = lab.run_experiment(COIN, mine, 1, results_dir=tmp_path, **SCALE)
+        assert curve(results) == [1 / 2, 1 / 4, 1 / 8, 1 / 8] and results.best().loc[0, "n"] == (3,)
     results.save(tmp_path / "saved")
-    with pytest.warns(UserWarning, match="went over"):
+    with pytest.warns(UserWarning, match="asked for more"):
         lab.load_results(tmp_path / "saved")
-    with pytest.warns(UserWarning, match="went over"):
-        rr.solve(COIN, mine, population=1, generations=3)
+    with pytest.warns(UserWarning, match="asked for more"):
+        assert rr.solve(COIN, mine, population=1, generations=3)[-1].n == (3,)
     assert rr.Problem.evaluate is evaluate
+
+
+def in_one_batch(task):
+    task.evaluate(np.arange(1, 10)[:, None])
+
+
+def ignoring_errors(task):
+    for n in itertools.count(1):
+        with contextlib.suppress(Exception):
+            task.evaluate([min(n, 10)])
+
+
+def with_its_own_error(task):
+    try:
+        in_one_batch(task)
+    except Exception as error:
+        raise RuntimeError("the objective failed") from error
+
+
+def on_threads(task):
+    with ThreadPoolExecutor(1) as pool:
+        list(pool.map(task.problem.evaluate, [[n] for n in range(1, 10)]))
+
+
+def by_a_front(task):
+    rr.Front(task.problem, np.arange(1, 10)[:, None], np.full((9, 1), 0.5), "mine")
+
+
+def by_a_copy(task):
+    for n in range(1, 10):
+        rr.Front(COIN.vary(max_cost=1), [[n]], [[0.5]], "mine")
+
+
+def by_returning_guesses(task):
+    task.evaluate([[1], [2], [3], [4]])
+    return [[4], [9]], None
+
+
+@pytest.mark.parametrize(
+    "mine",
+    [
+        in_one_batch,
+        ignoring_errors,
+        with_its_own_error,
+        on_threads,
+        by_a_front,
+        by_a_copy,
+        by_returning_guesses,
+    ],
+)
+def test_however_it_goes_over_only_the_first_evaluations_count(mine):
+    with pytest.warns(UserWarning, match="asked for more"):
+        results = lab.run_experiment(COIN, mine, 1, **SCALE)
+    assert results.members("coin")["n_a"].tolist() == [4] and curve(results)[-1] == 1 / 16
+
+
+def test_one_of_our_searches_inside_it_takes_its_own_budget():
+    def mine(task, generations):
+        front = rr.solve(task.problem, "MOSSO-001", population=5, generations=generations)
+        assert task.remaining == 0
+        return front.n, front.r
+
+    assert len(rr.solve(COIN, partial(mine, generations=3), population=5, generations=3)) > 0
+    with pytest.warns(UserWarning, match="asked for more"):
+        greedy = lab.run_experiment(COIN, partial(mine, generations=200), 1, population=5, generations=3)
+    assert len(greedy.front("coin")) == 0
+
+
+def test_a_front_that_is_cut_short_holds_no_more_than_ours_may():
+    with pytest.warns(UserWarning, match="asked for more"):
+        results = lab.run_experiment(COIN, in_one_batch, 1, population=2, generations=2)
+    assert results.members("coin")["n_a"].tolist() == [1, 6]
+
+
+def test_a_catalogues_design_counts_even_if_it_is_none_of_the_options():
+    parts = [
+        {"part": "good", "price": 1, "reliability": 0.9},
+        {"part": "bad", "price": 2, "reliability": 0.5},
+    ]
+    problem = rr.Problem.from_dict({"subsystems": [{"name": "a"} | part for part in parts], "n_max": 9})
+
+    def mine(task):
+        for count in range(1, 9):
+            task.problem.evaluate(parts=[{"bad": count}])
+
+    with pytest.warns(UserWarning, match="asked for more"):
+        results = lab.run_experiment(problem, mine, 1, **SCALE)
+    assert results.best().loc[0, "parts"] == ({"bad": 4},) and curve(results) == [1 / 2, 1 / 4, 1 / 8, 1 / 16]
 
 
 def test_both_ways_to_evaluate_share_one_curve():
@@ -66,9 +159,8 @@ def test_a_curve_that_cannot_be_known_is_absent():
         task.evaluate(np.ones((4 * task.run, 1)))
         return [5], None
 
-    for mine in (unseen_once, direct(1, 2, 3, problem=COIN.vary(max_cost=2))):
-        results = lab.run_experiment(COIN, mine, 2, **SCALE)
-        assert results.convergence().empty and results.best().loc[0, "feasible_runs"] == 2
+    results = lab.run_experiment(COIN, unseen_once, 2, **SCALE)
+    assert results.convergence().empty and results.best().loc[0, "feasible_runs"] == 2
 
 
 @pytest.mark.filterwarnings("ignore:.*far short")

@@ -8,6 +8,7 @@ from numpy.random import default_rng
 import rrap_core as rr
 import rrap_lab as lab
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*far short", "ignore:.*count as 1")
 SMALL = {"population": 10, "generations": 4}
 N, R = [3, 2, 2, 3, 3], [0.77, 0.87, 0.9, 0.71, 0.78]
 
@@ -47,18 +48,6 @@ def test_evaluate_agrees_with_the_model_and_counts():
     assert list(run(probe).members("series").cost) == [design.cost] * 2
 
 
-def test_the_budget_is_enforced():
-    done = []
-
-    def greedy(task):
-        while True:
-            done.append(task.evaluate(N, R))
-
-    with pytest.raises(rr.InputError, match="budget of 50 evaluations"):
-        run(greedy)
-    assert len(done) == 50
-
-
 @pytest.mark.parametrize(
     ("answer", "message"),
     [
@@ -91,16 +80,37 @@ def test_global_generators_are_seeded_for_the_run_and_then_put_back():
     assert first.members("series").r_s1.nunique() == 2
 
 
-def test_runs_are_reused_only_under_the_same_key(tmp_path):
-    calls = []
+SEARCH = """
+STEP = 0.01
+def helper():
+    return 0.5
+def search(task, start=0.1):
+    print("ran")
+    return task.n_min, task.r_min * 0 + helper() + start + STEP
+"""
 
-    def counted(task):
-        calls.append(1)
-        return N, R
 
-    for key, total in [(None, 2), (None, 4), ("v1", 6), ("v1", 6), ("v2", 8), (None, 10)]:
-        run(lab.Custom(counted, key=key), results_dir=tmp_path)
-        assert len(calls) == total
+def test_runs_are_reused_only_under_the_same_key_and_code(tmp_path, capsys):
+    def computes(source, key):
+        exec(source, names := {"__name__": "__main__"})
+        run(lab.Custom(names["search"], key=key), 1, results_dir=tmp_path)
+        return capsys.readouterr().out == "ran\n"
+
+    assert [computes(SEARCH, key) for key in (None, None, "v1", "v1", "v2")] == [
+        True,
+        True,
+        True,
+        False,
+        True,
+    ]
+    for edit in [("0.01", "0.02"), ("0.5", "0.6"), ("0.1)", "0.2)"), ("+ STEP", "- STEP")]:
+        assert computes(SEARCH.replace(*edit), "v1")
+    undigestible = "import threading\nLOCK = threading.Lock()" + SEARCH.replace(
+        'print("ran")', 'print("ran"), LOCK'
+    )
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="the runs of search are not stored"):
+            assert computes(undigestible, "v1")
 
 
 def test_names_and_bad_wrappers():
@@ -191,8 +201,12 @@ def test_options_are_numbered_by_rising_cost_and_r_is_ignored():
 
     def probe(task):
         assert [option.parts for option in task.options[0]] == [
-            {"B": 1}, {"A": 1}, {"B": 2}, {"A": 1, "B": 1}, {"A": 2},
-        ]  # fmt: skip
+            {"B": 1},
+            {"A": 1},
+            {"B": 2},
+            {"A": 1, "B": 1},
+            {"A": 2},
+        ]
         assert (list(task.n_min), list(task.n_max)) == ([1, 0], [5, 2])
         for r in (None, [np.nan, 7]):
             scores = task.evaluate([4, 2], r)

@@ -158,3 +158,16 @@ def test_integer_operators_on_r_are_refused():
 
     with pytest.raises(rr.InputError, match="must not round r"):
         rr.solve("bridge", NSGA2(pop_size=12, sampling=IntegerRandomSampling()), generations=2)
+
+
+def test_the_key_covers_its_settings():
+    keys = [lab.Custom(DE(20, CR=rate), key="v1").code_key() for rate in (0.3, 0.3, 0.4)]
+    assert keys[0] == keys[1] != keys[2]
+
+
+def test_pymoo_inside_a_function_is_held_to_the_budget():
+    def mine(task):
+        minimize(lab.pymoo_problem("bridge", goal="reliability"), DE(10), ("n_gen", 500), seed=task.run)
+
+    with pytest.warns(UserWarning, match="asked for more than its budget of 30"):
+        lab.run_experiment("bridge", mine, 1, goal="reliability", population=10, generations=2)

@@ -1,5 +1,7 @@
 """Another program's designs, as an algorithm."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,7 @@ import pytest
 import rrap_core as rr
 import rrap_lab as lab
 
+INPUTS = Path(__file__).parent / "inputs"
 SMALL = {"population": 6, "generations": 5}
 PUMPS = [
     {"name": "pümp", "part": "A + seal", "price": 5, "reliability": 0.9, "mix": True},
@@ -15,7 +18,8 @@ PUMPS = [
     {"name": "fan", "price": 1, "mtbf": 3000, "n_min": 0, "n_max": 1},
 ]
 CHOICES = rr.Problem.from_dict(
-    {"name": "choices", "subsystems": PUMPS, "structure": "series(pümp, parallel(valve, fan))"}
+    {"name": "choices", "subsystems": PUMPS, "structure": "series(pümp, parallel(valve, fan))"},
+    mission_time=1000,
 )
 SAVED_AS = {
     "plain": {},
@@ -63,7 +67,7 @@ def test_runs_go_in_the_order_of_their_labels(labels):
         (designs(n_s2=[1, 11, 1]), "series", "row 3: n of 's2' must be"),
         (designs(n_s2=[1, 1, 1.5]), "series", "row 4: n of 's2' must be"),
         (designs(r_s5=[1.2, 0.8, 0.8]), "series", "row 2: r of 's5' must be"),
-        (designs(r_s5=[0.8, np.nan, 0.8]), "series", "row 3: r of 's5' must be"),
+        (designs(r_s5=[0.8, np.nan, 0.8]), "series", "row 3: r is needed.*'s5'"),
         (designs(run=[1, None, 2]), "series", "row 3: run is empty"),
         (designs(run=[1, 1, 2]), "series", "runs=3 is more than the 2 on series"),
         (designs(algorithm=["a", "a", "b"]), "series", "more than one algorithm"),
@@ -81,9 +85,47 @@ def test_a_bad_file_is_refused_before_any_work(rows, problems, message, tmp_path
 def test_what_is_no_table_is_refused(tmp_path):
     (tmp_path / "ragged.csv").write_text("run,r_s1\n1,0,8\n")
     for source, message in [
-        (tmp_path / "absent.csv", "cannot be read"),
+        (tmp_path / "absent.csv", "absent.csv"),
         (tmp_path / "ragged.csv", "row 2: it has 3 cells"),
         ([1, 2], "path of a CSV file"),
     ]:
         with pytest.raises(rr.InputError, match=message):
             lab.Recorded(source)
+
+
+def test_a_design_over_a_limit_by_rounding_counts_and_gains_nothing():
+    with pytest.warns(UserWarning, match="6 of the designs of five_digits on series were over a limit by"):
+        results = lab.run_experiment("series", INPUTS / "five_digits.csv", 10, goal="reliability")
+    best = results.best().iloc[0]
+    assert best["feasible_runs"] == 10 and best["distance"] > 0
+    written = pd.read_csv(INPUTS / "five_digits.csv").filter(regex="^r_")
+    lowered = written - results.members("series").filter(regex="^r_")
+    assert lowered.min(axis=None) == 0 and 0 < lowered.max(axis=None) <= 5e-6
+
+
+def test_a_design_further_over_stays_infeasible():
+    rows = pd.read_csv(INPUTS / "five_digits.csv")[3:4].assign(r_s1=0.78)  # which stands for 0.78000
+    results = lab.run_experiment("series", lab.Recorded(rows), 1, goal="reliability")
+    assert results.best().loc[0, "feasible_runs"] == 0
+
+
+def test_a_blank_row_is_a_run_that_found_nothing(tmp_path):
+    results = lab.run_experiment("series", INPUTS / "empty_run.csv", 5, goal="reliability")
+    assert results.best().loc[0, ["feasible_runs", "best"]].tolist() == [4, pytest.approx(0.927855, abs=1e-6)]
+    results.members("series").to_csv(tmp_path / "empty_run.csv")
+    assert lab.run_experiment("series", tmp_path / "empty_run.csv", 5, goal="reliability") == results
+
+
+@pytest.mark.parametrize(
+    ("above", "run"), [("My runs\n\n", "run"), ("", "Run"), ("", "# run"), ("sep=;\n", "run"), (None, "RUN")]
+)
+def test_a_file_reads_as_people_save_it(above, run, tmp_path):
+    rows = designs().rename(columns={"run": run})
+    rows = rows[[run, *rows.columns.drop(run)]]
+    path = tmp_path / ("theirs.xlsx" if above is None else "theirs.csv")
+    if above is None:
+        rows.rename(columns=str.upper).to_excel(path, index=False)
+    else:
+        path.write_text(above + rows.to_csv(index=False, sep=";" if ";" in above else ","))
+    clean = lab.run_experiment("series", lab.Recorded(designs(), "theirs"), 3)
+    assert lab.run_experiment("series", path, 3) == clean
