@@ -78,7 +78,7 @@ def test_results_load_without_the_functions(model, goal, tmp_path):
     assert len(loaded.explore("plant").data) > 2 and lab.bench_figures.convergence_figure(loaded)
     loaded.save(tmp_path / "again")
     assert lab.load_results(tmp_path / "again").best().equals(expected[1])
-    with pytest.raises(rr.InputError, match="not saved"):
+    with pytest.raises(rr.InputError, match="do not hold its functions"):
         lab.run_experiment(loaded.problems["plant"], "MOSSO-001")
 
 
