@@ -122,21 +122,21 @@ def only_answers():
 
 
 @pytest.fixture
-def hooks(monkeypatch):
+def mend(monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "teaching")
-    from course_hooks import assignment, finding, mending
+    from course_hooks.assignment import Assignment
+    from course_hooks.mending import mended
     from nbgrader.coursedir import CourseDirectory
 
     course = CourseDirectory(root=str(ROOT / "teaching"), release_directory=str(NOTEBOOKS / "homework"))
-    return assignment.Assignment(course, "1_model", Path(FILE).stem), finding, mending
+    return lambda work, source=SOURCES[0]: mended(work, Assignment(course, source.parent.name, source.stem))
 
 
 @pytest.mark.parametrize(
     "work", [right_work, without_metadata, pasted_and_split, answered_below_the_tests, only_answers]
 )
-def test_each_test_is_put_back_once_below_its_answer(hooks, work):
-    assignment, _, mending = hooks
-    mended = mending.mended(work(), assignment)
+def test_each_test_is_put_back_once_below_its_answer(mend, work):
+    mended = mend(work())
     nbformat.validate(mended)
     labelled = {}
     for cell in mended.cells:
@@ -149,11 +149,17 @@ def test_each_test_is_put_back_once_below_its_answer(hooks, work):
     assert all(source.split() == right[label].split() for label, source in labelled.items())
 
 
-def test_a_name_that_is_used_again_later_does_not_move_a_test(hooks):
-    assignment, _, mending = hooks
+@pytest.mark.parametrize("source", SOURCES, ids=lambda path: path.parent.name)
+def test_a_sound_notebook_needs_no_mending(mend, source):
+    work = nbformat.read(source, 4)
+    mended = mend(work, source)
+    assert [cell.source for cell in mended.cells] == [cell.source for cell in work.cells]
+
+
+def test_a_name_that_is_used_again_later_does_not_move_a_test(mend):
     notebook = right_work()
     notebook.cells.insert(place_of(notebook, "test-feasible") + 1, nbformat.v4.new_code_cell("cost = 5"))
-    sources = [cell.source for cell in mending.mended(notebook, assignment).cells]
+    sources = [cell.source for cell in mend(notebook).cells]
     assert "test_feasible" in sources[sources.index("cost = 5") - 1]
 
 
