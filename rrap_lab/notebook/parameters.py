@@ -21,8 +21,9 @@ from rrap_core.problem_file import load_problem, problem_path
 from rrap_core.registry import PAPER_ALGORITHMS, as_algorithm
 from rrap_lab.experiment.front_store import stored_front
 from rrap_lab.experiment.paper_study import PAPER_PROBLEMS, PAPER_SCALE, departures
+from rrap_lab.experiment.request import as_algorithms, as_problems, check_experiment
 from rrap_lab.experiment.results import Results
-from rrap_lab.experiment.running import as_algorithms, as_problems, check_experiment, run_experiment
+from rrap_lab.experiment.running import run_experiment
 from rrap_lab.experiment.workers import as_scheduler
 from rrap_lab.notebook import converters
 from rrap_lab.notebook.converters import Converter, is_none, numeric, pairs

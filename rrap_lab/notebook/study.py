@@ -6,8 +6,9 @@ from rrap_core.errors import InputError
 from rrap_core.model.algorithm import Effort
 from rrap_core.model.front import Front
 from rrap_lab.experiment.front_store import stored_front
+from rrap_lab.experiment.request import as_algorithms, as_problems, check_experiment
 from rrap_lab.experiment.results import Results
-from rrap_lab.experiment.running import as_algorithms, as_problems, check_experiment, run_experiment
+from rrap_lab.experiment.running import run_experiment
 from rrap_lab.experiment.workers import as_scheduler
 from rrap_lab.notebook.parameters import is_none, path, whole
 from rrap_lab.show.writing import as_folder

@@ -12,7 +12,7 @@ from types import ModuleType
 from typing import Any
 
 from rrap_core.errors import InputError, unknown
-from rrap_lab.experiment.running import as_algorithms, as_problems
+from rrap_lab.experiment.request import as_algorithms, as_problems
 from rrap_lab.notebook.parameters import is_none
 from rrap_lab.notebook.study import Study
 from rrap_lab.notebook.study_migration import migrated
