@@ -10,7 +10,7 @@ import pandas as pd
 
 from rrap_core._plumbing.messages import remark
 from rrap_lab.show.rendering import as_no_formula, frame_html, latex
-from rrap_lab.show.tex import tex_text
+from rrap_lab.show.tex import best_rows, tex_text
 from rrap_lab.show.writing import write_files
 
 _MOST_ROWS = 200
@@ -19,6 +19,10 @@ _MOST_COLUMNS = 10
 
 def _text(form: str, value: Any) -> str:
     return format(value, form) if isinstance(value, float) else str(value)
+
+
+class _Best(float):
+    """A value to set in bold. pandas tells a formatter nothing of a cell but its value."""
 
 
 class FormattedFrame(pd.DataFrame):
@@ -60,7 +64,8 @@ class FormattedFrame(pd.DataFrame):
         """The table as LaTeX, with its digits kept and every name escaped. A wide one is set as several.
 
         It is written to `buf`, a path or a file, or else returned. `caption` is plain text. With any other
-        of pandas' options, pandas sets the table, which then needs the package booktabs.
+        of pandas' options, pandas sets the table, which then needs the package booktabs. In each column of
+        `attrs["bold"]`, a problem's best value is bold.
         """
         if options:
             text = self._latex_by_pandas(caption, options)
@@ -85,13 +90,27 @@ class FormattedFrame(pd.DataFrame):
         escape = tex_text if options.get("escape", True) else str
 
         def cell(form: Callable[[Any], str], value: Any) -> str:
-            return value if isinstance(value, str) else escape(form(value))
+            if isinstance(value, str):
+                return value
+            text = escape(form(value))
+            return rf"\textbf{{{text}}}" if isinstance(value, _Best) else text
 
         formatters = {name: partial(cell, form) for name, form in self._formatters().items()}
         if caption:
             caption = escape(caption) if isinstance(caption, str) else tuple(map(escape, caption))
         usual = {"escape": True, "formatters": formatters, "na_rep": ""}
-        return super().to_latex(caption=caption, **usual | options)
+        marked = pd.DataFrame(self) if "formatters" in options else self._with_best_marked()
+        return marked.to_latex(caption=caption, **usual | options)
+
+    def _with_best_marked(self) -> pd.DataFrame:
+        marked = pd.DataFrame(self, copy=True)
+        for name in self.columns.intersection(list(self.attrs.get("bold", ()))):
+            is_best = best_rows(self, name, map(self._formatters()[name], self[name]))
+            values = [
+                _Best(value) if best else value for value, best in zip(self[name], is_best, strict=True)
+            ]
+            marked[name] = pd.Series(values, self.index, dtype=object)
+        return marked
 
     def to_csv(self, *arguments: Any, **options: Any) -> str | None:
         """As pandas writes it, but a spreadsheet finds no formula in a name."""

@@ -1,5 +1,6 @@
 import io
 import math
+import re
 import zipfile
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from rrap_lab.show.export import PLOT_FORMATS, figure_bytes, table_bytes
+from rrap_lab.show.table import as_table
 
 
 def test_a_workbook_holds_what_is_no_plain_number():
@@ -41,3 +43,18 @@ def test_a_figure_is_the_same_on_another_day(suffix, monkeypatch):
         return figure_bytes(figure, suffix)
 
     assert drawn(10**9) == drawn(2 * 10**9)
+
+
+@pytest.mark.parametrize("options", [{}, {"index": False}], ids=["ours", "by pandas"])
+def test_latex_sets_each_problems_best_in_bold(options):
+    frame = pd.DataFrame({"problem": list("aaabb"), "x": [1.001, 1.002, 0.5, math.nan, 0.2], "y": range(5)})
+    table = as_table(frame, {"x": ".2f"})
+    table.attrs["bold"] = {"x": "max", "y": "min"}
+    assert re.findall(r"textbf{(.*?)}", table.to_latex(**options)) == ["1.00", "0", "1.00", "3", "0.20"]
+
+
+def test_latex_keeps_a_file_that_it_would_replace(tmp_path, capsys):
+    (tmp_path / "table.tex").write_text("edited by hand")
+    as_table(pd.DataFrame({"x": [1]}), {}).to_latex(tmp_path / "table.tex")
+    assert (tmp_path / "table.1.tex").read_text() == "edited by hand"
+    assert "table.1.tex" in capsys.readouterr().err
