@@ -4,9 +4,9 @@ import argparse
 import re
 
 from rrap_core.errors import InputError, unknown
+from rrap_core.model.columns import QUOTED, parts_in, parts_text, unquoted
 from rrap_core.model.problem import Problem
 from rrap_lab.cli.problem_flags import add_problem_arguments, number_or_text, printed_notices, problem_from
-from rrap_lab.show.columns import QUOTED, parts_in, parts_text, unquoted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,8 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from rrap_lab.design.check import check
 
-    with printed_notices():
-        problem, _ = problem_from(args)
+    problem = problem_from(args)
     if args.parts is None and any(subsystem.catalogue for subsystem in problem.subsystems):
         raise InputError(
             'this problem has a choice of parts: give them as --parts "2 x A, 1 x B + 2 x C, ..."'
@@ -47,7 +46,8 @@ def _split(text: str) -> list[str]:
 def _parts(problem: Problem, text: str, n: str | None) -> list[dict[str, int]]:
     """Each subsystem's parts, written as in a front's `parts_` columns, as a label beside --n, or a count."""
     units = (n or "").replace(",", " ").split()
-    parts, sole = [], {j: s.label for j, s in enumerate(problem.subsystems) if not s.catalogue}
+    sole = {j: s.label for j, s in enumerate(problem.subsystems) if not s.catalogue}
+    parts = []
     for j, item in enumerate(_split(text)):
         if item.isdecimal() and sole.get(j, item) != item:  # its one part needs no label
             parts.append({sole[j]: int(item)})
@@ -81,6 +81,5 @@ def _strategy(problem: Problem, standby: str | None) -> list[str] | None:
     for name in waiting:
         if name not in problem.names:
             raise InputError(f"--standby: {unknown('subsystem', name, problem.names)}")
-    return [
-        "standby" if s.name in waiting or s.strategy == "standby" else "active" for s in problem.subsystems
-    ]
+    usual = {s.name: "active" if s.strategy == "choose" else s.strategy for s in problem.subsystems}
+    return list((usual | dict.fromkeys(waiting, "standby")).values())

@@ -7,23 +7,26 @@ from typing import Any
 
 from rrap_core._plumbing.checks import chance, shown
 from rrap_core.errors import InfeasibleError, InputError
-from rrap_core.model.arrays import reliable_enough
+from rrap_core.model.columns import parts_text
 from rrap_core.model.design import Design
 from rrap_core.model.problem import Problem
+from rrap_core.model.question import unbounded
 from rrap_core.problem_file import as_problem
 from rrap_core.solving import Named
 from rrap_lab.design import sections
 from rrap_lab.design.answer import Answer
-from rrap_lab.design.summaries import free_spares, spent
-from rrap_lab.exact.proved import proved_optimum
+from rrap_lab.design.bill_text import unused_owned
+from rrap_lab.design.decision import SUPERLATIVE, reaches
+from rrap_lab.exact.proved import assumption, proved_optimum
 from rrap_lab.parts_lists.numerals import typed_number
-from rrap_lab.show.columns import parts_text
-from rrap_lab.show.numbers import figure
+from rrap_lab.show.numbers import HOURS_IN_A_YEAR, figure, named, spent
 
-FEASIBLE, BY_ROUNDING, INFEASIBLE = "feasible", "over a limit by rounding", "infeasible"
+FEASIBLE = "feasible"
+BY_ROUNDING = "over a limit by rounding"
+INFEASIBLE = "infeasible"
 MISSES = "misses the target"
 _LAST_BITS = Decimal("4e-16")  # what our own arithmetic may be off by
-_HOURS_IN_A_YEAR = 8760
+_SAME_COST = 1e-9  # as a share
 
 
 @dataclass(frozen=True, repr=False)
@@ -70,19 +73,22 @@ class Check:
 
     @property
     def meets_target(self) -> bool | None:
-        return None if self.target is None else _meets(self.design, self.target)
+        return None if self.target is None else reaches(self.design, self.target)
 
     @property
     def extra_cost(self) -> float | None:
         return None if self.cheapest is None else self.design.cost - self.cheapest.cost
 
     def __repr__(self) -> str:
-        design, measure = self.design, self.design.problem.measure
+        design = self.design
+        measure = design.problem.measure
         lines = [
             f"{measure.capitalize()}: {design.reliability:#.12g} (un{measure} {design.unreliability:.6e})"
         ]
         if measure == "availability":
-            lines.append(f"Downtime: {design.unreliability * _HOURS_IN_A_YEAR:.4g} hours a year")
+            lines.append(f"Downtime: {design.unreliability * HOURS_IN_A_YEAR:.4g} hours a year")
+        if "mixed" in design.strategy:
+            lines.append(f"Running from the start: {','.join(map(str, design.running))} (the best numbers)")
         for name, slack in design.slack.items():
             limit = design.problem.upper_limits.get(name, design.problem.min_reliability)
             label = measure if name == "reliability" else name
@@ -92,18 +98,23 @@ class Check:
         return "\n".join([*lines, *self._remarks, *self._verdict_lines()])
 
     def _target_lines(self, target: float) -> list[str]:
-        problem, cheapest, extra = self.design.problem, self.cheapest, self.extra_cost
+        problem = self.design.problem
+        cheapest = self.cheapest
+        extra = self.extra_cost
         short = float(Decimal(repr(target)) - _all_digits(self.design))
         outcome = "is met" if self.meets_target else f"is missed by {short:.3g}"
-        lines = [f"Target: {target!r} {outcome}", f"Cost: {spent(problem, 'cost', self.design.cost)}"]
+        lines = [
+            f"Target: {target!r} {outcome}",
+            f"Cost: {spent('cost', self.design.cost, problem.currency)}",
+        ]
         if cheapest is None or extra is None:
             return lines
         bought = f"units {','.join(map(str, cheapest.n))}"
         if any(subsystem.catalogue for subsystem in problem.subsystems):
             bought = ", ".join(map(parts_text, cheapest.parts))
-        lines.append(f"Cheapest: {spent(problem, 'cost', cheapest.cost)}, with {bought}")
-        difference = spent(problem, "cost", abs(extra))
-        if abs(extra) <= 1e-9 * cheapest.cost:
+        lines.append(f"Cheapest: {spent('cost', cheapest.cost, problem.currency)}, with {bought}")
+        difference = spent("cost", abs(extra), problem.currency)
+        if abs(extra) <= _SAME_COST * cheapest.cost:
             return [*lines, "Distance: 0; it costs the same as the cheapest"]
         if extra < 0:
             reason = "" if self.verdict == FEASIBLE else ", but is no answer"
@@ -121,11 +132,18 @@ class Check:
         return [f"Claim: {self.claimed} does not hold; it is {abs(excess):.3g} too {side}"]
 
     def _optimum_lines(self) -> list[str]:
-        best, distance = self.optimum, self.distance
+        problem = self.design.problem
+        if names := unbounded(problem):
+            reason = f"nothing limits the units of {named(names)}"
+            return [f"Optimum: no design is the {SUPERLATIVE[problem.measure]}, since {reason}"]
+        best = self.optimum
+        distance = self.distance
         if best is None or distance is None:
             return ["Optimum: none was proved"]
         margin = best.unreliability * (best.gap or 0.0)
         lines = [f"Optimum: {best.reliability:#.12g} (proved to within {margin:.1e})"]
+        if assumed := assumption(problem):
+            lines.append(f"Proof: {assumed}")
         if distance > 0:
             lines.append(f"Distance: {distance:.3g} below the optimum")
         elif distance < 0:
@@ -184,6 +202,7 @@ def check(
     'over a limit by rounding'
     """
     problem = as_problem(problem)
+    problem.prepare()
     claim = None if claimed is None else _printed("claimed", claimed)
     if claim is not None and not 0 <= claim <= 1:
         raise InputError(f"claimed must be a {problem.measure} from 0 to 1, not {shown(claimed)}")
@@ -201,17 +220,13 @@ def check(
     holds = None if claim is None else abs(_all_digits(design) - claim) <= _half_unit(claim) + _LAST_BITS
     target = None if target is None else chance("target", target)
     judged = Answer(problem).asking(target=target, design=design)
-    remarks = [*sections.odds(judged), *sections.doubt(judged), *free_spares(design)]
+    remarks = [*sections.odds(judged), *sections.doubt(judged), *unused_owned(design)]
     if target is None:
         return Check(design, verdict, claim, holds, proved_optimum(problem), _remarks=tuple(remarks))
-    if verdict == FEASIBLE and not _meets(design, target):
+    if verdict == FEASIBLE and not reaches(design, target):
         verdict = MISSES
     cheapest, findings = _cheapest(problem, target)
     return Check(design, verdict, claim, holds, None, target, cheapest, (*findings, *remarks))
-
-
-def _meets(design: Design, target: float) -> bool:
-    return bool(reliable_enough(target, design.reliability, design.unreliability))
 
 
 def _cheapest(problem: Problem, target: float) -> tuple[Design | None, list[str]]:
@@ -221,8 +236,11 @@ def _cheapest(problem: Problem, target: float) -> tuple[Design | None, list[str]
         design = answer.design
     except InfeasibleError as error:
         return None, [f"Cheapest: none; {error}"]
-    proof = sections.no_saving(answer) or ["none, so there may be a cheaper design."]
-    return design, [f"Proof: {proof[0][0].lower()}{proof[0][1:]}", *sections.default_cap(answer)]
+    proved = sections.no_saving(answer)
+    if not proved:
+        return design, ["Proof: none, so there may be a cheaper design."]
+    text = " ".join(filter(None, [*proved, assumption(problem)]))
+    return design, [f"Proof: {text[0].lower()}{text[1:]}"]
 
 
 def _each(problem: Problem, key: str, values: Any) -> list[Any]:
@@ -255,9 +273,11 @@ def _quality(problem: Problem, j: int, value: Any, lowered: bool) -> float | Non
     """Subsystem j's r. One that is a bound, or the fixed value, but for its rounding is taken to be that."""
     if value is None or str(value).lower() == "nan":  # as a design has it where parts are mixed
         return None
-    number, kinds = _printed("r", value), problem.offers[j].kinds
-    r_min, r_max = min(kind.r_min for kind in kinds), max(kind.r_max for kind in kinds)
-    low, high = float(number - _half_unit(number)), float(number + _half_unit(number))
+    number = _printed("r", value)
+    r_min = min(kind.r_min for kind in problem.offers[j].kinds)
+    r_max = max(kind.r_max for kind in problem.offers[j].kinds)
+    low = float(number - _half_unit(number))
+    high = float(number + _half_unit(number))
     if high < r_min or low > r_max:
         return float(number)  # `evaluate` refuses it, with the bounds
     return min(max(low if lowered else float(number), r_min), r_max)

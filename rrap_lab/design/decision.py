@@ -1,6 +1,7 @@
 """Where to look on a front, and what the limits do to a chosen design."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -11,12 +12,24 @@ from rrap_core.model.algorithm import Algorithm
 from rrap_core.model.arrays import reliable_enough
 from rrap_core.model.design import Design
 from rrap_core.model.front import Front
+from rrap_core.model.points import plotted
+from rrap_core.model.problem import Problem
+from rrap_core.model.question import unbounded
 from rrap_core.solving import best_design, cheapest_design
-from rrap_lab.exact.points import plotted
-
-__all__ = ["knee", "nines", "relaxations", "slack"]
+from rrap_lab.show.table import as_table
 
 MOST_NINES = 12  # a target of more has too few digits left in a float
+NINES = tuple(float(f"0.{'9' * count}") for count in range(1, MOST_NINES + 1))
+NEGLIGIBLE = 1e-6  # a share that is within the solvers' gap
+TIE_DECIMALS = 9  # so that a last bit cannot move the knee
+SUPERLATIVE = {"reliability": "most reliable", "availability": "most available"}
+FORMATS = {
+    **dict.fromkeys(("bound", "value", "relaxed", "reliability"), ",.7g"),
+    **dict.fromkeys(("cost", "cost_saved"), ",.2f"),
+    "slack": ",.4f",
+    "unreliability": ".4g",
+    "failures_avoided": ".1%",
+}
 
 
 def knee(front: Front) -> Design:
@@ -37,10 +50,14 @@ def knee(front: Front) -> Design:
     (4,)
     """
     x, y = plotted(front.use[front.minimise[0]], front.reliability, front.unreliability)
-    bend = np.round(y - x, 9)
+    bend = np.round(y - x, TIE_DECIMALS)
     if bend.max() > 0:
         return front[int(bend.argmax())]
-    return front[int(np.round(abs(x - 0.5), 9).argmin())]
+    return front[int(np.round(abs(x - 0.5), TIE_DECIMALS).argmin())]
+
+
+def reaches(design: Design, target: float) -> bool:
+    return bool(reliable_enough(target, design.reliability, design.unreliability))
 
 
 def first_to_reach(front: Front, target: float) -> Design | None:
@@ -51,9 +68,26 @@ def first_to_reach(front: Front, target: float) -> Design | None:
 
 def nines(front: Front) -> dict[float, Design]:
     """Each of 0.9, 0.99, ... that a front's first design misses, with the first of them to reach it."""
-    targets = (float(f"0.{'9' * count}") for count in range(1, MOST_NINES + 1))
-    found = {target: first_to_reach(front, target) for target in targets}
+    found = {target: first_to_reach(front, target) for target in NINES}
     return {target: design for target, design in found.items() if design and design != front[0]}
+
+
+def milestones(front: Front, by_nines: Mapping[float, Design]) -> dict[str, Design]:
+    """By label: the front's first design, and one for each further nine."""
+    resource = front.minimise[0]
+    first = "cheapest" if resource == "cost" else f"least {resource}"
+    return {first: front[0]} | {f"for {target!r}": design for target, design in by_nines.items()}
+
+
+def resources_in_use(problem: Problem) -> list[str]:
+    """All but volume and weight, if no part has any."""
+    parts = problem.all_parts
+    idle = [
+        key
+        for key in ("volume", "weight")
+        if not any(getattr(part, key) or key in part.functions for part in parts)
+    ]
+    return [resource for resource in problem.resources if resource not in idle]
 
 
 def _limits(design: Design, budget: float | None, target: float | None) -> dict[str, float]:
@@ -72,7 +106,7 @@ def slack(design: Design, *, budget: float | None = None, target: float | None =
 
     The `budget` or `target` that chose the design counts where it is tighter than the problem's own limit.
 
-    >>> problem = rr.Problem("plant", [{"name": "pump", "price": 400, "mtbf": 9000}])
+    >>> problem = rr.Problem("plant", [{"name": "pump", "price": 400, "reliability": 0.9}])
     >>> slack(problem.evaluate([2]), budget=1000)["slack"].to_dict()
     {'cost': 200.0}
     """
@@ -82,7 +116,7 @@ def slack(design: Design, *, budget: float | None = None, target: float | None =
             rows[key] = bound, design.reliability, design.reliability - bound
         else:
             rows[key] = bound, design.use[key], bound - design.use[key]
-    return _by_limit(rows, ["bound", "value", "slack"], design)
+    return _by_limit(rows, ["bound", "value", "slack"])
 
 
 def relaxations(
@@ -100,52 +134,60 @@ def relaxations(
     The first row is the most reliable design for more than the budget or, without one, than the design costs.
     With a target, the other rows are the cheapest way to reach it, and the reliability row accepts more
     failures. Without, they are the most reliable design for the same money. A resource to `minimise` takes
-    the place of cost.
+    the place of cost, and its row is left out if some subsystem could then grow without end.
 
-    >>> problem = rr.Problem("plant", [{"name": "pump", "price": 400, "mtbf": 9000}])
+    >>> problem = rr.Problem("plant", [{"name": "pump", "price": 400, "reliability": 0.9}])
     >>> relaxations(rr.best_design(problem, 1100), budget=1100)["cost"].to_dict()
     {'cost': 1200.0}
     """
-    more, limits = 1 + amount("share", share), _limits(design, budget, target)
+    more = 1 + amount("share", share)
+    limits = _limits(design, budget, target)
     allowed = limits["cost"] if budget is not None and minimise == "cost" else design.use[minimise]
 
-    def resolved(key: str, relaxed: float) -> Design:
+    def solved_again(key: str, relaxed: float) -> Design | None:
+        if not relaxed:
+            return design
         problem = design.problem.vary(limits={key: relaxed})
         if target and key != minimise:
             goal = relaxed if key == "reliability" else limits["reliability"]
             found = cheapest_design(problem, goal, algorithm, seed=seed, minimise=minimise)
-            return found if found.use[minimise] < design.use[minimise] * (1 - 1e-6) else design
+            return found if found.use[minimise] < design.use[minimise] * (1 - NEGLIGIBLE) else design
         money = allowed if minimise == "cost" and key != "cost" else None
+        if money is None and unbounded(problem):
+            return None
         found = best_design(problem, money, algorithm, seed=seed)
-        return found if found.unreliability < design.unreliability * (1 - 1e-6) else design
+        return found if found.unreliability < design.unreliability * (1 - NEGLIGIBLE) else design
 
-    bounds = {minimise: allowed}
-    bounds.update((key, bound) for key, bound in limits.items() if key != minimise)
+    bounds = {minimise: allowed} | {key: bound for key, bound in limits.items() if key != minimise}
     rows = {}
     for key, bound in bounds.items():
         relaxed = 1 - (1 - bound) * more if key == "reliability" else bound * more
         if key == "reliability" and (not target or relaxed <= 0):
             continue
         try:
-            found = resolved(key, relaxed) if relaxed > 0 else design
-        except InfeasibleError:  # a search may miss even the design we have
-            found = design
-        rows[key] = {
-            "bound": bound,
-            "relaxed": relaxed,
-            "reliability": found.reliability,
-            "unreliability": found.unreliability,
-            "cost": found.cost,
-            "failures_avoided": 1 - found.unreliability / design.unreliability if design.unreliability else 0,
-            "cost_saved": design.cost - found.cost,
-        }
-        if minimise != "cost":
-            rows[key][minimise] = found.use[minimise]
-            rows[key][f"{minimise}_saved"] = design.use[minimise] - found.use[minimise]
-    return _by_limit(rows, list(rows[minimise]), design)
+            found = solved_again(key, relaxed)
+        except InfeasibleError as error:
+            # A search may miss even the design we have. Past our limit on units, the gain is not known.
+            found = None if error.key == "n_max" else design
+        if found:
+            rows[key] = {"bound": bound, "relaxed": relaxed, **_gains(design, found, minimise)}
+    return _by_limit(rows, ["bound", "relaxed", *_gains(design, design, minimise)])
 
 
-def _by_limit(rows: dict, columns: list[str], design: Design) -> pd.DataFrame:
+def _gains(design: Design, found: Design, minimise: str) -> dict[str, float]:
+    gains = {
+        "reliability": found.reliability,
+        "unreliability": found.unreliability,
+        "cost": found.cost,
+        "failures_avoided": 1 - found.unreliability / design.unreliability if design.unreliability else 0,
+        "cost_saved": design.cost - found.cost,
+    }
+    if minimise != "cost":
+        gains[minimise] = found.use[minimise]
+        gains[f"{minimise}_saved"] = design.use[minimise] - found.use[minimise]
+    return gains
+
+
+def _by_limit(rows: dict, columns: list[str]) -> pd.DataFrame:
     frame = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="limit"), columns, dtype=float)
-    frame.attrs["measure"] = design.problem.measure  # so that a report of it can use the right word
-    return frame
+    return as_table(frame, FORMATS)

@@ -3,7 +3,8 @@
 from rrap_core.model.design import Design
 from rrap_core.model.front import Front
 from rrap_core.model.problem import Problem
-from rrap_lab.design.summaries import design_report, front_report, problem_report, problem_summary
+from rrap_lab.design.description import problem_report, problem_summary
+from rrap_lab.design.summaries import design_report, front_report
 from rrap_lab.show.rendering import as_html
 
 

@@ -4,14 +4,19 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from rrap_core.errors import InputError
+from rrap_core.model.columns import frame_of
 from rrap_core.model.design import Design
-from rrap_lab.design import sections, summaries
+from rrap_core.model.designs import Designs
+from rrap_lab.design import sections
 from rrap_lab.design.answer import Answer
-from rrap_lab.show.export import design_frame, table_bytes
-from rrap_lab.show.numbers import downtime, money
+from rrap_lab.design.assumptions import assumptions
+from rrap_lab.design.description import problem_summary
+from rrap_lab.show.export import table_bytes
+from rrap_lab.show.numbers import downtime, money, with_currency
 from rrap_lab.show.rendering import Report
 
 FORMATS = (".csv", ".xlsx", ".html", ".htm")
@@ -30,7 +35,7 @@ def document(answer: Answer, path: Path) -> bytes:
         from rrap_lab.design.page import answer_page
 
         return answer_page(answer).encode("utf-8", "replace")
-    sheets = {"designs": design_frame(answer.design) if answer.has_question else answer.front.to_frame()}
+    sheets = {"designs": _designs(answer)}
     if suffix == ".xlsx":
         sheets |= {title: _worded(answer, frame) for title, frame in _tables(answer).items()}
         sheets["question"] = _question(answer)
@@ -40,21 +45,37 @@ def document(answer: Answer, path: Path) -> bytes:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
+def _designs(answer: Answer) -> pd.DataFrame:
+    if answer.has_question:
+        return _design_row(answer.design)
+    return _with_gaps(answer.front.to_frame(), [design.gap for design in answer.front])
+
+
+def _design_row(design: Design) -> pd.DataFrame:
+    return _with_gaps(frame_of(Designs.of([design])), [design.gap])
+
+
+def _with_gaps(frame: pd.DataFrame, gaps: list[float | None]) -> pd.DataFrame:
+    """A gap is blank where nothing is proved."""
+    frame.insert(len(frame.columns), "gap", np.array(gaps, float), allow_duplicates=True)
+    return frame
+
+
 def _tables(answer: Answer) -> dict[str, pd.DataFrame]:
     if not answer.has_question:
-        return {"nines": _compared("target", answer.nines)}
-    same, new, obstacle = answer.doubled_rates
-    again = f"rates doubled, solved again{' without the limits' if obstacle else ''}"
-    cases = {"this design": answer.design, "rates doubled": same, again: new}
+        return {"nines": _compared("target", answer.by_nines)}
     tables = {"bill of materials": answer.bill.reset_index(), "slack": answer.slack.reset_index()}
     if not answer.confidence:
         tables["relaxations"] = answer.relaxations.reset_index()
+    same, new, obstacle = answer.doubled_rates
+    again = "rates doubled, solved again without the limits" if obstacle else "rates doubled, solved again"
+    cases = {"this design": answer.design, "rates doubled": same, again: new}
     tables["what if"] = _compared("case", {case: design for case, design in cases.items() if design})
     return tables
 
 
 def _compared(heading: str, designs: Mapping[Any, Design]) -> pd.DataFrame:
-    rows = [{heading: label} | design_frame(d).to_dict("records")[0] for label, d in designs.items()]
+    rows = [{heading: label} | _design_row(design).to_dict("records")[0] for label, design in designs.items()]
     return pd.DataFrame(rows) if rows else pd.DataFrame(columns=[heading])
 
 
@@ -69,18 +90,19 @@ def _worded(answer: Answer, frame: pd.DataFrame) -> pd.DataFrame:
 
 def _question(answer: Answer) -> pd.DataFrame:
     """What was asked, found, proved and assumed, in words."""
+    problem = answer.problem
     question, *verdict = sections.verdict(answer)
-    topics: dict[str, Report] = {
-        "problem": [summaries.problem_summary(answer.problem)],
-        "question": [question],
-    }
+    topics: dict[str, Report] = {"problem": [problem_summary(problem)], "question": [question]}
     if answer.has_question:
-        topics["answer"] = [*verdict, *sections.findings(answer)]
-        cost = summaries.with_currency(answer.problem, money(answer.design.cost))
-        topics["bill"] = [f"The total is {cost}.", *sections.free_spares(answer), *sections.bill(answer)]
-        topics["rates doubled"] = sections.doubled_rates(answer)[1:]
-    topics |= {"proved": sections.proof(answer), "assumed": sections.assumptions(answer)}
-    if answer.problem.measure == "availability":
+        cost = with_currency(money(answer.design.cost), problem.currency)
+        topics["answer"] = [*verdict, *sections.cautions(answer)]
+        topics["bill"] = [f"The total is {cost}.", *sections.bill(answer)]
+        topics["rates doubled"] = [*sections.notes_on_doubled_rates(answer)]
+    else:
+        topics["answer"] = [sections.front_size(answer), *sections.notes_on_nines(answer)]
+    topics["proved"] = [*sections.proof(answer)]
+    topics["assumed"] = [*assumptions(problem)]
+    if problem.measure == "availability":
         topics["designs"] = ["In that sheet, the columns reliability and unreliability hold availability."]
     rows = [(topic, line) for topic, lines in topics.items() for line in lines if isinstance(line, str)]
     return pd.DataFrame(rows, columns=["topic", "statement"])

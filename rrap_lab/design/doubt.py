@@ -16,10 +16,12 @@ from rrap_core.model.laws import TOLERANCE
 from rrap_core.model.problem import Problem
 from rrap_core.model.subsystem import Subsystem
 from rrap_core.structure.evaluation import FAILED, chance_of
-from rrap_lab.design.importance import chances, hazard_of, unit_chances
+from rrap_lab.design.importance import LAST_BIT, TINY, chances, hazard_of, unit_chances
 
 DRAWS = 10_000
 GRID = np.linspace(-4, 4, 17)  # the normal scores at which a law is evaluated; every draw lies within them
+NO_SPREAD = 1e-9  # in the log of the unreliability
+SCORE_OF_ERROR_FACTOR = NormalDist().inv_cdf(0.95)  # nine times in ten lie within it
 MOST_NODES = 1000  # of a decision diagram that is read for all the draws at once, and needs no compiler
 
 
@@ -30,7 +32,7 @@ class Doubt(NamedTuple):
     scores: dict[Subsystem, Floats]
 
     def chance_of_meeting(self, target: float) -> float:
-        allowed = (1 - target) * (1 + TOLERANCE) + 1.2e-16  # as in `reliable_enough`
+        allowed = (1 - target) * (1 + TOLERANCE) + LAST_BIT  # as in `reliable_enough`
         return float(np.mean(self.unreliability <= allowed))
 
     def quantile(self, share: float) -> float:
@@ -38,8 +40,8 @@ class Doubt(NamedTuple):
 
     def shares(self) -> dict[Subsystem, float]:
         """How much of the spread in the log of the unreliability each part explains, the largest first."""
-        logs = np.log(self.unreliability.clip(min=1e-300))
-        if np.ptp(logs) < 1e-9:
+        logs = np.log(self.unreliability.clip(min=TINY))
+        if np.ptp(logs) < NO_SPREAD:
             return {}
         explained = {part: np.mean(scores * logs) ** 2 for part, scores in self.scores.items()}
         whole = sum(explained.values())
@@ -47,7 +49,7 @@ class Doubt(NamedTuple):
 
 
 def has_doubt(problem: Problem) -> bool:
-    return any(part.error_factor > 1 for subsystem in problem.subsystems for part in subsystem.parts)
+    return any(part.error_factor > 1 for part in problem.all_parts)
 
 
 def need_doubt(problem: Problem) -> None:
@@ -57,7 +59,7 @@ def need_doubt(problem: Problem) -> None:
 
 def rate_factor(part: Subsystem, score: float) -> float:
     """A part's true failure rate over its stated one, so many standard deviations above the median."""
-    return part.error_factor ** (score / NormalDist().inv_cdf(0.95))
+    return part.error_factor ** (score / SCORE_OF_ERROR_FACTOR)
 
 
 def confidence(design: Design, target: float | None = None) -> float:
@@ -77,7 +79,8 @@ def confidence(design: Design, target: float | None = None) -> float:
     Examples
     --------
     >>> fan = {"name": "fan", "price": 25, "mtbf": 20000, "error_factor": 3}
-    >>> round(lab.confidence(rr.Problem("cooler", [fan]).evaluate([2]), target=0.99), 3)
+    >>> cooler = rr.Problem("cooler", [fan], mission_time=1000)
+    >>> round(lab.confidence(cooler.evaluate([2]), target=0.99), 3)
     0.868
     """
     if not isinstance(design, Design):
@@ -91,7 +94,8 @@ def confidence(design: Design, target: float | None = None) -> float:
 
 def doubt_of(design: Design) -> Doubt:
     """Draw the rates. A part draws the same in every design, so that designs compare fairly."""
-    problem, scores = design.problem, dict[Subsystem, Floats]()
+    problem = design.problem
+    scores: dict[Subsystem, Floats] = {}
     fails, works = np.empty((2, len(design.n), DRAWS))
     for j, subsystem in enumerate(problem.subsystems):
         drawn = dict(_drawn(design, j))
@@ -125,9 +129,11 @@ def _drawn(design: Design, j: int) -> Iterator[tuple[Subsystem, Floats]]:
 
 def _between(on_grid: list[tuple[float, float]], scores: Floats) -> tuple[Floats, Floats]:
     """The chances of failing and working at any scores, by cubics through the log hazard on the GRID."""
-    logs = np.log([max(hazard_of(*pair), 1e-300) for pair in on_grid])
+    logs = np.log([max(hazard_of(*pair), TINY) for pair in on_grid])
     place = (scores - GRID[0]) / (GRID[1] - GRID[0])
-    i, slopes, rises = place.astype(int), np.gradient(logs, edge_order=2), np.diff(logs)
+    i = place.astype(int)
+    slopes = np.gradient(logs, edge_order=2)
+    rises = np.diff(logs)
     t = place - i
     bend = (1 - t) * (slopes[:-1] - rises)[i] - t * (slopes[1:] - rises)[i]
     hazard = np.exp(logs[i] + t * (rises[i] + (1 - t) * bend))
@@ -152,7 +158,8 @@ def _mixed(
 
 @kernel
 def _draw_by_draw(nodes: Ints, fails: Floats, works: Floats) -> Floats:
-    failing, scratch = np.empty(len(fails)), np.empty(len(nodes))
+    failing = np.empty(len(fails))
+    scratch = np.empty(len(nodes))
     for draw in range(len(fails)):
         failing[draw] = min(chance_of(FAILED, nodes, fails[draw], works[draw], scratch), 1.0)
     return failing

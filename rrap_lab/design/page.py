@@ -1,22 +1,31 @@
 """An answer as one page, to read on a screen or to print and sign."""
 
 import base64
-import io
 from pathlib import Path
 from typing import NamedTuple
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib import rc_context
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rrap_core import __version__
-from rrap_lab.design import sections, summaries
+from rrap_lab.design import assumptions, bill_text, sections
 from rrap_lab.design.answer import Answer
-from rrap_lab.show.blocks import ROW, Blocks
+from rrap_lab.show.blocks import Blocks
+from rrap_lab.show.blocks_layout import ROW
+from rrap_lab.show.export import figure_bytes
 from rrap_lab.show.fronts import front_figure
-from rrap_lab.show.style import plain_label
 
-PHONE = 3.7  # inches that a picture may take there
+# Inches that a picture may take.
+PHONE = 3.7
+CHART_WIDTH = 6.4
+CHART_HEIGHT = 3.0
+
+FAR_BEYOND = 1e-4  # a chart ends at a design that fails this much less often than the answer
+ROOM_ABOVE = 3  # the factor by which its axis of unreliability reaches past the designs
+ROOM_BESIDE = 1.05
+
 _TEMPLATES = Environment(
     loader=FileSystemLoader(Path(__file__).parent),
     autoescape=True,
@@ -32,11 +41,9 @@ class Picture(NamedTuple):
 
 def _picture(figure: Figure) -> Picture:
     """Letters are drawn as shapes, so the reader needs none of our fonts."""
-    file = io.BytesIO()
-    with rc_context({"svg.fonttype": "path", "svg.hashsalt": "rrap"}):
-        figure.savefig(file, format="svg", metadata={"Date": None, "Creator": None})
-    source = f"data:image/svg+xml;base64,{base64.b64encode(file.getvalue()).decode()}"
-    return Picture(source, round(figure.get_figwidth(), 2))
+    with rc_context({"svg.fonttype": "path"}):
+        content = base64.b64encode(figure_bytes(figure, ".svg")).decode()
+    return Picture(f"data:image/svg+xml;base64,{content}", round(figure.get_figwidth(), 2))
 
 
 def _diagram(answer: Answer, width: float) -> Picture:
@@ -47,22 +54,26 @@ def _diagram(answer: Answer, width: float) -> Picture:
 
 
 def _chart(answer: Answer, width: float) -> Picture:
-    front = answer.front
-    figure = front_figure(front, answer.design if answer.has_question else None, (width, 3.0))
+    design = answer.design if answer.has_question else None
+    figure = front_figure(answer.front, design, (width, CHART_HEIGHT))
     ax = figure.axes[0]
     ax.set_title("")
     if ax.get_xscale() == "linear":
         ax.locator_params(axis="x", nbins=int(width))  # a price in full takes about an inch
-    if front.minimise[0] == "cost" and front.problem.currency:
-        ax.set_xlabel(plain_label(f"cost ({front.problem.currency})"))
-    if answer.has_question and len(front.minimise) == 1:
+    if design and len(answer.minimise) == 1:
         ax.legend(ax.lines[-1:], ["this design"])
-        far = front.unreliability < 1e-4 * answer.design.unreliability
-        if far.any() and ax.get_yscale() == "log":  # or nines that nobody asked for squeeze it into a corner
-            spent_there = front.use[front.minimise[0]][far.argmax()]
-            ax.set_ylim(front.unreliability[far.argmax()] / 3 or None, min(1.0, 3 * front.unreliability[0]))
-            ax.set_xlim(right=1.05 * spent_there or None)
+        _zoom(ax, answer)
     return _picture(figure)
+
+
+def _zoom(ax: Axes, answer: Answer) -> None:
+    """Nines that nobody asked for would squeeze the answer into a corner."""
+    front = answer.front
+    far = front.unreliability < FAR_BEYOND * answer.design.unreliability
+    if far.any() and ax.get_yscale() == "log":
+        last = front[int(far.argmax())]
+        ax.set_ylim(last.unreliability / ROOM_ABOVE or None, min(1.0, ROOM_ABOVE * front.unreliability[0]))
+        ax.set_xlim(right=ROOM_BESIDE * last.use[answer.minimise[0]] or None)
 
 
 def answer_page(answer: Answer) -> str:
@@ -70,8 +81,11 @@ def answer_page(answer: Answer) -> str:
     return _TEMPLATES.get_template("page.html").render(
         answer=answer,
         sections=sections,
-        bill=summaries.bill_records(answer.design, answer.bill) if answer.has_question else [],
+        mission_time=assumptions.mission_time(answer.problem),
+        assumptions=assumptions.assumptions(answer.problem),
+        bill=bill_text.bill_records(answer.design, answer.bill) if answer.has_question else [],
+        interpolated=bill_text.interpolated(answer.bill) if answer.has_question else [],
         diagrams=(_diagram(answer, ROW), _diagram(answer, PHONE)),
-        charts=(_chart(answer, 6.4), _chart(answer, PHONE)),
+        charts=(_chart(answer, CHART_WIDTH), _chart(answer, PHONE)),
         version=__version__,
     )

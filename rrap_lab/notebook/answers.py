@@ -1,42 +1,97 @@
-"""What `rrap solve` does, a step at a time, for a notebook."""
+"""What `rrap solve` does, a step at a time, for a notebook or a script."""
 
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from itertools import groupby
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from rrap_core._plumbing.messages import notice
 from rrap_core._plumbing.shipped import DATA
-from rrap_core.errors import InputError, unknown
+from rrap_core.errors import InputError
+from rrap_core.model.design import Design
 from rrap_core.model.problem import Problem
-from rrap_core.problem_file import load_with_sources, problem_path
-from rrap_lab.design import sections, summaries
+from rrap_core.names import expanded, listed
+from rrap_core.problem_file import load_problem
+from rrap_lab.design import loading, sections
 from rrap_lab.design.answer import Answer
+from rrap_lab.design.assumptions import assumptions
+from rrap_lab.design.decision import resources_in_use
 from rrap_lab.design.documents import FORMATS, document
-from rrap_lab.exact.caps import idle_mix
-from rrap_lab.experiment.running import listed
-from rrap_lab.notebook.parameters import Settings
-from rrap_lab.notebook.publish import say, table
-from rrap_lab.show.notices import collected_notices
+from rrap_lab.design.summaries import MOST_UNITS_LISTED
+from rrap_lab.notebook.publish import say
+from rrap_lab.show.numbers import spent
+from rrap_lab.show.rendering import as_html
+from rrap_lab.show.table import as_table
 from rrap_lab.show.writing import check_output, write_files
 
-__all__ = ["ask", "example", "save", "show"]
+__all__ = ["ask", "example", "is_example", "load", "save"]
 
+EXAMPLE = "cooling_loop"
 FEW_SUBSYSTEMS = 12  # with no more, and every r fixed, the whole front is quick to find
-_SECTIONS = {
-    "parts list": lambda answer: summaries.problem_report(answer.problem),
-    "nines": sections.nines,
-    "answer": lambda a: [*sections.verdict(a), *sections.findings(a), *sections.free_spares(a)],
-    "bill": sections.bill,
-    "limits": sections.limits,
-    "doubled rates": sections.doubled_rates,
-    "assumptions": sections.assumptions,
-    "proof": sections.proof,
-}
+
+
+class ShownAnswer(Answer):
+    """An answer that shows itself, and has each of its parts as a DataFrame or as text."""
+
+    @property
+    def nines(self) -> pd.DataFrame:
+        """The cheapest design, the cheapest for each further nine, and the most reliable if there is one."""
+        frame = _side_by_side(self.milestones)
+        resource = self.minimise[0]
+        frame.insert(list(frame).index(resource) + 1, f"extra {resource}", frame[resource].diff())
+        return frame
+
+    @property
+    def what_if(self) -> pd.DataFrame:
+        """The design as quoted and with doubled failure rates, and the one that would then replace it."""
+        return _side_by_side(self.doubled_cases)
+
+    @property
+    def what_if_in_words(self) -> str:
+        return "\n\n".join(sections.notes_on_doubled_rates(self))
+
+    @property
+    def proof(self) -> str:
+        return "\n\n".join(sections.proof(self))
+
+    @property
+    def assumptions(self) -> str:
+        return "\n\n".join(assumptions(self.problem))
+
+    def _lines(self) -> list[str]:
+        if self.has_question:
+            return sections.verdict(self) + sections.cautions(self)
+        found = f"{sections.front_size(self)} {sections.found_by(self)}"
+        return [sections.question(self), found, *sections.notes_on_nines(self)]
+
+    def __repr__(self) -> str:
+        return "\n".join(self._lines())
+
+    def _repr_html_(self) -> str:
+        return as_html([*self._lines()])
+
+
+def _side_by_side(designs: Mapping[str, Design]) -> pd.DataFrame:
+    rows = []
+    for design in designs.values():
+        measure = design.problem.measure
+        row: dict[str, Any] = {measure: design.reliability, f"un{measure}": design.unreliability}
+        row |= {resource: design.use[resource] for resource in resources_in_use(design.problem)}
+        if len(design.n) <= MOST_UNITS_LISTED:
+            row["units in each"] = " ".join(map(str, design.n))
+        rows.append(row)
+    frame = pd.DataFrame(rows, pd.Index(list(designs), name="design"))
+    formats = dict.fromkeys(frame, ",.6g") | dict.fromkeys(("cost", "extra cost"), ",.2f")
+    return as_table(frame, formats | {measure: _telling(frame[f"un{measure}"].min()), f"un{measure}": ".4g"})
+
+
+def _telling(unreliability: float) -> str:
+    """A format that tells the best reliability from 1."""
+    decimals = next((count for count in range(5, 15) if unreliability * 10**count >= 10), 15)
+    return f".{decimals}f"
 
 
 def example(name: str) -> Path:
@@ -47,84 +102,123 @@ def example(name: str) -> Path:
     >>> rr.load_problem(lab.answers.example("parts.csv")).names[0]
     'pump'
     """
-    return Path("examples", name) if Path("examples", name).is_file() else DATA / "examples" / name
+    own = Path("examples", name)
+    return own if own.is_file() else DATA / "examples" / name
 
 
-def ask(problems: Any, study: Settings) -> Answer:
-    """Put a notebook's question to a problem. A small one in which every r is fixed gets its whole front.
+def is_example(problem: Problem) -> bool:
+    """Whether it is the cooling loop as it is shipped, with no edit and no change.
+
+    Examples
+    --------
+    >>> lab.answers.is_example(lab.answers.load("cooling_loop", max_cost=12000))
+    False
+    """
+    return problem == load_problem(DATA / "examples" / f"{EXAMPLE}.toml")
+
+
+def load(problem: Any, **changes: Any) -> Problem:
+    """Read a problem as `rrap solve` does, and show each notice once.
 
     Parameters
     ----------
-    problems : str, path or Problem
-        The notebook's parameter. Of several, the first is taken.
-    study : Settings
-        Its `budget`, `target`, `confidence`, `minimise`, `algorithm` and `seed`, and its changes to the
-        problem.
+    problem : str, path or Problem
+        A file, a benchmark, `module:name`, or "cooling_loop" for the example. Of a list, the first is taken.
+    **changes
+        As for `load_problem`.
+
+    Examples
+    --------
+    >>> lab.answers.load("examples/parts.csv", mission_time="1y").mission_time
+    8760.0
+    """
+    names = expanded(problem)
+    if not names:
+        raise InputError("name a problem: a file, a benchmark or module:name")
+    first = example(f"{EXAMPLE}.toml") if names[0] == EXAMPLE else names[0]
+    loaded = loading.load(first, changes)
+    if len(names) > 1:
+        say(f"Of the {len(names)} problems given, this is about the first, {loaded.name}.")
+    for text in loaded.notices:
+        say(f"Notice: {text}")
+    return loaded
+
+
+def ask(
+    problem: Any,
+    *,
+    target: float | None = None,
+    budget: float | str | None = None,
+    confidence: float | None = None,
+    minimise: str | Iterable[str] = "cost",
+    algorithm: Any = "auto",
+    seed: int = 0,
+    out: str | PathLike[str] | None = None,
+) -> ShownAnswer:
+    """Put a question to a problem. With neither a target nor a budget, the answer is the front.
+
+    Parameters
+    ----------
+    problem : Problem, str or path
+    target : float, optional
+        Ask for the cheapest design that has this reliability.
+    budget : float or str, optional
+        Ask for the most reliable design at this cost, such as 20000 or "€20,000".
+    confidence : float, optional
+        The chance with which the target must be met, where failure rates are in doubt.
+    minimise, algorithm, seed
+        As for `solve`.
+    out : str or path, optional
+        Also `save` the answer there, and say so.
 
     Returns
     -------
     Answer
-        With the `problem`, its `front` and the `design` that answers the question. `asking(budget=...)` or
-        `asking(target=...)` puts another, and `for_problem(other)` puts the same one to a changed problem.
+        It has the `problem`, its `front`, and the `design` that answers the question. `nines`, `bill`,
+        `slack`, `relaxations` and `what_if` are DataFrames; `proof` and `assumptions` are text.
+        `asking(budget=...)` or `asking(target=...)` puts another question, and `for_problem(other)` gives
+        the design that answers the same one on a changed problem.
 
     Examples
     --------
-    >>> parts = lab.answers.example("parts.csv")
-    >>> lab.answers.ask(parts, lab.settings({"problems": parts, "target": 0.99, "n_max": 3})).design.n
+    >>> problem = rr.load_problem("examples/parts.csv", mission_time="1000h")
+    >>> lab.answers.ask(problem, target=0.99).design.n
     (2, 2, 2, 2, 2)
     """
-    first, *others = listed(problems)
-    with collected_notices() as notices:
-        if isinstance(first, Problem):
-            changes = {key: value for key, value in study.changes.items() if key != "columns"}
-            problem, sources = first.vary(**changes) if changes else first, list[Path]()
-        else:
-            problem, sources = load_with_sources(problem_path(first), study.changes)
-    for text in idle_mix(problem):
-        notice(text)
-        notices.append(text)
-    if others:
-        notice(f"of the {1 + len(others)} problems given, this is about the first, {problem.name}")
-    minimise, algorithm = tuple(study.minimise or ["cost"]), study.algorithm or "auto"
-    asked = Answer(
-        problem, study.budget, study.target, minimise, algorithm, study.seed, confidence=study.confidence
+    if not isinstance(problem, Problem):
+        problem = load(problem)
+    problem.prepare()
+    answer = ShownAnswer(
+        problem,
+        minimise=tuple(listed(minimise or "cost")),
+        algorithm=algorithm or "auto",
+        seed=seed,
     )
-    asked = replace(asked, sources=tuple(sources), notices=tuple(notices))
-    if asked.has_fixed_r and asked.optimises and len(problem.names) <= FEW_SUBSYSTEMS and len(minimise) == 1:
+    answer = answer.asking(budget=budget, target=target, confidence=confidence)
+    if out is not None:
+        _ready_paths(out, problem)  # a bad name is refused before the work
+    answer = _with_whole_front(answer)
+    _ = answer.design if answer.has_question else answer.front  # a refusal belongs to this call
+    if out is not None:
+        say(save(answer, out))
+    return answer
+
+
+def _with_whole_front(answer: ShownAnswer) -> ShownAnswer:
+    """A small problem in which every r is fixed gets its whole front, and not a sample."""
+    is_small = len(answer.problem.names) <= FEW_SUBSYSTEMS and len(answer.minimise) == 1
+    if is_small and answer.has_fixed_r and answer.optimises:
+        whole = replace(answer, points="all")
         with suppress(InputError):  # too large to list; any other fault shows when the front is next read
-            whole = replace(asked, points="all")
             if whole.front_is_whole:
                 return whole
-    return asked
-
-
-def show(answer: Answer, section: str) -> None:
-    """Show one part of an answer.
-
-    Parameters
-    ----------
-    answer : Answer
-    section : str
-        "parts list", "nines", "answer", "bill", "limits", "doubled rates", "assumptions" or "proof".
-
-    Examples
-    --------
-    >>> answer = lab.answers.ask("examples/parts.csv", lab.settings({"target": 0.99, "n_max": 3}))
-    >>> lab.answers.show(answer, "answer")  # doctest: +ELLIPSIS
-    Which design is the cheapest for a reliability of 0.99?...
-    """
-    if section not in _SECTIONS:
-        raise InputError(unknown("section", section, _SECTIONS))
-    for is_text, items in groupby(_SECTIONS[section](answer), lambda item: isinstance(item, str)):
-        if is_text:
-            say("\n\n".join(map(str, items)))
-        else:
-            for rows in items:
-                table(pd.DataFrame(rows[1:], columns=list(rows[0])), section.replace(" ", "_"))
+    return answer
 
 
 def save(answer: Answer, out: str | PathLike[str]) -> str:
     """Write an answer's page and its workbook, both or neither.
+
+    A file that holds something else is first kept under a number, as `design.1.html`.
 
     Parameters
     ----------
@@ -135,42 +229,39 @@ def save(answer: Answer, out: str | PathLike[str]) -> str:
     Returns
     -------
     str
-        A sentence that says what was written, and where.
+        Sentences that say what was written, and where.
 
     Examples
     --------
-    >>> answer = lab.answers.ask("examples/parts.csv", lab.settings({"target": 0.99, "n_max": 3}))
-    >>> lab.answers.save(answer, "design")[:33]
-    'Wrote design.html and design.xlsx'
+    >>> answer = lab.answers.ask(lab.answers.load("examples/parts.csv", mission_time="1y"), target=0.9)
+    >>> lab.answers.save(answer, "design")[:34]
+    'Wrote design.html and design.xlsx.'
     """
-    paths = page, workbook = _paths(out)
-    try:
-        page.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write {page}: {error.strerror}") from None
-    for path in paths:
-        check_output(path, answer.sources)
-    write_files({path: document(answer, path) for path in paths})
+    problem = answer.problem
+    paths = _ready_paths(out, problem)
+    written = write_files({path: document(answer, path) for path in paths}, problem.sources)
     what = "the front"
     if answer.has_question:
-        what = f"the design that costs {summaries.spent(answer.problem, 'cost', answer.design.cost)}"
-    (question,) = sections.question(answer)
-    return f"Wrote {page.as_posix()} and {workbook.as_posix()}, for {what}. The question: {question}"
+        what = f"the design that costs {spent('cost', answer.design.cost, problem.currency)}"
+    return f"{written} Saved: {what}."
 
 
-def unused(out: str | PathLike[str]) -> Path:
-    """A name for `save` that replaces no file: if `out` is taken, it gains -2, -3, ..."""
-    first = name = _paths(out)[0]
-    copy = 1
-    while any(path.exists() for path in _paths(name)):
-        copy += 1
-        name = first.with_stem(f"{first.stem}-{copy}")
-    return name
-
-
-def _paths(out: str | PathLike[str]) -> list[Path]:
+def _ready_paths(out: str | PathLike[str], problem: Problem) -> list[Path]:
+    """The page's and the workbook's, once it is sure that they can be written."""
     path = Path(out).expanduser()
     if path.is_dir() or str(out).endswith(("/", "\\")):
         path /= "design"
     stem = path.with_suffix("") if path.suffix.lower() in FORMATS else path
-    return [stem.with_name(stem.name + suffix) for suffix in (".html", ".xlsx")]
+    paths = [stem.with_name(stem.name + suffix) for suffix in (".html", ".xlsx")]
+    try:
+        stem.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {paths[0]}: {error.strerror}") from None
+    for path in paths:
+        check_output(path, problem.sources)
+    return paths
+
+
+def unused(out: str | PathLike[str]) -> str | PathLike[str]:
+    """Goes once the explorer no longer imports it."""
+    return out

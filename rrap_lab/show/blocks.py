@@ -169,10 +169,10 @@ class Blocks:
             self.captions.append((caption, j))
 
     def show(self, design: Design) -> None:
+        running = design.running
         for caption, j in self.captions:
             subsystem = self.problem.subsystems[j]
-            running = subsystem.required if design.strategy[j] == "standby" else design.n[j]
-            counts = _padded(_count_texts(subsystem, design.n[j], running), self._count_lines)
+            counts = _padded(_count_texts(subsystem, design.n[j], running[j]), self._count_lines)
             parts = _padded(_part_texts(subsystem, design.parts[j]), self._part_lines)
             caption.set_text("\n".join(counts + parts))
 
@@ -245,8 +245,10 @@ def _with_units(problem: Problem, n: Iterable[int]) -> Design:
     if len(counts) != len(problem.names):
         raise InputError(f"n must have one value for each of the {len(problem.names)} subsystems")
     parts = [{s.parts[0].label: count} for s, count in zip(problem.subsystems, counts, strict=True)]
-    if any(subsystem.strategy == "choose" for subsystem in problem.subsystems):
-        raise InputError("n does not say which spares wait; pass the design itself")
+    for subsystem in problem.subsystems:
+        depends_on_part = subsystem.strategy == "mixed" and (subsystem.catalogue or subsystem.has_free_r)
+        if subsystem.strategy == "choose" or depends_on_part:
+            raise InputError("n does not say which spares wait; pass the design itself")
     return problem.evaluate(r=[offer.kinds[0].r_min for offer in problem.offers], parts=parts)
 
 

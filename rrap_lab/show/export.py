@@ -14,9 +14,7 @@ import pandas as pd
 
 from rrap_core.errors import InputError
 from rrap_core.model.design import Design
-from rrap_core.model.designs import Designs
 from rrap_core.model.front import Front
-from rrap_lab.show.columns import frame_of
 from rrap_lab.show.rendering import csv_bytes
 from rrap_lab.show.writing import write_files  # noqa: F401
 
@@ -42,11 +40,6 @@ MARGIN = 2
 def check_format(path: Path, formats: Collection[str]) -> None:
     if path.suffix.lower() not in formats:
         raise InputError(f"cannot write {path}: its name must end in {' or '.join(formats)}")
-
-
-def design_frame(design: Design) -> pd.DataFrame:
-    """A design as one row of a front's table."""
-    return frame_of(Designs.of([design]))
 
 
 def _fill(cell: Any, value: Any) -> None:

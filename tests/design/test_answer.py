@@ -9,7 +9,7 @@ ROWS = [
     {"name": "pump", "price": 10, "mtbf": 5000, "weight": 4, "power": 1, "n_max": 6},
     {"name": "valve", "price": 3, "mtbf": 9000, "weight": 9, "power": 2, "n_max": 6},
 ]
-PLANT = rr.Problem("plant", ROWS, limits={"power": 15})
+PLANT = rr.Problem("plant", ROWS, limits={"power": 15}, mission_time=1000)
 
 
 def designs(problem):
@@ -48,7 +48,49 @@ def test_relaxing_with_another_resource_to_save_matches_enumeration():
 
 
 def test_a_budget_of_nothing_buys_what_is_free():
-    problem = rr.Problem("p", [ROWS[0] | {"price": 0, "power": None}])
+    problem = rr.Problem("p", [ROWS[0] | {"price": 0, "power": None}], mission_time=1000)
     answer = Answer(problem, budget=0)
     assert answer.design.n == (6,) and answer.slack["slack"].to_dict() == {"cost": 0}
     assert answer.relaxations["failures_avoided"].tolist() == [0]
+
+
+def test_a_resource_that_one_subsystem_does_not_use_can_be_saved():
+    rows = [
+        {"name": "pump", "price": 10, "reliability": 0.9, "weight": 4},
+        {"name": "code", "price": 1, "reliability": 0.9},
+    ]
+    answer = Answer(rr.Problem("p", rows), target=0.98, minimise=("weight", "cost"))
+    assert answer.design.n == (2, 2) and answer.saving_ruled_out
+    assert list(answer.relaxations.index) == ["reliability"]  # with more weight, no design is the best
+
+
+@pytest.mark.parametrize(
+    ("typed", "currency", "value"),
+    [
+        ("€20,000", "€", 20000),
+        ("20 000 EUR", "€", 20000),
+        ("1.250,50 €", "EUR", 1250.5),
+        ("$1,250.50", "USD", 1250.5),
+        ("£90", "", 90),
+        ("1,200", "€", 1200),
+        ("2e4", "€", 20000),
+        (0, "€", 0),
+    ],
+)
+def test_money_is_read_as_people_type_it(typed, currency, value):
+    assert Answer(PLANT.vary(currency=currency), budget=typed).budget == value
+
+
+@pytest.mark.parametrize(
+    ("typed", "message"),
+    [
+        ("$20,000", "the prices are in €"),
+        ("20.000 €", "could be 20 or 20000"),
+        ("10%", "an amount of money"),
+        ("-€5", "budget must be"),
+        ("plenty", "budget must be"),
+    ],
+)
+def test_money_with_no_sure_reading_is_refused(typed, message):
+    with pytest.raises(rr.InputError, match=message):
+        Answer(PLANT.vary(currency="€"), budget=typed)

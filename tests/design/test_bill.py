@@ -15,7 +15,9 @@ BOUGHT = [{"A": 2}, {"valve": 4}]
 
 
 def plant(rows=PUMPS, **changes):
-    return rr.Problem.from_dict({"subsystems": rows, "limits": {"power": 99}}, **changes)
+    return rr.Problem.from_dict(
+        {"subsystems": rows, "limits": {"power": 99}, "mission_time": 1000}, **changes
+    )
 
 
 def test_mixed_parts_have_a_row_each_and_add_up():
@@ -32,7 +34,7 @@ def test_mixed_parts_have_a_row_each_and_add_up():
     assert bill["failure_share"].sum() == pytest.approx(1)
 
 
-def test_an_old_problem_keeps_its_columns_first():
+def test_a_plain_problem_has_no_idle_column():
     bill = bill_of_materials(rr.benchmark("series").evaluate([1] * 5, [0.6] * 5))
     old = "units required reliability mtbf unit_price cost volume weight importance"
     assert list(bill) == [*old.split(), "failure_share", "rate_margin"]
@@ -107,5 +109,7 @@ def test_margins_where_r_is_free_and_where_a_subsystem_is_not_needed():
     ],
 )
 def test_the_mtbf_is_a_units_mean_life_under_any_law(life, measure, mean):
-    problem = rr.Problem("p", [{"name": "a", "price": 1} | life], measure=measure, rate_factor=2)
+    problem = rr.Problem(
+        "p", [{"name": "a", "price": 1} | life], measure=measure, rate_factor=2, mission_time=1000
+    )
     assert bill_of_materials(problem.evaluate([1]))["mtbf"].tolist() == pytest.approx([mean])

@@ -106,7 +106,9 @@ def test_with_a_target_it_is_judged_by_its_cost(n, status, words, tmp_path, caps
 
 
 def test_a_target_from_python_and_one_that_nothing_meets():
-    problem = rr.Problem("p", [{"name": "fan", "price": 25, "mtbf": 20000, "error_factor": 3}], n_max=3)
+    problem = rr.Problem(
+        "p", [{"name": "fan", "price": 25, "mtbf": 20000, "error_factor": 3}], n_max=3, mission_time=1000
+    )
     found = lab.check(problem, [3], target=0.99)
     assert (found.meets_target, found.cheapest.n, found.extra_cost) == (True, (2,), 25)
     assert "chance of meeting the target is 0.991" in str(found)
@@ -115,7 +117,9 @@ def test_a_target_from_python_and_one_that_nothing_meets():
 
 
 def test_a_fixed_r_may_be_printed_rounded():
-    problem = rr.Problem.from_dict({"subsystems": [{"name": "a", "price": 1, "mtbf": 20000}]})
+    problem = rr.Problem.from_dict(
+        {"subsystems": [{"name": "a", "price": 1, "mtbf": 20000}]}, mission_time=1000
+    )
     assert lab.check(problem, [2], ["0.9512"]).design == problem.evaluate([2])
     with pytest.raises(rr.InputError, match="its fixed value"):
         lab.check(problem, [2], ["0.9513"])
@@ -150,3 +154,22 @@ def test_a_subsystem_with_one_part_takes_a_count_and_the_advice_works(tmp_path, 
     out, err = capsys.readouterr()
     assert "with 2 x new, 2 x fan" in out and not err
     assert main([*asked, "2 x new, 2 x fan"]) == 0
+
+
+def test_a_cap_that_nobody_set_neither_refuses_a_design_nor_decides_the_optimum():
+    lamps = rr.Problem("p", [{"name": "lamp", "price": 1, "reliability": 0.3}])
+    found = lab.check(lamps, [15], target=0.99)
+    assert (found.verdict, found.cheapest.n, found.extra_cost) == ("feasible", (13,), 2)
+    assert lab.check(lamps.vary(max_cost=20), [15]).optimum.n == (20,)
+    found = lab.check(lamps, [15])
+    assert found.optimum is None and "nothing limits the units of lamp" in str(found)
+
+
+def test_a_benchmark_with_changes_and_a_problem_from_a_module(tmp_path, monkeypatch, capsys):
+    status, text = run(capsys, "series(max_cost=160)", "--n", N, "--r", R)
+    assert status == 1 and "(the limit is 160)" in text
+    monkeypatch.chdir(tmp_path)
+    fan = {"name": "fan", "price": 25, "reliability": 0.9}
+    Path("checked_plant.py").write_text(f"import rrap_core as rr\nproblem = rr.Problem('p', [{fan}])")
+    status, text = run(capsys, "checked_plant:problem", "--n", "3", "--max-cost", "50")
+    assert status == 1 and "cost is 25 over its limit" in text

@@ -11,7 +11,7 @@ ROWS = [
     {"name": "pump", "price": 10, "mtbf": 5000, "weight": 4, "n_max": 6},
     {"name": "valve", "price": 3, "reliability": 0.9, "weight": 1, "n_max": 6},
 ]
-PLANT = rr.Problem("plant", ROWS, max_cost=45, max_weight=15)
+PLANT = rr.Problem("plant", ROWS, max_cost=45, max_weight=15, mission_time=1000)
 DESIGNS = [PLANT.evaluate(n) for n in itertools.product(range(1, 7), repeat=2)]
 
 

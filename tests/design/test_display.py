@@ -5,8 +5,9 @@ from xml.etree import ElementTree
 import pytest
 
 import rrap_core as rr
-from rrap_lab.design.summaries import design_report, figure, probability, problem_report, proof
-from rrap_lab.show.numbers import downtime, duration, money, rise
+from rrap_lab.design.description import problem_report, problem_summary
+from rrap_lab.design.summaries import design_report, proof
+from rrap_lab.show.numbers import downtime, duration, figure, money, probability, rise
 from rrap_lab.show.rendering import as_text
 
 
@@ -70,7 +71,7 @@ def test_only_a_part_between_two_quotes_is_called_interpolated():
     quotes = {"price": 10, "reliability": 0.9, "price_2": 20, "reliability_2": 0.99}
     problem = rr.Problem("p", [{"name": name} | quotes for name in ("low", "middle", "high")])
     note = design_report(problem.evaluate([1, 1, 1], [0.9, 0.95, 0.99]))[-1]
-    assert note.startswith("Interpolated") and ": middle. " in note and "`part`" in note
+    assert note.startswith("Interpolated") and note.endswith(": middle.")
 
 
 def test_a_catalogue_shows_its_parts_and_what_is_left_out():
@@ -78,7 +79,7 @@ def test_a_catalogue_shows_its_parts_and_what_is_left_out():
         {"name": "pump", "part": "old", "price": 0, "weibull_scale": 9000, "weibull_shape": 2, "n_min": 0},
         {"name": "pump", "part": "new", "price": 5, "mtbf": 9000},
     ]
-    problem = rr.Problem("p", rows)
+    problem = rr.Problem("p", rows, mission_time=1000, n_max=3)
     summary, _, (headings, old, new) = problem_report(problem)
     assert "2 parts to choose from, 1 optional (n_min 0), 1 part at price 0, weibull_shape 2" in summary
     assert (headings[:3], old[:3], new[:3]) == (
@@ -94,3 +95,25 @@ def test_a_span_of_time_is_given_in_its_roundest_unit():
         *("0.5 hours", "1 hour", "1 day", "2000 hours", "90 days", "1 year", "1.5 years"),
         "20000 hours (about 2.28 years)",
     ]
+
+
+@pytest.mark.parametrize(
+    ("keys", "listed", "idle"),
+    [
+        ({"switch": 0.9, "dormant": 0.1}, "mission time 500 h", ["switch", "dormant"]),
+        ({"strategy": "standby", "switch": 0.9}, "strategy standby, switch 0.9", []),
+        ({"strategy": "standby", "switch_model": "once"}, "strategy standby", ["switch_model"]),
+        ({"strategy": "standby", "switch": 0.9, "n_max": 1}, "linear growth", ["strategy", "switch"]),
+        ({"common_cause": 0.1, "n_max": 1}, "linear growth", ["common_cause"]),
+        ({"mtbf": None, "reliability": 0.9}, "linear growth", ["mission"]),
+    ],
+)
+def test_a_summary_lists_no_setting_that_has_no_effect(keys, listed, idle):
+    fan = {"name": "fan", "price": 1, "mtbf": 9000}
+    summary = problem_summary(rr.Problem("p", [fan | keys], mission_time=500))
+    assert listed in summary and not [word for word in idle if word in summary]
+
+
+def test_a_problem_shows_before_it_has_a_mission_time():
+    shown = rr.Problem("p", [{"name": "fan", "price": 1, "mtbf": 9000}])._repr_html_()
+    assert "no mission time yet" in shown and "n_max" not in shown

@@ -1,5 +1,6 @@
 import itertools
 import math
+from functools import partial
 from statistics import NormalDist
 
 import numpy as np
@@ -14,6 +15,7 @@ from rrap_lab.design.doubt import doubt_of
 Z = NormalDist().inv_cdf(0.95)
 FAN = {"name": "fan", "price": 25, "mtbf": 20000, "error_factor": 3}
 LIFELESS = {"mtbf": None}
+made = partial(rr.Problem, "p", mission_time=1000)
 
 
 @pytest.mark.parametrize("factor", [1.2, 3, 10, 100])
@@ -21,7 +23,7 @@ LIFELESS = {"mtbf": None}
 def test_one_part_meets_the_closed_form(n, factor):
     highest_hazard = -math.log(1 - 0.01 ** (1 / n))
     expected = NormalDist().cdf(Z * math.log(highest_hazard / 0.05) / math.log(factor))
-    design = rr.Problem("p", [FAN | {"error_factor": factor}]).evaluate([n])
+    design = made([FAN | {"error_factor": factor}]).evaluate([n])
     assert lab.confidence(design, target=0.99) == pytest.approx(expected, abs=1e-3)
 
 
@@ -46,7 +48,7 @@ def test_one_part_meets_the_closed_form(n, factor):
 )
 def test_under_every_law_the_range_is_that_of_the_rate(keys, settings):
     """With one doubtful part, a quantile of the unreliability is the unreliability at the rate's quantile."""
-    problem = rr.Problem("p", [FAN | keys], **settings)
+    problem = made([FAN | keys], **settings)
     r = [0.97] if problem.offers[0].free else None
     design = problem.evaluate([4], r)
     for share in 0.05, 0.3, 0.95:
@@ -66,7 +68,7 @@ def test_rows_are_independent_and_the_units_of_one_share_a_draw():
         {"name": "pump", "part": "C", "price": 1, "mtbf": 1e8},
         {"name": "well", "price": 1, "mtbf": 1e8, "error_factor": 5},
     ]
-    problem = rr.Problem("p", rows, mix=True, structure="parallel(pump, well)")
+    problem = made(rows, mix=True, structure="parallel(pump, well)")
     found = doubt_of(problem.evaluate(parts=[{"A": 2, "B": 1, "C": 1}, {"well": 1}]))
     variances = np.array([2 * math.log(3), math.log(5), math.log(2)]) ** 2
     assert math.log(found.quantile(0.95) / 1e-25) == pytest.approx(math.sqrt(variances.sum()), rel=0.03)
@@ -76,7 +78,7 @@ def test_rows_are_independent_and_the_units_of_one_share_a_draw():
 
 def test_a_large_diagram_gives_the_same(monkeypatch):
     rows = [FAN | {"name": name} for name in "abc"]
-    design = rr.Problem("p", rows, structure="k_of_n(2, a, b, c)").evaluate([1, 2, 1])
+    design = made(rows, structure="k_of_n(2, a, b, c)").evaluate([1, 2, 1])
     at_once = doubt_of(design).unreliability
     monkeypatch.setattr(doubt, "MOST_NODES", 0)
     assert doubt_of(design).unreliability == pytest.approx(at_once, rel=1e-12)
@@ -84,7 +86,7 @@ def test_a_large_diagram_gives_the_same(monkeypatch):
 
 def test_a_design_without_the_doubtful_part_is_certain():
     rows = [FAN | {"part": "A"}, FAN | {"part": "B", "error_factor": 1}]
-    design = rr.Problem("p", rows).evaluate(parts=[{"B": 2}])
+    design = made(rows).evaluate(parts=[{"B": 2}])
     assert (lab.confidence(design, design.reliability), lab.confidence(design, 0.999)) == (1, 0)
     assert doubt_of(design).shares() == {}
 
@@ -97,7 +99,7 @@ def test_the_design_found_is_near_the_cheapest_with_that_chance(seed):
         for name in "ab"
         for part, factor in zip("xy", rng.permutation([1.5, 8]), strict=True)
     ]
-    problem = rr.Problem("p", rows, n_max=5)
+    problem = made(rows, n_max=5)
     options = [{part: n} for part in "xy" for n in range(1, 6)]
     designs = sorted(
         (problem.evaluate(parts=p) for p in itertools.product(options, repeat=2)), key=lambda d: d.cost
@@ -109,7 +111,7 @@ def test_the_design_found_is_near_the_cheapest_with_that_chance(seed):
 
 
 def test_doubt_alone_changes_no_design():
-    doubted, sure = (rr.Problem("p", [FAN | {"error_factor": factor}]) for factor in (10, 1))
+    doubted, sure = (made([FAN | {"error_factor": factor}]) for factor in (10, 1))
     assert Answer(doubted, target=0.99).design == Answer(sure, target=0.99).design
     assert sections.doubt(Answer(sure, target=0.99)) == []
     (words,) = sections.doubt(Answer(doubted, budget=50))
@@ -117,7 +119,7 @@ def test_doubt_alone_changes_no_design():
 
 
 def test_what_cannot_be_asked_is_refused_by_name():
-    problem, sure = rr.Problem("p", [FAN]), rr.Problem("p", [FAN | {"error_factor": 1}])
+    problem, sure = made([FAN]), made([FAN | {"error_factor": 1}])
     for ask, message in (
         (lambda: Answer(problem, budget=50, confidence=0.9), "confidence needs a target"),
         (lambda: lab.confidence(problem.evaluate([2])), "confidence needs a target"),

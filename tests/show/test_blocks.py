@@ -171,7 +171,7 @@ def test_a_design_shows_its_parts_its_waiting_spares_and_what_is_left_out():
     unit = {"price": 1, "mtbf": 9000}
     rows = [{"name": "pump", "part": part} | unit for part in ("$A$", "B")]
     rows += [{"name": "fan", "strategy": "standby"} | unit, {"name": "lamp", "n_min": 0} | unit]
-    problem = rr.Problem("p", rows, mix=True)
+    problem = rr.Problem("p", rows, mix=True, mission_time=1000)
     design = problem.evaluate(parts=[{"$A$": 2, "B": 1}, {"fan": 3}, {}])
     shown = {text.strip() for text in texts(draw_blocks(problem, design))}
     assert {"■□□\n1 of 3 needed\n2 × $A$\n1 × B", "■◇◇\n1 of 3 needed", "left out"} < shown
