@@ -16,9 +16,8 @@ QUICK = {"seed": 1, "population": 40, "generations": 60}
 
 
 def system(*rows, **content):
-    return rr.Problem.from_dict(
-        {"subsystems": [{"name": f"s{i}"} | row for i, row in enumerate(rows)], **content}
-    )
+    subsystems = [{"name": f"s{i}"} | row for i, row in enumerate(rows)]
+    return rr.Problem.from_dict({"subsystems": subsystems, "mission_time": 1000, **content})
 
 
 def part(price, reliability, **keys):
@@ -45,7 +44,7 @@ def test_an_impossible_target_gives_the_most_within_the_limits(algorithm):
 
 @every_algorithm
 def test_twenty_nines_stay_apart(algorithm):
-    problem = system(part(1, 0.99))
+    problem = system(part(1, 0.99, n_max=10))
     assert problem.evaluate([10]).unreliability == pytest.approx(1e-20, rel=1e-12, abs=0)
     front = rr.solve(problem, algorithm, **QUICK)
     assert front.unreliability == pytest.approx(0.01 ** np.arange(1, 11), rel=1e-12, abs=0)
@@ -131,7 +130,7 @@ def test_every_algorithm_takes_the_whole_format(algorithm):
         {"price": 3, "mtbf": 9000, "required": 2, "n_max": 4, "weight": 1},
         {"price": 2, "mtbf": 4000, "price_2": 3, "mtbf_2": 20000, "n_min": 2, "n_max": 3},
         {"alpha": 1e-4, "beta": 1.2, "r_max": 0.99, "n_max": 12, "weight": 2},
-        part(1, 0.9),
+        part(1, 0.9, n_max=10),
     ]
     structure = "parallel(k_of_n(2, s0, s1, s2), series(s0, s1, s3))"  # s3 cannot matter
     problem = system(*rows, structure=structure, growth="linear", limits={"weight": 20})

@@ -12,7 +12,7 @@ import numpy as np
 
 from rrap_core._plumbing.compiled import Arguments, Result, lean
 
-Callback = Callable[[int, float], float]  # it must give a `float`, and no other kind of number
+Callback = Callable[[int, float], float]  # a kernel trusts it to give a float
 
 
 class Callbacks(np.ndarray):
@@ -62,7 +62,8 @@ def _compiled(function: Callable[..., Any]) -> Any:
     """Numba's version, which the cache keeps alive."""
     import numba
 
-    return numba.njit(function, forceinline=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    options: dict[str, Any] = {"forceinline": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(**options)(function)
 
 
 class _CallAt:
@@ -81,7 +82,7 @@ class _CallAt:
 
             return _emit_call(context, builder, find, signature.args[1], values[1], numba.float64)
 
-        call = intrinsic(lambda _, address, arguments: (numba.float64(address, arguments), emit))
+        call: Any = intrinsic(lambda _, address, arguments: (numba.float64(address, arguments), emit))
         return numba.typeof(_compiled(lambda address, arguments: call(address, arguments)))
 
 
@@ -117,7 +118,7 @@ class _ThroughPython:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             return _emit_call(context, builder, find, signature.args[0], values[0], result_type)
 
-        call = intrinsic(lambda _, arguments: (result_type(arguments), emit))
+        call: Any = intrinsic(lambda _, arguments: (result_type(arguments), emit))
         return numba.typeof(_compiled(lambda *arguments: call(arguments)))
 
 

@@ -58,7 +58,7 @@ def _of_one_part(offer: Offer, room: Floats) -> Ints:
     """The counts that fit and take a single part, or none."""
     n = np.arange(offer.least, offer.subsystem.n_max + 1)
     one_each = np.eye(len(offer.kinds), dtype=np.int64)
-    fits = (offer.use_of_one_part <= room).all(axis=2)
+    fits = np.asarray((offer.use_of_one_part <= room).all(axis=2))
     fits[0] = True  # so that there is always an option, to say what is in the way
     size, part = (fits & (n[:, None] <= offer.most)).nonzero()
     counts = n[size, None] * one_each[part]

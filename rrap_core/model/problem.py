@@ -25,17 +25,21 @@ from rrap_core.model.limits import ADMISSION, LIMITS, refuse_idle_limits, with_l
 from rrap_core.model.listing import list_options
 from rrap_core.model.options import Offer, Options
 from rrap_core.model.proposals import described
-from rrap_core.model.rows import blaming, blank_cell, read_subsystems
-from rrap_core.model.settings import OPTIONAL_KEYS, TOP_KEYS, fields_of, read_settings, refuse_misplaced
+from rrap_core.model.rows import as_rows, blaming, blank_cell, read_subsystems
+from rrap_core.model.settings import OPTIONAL_KEYS, TOP_KEYS, fields_of, read_settings
 from rrap_core.model.subsystem import KEYS, Subsystem, own_keys
 from rrap_core.model.times import COST_LAW_HOURS, HOURS, Mission, read_time
+from rrap_core.model.unanswerable import (
+    refuse_another_mission,
+    refuse_free_units,
+    refuse_idle_mix,
+    refuse_no_mission,
+)
 from rrap_core.model.unit import checked_keys, unit_of
 from rrap_core.structure.forms import FORMS, Lists, compile_structure
 
 if TYPE_CHECKING:
     import pandas as pd
-
-MAX_SUBSYSTEMS = 2000
 
 
 @dataclass(frozen=True, repr=False)
@@ -100,7 +104,7 @@ class Problem:
         assign = partial(object.__setattr__, self)  # as a frozen dataclass's own __init__ does
         for key, value in read_settings(self._fields(), dict(vars(Problem))).items():
             assign(key, value)
-        grouped = read_subsystems(_rows(self.subsystems), self._fields(), tuple(self.limits))
+        grouped = read_subsystems(as_rows(self.subsystems), self._fields(), tuple(self.limits))
         assign("subsystems", tuple(subsystem for subsystem, _ in grouped))
         assign("_places", [places for _, places in grouped])
         assign("_given", {"growth": self.growth, "mission_time": self.mission_time})
@@ -156,12 +160,7 @@ class Problem:
     @property
     def mission(self) -> Mission:
         if self.lacks_mission_time:
-            timed = next(subsystem.name for subsystem in self.subsystems if subsystem.has_timed_life)
-            raise InputError(
-                f"the mission time is missing: {timed!r} has a failure rate or a life, so say how long the "
-                'system must run, as in mission_time = "1y", or --mission-time 1y on the command line',
-                "mission_time",
-            )
+            refuse_no_mission(self.subsystems)
         return Mission(self.mission_time or math.nan, self.time_unit, self.measure, self.rate_factor)
 
     @cached_property
@@ -203,8 +202,8 @@ class Problem:
         if self.has_functions:  # they may read a variable that has changed since the tables were made
             vars(self).pop("offers", None)
             vars(self).pop("arrays", None)
-        _refuse_free_units(self.all_parts)
-        _refuse_idle_mix(self.subsystems)
+        refuse_free_units(self.all_parts)
+        refuse_idle_mix(self.subsystems)
         self.offers  # noqa: B018 (making them needs the mission time)
 
     @cached_property
@@ -381,59 +380,9 @@ def _build(values: dict[str, Any], changes: dict[str, Any]) -> Problem:
         changed["floor_is_the_papers"] = False
     problem = Problem(**changed)
     if "subsystems" not in changes and changes.get("mission_time") is not None:
-        _refuse_another_mission(problem, read_time(values.get("mission_time"), problem.time_unit))
+        before = read_time(values.get("mission_time"), problem.time_unit)
+        refuse_another_mission(problem.all_parts, before, problem.mission_time)
     return problem
-
-
-def _refuse_another_mission(problem: Problem, time_before: float | None) -> None:
-    """A reliability that was quoted for one mission says nothing sure about another."""
-    if time_before is None or math.isclose(time_before, problem.mission.time):
-        return
-    for part in problem.all_parts:
-        if part.reliability:
-            raise InputError(
-                f"the reliability of {part.name!r} is for mission_time = {shown(time_before)}, and does not "
-                f"follow a change to {shown(problem.mission_time)}; give an mtbf in its place, or remove the "
-                "first mission_time if the reliability holds for any mission",
-                "mission_time",
-            )
-
-
-def _refuse_free_units(parts: Sequence[Subsystem]) -> None:
-    for part in parts:
-        if part.price == 0 and not part.owned and not part.capped:
-            label = f", part {part.part!r}" if part.part else ""
-            raise InputError(
-                f"subsystem {part.name!r}{label}: with a price of 0, any number of units is free; give its "
-                "price, or owned for the units that you have, or n_max for the most that may be used",
-                "price",
-            )
-
-
-def _refuse_idle_mix(subsystems: Sequence[Subsystem]) -> None:
-    asked = [subsystem for subsystem in subsystems if subsystem.mix]
-    if asked and all(subsystem.spares_wait for subsystem in asked):
-        raise InputError(
-            f"mix cannot go with strategy = {asked[0].strategy!r}, whose units are all of one part; "
-            "drop mix, or set strategy to choose, under which running units may mix",
-            "mix",
-        )
-
-
-def _rows(subsystems: Any) -> list[dict[str, Any]]:
-    if not isinstance(subsystems, list | tuple) or not subsystems:
-        raise InputError("no subsystems: give the keys of each in a list, under subsystems", "subsystems")
-    rows: list[dict[str, Any]] = []
-    for row in subsystems:
-        if not isinstance(row, Subsystem | Mapping):
-            raise InputError(f"subsystem {len(rows) + 1} must be keys with values, not {shown(row)}")
-        rows += map(own_keys, row.parts if isinstance(row, Subsystem) else [row])
-        with blaming(rows[-1], len(rows) - 1):
-            refuse_misplaced(rows[-1].keys() - KEYS)
-    count = len({str(row.get("name")) for row in rows})
-    if count > MAX_SUBSYSTEMS:
-        raise InputError(f"there are {count:,} subsystems and the limit is {MAX_SUBSYSTEMS:,}")
-    return rows
 
 
 def _usual_growth(subsystems: Sequence[Subsystem]) -> str:

@@ -9,6 +9,7 @@ from rrap_core._plumbing.checks import shown
 from rrap_core.errors import InputError, closest, unknown
 from rrap_core.model.functions import CURVES, Function
 from rrap_core.model.laws import USUAL_BETA
+from rrap_core.model.settings import refuse_misplaced
 from rrap_core.model.subsystem import (
     CHECKS,
     INHERITED,
@@ -18,11 +19,13 @@ from rrap_core.model.subsystem import (
     USUAL_N_MAX,
     WAITING,
     Subsystem,
+    own_keys,
     size,
 )
 
 Keys = dict[str, Any]
 
+MAX_SUBSYSTEMS = 2000
 COST_LAW_DEFAULTS = {"beta": USUAL_BETA, "r_min": 0.5, "r_max": 0.999999}
 
 
@@ -38,6 +41,23 @@ def blaming(row: Mapping[str, Any], index: int) -> Iterator[None]:
         yield
     except InputError as error:
         raise type(error)(f"{_place(row, index)}: {error}", error.key, index) from None
+
+
+def as_rows(subsystems: Any) -> list[Keys]:
+    """A row for each part, from a list of keys or of subsystems."""
+    if not isinstance(subsystems, list | tuple) or not subsystems:
+        raise InputError("no subsystems: give the keys of each in a list, under subsystems", "subsystems")
+    rows: list[Keys] = []
+    for row in subsystems:
+        if not isinstance(row, Subsystem | Mapping):
+            raise InputError(f"subsystem {len(rows) + 1} must be keys with values, not {shown(row)}")
+        rows += map(own_keys, row.parts if isinstance(row, Subsystem) else [row])
+        with blaming(rows[-1], len(rows) - 1):
+            refuse_misplaced(rows[-1].keys() - KEYS)
+    count = len({str(row.get("name")) for row in rows})
+    if count > MAX_SUBSYSTEMS:
+        raise InputError(f"there are {count:,} subsystems and the limit is {MAX_SUBSYSTEMS:,}")
+    return rows
 
 
 def read_subsystems(

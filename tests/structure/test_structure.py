@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rrap_core as rr
-from rrap_core.structure.decision_diagram import MAX_NODES
+from rrap_core.structure import decision_diagram
 from rrap_core.structure.expression import MAX_NESTING, Gate, leaves, parse
 
 seeded = settings(derandomize=True, deadline=None, max_examples=300, database=None)
@@ -144,14 +144,16 @@ def test_large_shuffled_structures_get_small_diagrams(size, structure, reliabili
     assert problem.evaluate([1] * size, [0.99] * size).reliability == pytest.approx(reliability, rel=1e-11)
 
 
-def test_structures_past_the_limits_are_refused():
+def test_structures_past_the_limits_are_refused(monkeypatch):
+    monkeypatch.setattr(decision_diagram, "MAX_NODES", 1000)
+    monkeypatch.setattr(decision_diagram, "MAX_STEPS", 6000)
     with pytest.raises(rr.InputError, match=f"deeper than {MAX_NESTING}"):
         parse("series(" * 100_000 + "a" + ")" * 100_000)
-    with pytest.raises(rr.InputError, match=f"too large: the limit is {MAX_NODES:,} nodes"):
-        system(names_of(640), structure=f"k_of_n(320, {', '.join(names_of(640))})")
+    with pytest.raises(rr.InputError, match="too large: the limit is 1,000 nodes"):
+        system(names_of(66), structure=f"k_of_n(33, {', '.join(names_of(66))})")
     draw, names = random.Random(0), names_of(100)
     edges = [*itertools.pairwise(["source", *names, "sink"]), *(draw.sample(names, 2) for _ in range(400))]
-    with pytest.raises(rr.InputError, match="too large"):
+    with pytest.raises(rr.InputError, match="too large: the limit is 6,000 steps"):
         system(names, edges=edges)
 
 
