@@ -71,12 +71,6 @@ def load_problem(
         raise _in_file(file, error) from None
 
 
-def load_with_sources(path: str | PathLike[str], changes: dict[str, Any]) -> tuple[Problem, list[Path]]:
-    """The problem, and the files that it was read from."""
-    problem = load_problem(path, **changes)
-    return problem, list(problem.sources)
-
-
 def _name_of(file: Path) -> str:
     printable = "".join(filter(str.isprintable, file.stem))
     return printable.strip()[:LONGEST_STEM] or "system"

@@ -5,6 +5,7 @@ from typing import Any
 
 from rrap_core.model.functions import Unsaved
 from rrap_core.model.problem import Problem
+from rrap_core.model.unanswerable import mix_is_idle
 from rrap_core.model.unit import lives_disagree
 
 
@@ -46,4 +47,9 @@ def from_old_record(record: Mapping[str, Any]) -> Problem:
         content["n_max"] = caps.pop()
         for row in rows:
             row.pop("n_max", None)
-    return Problem.from_dict(content)
+    problem = Problem.from_dict(content)
+    if mix_is_idle(problem.subsystems):
+        for row in rows:  # `mix` had no effect there, and is now refused
+            row.pop("mix", None)
+        return Problem.from_dict(content | {"mix": False})
+    return problem

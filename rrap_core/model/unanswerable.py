@@ -43,11 +43,17 @@ def refuse_free_units(parts: Sequence[Subsystem]) -> None:
             )
 
 
-def refuse_idle_mix(subsystems: Sequence[Subsystem]) -> None:
+def mix_is_idle(subsystems: Sequence[Subsystem]) -> bool:
+    """Whether `mix` is set, but only where spares wait."""
     asked = [subsystem for subsystem in subsystems if subsystem.mix]
-    if asked and all(subsystem.spares_wait for subsystem in asked):
+    return bool(asked) and all(subsystem.spares_wait for subsystem in asked)
+
+
+def refuse_idle_mix(subsystems: Sequence[Subsystem]) -> None:
+    if mix_is_idle(subsystems):
+        strategy = next(subsystem.strategy for subsystem in subsystems if subsystem.mix)
         raise InputError(
-            f"mix cannot go with strategy = {asked[0].strategy!r}, whose units are all of one part; "
+            f"mix cannot go with strategy = {strategy!r}, whose units are all of one part; "
             "drop mix, or set strategy to choose, under which running units may mix",
             "mix",
         )

@@ -7,7 +7,7 @@ from rrap_core._plumbing.checks import LARGEST, shown
 from rrap_core.errors import ClashingKeys, InputError, MissingKey
 from rrap_core.model.laws import Chances, Law, erlang, unit_cost
 from rrap_core.model.subsystem import Subsystem, own_keys
-from rrap_core.model.times import HOURS, Mission, read_time  # noqa: F401
+from rrap_core.model.times import HOURS, Mission
 
 Keys = dict[str, Any]
 

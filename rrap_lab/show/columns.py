@@ -1,1 +1,0 @@
-from rrap_core.model.columns import *  # noqa: F403
