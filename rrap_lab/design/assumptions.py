@@ -3,7 +3,7 @@
 from rrap_core.model.problem import Problem
 from rrap_core.model.subsystem import Subsystem
 from rrap_core.model.times import HOURS
-from rrap_lab.design.description import limits_line, spares_can_wait, structure_lines, uses_growth
+from rrap_lab.design.description import full_name, limits_line, spares_can_wait, structure_lines, uses_growth
 from rrap_lab.show.numbers import duration, named
 
 _GROWTH = {
@@ -59,7 +59,7 @@ def _repair_times(problem: Problem) -> str:
     by_time: dict[float, list[str]] = {}
     for part in problem.all_parts:
         if part.mttr:
-            by_time.setdefault(part.mttr, []).append(f"{part.name} {part.part or ''}".strip())
+            by_time.setdefault(part.mttr, []).append(full_name(part))
     times = [f"{_duration(problem, time)} ({named(by_time[time])})" for time in sorted(by_time)]
     return f"The repair times are {'; '.join(times)}."
 
@@ -84,7 +84,7 @@ def _laws(problem: Problem) -> list[str]:
     built_in = [part for part in problem.all_parts if "unreliability" not in part.functions]
     for law in _life, _spares, _common_cause:
         said += [(law(part), part.name) for part in built_in]
-    for law in _functions, _price, _owned, _doubted:
+    for law in _functions, _price, _owned:
         said += [(law(part), part.name) for part in problem.all_parts]
     said += [(_mixing(subsystem), subsystem.name) for subsystem in problem.subsystems]
     names_of: dict[str, list[str]] = {}
@@ -92,6 +92,7 @@ def _laws(problem: Problem) -> list[str]:
         if sentence:
             names_of.setdefault(sentence, []).append(name)
     lines = [_for(problem, sentence, names) for sentence, names in names_of.items()]
+    lines += _doubts(problem)
     lines.append("No cause of failure is shared between subsystems.")
     if uses_growth(problem):
         growth = _GROWTH[problem.growth]
@@ -144,11 +145,19 @@ def _owned(part: Subsystem) -> str:
     return "Owned units cost nothing, and are as good as their figures say" if part.owned else ""
 
 
-def _doubted(part: Subsystem) -> str:
-    if part.error_factor == 1:
-        return ""
-    factor = f"a factor of {part.error_factor:g}"
-    return f"A part's true failure rate is within {factor} of the quoted one, nine times in ten"
+def _doubts(problem: Problem) -> list[str]:
+    by_factor: dict[float, list[str]] = {}
+    for part in problem.all_parts:
+        if part.error_factor > 1:
+            by_factor.setdefault(part.error_factor, []).append(full_name(part))
+    lines = []
+    for factor, names in by_factor.items():
+        parts = "every part" if len(names) == len(problem.all_parts) else named(names)
+        lines.append(
+            f"Nine times in ten, the true failure rate is within a factor of {factor:g} of the quoted one "
+            f"({parts})."
+        )
+    return lines
 
 
 def _mixing(subsystem: Subsystem) -> str:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from rrap_core.model.design import Design
 from rrap_core.model.problem import Problem
+from rrap_lab.design.description import full_name
 from rrap_lab.show.numbers import figure, money, named, percent, probability, rise, with_currency
 from rrap_lab.show.rendering import Rows
 
@@ -82,5 +83,5 @@ def unused_owned(design: Design) -> list[str]:
         for part in subsystem.parts:
             unused = part.owned - counts.get(part.label, 0)
             if unused > 0:
-                left.append(f"{unused} × {part.name} {part.part or ''}".strip())
+                left.append(f"{unused} × {full_name(part)}")
     return [f"Owned, and left unused: {named(left, len(left))}."] if left else []

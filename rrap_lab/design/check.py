@@ -18,6 +18,7 @@ from rrap_lab.design.answer import Answer
 from rrap_lab.design.bill_text import unused_owned
 from rrap_lab.design.decision import SUPERLATIVE, reaches
 from rrap_lab.exact.proved import assumption, proved_optimum
+from rrap_lab.experiment.adapters.rounding import half_unit, printed_r
 from rrap_lab.parts_lists.numerals import typed_number
 from rrap_lab.show.numbers import HOURS_IN_A_YEAR, figure, named, spent
 
@@ -217,7 +218,7 @@ def check(
     verdict = FEASIBLE
     if not design.feasible:
         verdict = BY_ROUNDING if design_with(lowered=True).feasible else INFEASIBLE
-    holds = None if claim is None else abs(_all_digits(design) - claim) <= _half_unit(claim) + _LAST_BITS
+    holds = None if claim is None else abs(_all_digits(design) - claim) <= half_unit(claim) + _LAST_BITS
     target = None if target is None else chance("target", target)
     judged = Answer(problem).asking(target=target, design=design)
     remarks = [*sections.odds(judged), *sections.doubt(judged), *unused_owned(design)]
@@ -265,22 +266,11 @@ def _printed(key: str, value: Any) -> Decimal:
     return number
 
 
-def _half_unit(number: Decimal) -> Decimal:
-    return Decimal("0.5").scaleb(min(int(number.as_tuple().exponent), 0))
-
-
 def _quality(problem: Problem, j: int, value: Any, lowered: bool) -> float | None:
-    """Subsystem j's r. One that is a bound, or the fixed value, but for its rounding is taken to be that."""
+    """Subsystem j's r, or None if it has none."""
     if value is None or str(value).lower() == "nan":  # as a design has it where parts are mixed
         return None
-    number = _printed("r", value)
-    r_min = min(kind.r_min for kind in problem.offers[j].kinds)
-    r_max = max(kind.r_max for kind in problem.offers[j].kinds)
-    low = float(number - _half_unit(number))
-    high = float(number + _half_unit(number))
-    if high < r_min or low > r_max:
-        return float(number)  # `evaluate` refuses it, with the bounds
-    return min(max(low if lowered else float(number), r_min), r_max)
+    return printed_r(problem, j, _printed("r", value), lowered)
 
 
 def _all_digits(design: Design) -> Decimal:

@@ -15,6 +15,11 @@ _BLANK = Subsystem("")
 _NAMING_KEYS = ("name", "part", "part_number")
 
 
+def full_name(part: Subsystem) -> str:
+    """Its subsystem's name, and its own if it has one."""
+    return f"{part.name} {part.part}" if part.part else part.name
+
+
 def can_have_spares(part: Subsystem) -> bool:
     return part.most_units > part.required
 

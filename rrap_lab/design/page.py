@@ -58,8 +58,11 @@ def _chart(answer: Answer, width: float) -> Picture:
     figure = front_figure(answer.front, design, (width, CHART_HEIGHT))
     ax = figure.axes[0]
     ax.set_title("")
+    ticks = int(width)  # a price in full takes about an inch
     if ax.get_xscale() == "linear":
-        ax.locator_params(axis="x", nbins=int(width))  # a price in full takes about an inch
+        ax.locator_params(axis="x", nbins=ticks)
+    else:
+        ax.locator_params(axis="x", numticks=ticks + 1)
     if design and len(answer.minimise) == 1:
         ax.legend(ax.lines[-1:], ["this design"])
         _zoom(ax, answer)

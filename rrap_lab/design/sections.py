@@ -10,7 +10,7 @@ from rrap_lab.design import summaries
 from rrap_lab.design.answer import Answer
 from rrap_lab.design.bill_text import bill_table, interpolated, unused_owned
 from rrap_lab.design.decision import NEGLIGIBLE, SUPERLATIVE
-from rrap_lab.design.description import as_given
+from rrap_lab.design.description import as_given, full_name
 from rrap_lab.show.numbers import downtime, figure, likelihood, named, probability, spent
 from rrap_lab.show.rendering import Report
 
@@ -103,7 +103,7 @@ def doubt(answer: Answer) -> list[str]:
     sentences = [f"Its true un{measure} may be {span}."]
     if shares := answer.doubt.shares():
         most = [
-            f"{part.name} {part.part} ({share:.0%})" if part.part else f"{part.name} ({share:.0%})"
+            f"{full_name(part)} ({share:.0%})"
             for part, share in list(shares.items())[:MOST_DOUBTS]
             if share >= LEAST_DOUBT * max(shares.values())
         ]

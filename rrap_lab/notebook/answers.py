@@ -68,7 +68,7 @@ class ShownAnswer(Answer):
         return [sections.question(self), found, *sections.notes_on_nines(self)]
 
     def __repr__(self) -> str:
-        return "\n".join(self._lines())
+        return "\n\n".join(self._lines())
 
     def _repr_html_(self) -> str:
         return as_html([*self._lines()])

@@ -16,7 +16,6 @@ from rrap_core.errors import InputError
 from rrap_core.model.design import Design
 from rrap_core.model.front import Front
 from rrap_lab.show.rendering import csv_bytes
-from rrap_lab.show.writing import write_files  # noqa: F401
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

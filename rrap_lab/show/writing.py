@@ -178,8 +178,3 @@ def _remove(paths: Iterable[Path]) -> None:
     for path in paths:
         with suppress(OSError):
             path.unlink()
-
-
-def write_whole(contents: Mapping[Path, bytes], sync: bool = False) -> None:
-    """Goes as soon as its callers have chosen one of the three above."""
-    _write(contents, keep=False, sync=sync)
