@@ -1,13 +1,14 @@
 """The DataFrame reader."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
 from rrap_core._plumbing.checks import shown
 from rrap_core.errors import InputError
 from rrap_lab.parts_lists.headings import is_heading, read_heading
-from rrap_lab.parts_lists.sheet import Sheet, count_filled, listed, tidy
+from rrap_lab.parts_lists.sheet import Sheet, count_filled, tidy
 
 
 def read_frame(frame: object, choices: Mapping[str, str]) -> Sheet:
@@ -18,18 +19,28 @@ def read_frame(frame: object, choices: Mapping[str, str]) -> Sheet:
     rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     for level in reversed(range(frame.index.nlevels)):
         labels = frame.index.get_level_values(level)
-        own = {heading.key for heading in map(read_heading, header) if not heading.rank}
-        key = read_heading(labels.name).key
-        is_chosen = any(is_heading(labels.name, typed) for typed in choices.values())
-        holds_names = level == 0 and "name" not in (*own, *choices) and labels.inferred_type == "string"
-        if holds_names or ((is_chosen or key) and key not in own - {None} and labels.name not in header):
-            header = ["name" if holds_names and not is_chosen else labels.name, *header]
+        if heading := _index_heading(labels, level, header, choices):
+            header.insert(0, heading)
             for label, row in zip(labels, rows, strict=True):
                 row.insert(0, None if pd.isna(label) else label)
-    grid = [(label, list(map(tidy, row))) for label, row in zip(frame.index, rows, strict=True)]
-    if empty := [label for label, cells in zip(frame.index, rows, strict=True) if not count_filled(cells)]:
-        cause = "pandas reads an error value such as #N/A as empty, so a part may have been lost"
-        advice = 'if none was, use frame.dropna(how="all")'
-        raise InputError(f"the DataFrame, row {listed(empty)}: it is empty; {cause}; {advice}")
-    filled = [(label, cells) for label, cells in grid if count_filled(cells)]
-    return Sheet("the DataFrame", [("of headings", list(map(tidy, header))), *filled])
+    grid = [("of headings", list(map(tidy, header)))]
+    for label, row in zip(frame.index, rows, strict=True):
+        if not count_filled(row):
+            cause = "pandas reads an error value such as #N/A as empty, so a part may have been lost"
+            advice = 'if none was, use frame.dropna(how="all")'
+            raise InputError(f"the DataFrame, row {label}: it is empty; {cause}; {advice}")
+        if count_filled(cells := list(map(tidy, row))):
+            grid.append((label, cells))
+    return Sheet("the DataFrame", grid)
+
+
+def _index_heading(labels: pd.Index, level: int, header: list[Any], choices: Mapping[str, str]) -> Any:
+    """The heading under which a level of the index is read as a column, or None if it is not."""
+    given = {heading.key for heading in map(read_heading, header) if heading.key and not heading.rank}
+    is_chosen = any(is_heading(labels.name, typed) for typed in choices.values())
+    lacks_names = "name" not in given and "name" not in choices
+    if level == 0 and lacks_names and labels.inferred_type == "string":
+        return labels.name if is_chosen else "name"
+    key = read_heading(labels.name).key
+    is_new = key not in given and labels.name not in header
+    return labels.name if (is_chosen or key) and is_new else None

@@ -36,10 +36,8 @@ def unread_namesakes(parts: PartsList, idle: Collection[str]) -> None:
         if not faulty or parts.columns.keys() & LIVES == {key}:
             continue
         cells = [row.cells[column.index] for row in faulty]
-        is_meant = key == "required" or any(key in row.values for row in parts.rows)
-        is_meant |= any(
-            has_failed(cell) or is_number(cell) or is_slip(word(cell), "standby") for cell in cells
-        )
+        has_values = any(key in row.values for row in parts.rows)
+        is_meant = key == "required" or has_values or any(map(_is_attempt, cells))
         if key == "part_number":
             for row in faulty:
                 row.forget(key)
@@ -51,6 +49,11 @@ def unread_namesakes(parts: PartsList, idle: Collection[str]) -> None:
         else:
             for row in faulty:
                 row.faults[key] += f"; if the column is not {key}, use {ignoring(column.heading)}"
+
+
+def _is_attempt(cell: Any) -> bool:
+    """Whether a faulty cell still shows that its column is meant as a key."""
+    return has_failed(cell) or is_number(cell) or is_slip(word(cell), "standby")
 
 
 def _unread(parts: PartsList) -> list[int]:

@@ -21,6 +21,7 @@ from rrap_lab.parts_lists.units import LEVEL, RAISED
 MAX_UNPACKED = 20_000_000
 MAX_TAGS = 1_000_000  # openpyxl's time goes by these, about three to a cell
 MAX_SHEETS = 100
+_FORMULA_SHOWN = 100  # characters
 
 # Strict Open XML is the same format under other namespaces.
 _STRICT = re.compile(rb"purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument)/(main|relationships)")
@@ -130,7 +131,7 @@ def _value(
     place = (result.row, result.column - 1)
     if entry["data_type"] == "f":
         if value is None and result.data_type == "n":
-            return Formula(str(getattr(entry["value"], "text", entry["value"]))[:100])
+            return Formula(str(getattr(entry["value"], "text", entry["value"]))[:_FORMULA_SHOWN])
         if value is not None:
             formulas[place] = value
     if result.has_style and result.data_type == "n":
