@@ -10,8 +10,8 @@ from pathlib import Path
 
 import rrap_core as rr
 from rrap_core._plumbing.shipped import DATA
+from rrap_core.model.columns import parts_text
 from rrap_lab.exact.proved import proved_optimum
-from rrap_lab.show.columns import parts_text
 
 PAGE = Path(__file__).parents[1] / "docs" / "optima.md"
 START = "## The optima"  # the page is written from here on

@@ -102,11 +102,6 @@ class Optimiser(Algorithm):
             shape = 0, len(problem.names)
             return Outcome(np.zeros(shape, np.int64), np.zeros(shape))
 
-    def solver(self, problem: Problem, effort: Effort, stream: int) -> Any:
-        from types import SimpleNamespace
-
-        return SimpleNamespace(best_design=lambda _: self.search(problem, effort, stream))
-
 
 def random_stream(seed: int, problem: str, algorithm: str, run: int) -> int:
     """The seed of one run. It depends on these four and on nothing else."""

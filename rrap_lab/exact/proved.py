@@ -12,19 +12,31 @@ from rrap_lab.exact.targets import WIDEST_GAP
 FINEST_GAP = 1e-8
 
 
-@lru_cache(maxsize=64)
 def proved_optimum(problem: Problem) -> Design | None:
     """The most reliable design within the limits, with its `gap`. None if there is none, or no proof."""
+    if problem.has_functions:  # they may read a global that has changed, and the problem is still equal
+        return _prove(problem)
+    return _prove_once(problem)
+
+
+def _prove(problem: Problem) -> Design | None:
+    from rrap_lab.exact.sampled.solver import needs_samples
     from rrap_lab.exact.solvers import Exact
 
     try:
         design = best_design(problem)
-    except InputError:  # it has no feasible design, or is beyond the solvers
+    except InputError:  # it has no feasible design or no most reliable one, or is beyond the solvers
         return None
-    if design.algorithm == "exact" and FINEST_GAP < (design.gap or 0.0) <= WIDEST_GAP:
+    can_be_finer = design.algorithm == "exact" and not needs_samples(
+        problem
+    )  # that takes a hundredfold calls
+    if can_be_finer and FINEST_GAP < (design.gap or 0.0) <= WIDEST_GAP:
         finer = best_design(problem, algorithm=Exact(gap=FINEST_GAP))  # papers compare tenth decimals
         design = min(design, finer, key=lambda found: found.gap or 0.0)
     return design if design.gap is not None and design.gap <= WIDEST_GAP else None
+
+
+_prove_once = lru_cache(maxsize=64)(_prove)
 
 
 def assumption(problem: Problem) -> str | None:

@@ -62,10 +62,10 @@ def allocate(
         bound = max(inherited, relaxed.bound)
         if bound < task.value(known):
             known = task.better(known, _filled(vector, task, relaxed))
-        if bound >= task.value(known) * (1 - gap) or task.value(known) <= PERFECT or not relaxed.jumps.any():
+        if bound >= task.value(known) * (1 - gap) or task.value(known) <= PERFECT or relaxed.jumps.max() <= 0:
             closed = min(closed, bound)
             continue
-        for half in _halves(vector, box, relaxed):
+        for half in _halves(vector, box, task, relaxed):
             heapq.heappush(heap, (bound, next(order), half))
     return known, min(closed, heap[0][0] if heap else math.inf)
 
@@ -81,12 +81,15 @@ def _relax(vector: Sequence[Curve], box: Floats, task: Task, cutoff: float, gap:
     """Refine a box until its bound is tight, or reaches the cutoff. None if nothing in it meets the limit."""
     for turn in range(MOST_ROUNDS, -1, -1):
         spans = [_span(curve, *ends) for curve, ends in zip(vector, box, strict=True)]
-        r, totals = _side_by_side(vector, spans)
-        balance = _balance(totals[task.lowered], totals[task.held], task.most)
+        pairs = list(zip(vector, spans, strict=True))
+        totals = np.array(
+            [side_by_side([curve.totals[i, span] for curve, span in pairs]) for i in (LOSS, COST)]
+        )
+        balance = balanced(totals[task.lowered], totals[task.held], task.most)
         if balance is None:
             return None
         weights = weights_for(task, balance.multiplier)
-        floors = [curve.floors(weights, span).min() for curve, span in zip(vector, spans, strict=True)]
+        floors = [curve.floors(weights, span).min() for curve, span in pairs]
         worth = balance.multiplier * task.most * (1 + ROUNDING) if balance.multiplier else 0.0
         bound = sum(floors) - worth
         if bound >= cutoff or not turn:
@@ -95,10 +98,12 @@ def _relax(vector: Sequence[Curve], box: Floats, task: Task, cutoff: float, gap:
         lowest = weights @ totals[:, each, balance.within]
         depth = gap / 2 * max(lowest.sum() - worth, PERFECT)
         levels = lowest - depth * _shares(lowest)
-        if not any([*map(Curve.refine, vector, itertools.repeat(weights), levels, spans)]):
+        refined = [curve.refine(weights, levels[curve.j], span) for curve, span in pairs]
+        if not any(refined):
             break
     each = np.arange(len(vector))
     jumps = totals[task.held, each, balance.beyond] - totals[task.held, each, balance.within]
+    r = side_by_side([curve.r[span] for curve, span in pairs])
     return Relaxed(bound, r[each, balance.within], r[each, balance.beyond], jumps)
 
 
@@ -111,18 +116,13 @@ def _span(curve: Curve, low: float, high: float) -> slice:
     return slice(curve.r.searchsorted(low), curve.r.searchsorted(high) + 1)
 
 
-def _side_by_side(vector: Sequence[Curve], spans: Sequence[slice]) -> tuple[Floats, Floats]:
-    """The r and the totals of these samples, with a row for each subsystem. A short row repeats its last."""
-    places = np.arange(max(span.stop - span.start for span in spans))
-    r = [curve.r[span].take(places, mode="clip") for curve, span in zip(vector, spans, strict=True)]
-    totals = [
-        curve.totals[:, span].take(places, axis=1, mode="clip")
-        for curve, span in zip(vector, spans, strict=True)
-    ]
-    return np.array(r), np.stack(totals, axis=1)
+def side_by_side(samples: Sequence[Floats]) -> Floats:
+    """Each subsystem's samples as a row. A short row repeats its last."""
+    places = np.arange(max(map(len, samples)))
+    return np.array([row.take(places, mode="clip") for row in samples])
 
 
-def _balance(lowered: Floats, held: Floats, most: float) -> Balance | None:
+def balanced(lowered: Floats, held: Floats, most: float) -> Balance | None:
     """The best multiplier for these samples. It is the slope of a chord, whose ends close in on the limit."""
     each = np.arange(len(held))
 
@@ -170,16 +170,23 @@ def _farthest_r(curve: Curve, total: int, room: float, start: float, end: float)
     return farthest(lambda r: curve.at(np.array([r]))[1][total, 0] - room, start, end)
 
 
-def _halves(vector: Sequence[Curve], box: Floats, relaxed: Relaxed) -> list[Floats]:
+def _halves(vector: Sequence[Curve], box: Floats, task: Task, relaxed: Relaxed) -> list[Floats]:
     """Two boxes, which part the two samples of the subsystem that jumps the most."""
     j = int(relaxed.jumps.argmax())
-    ends = np.sort([relaxed.within[j], relaxed.beyond[j]])
-    middle = between(ends[:1], ends[1:], 2)
-    if len(middle):
-        vector[j].sample(middle)
-        ends[:] = middle
     lower = box.copy()
     upper = box.copy()
-    lower[j, 1] = ends[0]
-    upper[j, 0] = ends[1]
+    lower[j, 1], upper[j, 0] = _cut(vector[j], task, *sorted([relaxed.within[j], relaxed.beyond[j]]))
     return [lower, upper]
+
+
+def _cut(curve: Curve, task: Task, low: float, high: float) -> tuple[float, float]:
+    """The r at which one part of a range ends, and the other begins: halfway through the held total."""
+    span = _span(curve, low, high)
+    r = curve.r[span]
+    rise = abs(curve.totals[task.held, span] - curve.totals[task.held, span.start])
+    i = (rise > rise[-1] / 2).argmax()
+    middle = between(r[i - 1 : i], r[i : i + 1], 2)
+    if not len(middle):  # the curve jumps just there
+        return r[i - 1], r[i]
+    curve.sample(middle)
+    return middle[0], middle[0]

@@ -45,7 +45,7 @@ class _Vector:
             chances, totals = curve.at(r[curve.j : curve.j + 1])
             self.chances[curve.j] = chances[:, 0]
             self.costs[curve.j] = totals[COST, 0]
-        return Point(self._loss()[0], self.costs.sum(), self.start.n, r)
+        return Point(loss_and_importance(self.nodes, self.chances)[0], self.costs.sum(), self.start.n, r)
 
     def logarithms(self, upgrades: Floats) -> tuple[Floats, Floats]:
         """Those of LOSS and COST, and their slopes by each upgrade."""
@@ -57,19 +57,20 @@ class _Vector:
             self.costs[curve.j] = totals[COST, 0]
             slopes[LOSS, i] = chances[0, 2] - chances[0, 1]
             slopes[COST, i] = totals[COST, 2] - totals[COST, 1]
-        loss, importance = self._loss()
+        loss, importance = loss_and_importance(self.nodes, self.chances)
         slopes[LOSS] *= importance[self.places]
         totals = np.maximum([loss, self.costs.sum()], PERFECT)
         return np.log(totals), slopes / np.maximum(around[2] - around[1], SMALLEST) / totals[:, None]
 
-    def _loss(self) -> tuple[float, Floats]:
-        """The system's, and its slope by each subsystem's chance of failing."""
-        slopes = np.zeros_like(self.chances)
-        scratch = np.zeros((len(self.nodes), 2))
-        fails = flows(FAILED, self.nodes, self.chances, slopes, scratch)
-        works = 1 - fails if fails < 0.5 else flows(WORKING, self.nodes, self.chances, slopes, scratch)
-        loss = float(loss_of(np.array(fails), np.array(works)))
-        return loss, abs(slopes[:, 0] - slopes[:, 1]) / max(works, PERFECT)
+
+def loss_and_importance(nodes: Ints, chances: Floats) -> tuple[float, Floats]:
+    """The system's loss, and its slope by each subsystem's chance of failing."""
+    slopes = np.zeros_like(chances)
+    scratch = np.zeros((len(nodes), 2))
+    fails = flows(FAILED, nodes, chances, slopes, scratch)
+    works = 1 - fails if fails < 0.5 else flows(WORKING, nodes, chances, slopes, scratch)
+    loss = float(loss_of(np.array(fails), np.array(works)))
+    return loss, abs(slopes[:, 0] - slopes[:, 1]) / max(works, PERFECT)
 
 
 def polished(curves: Sequence[Curve], nodes: Ints, task: Task, start: Point) -> Point:
@@ -78,7 +79,7 @@ def polished(curves: Sequence[Curve], nodes: Ints, task: Task, start: Point) -> 
 
     vector = _Vector(curves, nodes, start)
     if not vector.free:
-        return start
+        return vector.point(vector.low)
     extreme = vector.point(vector.high if task.lowered == LOSS else vector.low)
     if task.value(extreme) < np.inf:
         return extreme

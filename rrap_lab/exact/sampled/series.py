@@ -32,7 +32,7 @@ OTHER_MULTIPLES = np.array([0.0, 0.5, 1.0, 2.0])  # of the multipliers on the ot
 
 
 class SeriesOfCurves:
-    """Solves one task after another. The samples that one has taken serve the next."""
+    """Solves one task after another. The rough samples that one has taken serve the next."""
 
     def __init__(
         self,
@@ -57,6 +57,9 @@ class SeriesOfCurves:
         best = None
         for start in starts:
             best = task.better(best, start)
+        for options in self.curves:
+            for curve in options:
+                curve.thin()
         dearest = sum(max(curve.totals[task.held].max() for curve in options) for options in self.curves)
         task = task._replace(limit=min(task.limit, 2 * dearest))  # so that all sums are finite
         limits = np.append(task.most, self.limits)

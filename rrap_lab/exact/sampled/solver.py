@@ -50,7 +50,7 @@ class SampledSolver:
         if is_series:
             system = SeriesOfCurves(a, curves, self.gap - 2 * MARGIN, self.nodes, self.steps, work)
         else:
-            system = NetworkOfCurves(a, curves, money, self.nodes, self.steps, work)
+            system = NetworkOfCurves(a, curves, money, work)
 
         top, bound = system.solve(Task(LOSS, money), [])
         goal = question.goal(problem)

@@ -1,1 +1,0 @@
-from rrap_core.model.question import has_free_r, with_resources  # noqa: F401
