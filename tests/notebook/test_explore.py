@@ -98,26 +98,31 @@ def test_many_subsystems_come_in_pages_that_keep_their_values():
 
 @pytest.mark.parametrize("name", ["MOSSO-110", "MOPSO", "NSGA-II", "MOSSO+"])
 def test_the_search_shown_is_the_one_that_solve_runs(name):
-    problem = rr.benchmark("series").vary(max_volume=None, max_weight=None, max_cost=1000)
     scale = {"seed": 3, "population": 30, "generations": 100}
-    front = rr.solve(problem, name, **scale)
-    ax = search_figure(problem, name, **scale).axes[-1]
+    front = rr.solve("series", name, **scale)
+    ax = search_figure("series", name, **scale).axes[-1]
     shown = line(ax, "meets the limits")
-    assert set(zip(front.cost, front.unreliability, strict=True)) <= set(map(tuple, shown))
-    kept = "first rank" if name == "NSGA-II" else "repository"
-    counts = f"{len(shown)} of {len(shown) + len(line(ax, 'breaks a limit'))} in the {kept} feasible"
+    assert set(zip(front.cost, front.reliability, strict=True)) <= set(map(tuple, shown))
+    count = len(shown) + len(line(ax, "breaks a limit"))
 
-    explorer = watch_search(problem, **scale)
-    first = pictures(explorer)
-    for number, level in enumerate("110", 1):
-        controls(explorer, f"factor {number}")[0].value = level
-    explorer.children[0].value = name.removesuffix("-110")
-    assert f"{name}, generation 100: {counts}" in words(explorer)
-    assert ("not the paper's" in explorer.children[0].label) == (name == "MOSSO+")
-    assert controls(explorer, "factor 1")[0].disabled == (name != "MOSSO-110")
-    assert pictures(explorer) != first
-    controls(explorer, "generation")[0].box.value = "97"  # which is no stop of the slider
-    assert f"{name}, generation 97: " in words(explorer)
+    figure = watch_search("series", algorithm=name, **scale)
+    members = figure.data[-1]
+    assert [trace.name for trace in figure.data] == ["true front", "true front", name]
+    assert sorted(members.x[: len(shown)]) == sorted(shown[:, 0])
+    assert f"{name}, generation 100<br>{len(shown)} of {count} feasible" in figure.layout.title.text
+    assert sum("breaks a limit" in text for text in members.hovertext) == count - len(shown)
+    assert (figure.frames[0].name, figure.frames[-1].name) == ("1", "100")
+    assert list(figure.frames[0].data[0].x) != list(members.x)
+
+
+def test_a_users_own_search_plays():
+    def one_more_each_time(task):
+        for n in range(1, 5):
+            task.evaluate([[n]], [[0.9]])
+        return [[4]], [[0.9]]
+
+    figure = watch_search(parts({}), population=1, generations=3, algorithm=one_more_each_time)
+    assert [max(frame.data[0].x) for frame in figure.frames] == [20, 30, 40]
 
 
 def test_what_cannot_be_shown_is_refused():
@@ -162,7 +167,7 @@ def test_a_box_rounds_in_words_and_may_be_unbounded():
 def test_explorers_take_a_benchmarks_name():
     small, series = {"population": 5, "generations": 3}, rr.benchmark("series")
     assert words(design_by_hand("series")) == words(design_by_hand(series))
-    assert words(watch_search("series", **small)) == words(watch_search(series, **small))
+    assert watch_search("series", **small).to_json() == watch_search(series, **small).to_json()
     assert search_figure("series", **small).axes
     for explorer in design_by_hand, watch_search, search_figure:
         with pytest.raises(rr.InputError, match="did you mean 'bridge'"):
@@ -188,7 +193,7 @@ def test_parts_mixtures_and_strategies_by_hand():
     controls(explorer, "n")[0].box.value = "3"
     design = problem.evaluate(parts=[{"B": 3}], strategy="standby")
     assert f"Reliability {design.reliability:.5g} at a cost of 27" in words(explorer)
-    assert "generation 3: " in words(watch_search(problem, population=5, generations=3))
+    assert "pump: " in watch_search(problem, population=5, generations=3).data[-1].hovertext[0]
 
     repaired = [row | {"mttr": 100} for row in rows]
     problem = rr.Problem.from_dict({"subsystems": repaired}, n_max=3, mix=True, measure="availability")
@@ -213,8 +218,9 @@ AWKWARD = {
 @pytest.mark.parametrize("problem", AWKWARD.values(), ids=list(AWKWARD))
 def test_every_slider_reaches_both_ends_on_an_awkward_problem(problem):
     front = true_front(problem)
-    search = watch_search(problem, population=2, generations=2)
-    for explorer in design_by_hand(problem), search, choose_design(front):
+    for trace in watch_search(problem, population=2, generations=2).data:
+        assert not re.search(r"\b(nan|inf)\b|<b>", " ".join(trace.hovertext or ()))
+    for explorer in design_by_hand(problem), choose_design(front):
         for slider in inside(explorer):
             if isinstance(slider, widgets.IntSlider):
                 for end in slider.min, slider.max:

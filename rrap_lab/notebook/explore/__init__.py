@@ -1,4 +1,4 @@
-"""Three explorers for JupyterLab, and still figures of them for pages that run no widgets."""
+"""Three explorers for JupyterLab, and still figures of two of them."""
 
 from rrap_lab.notebook.explore.by_hand import design_by_hand, design_by_hand_figure
 from rrap_lab.notebook.explore.choose import choose_design

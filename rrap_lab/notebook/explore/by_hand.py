@@ -13,25 +13,27 @@ from matplotlib.text import Text
 
 from rrap_core.errors import InputError
 from rrap_core.model.design import Design
-from rrap_core.model.designs import STRATEGIES, Designs
+from rrap_core.model.designs import Designs
 from rrap_core.model.problem import Problem
 from rrap_core.problem_file import as_problem
 from rrap_lab.design.decision import slack
 from rrap_lab.experiment.reference_front import excess, least_unreliability
-from rrap_lab.notebook.explore.screen import (
-    Explorer,
-    Screen,
-    TypedSlider,
-    backdrop,
-    follow,
-    in_frame,
-    more_often,
-)
+from rrap_lab.notebook.explore.screen import Explorer, Screen, TypedSlider, backdrop, in_frame
 from rrap_lab.show import numbers
 from rrap_lab.show.style import BLUE, INK, RED, height, legend_below, panels, plain_label
 
 PAGE = 10  # subsystems whose sliders show at once
 OFF_THE_SCALE = 2  # as a share of a limit
+FIRST_R = 0.8
+
+
+def _how_often(share: float) -> str:
+    """An excess in words."""
+    if share < 0.001:
+        return "as seldom as"
+    if share < 0.995:  # which would round to 100%
+        return f"{100 * share:.2g}% more often than"
+    return f"{numbers.figure(1 + share, 2)} times as often as"
 
 
 class _Hand:
@@ -52,7 +54,8 @@ class _Hand:
         self.labels: list[Text] = []
         self.moving: list[Artist] = [self.gap, self.star]
         if self.limits:
-            ax, rows = axes[1], range(len(self.limits))
+            ax = axes[1]
+            rows = range(len(self.limits))
             self.bars = list(ax.barh(rows, 0, height=0.35))
             self.labels = [ax.text(0.01, row - 0.25, "", fontsize=9) for row in rows]
             self.moving += [*self.bars, *self.labels, ax.axvline(1, color=INK, linewidth=1)]
@@ -61,12 +64,15 @@ class _Hand:
 
     def show(self, design: Design) -> str:
         """Move to this design, and say in words where it stands."""
-        broken, table, measure = [], slack(design), design.problem.measure
+        broken = []
+        table = slack(design)
+        measure = design.problem.measure
         for bar, label, limit, (bound, value, spare) in zip(
             self.bars, self.labels, self.limits, table.to_numpy(), strict=True
         ):
             if limit == "reliability":
-                bound, value = 1 - bound, design.unreliability
+                bound = 1 - bound
+                value = design.unreliability
             past = spare < 0 and not design.feasible
             if past:
                 broken.append(measure if limit == "reliability" else limit)
@@ -78,7 +84,8 @@ class _Hand:
             name = f"un{measure}" if limit == "reliability" else plain_label(limit)
             label.set_text(f"{name} {numbers.figure(value, 4)} of {numbers.figure(bound, 4)}")
 
-        cost, y = design.cost, height(self.ax, design.reliability, design.unreliability)
+        cost = design.cost
+        y = height(self.ax, design.reliability, design.unreliability)
         x_shown, y_shown = in_frame(self.ax, cost, y)
         outside = (x_shown, y_shown) != (cost, y)
         self.star.set(
@@ -92,7 +99,7 @@ class _Hand:
         verdict = f"It breaks {'these limits' if len(broken) > 1 else 'a limit'}: {', '.join(broken)}."
         if design.feasible:
             share = excess(design.problem, np.array([cost]), np.array([design.unreliability]))[0]
-            verdict = f"It meets the limits, and fails {more_often(share)} the front's design of equal cost."
+            verdict = f"It meets the limits, and fails {_how_often(share)} the front's design of equal cost."
         reliability = numbers.probability(design.reliability, design.unreliability)
         where = f"at a cost of {numbers.figure(cost)}"
         if outside:
@@ -135,20 +142,24 @@ def _typeable(r: float) -> str:
 
 def _with_a_spare(problem: Problem) -> Design:
     """Each subsystem's first option that has a spare unit, or else its last, with r near 0.8."""
-    a, options = problem.arrays, []
+    a = problem.arrays
+    options = []
     for j, required in enumerate(a.required):
         offered = np.arange(a.n_min[j], a.n_max[j] + 1)
         spared = offered[a.units[a.first[j] + offered] > required]
         options.append(spared[0] if len(spared) else offered[-1])
-    return Designs(problem, np.array([options]), np.clip([[0.8]], a.r_min, a.r_max))[0]
+    return Designs(problem, np.array([options]), np.clip([[FIRST_R]], a.r_min, a.r_max))[0]
 
 
 class _Row(widgets.HBox):
     """The controls of one subsystem. `choice` gives its parts, r and strategy, as `evaluate` takes them."""
 
     def __init__(self, start: Design, j: int, update: Callable[[], None]) -> None:
-        subsystem, a = start.problem.subsystems[j], start.problem.arrays
-        labels, bought = [part.label for part in subsystem.parts], start.parts[j]
+        subsystem = start.problem.subsystems[j]
+        a = start.problem.arrays
+        labels = [part.label for part in subsystem.parts]
+        bought = start.parts[j]
+        most = max(subsystem.n_max, start.n[j])
         narrow = {
             "style": {"description_width": "initial"},
             "layout": {"width": "auto", "max_width": "220px"},
@@ -156,18 +167,19 @@ class _Row(widgets.HBox):
         self.part = widgets.Dropdown(
             options=labels, value=next(iter(bought), labels[0]), description="part", **narrow
         )
+        ways = ("active", "standby") if subsystem.strategy == "choose" else [start.strategy[j]]
         self.strategy = widgets.Dropdown(
-            options=STRATEGIES, value=start.strategy[j], description="spares", **narrow
+            options=ways, value=start.strategy[j], description="spares", **narrow
         )
-        counts = [n for n in range(subsystem.n_min, subsystem.n_max + 1) if not 0 < n < subsystem.required]
+        counts = [n for n in range(subsystem.n_min, most + 1) if not 0 < n < subsystem.required]
         self.units = TypedSlider("n", counts, start.n[j])
         self.mixture = {
-            label: TypedSlider(label, range(subsystem.n_max + 1), bought.get(label, 0))
+            label: TypedSlider(label, range(most + 1), bought.get(label, 0))
             for label in labels
             if subsystem.mixes
         }
         low, high = float(a.r_min[j]), float(a.r_max[j])
-        r = float(np.clip(np.nan_to_num(start.r[j], nan=0.8), low, high))
+        r = float(np.clip(np.nan_to_num(start.r[j], nan=FIRST_R), low, high))
         self.quality = TypedSlider("r", _round_reliabilities(low, high, r), r, _typeable, between=True)
 
         if subsystem.mixes:
@@ -214,7 +226,9 @@ def design_by_hand(problem: Problem | str, start: Design | None = None) -> widge
     else:
         first = problem.evaluate(start.n, start.r)
     choices = list(zip(first.parts, first.r, first.strategy, strict=True))
-    view, status, rows = _Hand(first), widgets.HTML(), widgets.VBox()
+    view = _Hand(first)
+    status = widgets.HTML()
+    rows = widgets.VBox()
     screen = Screen(view.figure, view.moving)
 
     def update() -> None:
@@ -240,7 +254,8 @@ def design_by_hand(problem: Problem | str, start: Design | None = None) -> widge
     page = widgets.Dropdown(
         options=[(f"{p[0] + 1} to {p[-1] + 1}", p) for p in pages], description="subsystems"
     )
-    follow([page], turn)
+    page.observe(lambda _: turn(), "value")
+    turn()
     update()
     shown = [rows, status, screen.image]
     return Explorer([page, *shown] if len(pages) > 1 else shown)

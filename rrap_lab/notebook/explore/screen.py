@@ -15,13 +15,15 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.image import imsave
 
+from rrap_core.errors import InputError
 from rrap_core.model.design import Design
 from rrap_core.model.problem import Problem
 from rrap_lab.experiment.reference_front import true_front
 from rrap_lab.parts_lists.numerals import typed_number
-from rrap_lab.show import numbers
+from rrap_lab.show.chart import front_name
 from rrap_lab.show.style import GREY, RED, front_axes, height
 
+CROWDED = 150  # designs, past which a front is drawn in smaller dots
 _WAKE = "An explorer needs a running kernel. If you see no sliders here, wake it with Run All Cells."
 # The note stands in for an explorer whose kernel has gone, and for JupyterLab's "model not found".
 _ASLEEP = f"""<div class="rrap-asleep"><p>{_WAKE}</p><style>
@@ -36,7 +38,8 @@ class Screen:
 
     def __init__(self, figure: Figure, moving: Iterable[Artist]) -> None:
         plt.close(figure)  # or the notebook would show it a second time
-        self.canvas, self.moving = FigureCanvasAgg(figure), list(moving)
+        self.canvas = FigureCanvasAgg(figure)
+        self.moving = list(moving)
         layout = {"object_fit": "contain", "align_self": "flex-start", "max_width": "100%", "margin": "0"}
         self.image = widgets.Image(format="png", layout=layout)
         for artist in self.moving:
@@ -53,17 +56,22 @@ class Screen:
         self.image.value = file.getvalue()
 
 
-def follow(controls: Iterable[widgets.Widget], update: Callable[[], None]) -> None:
-    for control in controls:
-        control.observe(lambda _: update(), "value")
-    update()
+def alert(text: str) -> str:
+    return f'<div role="alert" style="color: {RED}; line-height: 1.4">{html.escape(text)}</div>'
+
+
+def read_number(text: str) -> float:
+    typed = typed_number(text)
+    if typed is None or not np.isfinite(float(typed)):
+        raise InputError(f"“{text}” is not a number.")
+    return float(typed)
 
 
 class TypedSlider(widgets.HBox):
     """A slider over rising `stops`, and a box that shows its `value` and takes a typed one.
 
-    A typed number goes to the nearest stop or, with `between`, stays as typed. What is no number is
-    refused in words, and so is a number outside the stops, unless `bounded` is false.
+    A typed number goes to the nearest stop or, with `between`, stays as typed. What `read` refuses is
+    refused in the words of `note`, and so is a number outside the stops, unless `bounded` is false.
     """
 
     value = traitlets.Any()
@@ -76,9 +84,15 @@ class TypedSlider(widgets.HBox):
         show: Callable[[Any], str] = str,
         between: bool = False,
         bounded: bool = True,
+        read: Callable[[str], float] = read_number,
     ) -> None:
-        self.stops, self.show, self.between, self.bounded = list(stops), show, between, bounded
-        fixed, wide = len(self.stops) == 1, {"flex": "1 1 70px", "width": "auto", "min_width": "70px"}
+        self.stops = list(stops)
+        self.show = show
+        self.between = between
+        self.bounded = bounded
+        self.read = read
+        fixed = len(self.stops) == 1
+        wide = {"flex": "1 1 70px", "width": "auto", "min_width": "70px"}
         self.handle = widgets.IntSlider(
             max=len(self.stops) - 1, readout=False, description=description, disabled=fixed, layout=wide
         )
@@ -92,12 +106,19 @@ class TypedSlider(widgets.HBox):
         self.handle.observe(self._dragged, "value")
         self.box.observe(self._typed, "value")
 
+    def place(self, value: float) -> None:
+        """Go to a value, and drop any note."""
+        self.value = value
+        self._follow_value()
+
     def _nearest(self, number: float) -> int:
         return int(np.abs(np.subtract(self.stops, number)).argmin())
 
     @traitlets.observe("value")
     def _follow_value(self, _: Any = None) -> None:
-        self.handle.value, self.box.value = self._nearest(self.value), self.show(self.value)
+        self.handle.value = self._nearest(self.value)
+        self.box.value = self.show(self.value)
+        self.note.value = ""
         self.children = [self.handle, self.box]
 
     def _dragged(self, change: Any) -> None:
@@ -105,24 +126,33 @@ class TypedSlider(widgets.HBox):
             self.value = self.stops[change["new"]]
 
     def _typed(self, change: Any) -> None:
-        text, low, high, note = change["new"].strip(), self.stops[0], self.stops[-1], ""
         if change["new"] == self.show(self.value):  # the echo of `_follow_value`
             return
-        typed = typed_number(text)
-        if typed is None or not np.isfinite(number := float(typed)):
-            note = f"“{text}” is not a number."
-        elif self.bounded and not low <= number <= high:
+        try:
+            note = self._take(change["new"].strip())
+        except InputError as error:
+            note = str(error)
+        self._follow_value()  # the box never shows a value that is not in use
+        if note:
+            self.note.value = alert(note)
+            self.children = [self.handle, self.box, self.note]
+
+    def _take(self, text: str) -> str:
+        """Go to a typed number. If it has to go elsewhere, or stay, the result says so."""
+        number = self.read(text)
+        low, high = self.stops[0], self.stops[-1]
+        if self.bounded and not low <= number <= high:
             note = f"{text} is not between {self.show(low)} and {self.show(high)}."
             if low <= number / 100 <= high <= 1:
                 note += f" For a percentage, type {text}%."
-        else:
-            self.value = number if self.between else self.stops[self._nearest(number)]
-            if not self.between and self.value != number:
-                note = f"{text} is not on offer, and {self.show(self.value)} is the nearest."
-        self._follow_value()  # the box never shows a value that is not in use
-        if note:
-            self.note.value = f'<span role="alert" style="color: {RED}">{html.escape(note)}</span>'
-            self.children = [self.handle, self.box, self.note]
+            return note
+        if self.between:
+            self.value = number
+            return ""
+        self.value = self.stops[self._nearest(number)]
+        if self.value != number:
+            return f"{text} is not on offer, and {self.show(self.value)} is the nearest."
+        return ""
 
 
 class Explorer(widgets.VBox):
@@ -140,8 +170,8 @@ def backdrop(ax: Axes, problem: Problem, *designs: Design) -> None:
     front = true_front(problem)
     front_axes(ax, front.cost, front.unreliability, problem.measure)
     y = height(ax, front.reliability, front.unreliability)
-    label = "true front" if front.gap is not None and front.gap < 0.01 else "best front found"
-    ax.plot(front.cost, y, "o", markersize=1.5 if len(front) > 150 else 3, color=GREY, label=label)
+    size = 1.5 if len(front) > CROWDED else 3
+    ax.plot(front.cost, y, "o", markersize=size, color=GREY, label=front_name(front))
     ax.update_datalim(np.array([(d.cost, height(ax, d.reliability, d.unreliability)) for d in designs]))
     ax.margins(0.15)
     ax.autoscale_view()
@@ -151,13 +181,3 @@ def backdrop(ax: Axes, problem: Problem, *designs: Design) -> None:
 
 def in_frame(ax: Axes, cost: Any, y: Any) -> tuple[Any, Any]:
     return np.clip(cost, *ax.get_xlim()), np.clip(y, *ax.get_ylim())
-
-
-def more_often(share: float) -> str:
-    if share < 0.001:
-        return "as seldom as"
-    return (
-        f"{100 * share:.2g}% more often than"
-        if share < 0.995
-        else f"{numbers.figure(1 + share, 2)} times as often as"
-    )
