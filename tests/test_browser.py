@@ -12,9 +12,14 @@ from contextlib import suppress
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
 
-from rrap_core._plumbing.shipped import PACKAGE
+import rrap_core as rr
+import rrap_lab as lab
+from rrap_core._plumbing.shipped import DATA, PACKAGE
+from rrap_lab.show.interactive import explore_runs
+from rrap_lab.show.numbers import probability
 
 playwright = pytest.importorskip("playwright.sync_api")
 
@@ -23,10 +28,12 @@ CELLS = [
     "import rrap_core as rr\n"
     "import rrap_lab as lab\n"
     "from rrap_core._plumbing.shipped import DATA\n"
-    "loop = rr.load_problem(DATA / 'examples' / 'cooling_loop.toml')",
+    "loop = rr.load_problem(DATA / 'examples' / 'cooling_loop.toml', currency='€')\n"
+    "front = rr.solve(loop, points=20)\n"
+    "front.explore()",
     "lab.explore.design_by_hand('series')",
     "lab.explore.watch_search('series', population=40, generations=200)",
-    "lab.explore.choose_design(rr.solve(loop, points=20))",
+    "lab.explore.choose_design(front, out='pick')",
     "import os, time\n"
     "from rrap_core._plumbing.progress import shown_after_a_while\n"
     "with shown_after_a_while('Solving') as step:\n"
@@ -153,7 +160,59 @@ def command(page, name, **arguments):
     page.evaluate("async call => { await window.jupyterapp.commands.execute(...call) }", [name, arguments])
 
 
+def point_at(output, row):
+    """The tooltip of a design in a figure's first trace."""
+    output.page.mouse.move(0, 0)
+    output.locator(".scatterlayer .trace").first.locator(".point").nth(row).hover(force=True)
+    return output.locator(".hovertext")
+
+
+def assert_tells(tooltip, design):
+    """`design` is a row of `to_frame()`."""
+    shows(tooltip, f"cost €{design['cost']:,.0f}")
+    shows(tooltip, f"reliability {probability(design['reliability'])}")
+    for column in design.index[design.index.str.startswith("n_")]:
+        shows(tooltip, f"{column.removeprefix('n_')}: {design[column]:.0f} unit")
+
+
+def stay_on_this_machine(page):
+    """Refuse the page any other address, and list what it asks of them."""
+    asked = []
+
+    def refuse(route):
+        asked.append(route.request.url)
+        route.abort()
+
+    page.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), refuse)
+    return asked
+
+
+def test_fifty_thousand_designs_can_be_zoomed_and_hidden(page, tmp_path):
+    results = lab.run_experiment("series", ["MOSSO-001"], runs=2, generations=200)
+    members = results.members("series").assign(excess=0.0)
+    many = members.iloc[np.arange(50_000) % len(members)]
+    figure = explore_runs(many, results.algorithms, lab.true_front(results.problems["series"]), "many")
+    figure.write_html(tmp_path / "many.html", div_id="plot")
+    asked = stay_on_this_machine(page)
+    page.goto((tmp_path / "many.html").as_uri())
+    before = page.evaluate("plot.layout.xaxis.range")
+    box = page.locator(".nsewdrag").bounding_box()
+    page.mouse.move(box["x"] + 0.2 * box["width"], box["y"] + 0.3 * box["height"])
+    page.mouse.down()
+    page.mouse.move(box["x"] + 0.5 * box["width"], box["y"] + 0.7 * box["height"], steps=3)
+    page.mouse.up()
+    page.wait_for_function(f"plot.layout.xaxis.range[1] < {np.mean(before) + 1}")
+    assert page.evaluate("plot._fullData.at(-1).x.length") == 50_000
+    assert page.locator(".no-webgl").count() == 0 and page.get_by_role("button", name="Share").count() == 0
+    page.locator(".legend .traces", has_text="MOSSO-001").click()
+    page.wait_for_function("plot.data.at(-1).visible === 'legendonly'")
+    assert asked == []
+
+
 def test_explorers_are_used_restarted_saved_and_reopened(page, notebook_url, keep_picture, tmp_path):
+    asked = stay_on_this_machine(page)
+    loop = rr.load_problem(DATA / "examples" / "cooling_loop.toml")
+    designs = rr.solve(loop, points=20).to_frame()
     page.goto(notebook_url)
     page.wait_for_function(
         "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus === 'idle'",
@@ -163,7 +222,7 @@ def test_explorers_are_used_restarted_saved_and_reopened(page, notebook_url, kee
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
     outputs = page.locator(".jp-Notebook .jp-Cell-outputArea")
-    hand, search, choice, slow, mistake = (outputs.nth(i) for i in range(1, 6))
+    front, hand, search, choice, slow, mistake = (outputs.nth(i) for i in range(6))
     error = page.locator(".jp-RenderedText", has_text=re.compile("Traceback|Error"))
     slow.get_by_text(re.compile(r"Solving: \d+:\d+, step")).or_(error).first.wait_for(timeout=1000 * PATIENCE)
     assert error.all_inner_texts() == []
@@ -182,19 +241,34 @@ def test_explorers_are_used_restarted_saved_and_reopened(page, notebook_url, kee
     type_in(hand, 0, "many")
     playwright.expect(hand.get_by_role("textbox").first).to_have_value("3", timeout=120_000)
 
-    shows(search, "MOSSO-001, generation 200:")
-    type_in(search, 0, "123")
-    search.get_by_label("factor 2").select_option(label="one-variable update")
-    shows(search, "MOSSO-011, generation 123:")
-    move(search, "Home", "generation 0:")
-    search.locator(".widget-play button").first.click()
-    playwright.expect(search).not_to_contain_text("generation 0:", timeout=120_000)
+    assert_tells(point_at(front, 7), designs.iloc[7])
+    keep_picture(front, "pointing")
+
+    shows(search, "MOSSO-001, generation 200")
+    keep_picture(search, "playing")
+    search.locator(".slider-rail-touch-rect").click(position={"x": 1, "y": 5}, force=True)
+    playwright.expect(search.locator(".gtitle")).to_contain_text(re.compile(r"generation 1\d* of"))
+    search.locator(".updatemenu-button", has_text="Play").click()
+    shows(search.locator(".gtitle"), "generation 200")
 
     type_in(choice, 1, "0.97")
     shows(choice, "Reliability 0.97")
     move(choice, "Home", "Reliability 0.95")  # the cheapest design is close to the file's limit
+    assert_tells(point_at(choice, 12), designs.iloc[12])
+    page.mouse.down()
+    page.mouse.up()
+    shows(choice.locator(".widget-html", has=page.locator("table")), f"€{designs['cost'][12]:,.0f}")
+    save = choice.get_by_role("button", name="Save this design")
+    choice.get_by_role("textbox").first.fill("€100")
+    save.click()  # which is also what enters the budget
+    shows(choice, "Not saved")
+    type_in(choice, 0, "€20,000")
+    shows(choice, "budget of €20,000")
+    assert list(tmp_path.glob("pick*")) == []
+    save.dblclick()
+    shows(choice, "Wrote pick.html")
     assert page.locator(".jp-RenderedImage").count() == 0  # no stray copy of a figure
-    for number, output in enumerate((hand, search, choice), 1):
+    for number, output in enumerate((hand, choice), 1):
         keep_picture(output, f"explorer_{number}")
         assert "wake it" not in output.inner_text()
         edges = output.locator("input, select, button, img, .noUi-handle").evaluate_all(
@@ -205,17 +279,19 @@ def test_explorers_are_used_restarted_saved_and_reopened(page, notebook_url, kee
     page.evaluate(
         "async () => { await window.jupyterapp.shell.currentWidget.sessionContext.restartKernel() }"
     )
-    for output in hand, search, choice:
+    for output in hand, choice:
         playwright.expect(output.get_by_text("wake it")).to_be_visible(timeout=30_000)
         assert output.inner_text().strip().endswith("Run All Cells.") and "Reliab" not in output.inner_text()
         assert output.get_by_role("slider").count() == 0
     keep_picture(page, "restarted")
+    assert sorted(path.name for path in tmp_path.glob("pick*")) == ["pick.html", "pick.xlsx"]
+    assert_tells(point_at(front, 3), designs.iloc[3])  # a figure needs no kernel
 
     page.evaluate("window.jupyterapp.shell.currentWidget.content.activeCellIndex = 2")
     command(page, "notebook:run-all-above")
     shows(hand, "It meets the limits")
     move(hand, "End", "It breaks these limits")
-    assert "wake it" not in hand.inner_text() and "wake it" in search.inner_text()
+    assert "wake it" not in hand.inner_text() and "wake it" in choice.inner_text()
 
     command(page, "docmanager:save")
     page.evaluate("async () => { await window.jupyterapp.shell.currentWidget.sessionContext.shutdown() }")
@@ -223,5 +299,7 @@ def test_explorers_are_used_restarted_saved_and_reopened(page, notebook_url, kee
     command(page, "docmanager:open", path="explorers.ipynb")
     page.get_by_text("model not found").first.wait_for(state="attached")
     keep_picture(page, "reopened")
-    assert all("wake it" in output.inner_text() for output in (hand, search, choice))
+    assert all("wake it" in output.inner_text() for output in (hand, choice))
     assert "model not found" not in page.locator(".jp-Notebook").inner_text()
+    assert_tells(point_at(front, 15), designs.iloc[15])
+    assert asked == []
