@@ -65,7 +65,7 @@ class Chart:
         x, y = self.places(designs)
         line = go.Scatter(x=x, y=y, name=name, mode="lines", hoverinfo="skip", legendgroup=name)
         line.line = {"color": GREY, "width": 1.5, "simplify": False}
-        if not self.problem.arrays.free.any():
+        if not any(subsystem.has_free_r for subsystem in self.problem.subsystems):
             line.line.shape = "hv"  # between two designs there is no better one than the cheaper
         rows = np.unique(np.linspace(0, len(designs) - 1, MOST_TOOLTIPS_ON_TRUE_FRONT).round().astype(int))
         points = self.points(designs.iloc[rows], name, GREY, size=3)
