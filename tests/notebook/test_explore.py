@@ -99,13 +99,14 @@ def test_many_subsystems_come_in_pages_that_keep_their_values():
 @pytest.mark.parametrize("name", ["MOSSO-110", "MOPSO", "NSGA-II", "MOSSO+"])
 def test_the_search_shown_is_the_one_that_solve_runs(name):
     scale = {"seed": 3, "population": 30, "generations": 100}
-    front = rr.solve("series", name, **scale)
-    ax = search_figure("series", name, **scale).axes[-1]
+    problem = rr.benchmark("series").vary(max_volume=None, max_weight=None, max_cost=1000)
+    front = rr.solve(problem, name, **scale)
+    ax = search_figure(problem, name, **scale).axes[-1]
     shown = line(ax, "meets the limits")
-    assert set(zip(front.cost, front.reliability, strict=True)) <= set(map(tuple, shown))
+    assert set(zip(front.cost, front.unreliability, strict=True)) <= set(map(tuple, shown))
     count = len(shown) + len(line(ax, "breaks a limit"))
 
-    figure = watch_search("series", algorithm=name, **scale)
+    figure = watch_search(problem, algorithm=name, **scale)
     members = figure.data[-1]
     assert [trace.name for trace in figure.data] == ["true front", "true front", name]
     assert sorted(members.x[: len(shown)]) == sorted(shown[:, 0])
@@ -187,7 +188,9 @@ def test_parts_mixtures_and_strategies_by_hand():
         {"name": "pump", "part": part, "price": price, "mtbf": 500 * price}
         for part, price in [("A", 4), ("B", 9)]
     ]
-    problem = rr.Problem.from_dict({"subsystems": rows}, n_max=3, strategy="choose", switch=0.9)
+    problem = rr.Problem.from_dict(
+        {"subsystems": rows}, n_max=3, strategy="choose", switch=0.9, mission_time=1000
+    )
     explorer = design_by_hand(problem)
     controls(explorer, "part")[0].value, controls(explorer, "spares")[0].value = "B", "standby"
     controls(explorer, "n")[0].box.value = "3"

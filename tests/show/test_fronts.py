@@ -15,7 +15,7 @@ ROWS = [
 
 
 def front(minimise="cost", rows=ROWS, **changes):
-    return rr.solve(rr.Problem("p", rows, **changes), minimise=minimise)
+    return rr.solve(rr.Problem("p", rows, mission_time=1000, **changes), minimise=minimise)
 
 
 @pytest.fixture
