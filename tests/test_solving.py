@@ -135,7 +135,7 @@ def test_a_bad_history_is_named(history):
 
 @pytest.mark.parametrize("algorithm", ALL)
 def test_designs_down_to_1e_20_stay_apart(algorithm):
-    front = rr.solve(parts({"price": 1, "reliability": 0.99}), algorithm, generations=30)
+    front = rr.solve(parts({"price": 1, "reliability": 0.99}, n_max=10), algorithm, generations=30)
     assert front.n[:, 0].tolist() == list(range(1, 11))
     assert front.unreliability[-1] == pytest.approx(1e-20, rel=1e-9, abs=0)
 

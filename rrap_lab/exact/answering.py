@@ -33,7 +33,7 @@ from rrap_lab.exact.refusals import (
     out_of_reach,
     too_many_units,
 )
-from rrap_lab.exact.targets import GAP, LEEWAY, NEGLIGIBLE, SMALLEST, TIE
+from rrap_lab.exact.targets import GAP, LEEWAY, NEGLIGIBLE, SMALLEST, TIE, WORTH_SAVING
 from rrap_lab.exact.uncapped import (
     all_capped,
     enough_units,
@@ -48,6 +48,7 @@ FIRST_GUESS = 1e-6  # at the unreliability that a budget buys
 
 # It solves a problem over these tables of options, or lists its own. It raises NoDesign if it finds none.
 Method = Callable[[Problem, Question, Arrays | None], Outcome]
+MOST_RELIABILITY = 1 - 1e-15  # the last nine that a float can hold
 OVERSHOOT = 10  # how much less often than it may, the cheapest design for a target is guessed to fail
 NEXT_GUESS = 1.5  # the power of an unreliability that fell under the guess
 
@@ -88,24 +89,38 @@ class Answerer:
         problem = self._ended(question.minimise)
         caps, top = self._enough_units(problem, Question(budget=math.inf))
         outcome = self._solved(problem.with_caps(caps), question)
-        if needs_more(problem, question, _design(problem, top)):  # then the front ends sooner
+        last = _design(problem, top)
+        if needs_more(problem, Question(budget=math.inf), last):  # then the front ends sooner
             return _short_of_the_limit(problem, question, outcome)
-        return _less(outcome, NEGLIGIBLE * _design(problem, top).unreliability)
+        return _less(
+            outcome,
+            NEGLIGIBLE * last.unreliability
+            + sum(saved_past_the_limit(problem, problem.limit_vector()).values()),
+        )
 
     def _ended(self, minimise: tuple[str, ...]) -> Problem:
         """The problem with limits that end its front, which would otherwise go on for ever.
 
-        They are what the most reliable design within the searches' range takes. If that range holds no
-        design, they are twice what the cheapest takes.
+        They allow the most reliability that the searches' range of units gives, up to MOST_RELIABILITY. If
+        even the cheapest design may be past that, they allow twice what it takes.
         """
         problem = self.problem
-        last = self._found(problem.vary(max_cost=None).with_caps(), Question(budget=math.inf)).design
-        times = 1
-        if last is None:
-            last = _design(problem, self._uncapped(problem, Question(minimise, target=0.0)))
-            times = 2
-        ends = {name: max(times * last.use[name], math.ulp(0)) for name in minimise}  # a limit cannot be 0
-        limits = {name: min(end, problem.upper_limits.get(name, math.inf)) for name, end in ends.items()}
+        rich = problem.vary(max_cost=None)
+        top = self._found(rich.with_caps(), Question(budget=math.inf)).design
+        ends = []
+        for name in minimise:
+            if top:
+                target = min(top.reliability, MOST_RELIABILITY)
+                last = self._found(rich, Question((name,), target=target)).design
+                is_sooner = last and last.use[name] < top.use[name] * WORTH_SAVING
+                ends.append(last.use if last and is_sooner else top.use)
+            if not top or top.reliability > MOST_RELIABILITY:
+                first = _design(problem, self._uncapped(problem, Question((name,), target=0.0)))
+                ends.append({resource: 2 * amount for resource, amount in first.use.items()})
+        limits = {}
+        for name in minimise:
+            end = max(*(use[name] for use in ends), math.ulp(0))  # a limit cannot be 0
+            limits[name] = min(end, problem.upper_limits.get(name, math.inf))
         return problem.vary(limits=limits)
 
     def _no_worse(self, problem: Problem, question: Question, tried: set[Problem]) -> Outcome:

@@ -174,6 +174,13 @@ def test_a_front_starts_past_ten_units_if_the_limits_call_for_it():
     assert front.n[:, 0].tolist() == list(range(13, 27))
 
 
+def test_a_front_ends_at_the_reliability_of_ten_units_or_at_fifteen_nines():
+    assert rr.solve(system(LAMP), points="all").n[-1] == 10
+    assert rr.solve(system(LAMP | {"reliability": 0.99}), points="all").n[-1] == 8
+    ten_good = system(LAMP | {"part": "poor"}, GOOD | {"reliability": 0.6})
+    assert rr.solve(ten_good, points="all")[-1].parts == ({"poor": 26},)
+
+
 def test_the_searches_and_an_experiment_keep_ten():
     problem = system(LAMP, max_cost=30)
     assert rr.best_design(problem, algorithm="SSO", generations=10).n == (10,)
