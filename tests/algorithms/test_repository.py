@@ -88,15 +88,17 @@ def test_the_grid_evicts_any_member_of_the_fullest_cell():
 
 
 @seeded
-@given(points)
-def test_nondominated_sorting(pairs):
+@given(points, st.booleans())
+def test_nondominated_sorting(pairs, copies_last):
     size, pool = len(pairs), pool_of(pairs)
     ranking = nsga2._Ranking(*(np.arange(size) for _ in range(3)), *(np.zeros(size) for _ in range(4)))
     nsga2._sort(pool, ranking.rows, ranking.spare, 0, size)
-    nsga2._rank(pool, ranking, size)
+    nsga2._rank(pool, ranking, size, copies_last)
     expected, left, rank = {}, set(pairs), 0
     while left:
         expected |= {pair: rank for pair in left if not any(beats(other, pair) for other in left)}
         left, rank = left - set(expected), rank + 1
     assert [pairs[row] for row in ranking.rows] == sorted(pairs)
-    assert list(ranking.rank) == [expected[pair] for pair in sorted(pairs)]
+    for i, pair in enumerate(sorted(pairs)):
+        is_copy = pair in sorted(pairs)[:i]
+        assert ranking.rank[i] == (size - 1 if is_copy and copies_last else expected[pair])

@@ -64,7 +64,6 @@ class _NotANumber(Exception):
 
 _kept: dict[tuple[str, Any], _Compiled] = {}  # by the rule's fingerprint, and the types of its keywords
 _compiling = threading.Lock()
-forget_updates = _kept.clear
 
 
 def _function(update: Any) -> Any:
