@@ -85,5 +85,5 @@ def test_names_go_in_any_case():
 
 
 def test_sso_says_that_it_does_not_look_for_a_cheap_design():
-    with pytest.warns(UserWarning, match="only maximises reliability"):
-        assert rr.cheapest_design(BRIDGE, 0.99, "SSO").reliability >= 0.99
+    with pytest.raises(rr.InputError, match="only maximises reliability"):
+        rr.cheapest_design(BRIDGE, 0.99, "SSO")

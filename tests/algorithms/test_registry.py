@@ -2,7 +2,7 @@ import pytest
 
 import rrap_core as rr
 from rrap_core.registry import PAPER_ALGORITHMS, as_algorithm
-from rrap_lab.experiment.running import as_algorithms
+from rrap_lab.experiment.request import as_algorithms
 
 CHANGED = [
     rr.MOSSO("101", cp=1e-7, cw=0.1 + 0.2, adaptive_cg=False, capped_penalty=False),
