@@ -141,7 +141,7 @@ def imported(text: str) -> Any:
 
 def expanded(value: Any) -> list[Any]:
     """As `listed`, but a `module:name` that names a list gives way to that list's items."""
-    items = []
+    items: list[Any] = []
     for item in listed(value):
         named = imported(item) if is_import(item) else None
         items += named if isinstance(named, list | tuple) else [item]

@@ -223,6 +223,7 @@ class MOSSO(Heuristic):
         )
         repository = new_repository(2 * effort.population + 1, 2 * effort.population)
         members = 0
+        loop: Callable[..., int]
         if self.update is None:
             loop = partial(generations, users_update=None, users_state=None)
         else:

@@ -6,7 +6,7 @@ is plainly better or plainly worse than the old.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -48,9 +48,15 @@ def new_plan(a: Arrays) -> Plan:
 
 
 @inline
+def _option(a: Arrays, j: int, n: int) -> Any:
+    """The row of the tables. It is unsigned, which spares Numba its test for a negative index."""
+    return np.uint64(a.first[j] + n)
+
+
+@inline
 def _price(a: Arrays, plan: Plan, j: int, n: int) -> float:
     """What option n of subsystem j costs at r_min."""
-    return a.use[np.uint64(a.first[j] + n), 0] * plan.unit_price[np.uint64(j)]
+    return a.use[_option(a, j, n), 0] * plan.unit_price[np.uint64(j)]
 
 
 @inline
@@ -163,7 +169,7 @@ def fit_to(a: Arrays, plan: Plan, budget: float) -> None:
 @inline
 def _bought(a: Arrays, plan: Plan, j: int, parents_r: float) -> tuple[float, float]:
     """The r that the plan's money buys in subsystem j, and what that costs."""
-    option = np.uint64(a.first[j] + plan.n[j])
+    option = _option(a, j, plan.n[j])
     price = _price(a, plan, j, plan.n[j])
     if a.custom_cost[j] and a.units[option] > 0:
         curve = CostCurve(a.callbacks, 2 * j + 1, a.units[option], a.r_min[j], a.r_max[j], price)
@@ -186,7 +192,7 @@ def buy(a: Arrays, pool: Pool, plan: Plan, new: int, parent: int) -> None:
             pool.variables[np.uint64(new), j] = pool.variables[np.uint64(parent), j]
             continue
         r, cost = _bought(a, plan, j, pool.variables[np.uint64(parent), j].r)
-        option = np.uint64(a.first[j] + plan.n[j])
+        option = _option(a, j, plan.n[j])
         variable = pool.variables[np.uint64(new), j]
         variable.n = plan.n[j]
         variable.r = max(r, a.r_min[j])

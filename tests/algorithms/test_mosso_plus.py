@@ -16,9 +16,9 @@ REPAIRS = list(PLUS.parameters())
 
 
 def system(*rows, **keys):
-    return rr.Problem.from_dict(
-        {"subsystems": [{"name": f"s{j}"} | row for j, row in enumerate(rows)]}, **keys
-    )
+    """With the cap that the searches take by default, so that `exact` solves the same problem."""
+    subsystems = [{"name": f"s{j}", "n_max": 10} | row for j, row in enumerate(rows)]
+    return rr.Problem.from_dict({"subsystems": subsystems}, **keys)
 
 
 @pytest.fixture(scope="module")

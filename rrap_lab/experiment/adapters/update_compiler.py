@@ -45,7 +45,7 @@ def _names_in(code: CodeType) -> Iterator[str]:
 
 def _users_function(value: Any) -> FunctionType | None:
     """The plain function, if it is one that Numba has no version of its own for."""
-    plain = value.py_func if is_jitted(value) else value
+    plain: Any = value.py_func if is_jitted(value) else value
     is_users = inspect.isfunction(plain) and str(plain.__module__).partition(".")[0] not in _KNOWN_TO_NUMBA
     return plain if is_users else None
 
