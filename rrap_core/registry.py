@@ -112,8 +112,9 @@ def _from_module(name: str, options: dict[str, Any]) -> Algorithm:
         raise InputError(f"{name} must be a function or an algorithm object, not {named!r:.80}")
     algorithm = as_algorithm(named)
     if options and (inspect.isfunction(named) or isinstance(named, partial)):
-        _, *keywords = inspect.signature(named).parameters  # the first is the task
-        _refuse_unknown(name, options, keywords)
+        keywords = list(inspect.signature(named).parameters.values())[1:]  # the first is the task
+        if all(keyword.kind != keyword.VAR_KEYWORD for keyword in keywords):
+            _refuse_unknown(name, options, [keyword.name for keyword in keywords])
         changes = ", ".join(f"{key}={value}" for key, value in options.items())
         return _lab.Custom(partial(named, **options), f"{algorithm.name}({changes})")
     return _with_options(algorithm, options)

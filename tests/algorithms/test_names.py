@@ -20,6 +20,9 @@ def search(task, step=0.5):
 def nudge(v, rng, size=0.1):
     return v.own
 
+def loose(task, **settings):
+    return search(task, **settings)
+
 tuned = rr.MOSSO(cw=0.95)
 both = [search, "NSGA-II"]
 answer = 42
@@ -94,6 +97,7 @@ def test_a_module_of_one_letter_is_one_if_its_file_is_there(folder):
 
 def test_an_algorithm_comes_from_the_working_folder_or_the_path(folder):
     assert as_algorithm("mine:search").name == as_algorithm("mine.py:search").name == "search"
+    assert as_algorithm("mine:loose(step=1)").name == "loose(step=1)"
     assert as_algorithm("mine:tuned(cp=0.5)") == rr.MOSSO(cp=0.5, cw=0.95)
     assert as_algorithm("MOSSO-001(update=mine:nudge(size=2))").name == "MOSSO-001(update=nudge(size=2))"
     assert [as_algorithm(item).name for item in expanded("SSO, mine:both")] == ["SSO", "search", "NSGA-II"]

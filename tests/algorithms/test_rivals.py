@@ -24,7 +24,12 @@ def notebook():
 )
 @pytest.mark.parametrize(
     ("name", "population", "generations"),
-    [("bridge", 12, 60), ("overspeed", 20, 30), ("series", 3, 150), (f"{DATA}/examples/parts.csv(mission_time=1000)", 8, 20)],
+    [
+        ("bridge", 12, 60),
+        ("overspeed", 20, 30),
+        ("series", 3, 150),
+        (f"{DATA}/examples/parts.csv(mission_time=1000)", 8, 20),
+    ],
 )
 def test_the_plain_twin_ends_with_the_same_designs(notebook, plain, compiled, name, population, generations):
     problem = as_problem(name)
