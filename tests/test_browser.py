@@ -169,7 +169,7 @@ def point_at(output, row):
 
 def assert_tells(tooltip, design):
     """`design` is a row of `to_frame()`."""
-    shows(tooltip, f"cost €{design['cost']:,.0f}")
+    shows(tooltip, f"cost €{design['cost']:,.2f}")
     shows(tooltip, f"reliability {probability(design['reliability'])}")
     for column in design.index[design.index.str.startswith("n_")]:
         shows(tooltip, f"{column.removeprefix('n_')}: {design[column]:.0f} unit")
@@ -257,7 +257,7 @@ def test_explorers_are_used_restarted_saved_and_reopened(page, notebook_url, kee
     assert_tells(point_at(choice, 12), designs.iloc[12])
     page.mouse.down()
     page.mouse.up()
-    shows(choice.locator(".widget-html", has=page.locator("table")), f"€{designs['cost'][12]:,.0f}")
+    shows(choice.locator(".widget-html", has=page.locator("table")), f"€{designs['cost'][12]:,.2f}")
     save = choice.get_by_role("button", name="Save this design")
     choice.get_by_role("textbox").first.fill("€100")
     save.click()  # which is also what enters the budget
