@@ -7,11 +7,14 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from rrap_core.model.columns import frame_of
+from rrap_core.model.design import Design
+from rrap_core.model.designs import Designs
 from rrap_core.model.front import Front
 from rrap_lab.show.chart import HEIGHT, MOST_SVG_POINTS, Chart
 from rrap_lab.show.fronts import bands
 from rrap_lab.show.numbers import counted
-from rrap_lab.show.style import colour
+from rrap_lab.show.style import RED, colour
 from rrap_lab.show.tooltips import as_text
 
 MOST_FRAMES = 60  # of an animation
@@ -32,6 +35,18 @@ def explore_front(front: Front) -> go.Figure:
     many = len(designs) > MOST_SVG_POINTS
     traces = [chart.points(designs.iloc[rows], name, shade, many=many) for rows, shade, name in bands(front)]
     return chart.figure(traces, front.problem.name)
+
+
+def explore_choice(front: Front, design: Design) -> go.Figure:
+    """A front with a star on one design, which need not be one of its own."""
+    designs = front.to_frame()
+    chosen = frame_of(Designs.of([design]))
+    chart = Chart(front.problem, pd.concat([designs, chosen]), front.minimise)
+    many = len(designs) > MOST_SVG_POINTS
+    traces = [chart.points(designs.iloc[rows], name, shade, many=many) for rows, shade, name in bands(front)]
+    star = chart.points(chosen, "chosen design", RED, size=16, many=many)
+    star.marker.symbol = "star"
+    return chart.figure([*traces, star], front.problem.name)
 
 
 def explore_runs(members: pd.DataFrame, algorithms: Sequence[str], truth: Front, title: str) -> go.Figure:
