@@ -68,9 +68,16 @@ def _centred(values: Floats, axis: int) -> Floats:
     return values - values.mean(axis=axis, keepdims=True)
 
 
-def _share_of_variance(ranks: Floats, term: tuple[int, ...]) -> float:
-    """What these factors explain together, beyond what fewer of them do."""
-    means = ranks.mean(axis=tuple(set(range(ranks.ndim)) - set(term)), keepdims=True)
+def _means_by(values: Floats, axes: tuple[int, ...]) -> Floats:
+    return values.mean(axis=tuple(set(range(values.ndim)) - set(axes)), keepdims=True)
+
+
+def _effect(grid: Floats, term: tuple[int, ...]) -> float:
+    """The share of the variance of the ranks that a term explains. A pair's are ranked less its two parts."""
+    if len(term) > 1:
+        grid = (grid - sum(_means_by(grid, (axis,)) for axis in term)).round(_TIED)
+    ranks = _ranks(grid, tuple(range(grid.ndim)))
+    means = _means_by(ranks, term)
     for axis in term:
         means = _centred(means, axis)
     return float((means**2).mean() / ranks.var()) if ranks.var() else 0.0
@@ -80,17 +87,16 @@ def _runs_go_together(grid: Floats, axis: int) -> bool:
     """Whether a run that does well at one level of this factor tends to do well at the others."""
     from scipy.stats import beta
 
-    run = grid.ndim - 1
-    others = [other for other in range(run) if other != axis]
-    ranks = _centred(_ranks(grid, (run,)), run)
-    sums = ranks.sum(axis=axis)
-    # Were the levels independent, the variance of their sum would be the sum of their variances.
-    apart = (ranks**2).sum()
-    if grid.shape[axis] == 1 or apart == 0:
+    levels = grid.shape[axis]
+    runs = grid.shape[-1]
+    combinations_of_others = grid.size // (levels * runs)
+    orders = math.factorial(runs) ** (combinations_of_others * (levels - 1))
+    ranks = _centred(_ranks(grid, (grid.ndim - 1,)), -1)
+    if orders < 1 / _CORRELATED or not ranks.any():  # even full agreement could be chance
         return False
-    freedom = math.prod(grid.shape[other] for other in others) * (grid.shape[run] - 1)
-    share = (sums**2).sum() / (grid.shape[axis] * apart)
-    return bool(beta.sf(share, freedom / 2, freedom * (grid.shape[axis] - 1) / 2) < _CORRELATED)
+    concordance = (ranks.sum(axis=axis) ** 2).sum() / (levels * (ranks**2).sum())  # Kendall's W
+    freedom = combinations_of_others * (runs - 1)
+    return bool(beta.sf(concordance, freedom / 2, freedom * (levels - 1) / 2) < _CORRELATED)
 
 
 def _p_value(grid: Floats, term: tuple[int, ...], shared: list[bool]) -> float:
@@ -141,7 +147,7 @@ def _terms(runs: pd.DataFrame, factors: list[str], measure: str) -> list[dict[st
         row = {
             "problem": problem,
             "term": "×".join(str(factors[axis]) for axis in term),
-            "effect": _share_of_variance(ranks, term),
+            "effect": _effect(grid, term),
             "best": best,
             "p_value": _p_value(grid, term, shared),
             "note": note,

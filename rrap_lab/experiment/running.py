@@ -8,7 +8,6 @@ from typing import Any
 from rrap_core._plumbing.checks import whole_number
 from rrap_core._plumbing.messages import notice
 from rrap_core._plumbing.progress import bar
-from rrap_core.names import listed  # noqa: F401
 from rrap_core.registry import PAPER_ALGORITHMS
 from rrap_lab.experiment.adapters.custom import Custom
 from rrap_lab.experiment.collecting import collect, describe

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import cache, partial
 from os import PathLike
 from pathlib import Path
@@ -11,10 +12,12 @@ from typing import Any
 import pandas as pd
 
 from rrap_core._plumbing.checks import whole_number
-from rrap_core._plumbing.messages import notice
+from rrap_core._plumbing.messages import notice, remark
 from rrap_core.errors import InputError
+from rrap_core.model.algorithm import Algorithm
 from rrap_core.model.problem import Problem
 from rrap_core.registry import as_algorithm
+from rrap_lab.experiment.adapters.recorded import Recorded
 from rrap_lab.experiment.collecting import Finished, members_frame, notices_of, runs_frame
 from rrap_lab.experiment.copies import COPY_OF
 from rrap_lab.experiment.factors import PROBLEM_KEYS, labels_of, read_factors, varied
@@ -24,7 +27,8 @@ from rrap_lab.experiment.paper_study import plain_name
 from rrap_lab.experiment.request import as_problems, check_memory, effort_for, for_goal
 from rrap_lab.experiment.running import run_jobs
 from rrap_lab.experiment.scores import WORST, score_runs, with_one_design
-from rrap_lab.show.writing import as_folder
+from rrap_lab.show.export import table_bytes
+from rrap_lab.show.writing import as_folder, check_output, write_files
 
 ONE_DESIGN = "one_design"  # among a sweep's attrs, if its runs count by one design each
 
@@ -43,6 +47,7 @@ def sweep(
     workers: int | None = None,
     results_dir: str | PathLike[str] | None = None,
     scheduler: Any = None,
+    runs_file: str | PathLike[str] | None = None,
 ) -> pd.DataFrame:
     """Run an algorithm at every combination of some factors' levels, and score each run by the true front.
 
@@ -55,6 +60,8 @@ def sweep(
         Each factor's levels. A factor is `population`, `generations`, a key of the problem such as
         `max_cost`, or a constant of the algorithm: an option of ours, a keyword of your function or update
         rule, or an argument of a pymoo algorithm. It overrides the keyword of its name.
+    runs_file : path, optional
+        A CSV file to write the runs to. If it holds something else, that is first kept, as `runs.1.csv`.
 
     Returns
     -------
@@ -96,6 +103,7 @@ def sweep(
     for job in jobs:
         job.problem.prepare()
         job.algorithm.check(job.problem, job.effort)
+    file = None if runs_file is None else _checked_runs_file(runs_file, problems, algorithm)
 
     finished = run_jobs(jobs, runs, workers, results_dir, scheduler)
     rows = pd.DataFrame({"problem": [problem.name for problem in problems]})
@@ -104,7 +112,24 @@ def sweep(
     measures = _scored(finished, root)
     frame = rows[["problem", "run", *levels]].join(measures)
     frame.attrs = measures.attrs
+    if file:
+        written = write_files({file: table_bytes({"runs": frame}, ".csv")})
+        if written.kept:
+            remark(str(written))
     return frame
+
+
+def _checked_runs_file(name: str | PathLike[str], problems: Iterable[Problem], algorithm: Algorithm) -> Path:
+    file = Path(name).expanduser()
+    inputs = [source for problem in problems for source in problem.sources]
+    if isinstance(algorithm, Recorded) and algorithm.path:
+        inputs.append(algorithm.path)
+    if file.suffix.lower() != ".csv":
+        raise InputError(f"runs_file must be the name of a CSV file, not {file}")
+    with suppress(OSError):  # the check below says what is wrong
+        file.parent.mkdir(parents=True, exist_ok=True)
+    check_output(file, inputs)
+    return file
 
 
 def _scored(finished: Finished, results_dir: Path | None) -> pd.DataFrame:

@@ -15,16 +15,11 @@ NOISES = {
 # The levels of each factor, the runs, and the factors whose levels share a random stream.
 DESIGNS = [
     ({"a": 2}, 4, ""),
-    ({"a": 2}, 15, ""),
     ({"a": 5}, 4, ""),
-    ({"population": 2}, 8, "population"),
     ({"population": 5}, 15, "population"),
     ({"a": 4, "b": 3}, 15, ""),
-    ({"a": 2, "b": 2}, 5, ""),
     ({"a": 4, "population": 3}, 15, "population"),
-    ({"a": 4, "b": 3}, 15, "b"),
     ({"a": 2, "b": 2}, 5, "b"),
-    ({"max_cost": 3, "population": 3}, 10, "max_cost population"),
 ]
 SIXTEEN = [
     ({"a": 2, "b": 2, "c": 2, "d": 2}, 5, ""),

@@ -21,8 +21,9 @@ def unreliability(n, r):
 
 
 @pytest.fixture(params=["fixed r", "free r"])
-def model(request):
+def model(request, monkeypatch):
     """The user's globals, and their problem."""
+    monkeypatch.setattr("rrap_lab.experiment.reference_front._points_for", lambda problem: 6)
     exec(SOURCE, names := {"__name__": "__main__", "math": math})
     pump = {"name": "pump", "n_max": 3, "cost": names["cost"], "unreliability": names["unreliability"]}
     pump |= {"reliability": 0.8} if request.param == "fixed r" else {"r_min": 0.5, "r_max": 0.9}
@@ -49,7 +50,9 @@ def test_an_edit_gives_new_runs_and_a_new_true_front(model, tmp_path):
     names["PRICE"] = 4.0
     after = lab.run_experiment(problem, algorithms, **request)
     assert after != before and after == lab.run_experiment(problem, algorithms, **SMALL)
-    assert after.best().loc[0, "optimum"] < optimum and (after.scores()["excess"] > -1e-3).all()
+    assert after.best().loc[0, "optimum"] < optimum
+    by_front, by_optimum = after.scores()["shortfall"], after.best(per_run=True)["shortfall"]
+    assert by_front.tolist() == pytest.approx(by_optimum.tolist(), abs=1e-3)
     assert before.scores().equals(scores) and before.best().loc[0, "optimum"] == optimum
     with pytest.raises(rr.InputError, match="has changed since this experiment"):
         unscored.scores()
