@@ -1,4 +1,4 @@
-"""Yeh's tables, figures, claims and readings, and the findings on them."""
+"""Yeh's tables, figures, claims and readings."""
 
 import lazy_loader
 

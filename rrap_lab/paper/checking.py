@@ -5,12 +5,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rrap_lab.paper.findings.wording import joined
+from rrap_lab.paper.wording import joined
+
+# Two ways to add up the same numbers may differ by this much.
+RELATIVE = 1e-7
+ABSOLUTE = 1e-10
 
 
 def _agree(ours: pd.Series, theirs: pd.Series) -> bool:
     if pd.api.types.is_numeric_dtype(ours) and pd.api.types.is_numeric_dtype(theirs):
-        return np.allclose(ours.astype(float), theirs.astype(float), rtol=1e-7, atol=1e-10, equal_nan=True)
+        return np.allclose(ours.astype(float), theirs.astype(float), RELATIVE, ABSOLUTE, equal_nan=True)
     return list(ours) == list(theirs)
 
 
@@ -24,7 +28,8 @@ def against_library(what: str, ours: Any, library: Any) -> str:
     >>> against_library("GD", {"gd": [0.5, 2.0]}, {"gd": [0.5, 2.0]})
     "Check: this page's GD agrees with the library's."
     """
-    ours, library = pd.DataFrame(ours), pd.DataFrame(library)
+    ours = pd.DataFrame(ours)
+    library = pd.DataFrame(library)
     if len(ours) != len(library):
         changed = ["the number of rows"]
     else:

@@ -21,14 +21,10 @@ from rrap_lab.experiment.measures import PAPER_MEASURES, resampled_measures
 from rrap_lab.experiment.paper_study import FACTORS
 from rrap_lab.experiment.results import Results
 from rrap_lab.paper.printed_tables import PRINTED_MEASURES
-
-__all__ = ["MOSSO_NAMES", "disagreements", "effects", "largest", "level_gaps", "standard_errors", "tally"]
+from rrap_lab.paper.scope import MOSSO_NAMES
 
 Factor = int | str
-MOSSO_NAMES = tuple(f"MOSSO-{version}" for version in VERSIONS)
 LEVELS = pd.DataFrame([[int(digit) for digit in version] for version in VERSIONS], MOSSO_NAMES, list(FACTORS))
-SMALLER_IS_BETTER = ("n_inf", "gd_table5", "sp")  # as Table 5 bolds them
-GAP_EDGES = (0, 0.005, 0.01, 0.05, 0.10, 0.15, 0.20, 0.25, 1)  # Table 10's, and one above them
 
 
 class Factorial(NamedTuple):
@@ -36,9 +32,6 @@ class Factorial(NamedTuple):
 
     levels: pd.DataFrame
     meanings: dict[Any, tuple[str, str]]
-
-
-PAPERS = Factorial(LEVELS, FACTORS)
 
 
 def at_level(factor: int, level: int) -> tuple[str, ...]:
@@ -58,14 +51,18 @@ def _settings(algorithm: Algorithm) -> dict[Factor, Any]:
 
 def _between(one: Algorithm, other: Algorithm, names: dict[Any, str]) -> Factorial | None:
     """The factorial that has these two as opposite corners, if all its corners are in `names`."""
-    first, last = _settings(one), _settings(other)
+    first = _settings(one)
+    last = _settings(other)
     usual = _settings(type(one)()) | dict.fromkeys(FACTORS, "0")
     pairs = {key: [first[key], last[key]] for key in first if first[key] != last[key]}
-    pairs = {key: pair[::-1] if pair[1] == usual[key] else pair for key, pair in pairs.items()}
+    for key, pair in pairs.items():
+        if pair[1] == usual[key]:  # level 0 is the default
+            pair.reverse()
     rows = {}
     for levels in product((0, 1), repeat=len(pairs)):
         corner = first | {key: pairs[key][level] for key, level in zip(pairs, levels, strict=True)}
-        if (name := names.get((type(one), *corner.values()))) is None:
+        name = names.get((type(one), *corner.values()))
+        if name is None:
             return None
         rows[name] = levels
     meanings: dict[Any, Any] = dict(FACTORS)
@@ -77,8 +74,9 @@ def _between(one: Algorithm, other: Algorithm, names: dict[Any, str]) -> Factori
 def largest(algorithms: Iterable[Algorithm]) -> Factorial | None:
     """The largest full factorial of two-level factors among some algorithms, or None.
 
-    Its factors are options of one built-in search, and level 0 is the default if either level is. Of two
-    that are as large, it is the one with more of the paper's versions, or else the first.
+    Its factors are options of one built-in search. If one of an option's two values is its default, that
+    value is level 0. Where two factorials are equally large, the one with more of the paper's eight
+    versions is chosen, or else the first.
 
     Examples
     --------
@@ -114,38 +112,11 @@ def level_gaps(summary: pd.DataFrame, *, levels: pd.DataFrame = LEVELS) -> pd.Da
     for problem, block in summary.groupby("problem", sort=False):
         for measure, values in zip(PRINTED_MEASURES, _by_version(block, levels).T, strict=True):
             for factor in levels:
-                a, b = (values[levels[factor] == level].mean() for level in (0, 1))
-                rows.append((problem, measure, factor, a, b, 0.0 if a == b else abs(a - b) / max(a, b)))
+                a = values[levels[factor] == 0].mean()
+                b = values[levels[factor] == 1].mean()
+                gap = 0.0 if a == b else abs(a - b) / max(a, b)
+                rows.append((problem, measure, factor, a, b, gap))
     return pd.DataFrame(rows, columns=["problem", "measure", "factor", "level_0", "level_1", "gap"])
-
-
-def tally(gaps: pd.DataFrame, factor: Factor = 1, sound_directions: bool = False) -> pd.DataFrame:
-    """Table 10: how often each level wins, by the size of the gap. The paper lets the larger value win."""
-    cells = gaps[(gaps["factor"] == factor) & (gaps["gap"] > 0)]
-    level_1_wins = cells["level_1"] > cells["level_0"]
-    if sound_directions:
-        level_1_wins ^= cells["measure"].isin(SMALLER_IS_BETTER)
-    rows = []
-    for low, high in zip(GAP_EDGES[-2::-1], GAP_EDGES[:0:-1], strict=True):
-        wins = level_1_wins[(cells["gap"] > low) & (cells["gap"] <= high)]
-        rows.append((f"{100 * low:g}% to {100 * high:g}%", int((~wins).sum()), int(wins.sum())))
-    rows.append(("total", int((~level_1_wins).sum()), int(level_1_wins.sum())))
-    return pd.DataFrame(rows, columns=["gap", "level_0", "level_1"])
-
-
-def disagreements(gaps: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
-    """The cells of a printed Table 8 or 9 that are further from `gaps` than its rounding explains."""
-    keys = ["problem", "measure", "factor"]
-    cells = [frame.melt(keys, ["level_0", "level_1", "gap"], "cell") for frame in (printed, gaps)]
-    both = (
-        cells[0]
-        .merge(cells[1], on=[*keys, "cell"])
-        .rename(columns={"value_x": "printed", "value_y": "right"})
-    )
-    counts = both["measure"].str.startswith("n_")
-    # The counts have one decimal and GD and SP six; their gaps have at least one and three, in per cent.
-    last_digit = np.where(both["cell"] == "gap", np.where(counts, 1e-3, 1e-5), np.where(counts, 0.1, 1e-6))
-    return both[(both["printed"] - both["right"]).abs() > 0.5001 * last_digit].reset_index(drop=True)
 
 
 def _terms(levels: pd.DataFrame) -> list[list[Factor]]:

@@ -11,8 +11,6 @@ from rrap_core.model.algorithm import random_stream
 from rrap_core.model.problem import Problem
 from rrap_lab.show.style import BLUE, GREEN, GREY, INK, ORANGE, panels
 
-__all__ = ["r_bounds", "random_numbers", "step_function_figure"]
-
 
 def r_bounds(problem: Problem, j: int) -> tuple[float, float]:
     """The least and greatest r of subsystem j. They are equal where r is fixed."""

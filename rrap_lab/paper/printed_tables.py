@@ -1,32 +1,15 @@
 """The paper's printed figures, and how far ours are from them."""
 
-from typing import Any
-
 import pandas as pd
 
 from rrap_core._plumbing.shipped import DATA
-from rrap_core.registry import PAPER_ALGORITHMS
-from rrap_lab.experiment.paper_study import departures, is_benchmark, parts_of
-
-__all__ = [
-    "PAPER_ALGORITHMS", "beside_table5", "comparable", "printed", "rows_of_benchmarks", "table5_errors",
-]  # fmt: skip
+from rrap_lab.experiment.results import Results
+from rrap_lab.paper.scope import AS_DESCRIBED, AS_RUN, MOSSO_NAMES, is_benchmark
 
 # The problem behind each block of Table 5. Block 4 matches only a variant of Table 2's benchmark 4.
 TABLE5_PROBLEMS = {1: "series", 2: "series_parallel", 3: "bridge", 4: "overspeed_table5"}
-FIGURES = {name: str(number) for number, name in TABLE5_PROBLEMS.items()} | {"overspeed": "4b"}
 CLOSE = 0.25  # how far from a printed GD, as a share of it, ours may be and still count as close
 PRINTED_MEASURES = ("n_lns", "n_gns", "n_inf", "gd_table5", "sp")
-
-
-def comparable(study: Any) -> bool:
-    """Whether a study's measures compare with Table 5's, which depend on the size and makeup of the pool."""
-    return set(departures(study)) <= {"problems"}
-
-
-def rows_of_benchmarks(frame: pd.DataFrame, study: Any) -> pd.DataFrame:
-    """The rows whose `problem` is in the study and is the paper's."""
-    return frame[frame["problem"].isin([p.name for p in parts_of(study)[0] if is_benchmark(p)])]
 
 
 def printed(table: int) -> pd.DataFrame:
@@ -37,25 +20,40 @@ def printed(table: int) -> pd.DataFrame:
     return frame.rename(columns={"gd": "gd_table5"})
 
 
+def rows_of_benchmarks(frame: pd.DataFrame, results: Results) -> pd.DataFrame:
+    """The rows whose `problem` is among the results' and is the paper's."""
+    benchmarks = [name for name, problem in results.problems.items() if is_benchmark(problem)]
+    return frame[frame["problem"].isin(benchmarks)]
+
+
 def _with_table5(summary: pd.DataFrame) -> pd.DataFrame:
-    return summary.merge(printed(5), on=["problem", "algorithm"], suffixes=("", "_paper"))
+    table5 = printed(5)
+    as_run = table5[table5["algorithm"] == AS_DESCRIBED].assign(algorithm=AS_RUN)
+    return summary.merge(pd.concat([table5, as_run]), on=["problem", "algorithm"], suffixes=("", "_paper"))
 
 
 def beside_table5(summary: pd.DataFrame) -> pd.DataFrame:
-    """The rows of a summary that Table 5 has, each measure followed by its printed value."""
-    both = _with_table5(summary)
-    return both[["problem", "algorithm", *(m + end for m in PRINTED_MEASURES for end in ("", "_paper"))]]
+    """The rows of a summary that Table 5 has, each measure followed by its printed value.
+
+    Either NSGA-II stands beside the printed one.
+    """
+    columns = ["problem", "algorithm"]
+    for measure in PRINTED_MEASURES:
+        columns += [measure, f"{measure}_paper"]
+    return _with_table5(summary)[columns]
 
 
 def is_close(both: pd.DataFrame) -> pd.Series:
     """For each row of `beside_table5`: whether GD is near the printed one, or is empty as that is."""
-    ours, theirs = both["gd_table5"], both["gd_table5_paper"]
-    return ((ours / theirs - 1).abs() <= CLOSE) | (ours.isna() & theirs.isna())
+    is_near = (both["gd_table5"] / both["gd_table5_paper"] - 1).abs() <= CLOSE
+    return is_near | (both["gd_table5"].isna() & both["gd_table5_paper"].isna())
 
 
 def table5_errors(summary: pd.DataFrame) -> pd.DataFrame:
     """|ours / printed - 1| in each MOSSO row of Table 5. `gd` is Eq. 24 against the same printed column."""
-    both = _with_table5(summary)
-    both = both[both["algorithm"].isin(PAPER_ALGORITHMS[:8])].assign(gd_paper=both["gd_table5_paper"])
-    errors = {m: (both[m] / both[f"{m}_paper"] - 1).abs() for m in (*PRINTED_MEASURES, "gd")}
-    return both[["problem", "algorithm"]].assign(**errors)
+    both = _with_table5(summary[summary["algorithm"].isin(MOSSO_NAMES)])
+    both["gd_paper"] = both["gd_table5_paper"]
+    errors = both[["problem", "algorithm"]].copy()
+    for measure in (*PRINTED_MEASURES, "gd"):
+        errors[measure] = (both[measure] / both[f"{measure}_paper"] - 1).abs()
+    return errors

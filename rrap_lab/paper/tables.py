@@ -9,11 +9,6 @@ from rrap_core.model.problem import Problem
 from rrap_core.model.subsystem import KEYS, Subsystem
 from rrap_lab.experiment.paper_study import FACTORS
 
-__all__ = [
-    "HEADINGS", "MEASURE_FORMATS", "factors_table", "gaps_table", "grid", "parameters_table", "side_by_side",
-    "structures_table",
-]  # fmt: skip
-
 HEADINGS = {
     "n_lns": "N_lns",
     "n_gns": "N_gns",

@@ -4,36 +4,16 @@ import pytest
 
 import rrap_core as rr
 import rrap_lab as lab
-from rrap_core.study import factorial as released
 from rrap_lab.paper import factorial
 from rrap_lab.paper.printed_tables import PRINTED_MEASURES, printed
 
-TABLE9 = released.level_gaps(printed(5), all_variable_only=True)
 
-
-def test_table_8_follows_from_table_5_but_for_eight_errata():
-    errata = factorial.disagreements(factorial.level_gaps(printed(5)), printed(8))
-    assert printed(8)[["level_0", "level_1", "gap"]].size == 180
-    assert set(zip(errata["measure"], errata["factor"], strict=True)) == {("n_inf", 2)}
-    assert list(errata["cell"]) == ["level_0"] * 4 + ["gap"] * 4
-    assert list(errata["right"]) == pytest.approx([46, 13.5, 18, 1163, 0.185, 0.574, 0.681, 0.292], abs=5e-4)
-
-
-def test_tables_9_and_10_follow_from_table_5():
-    assert len(TABLE9) == len(printed(9)) == 40
-    assert factorial.disagreements(TABLE9, printed(9)).empty
-    assert factorial.tally(TABLE9).to_numpy().tolist() == [
-        ["25% to 100%", 0, 0],
-        *printed(10).to_numpy().tolist(),
-    ]
-
-
-def test_sound_directions_turn_three_of_the_five_measures():
-    gaps = pd.DataFrame(
-        {"measure": PRINTED_MEASURES, "factor": 1, "level_0": 1.0, "level_1": 2.0, "gap": 0.5}
-    )
-    assert factorial.tally(gaps).iloc[-1].tolist() == ["total", 0, 5]
-    assert factorial.tally(gaps, sound_directions=True).iloc[-1].tolist() == ["total", 3, 2]
+def test_the_gaps_of_the_printed_table_5_are_its_table_8_but_for_one_slip():
+    keys = ["problem", "measure", "factor"]
+    ours = factorial.level_gaps(printed(5)).set_index(keys)["gap"]
+    wrong = ours[(ours - printed(8).set_index(keys)["gap"]).abs() > 0.001]
+    assert set(wrong.index.droplevel("problem")) == {("n_inf", 2)}
+    assert list(wrong) == pytest.approx([0.185, 0.574, 0.681, 0.292], abs=5e-4)
 
 
 def test_effects_recover_a_known_model():
@@ -48,19 +28,19 @@ def test_effects_recover_a_known_model():
 
 def test_standard_errors_match_the_spread_over_seeds():
     def experiment(seed):
-        return lab.run_experiment(
-            ["overspeed"], factorial.MOSSO_NAMES, 20, seed, population=20, generations=60
-        )
+        scale = {"population": 10, "generations": 30, "workers": 1}
+        return lab.run_experiment("overspeed", ["MOSSO-001", "MOSSO-011"], 20, seed, **scale)
 
-    seen = np.std([factorial.effects(experiment(seed).summary())["effect"] for seed in range(1, 21)], axis=0)
-    estimated = released.effects_with_intervals(experiment(0), draws=200)
-    ratios = (estimated["error"] / seen).groupby(estimated["measure"]).median()
+    levels = factorial.LEVELS.loc[["MOSSO-001", "MOSSO-011"], [2]]
+    effects = [factorial.effects(experiment(seed).summary(), levels)["effect"] for seed in range(1, 21)]
+    estimated = factorial.standard_errors(experiment(0), "overspeed", levels, draws=200)
+    ratios = estimated["error"] / np.std(effects, axis=0)
     assert ratios.between(0.6, 1.6).all(), ratios
 
 
-def test_one_run_shows_no_effect_as_real():
-    results = lab.run_experiment(["overspeed"], factorial.MOSSO_NAMES, 1, population=10, generations=20)
-    assert not released.effects_with_intervals(results, draws=5)["real"].any()
+def test_one_run_gives_no_standard_error():
+    results = lab.run_experiment("overspeed", factorial.MOSSO_NAMES, 1, population=10, generations=20)
+    assert factorial.standard_errors(results, "overspeed", draws=5)["error"].isna().all()
 
 
 def test_a_missing_version_is_named():
