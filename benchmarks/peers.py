@@ -8,6 +8,7 @@ import rrap_lab as lab
 from rrap_core.algorithms.pool import penalise
 from rrap_core.model.algorithm import Effort
 from rrap_core.model.arrays import evaluate_designs
+from rrap_core.model.designs import Designs
 from rrap_core.model.laws import COST, RELIABILITY, UNRELIABILITY, VOLUME, WEIGHT
 
 
@@ -62,4 +63,4 @@ def pymoo_search(name, problem, seed, population=100, generations=1000):
 
     peer = lab.Custom({"NSGA-II": NSGA2, "SMS-EMOA": SMSEMOA, "DE": DE}[name](pop_size=population), name=name)
     outcome = peer.search(problem, Effort(population, generations), seed)
-    return rr.Front(problem, outcome.n, outcome.r, f"pymoo {name}")
+    return rr.Front.of(Designs(problem, outcome.n, outcome.r, outcome.arrays), f"pymoo {name}")

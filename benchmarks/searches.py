@@ -111,7 +111,8 @@ def search(name, seed, problem=BRIDGE, **scale):
 
 def scaling(rounds=7):
     """The time of ten times as much, over the time of the paper's scale."""
-    table, larger = {}, repeated(10)
+    table = {}
+    larger = repeated(10)
     for name in ("MOSSO-001", "NSGA-II", "MOPSO", "MOSSO+"):
         changes = {
             "generations": {"generations": 10_000},

@@ -43,6 +43,10 @@ class _Found(NamedTuple):
     def among(designs: Designs) -> "_Found":
         return _Found(units_of(designs), designs.r, designs.values).only(designs.feasible)
 
+    def joined(self, other: "_Found") -> "_Found":
+        units = np.concatenate([self.units, other.units])
+        return _Found(units, np.concatenate([self.r, other.r]), np.concatenate([self.values, other.values]))
+
     def only(self, rows: np.ndarray) -> "_Found":
         return _Found(self.units[rows], self.r[rows], self.values[rows])
 
@@ -173,7 +177,7 @@ class Ledger:
         self._spent_when_sifted = self.spent
 
     def _front_with(self, designs: Designs) -> _Found:
-        found = _Found(*map(np.concatenate, zip(self._front, _Found.among(designs), strict=True)))
+        found = self._front.joined(_Found.among(designs))
         rows = nondominated(*found.values.T[[COST, RELIABILITY, UNRELIABILITY]])
         return found.only(rows[-1:] if self._effort.goal == "reliability" else rows)
 

@@ -186,7 +186,7 @@ def maker_of(method: Any) -> partial[Any]:
     """
     if not isinstance(method, Algorithm):
         return partial(method)
-    kind = type(method)
+    kind: Any = type(method)
     parameters = inspect.signature(kind).parameters
     kept = [name for name in parameters if hasattr(method, name)]
     required = [name for name in kept if parameters[name].default is inspect.Parameter.empty]
