@@ -35,11 +35,14 @@ def are_the_benchmarks(problems: Sequence[Problem]) -> bool:
 
 
 def plain_name(algorithm: Algorithm) -> str | None:
-    """Which of the paper's ten algorithms it is, whatever its options. None for any other."""
+    """Which of the paper's algorithms it is, whatever its options, or None. NSGA-II has two forms."""
     if type(algorithm) is MOSSO:
         return MOSSO(algorithm.version).name
-    if type(algorithm) in (MOPSO, NSGA2):
-        return type(algorithm)().name
+    if type(algorithm) is NSGA2:
+        is_as_run = algorithm.copies_last and algorithm.reliable_cut
+        return NSGA2(copies_last=is_as_run, reliable_cut=is_as_run).name
+    if type(algorithm) is MOPSO:
+        return MOPSO().name
     return None
 
 
