@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from decimal import ROUND_CEILING, Context
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -30,6 +31,8 @@ from rrap_lab.show.numbers import named
 # The least saving that is ruled out, as a share of the cost. Where r is free, a gap leaves room for less.
 SAVING_WITH_FIXED_R = 1e-9
 SAVING_WITH_FREE_R = 1e-4
+
+BUDGET_DIGITS = 6
 
 
 class WhatIf(NamedTuple):
@@ -120,9 +123,12 @@ class Answer:
     def at_knee(self) -> Self:
         """The question whose answer is the design where the front bends most."""
         design = decision.knee(self.front)
-        if self.minimise == ("cost",):
-            return self.asking(budget=design.cost, design=design)
-        return self.asking(target=min(design.reliability, decision.NINES[-1]))
+        if self.minimise != ("cost",):
+            return self.asking(target=min(design.reliability, decision.NINES[-1]))
+        budget = design.cost
+        if not self.has_fixed_r:  # its cost then has more digits than anyone would ask with
+            budget = float(Context(BUDGET_DIGITS, ROUND_CEILING).create_decimal(f"{budget:.12g}"))
+        return self.asking(budget=budget, design=design)
 
     def _solved(self, problem: Problem, target: float | None, budget: float | None = None) -> Design:
         if target is None:

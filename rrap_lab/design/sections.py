@@ -11,6 +11,7 @@ from rrap_lab.design.answer import Answer
 from rrap_lab.design.bill_text import bill_table, interpolated, unused_owned
 from rrap_lab.design.decision import NEGLIGIBLE, SUPERLATIVE
 from rrap_lab.design.description import as_given, full_name
+from rrap_lab.exact.targets import WIDEST_GAP
 from rrap_lab.show.numbers import downtime, figure, likelihood, named, probability, spent
 from rrap_lab.show.rendering import Report
 
@@ -68,14 +69,26 @@ def front_size(answer: Answer) -> str:
     return summaries.front_size(front, is_whole)
 
 
+def no_end(answer: Answer) -> list[str]:
+    """Why there is no most reliable design, if there is none."""
+    names = unbounded(answer.problem)
+    best = SUPERLATIVE[answer.problem.measure]
+    return [f"No design is the {best}, since nothing limits the units of {named(names)}."] if names else []
+
+
 def notes_on_nines(answer: Answer, plain: bool = False) -> list[str]:
-    problem = answer.problem
-    lines = []
-    if names := unbounded(problem):
-        best = SUPERLATIVE[problem.measure]
-        lines.append(f"No design is the {best}, since nothing limits the units of {named(names)}.")
+    lines = no_end(answer)
+    if answer.front.gap is not None:  # each row is solved anew, so the front's proof need not cover it
+        widest = max(answer.front.gap, WIDEST_GAP)
+        unproved = [
+            row for row, design in answer.milestones.items() if design.gap is None or design.gap > widest
+        ]
+        if unproved:
+            lines.append(
+                f"These rows are the best found, and are not proved: {named(unproved, len(unproved))}."
+            )
     least = min(design.unreliability for design in answer.milestones.values())
-    if least < INCREDIBLE and not any(subsystem.common_cause for subsystem in problem.subsystems):
+    if least < INCREDIBLE and not any(subsystem.common_cause for subsystem in answer.problem.subsystems):
         advice = "" if plain else "; see common_cause"
         lines.append(f"The last rows hold only if no cause ever takes several units at once{advice}.")
     return lines

@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from rrap_core._plumbing.shipped import DATA
@@ -42,6 +43,9 @@ class ShownAnswer(Answer):
         frame = _side_by_side(self.milestones)
         resource = self.minimise[0]
         frame.insert(list(frame).index(resource) + 1, f"extra {resource}", frame[resource].diff())
+        gaps = np.array([design.gap for design in self.milestones.values()], float)
+        frame.insert(len(frame.columns), "gap", gaps, allow_duplicates=True)
+        frame.attrs["formats"]["gap"] = ".3%"
         return frame
 
     @property
@@ -65,7 +69,7 @@ class ShownAnswer(Answer):
         if self.has_question:
             return sections.verdict(self) + sections.cautions(self)
         found = f"{sections.front_size(self)} {sections.found_by(self)}"
-        return [sections.question(self), found, *sections.notes_on_nines(self)]
+        return [sections.question(self), found, *sections.no_end(self)]
 
     def __repr__(self) -> str:
         return "\n\n".join(self._lines())

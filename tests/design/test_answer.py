@@ -1,8 +1,10 @@
 import itertools
+from dataclasses import replace
 
 import pytest
 
 import rrap_core as rr
+from rrap_lab.design import sections
 from rrap_lab.design.answer import Answer
 
 ROWS = [
@@ -94,3 +96,10 @@ def test_money_is_read_as_people_type_it(typed, currency, value):
 def test_money_with_no_sure_reading_is_refused(typed, message):
     with pytest.raises(rr.InputError, match=message):
         Answer(PLANT.vary(currency="€"), budget=typed)
+
+
+def test_a_row_of_the_nines_that_is_not_proved_says_so():
+    answer = Answer(PLANT)
+    assert not sections.notes_on_nines(answer)
+    answer.milestones["for 0.99"] = replace(answer.milestones["for 0.99"], lower_bound=None)
+    assert sections.notes_on_nines(answer) == ["These rows are the best found, and are not proved: for 0.99."]
