@@ -205,7 +205,7 @@ class Answer:
     def milestones(self) -> dict[str, Design]:
         """By label: the cheapest design, one for each further nine, and the most reliable if there is one."""
         designs = decision.milestones(self.front, self.by_nines)
-        if self.most_reliable:
+        if self.most_reliable and self.most_reliable != self.front[0]:
             designs[decision.SUPERLATIVE[self.problem.measure]] = self.most_reliable
         return designs
 

@@ -76,6 +76,8 @@ def milestones(front: Front, by_nines: Mapping[float, Design]) -> dict[str, Desi
     """By label: the front's first design, and one for each further nine."""
     resource = front.minimise[0]
     first = "cheapest" if resource == "cost" else f"least {resource}"
+    if len(front) == 1 and not by_nines:
+        first = "the only one"
     return {first: front[0]} | {f"for {target!r}": design for target, design in by_nines.items()}
 
 

@@ -75,10 +75,9 @@ def front_report(front: Front) -> Report:
     heading = f"{front_size(front)} {proof(front)}"
     if not len(front):
         return [heading]
-    best = front[int(front.unreliability.argmin())]
-    designs = milestones(front, nines(front)) | {f"{SUPERLATIVE[front.problem.measure]} of these": best}
-    if len(front) == 1:
-        designs = {"the only one": best}
+    designs = milestones(front, nines(front))
+    if len(front) > 1:
+        designs[f"{SUPERLATIVE[front.problem.measure]} of these"] = front[int(front.unreliability.argmin())]
     return [heading, "The price of each further nine, among these:", price_table(designs, front.minimise[0])]
 
 

@@ -264,8 +264,3 @@ def _ready_paths(out: str | PathLike[str], problem: Problem) -> list[Path]:
     for path in paths:
         check_output(path, problem.sources)
     return paths
-
-
-def unused(out: str | PathLike[str]) -> str | PathLike[str]:
-    """Goes once the explorer no longer imports it."""
-    return out
