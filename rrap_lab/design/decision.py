@@ -16,6 +16,7 @@ from rrap_core.model.points import plotted
 from rrap_core.model.problem import Problem
 from rrap_core.model.question import unbounded
 from rrap_core.solving import best_design, cheapest_design
+from rrap_lab.show.numbers import telling_digits
 from rrap_lab.show.table import as_table
 
 MOST_NINES = 12  # a target of more has too few digits left in a float
@@ -23,10 +24,10 @@ NINES = tuple(float(f"0.{'9' * count}") for count in range(1, MOST_NINES + 1))
 NEGLIGIBLE = 1e-6  # a share that is within the solvers' gap
 TIE_DECIMALS = 9  # so that a last bit cannot move the knee
 SUPERLATIVE = {"reliability": "most reliable", "availability": "most available"}
+LEAST_DIGITS = 7  # that show a price to the cent
 FORMATS = {
-    **dict.fromkeys(("bound", "value", "relaxed", "reliability"), ",.7g"),
     **dict.fromkeys(("cost", "cost_saved"), ",.2f"),
-    "slack": ",.4f",
+    "slack": ",.7g",
     "unreliability": ".4g",
     "failures_avoided": ".1%",
 }
@@ -118,7 +119,7 @@ def slack(design: Design, *, budget: float | None = None, target: float | None =
             rows[key] = bound, design.reliability, design.reliability - bound
         else:
             rows[key] = bound, design.use[key], bound - design.use[key]
-    return _by_limit(rows, ["bound", "value", "slack"])
+    return _by_limit(rows, ["bound", "value", "slack"], design)
 
 
 def relaxations(
@@ -173,7 +174,7 @@ def relaxations(
             found = None if error.key == "n_max" else design
         if found:
             rows[key] = {"bound": bound, "relaxed": relaxed, **_gains(design, found, minimise)}
-    return _by_limit(rows, ["bound", "relaxed", *_gains(design, design, minimise)])
+    return _by_limit(rows, ["bound", "relaxed", *_gains(design, design, minimise)], design)
 
 
 def _gains(design: Design, found: Design, minimise: str) -> dict[str, float]:
@@ -190,6 +191,9 @@ def _gains(design: Design, found: Design, minimise: str) -> dict[str, float]:
     return gains
 
 
-def _by_limit(rows: dict, columns: list[str]) -> pd.DataFrame:
+def _by_limit(rows: dict, columns: list[str], design: Design) -> pd.DataFrame:
     frame = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="limit"), columns, dtype=float)
-    return as_table(frame, FORMATS)
+    digits = max(LEAST_DIGITS, telling_digits(design.unreliability))
+    return as_table(
+        frame, FORMATS | dict.fromkeys(("bound", "value", "relaxed", "reliability"), f",.{digits}g")
+    )

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -23,14 +23,18 @@ from rrap_lab.design.decision import resources_in_use
 from rrap_lab.design.documents import FORMATS, document
 from rrap_lab.design.summaries import MOST_UNITS_LISTED
 from rrap_lab.notebook.publish import say
-from rrap_lab.show.numbers import spent
+from rrap_lab.show.numbers import spent, telling_digits
 from rrap_lab.show.rendering import as_html
 from rrap_lab.show.table import as_table
 from rrap_lab.show.writing import check_output, write_files
 
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
 __all__ = ["ask", "example", "is_example", "load", "save"]
 
 EXAMPLE = "cooling_loop"
+LEAST_DECIMALS = 5  # of a reliability in a table
 FEW_SUBSYSTEMS = 12  # with no more, and every r fixed, the whole front is quick to find
 
 
@@ -65,6 +69,12 @@ class ShownAnswer(Answer):
     def assumptions(self) -> str:
         return "\n\n".join(assumptions(self.problem))
 
+    def explore(self) -> "Figure":
+        """The front as a Plotly figure, with a star on the design if there is a question."""
+        from rrap_lab.show.interactive import explore_choice
+
+        return explore_choice(self.front, self.design) if self.has_question else self.front.explore()
+
     def _lines(self) -> list[str]:
         if self.has_question:
             return sections.verdict(self) + sections.cautions(self)
@@ -89,13 +99,8 @@ def _side_by_side(designs: Mapping[str, Design]) -> pd.DataFrame:
         rows.append(row)
     frame = pd.DataFrame(rows, pd.Index(list(designs), name="design"))
     formats = dict.fromkeys(frame, ",.6g") | dict.fromkeys(("cost", "extra cost"), ",.2f")
-    return as_table(frame, formats | {measure: _telling(frame[f"un{measure}"].min()), f"un{measure}": ".4g"})
-
-
-def _telling(unreliability: float) -> str:
-    """A format that tells the best reliability from 1."""
-    decimals = next((count for count in range(5, 15) if unreliability * 10**count >= 10), 15)
-    return f".{decimals}f"
+    decimals = max(LEAST_DECIMALS, telling_digits(frame[f"un{measure}"].min()))
+    return as_table(frame, formats | {measure: f".{decimals}f", f"un{measure}": ".4g"})
 
 
 def example(name: str) -> Path:
@@ -181,7 +186,7 @@ def ask(
         It has the `problem`, its `front`, and the `design` that answers the question. `nines`, `bill`,
         `slack`, `relaxations` and `what_if` are DataFrames; `proof` and `assumptions` are text.
         `asking(budget=...)` or `asking(target=...)` puts another question, and `for_problem(other)` gives
-        the design that answers the same one on a changed problem.
+        the design that answers the same one on a changed problem. `explore()` draws it on its front.
 
     Examples
     --------

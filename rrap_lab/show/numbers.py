@@ -7,6 +7,7 @@ HOURS_IN_A_DAY = 24
 HOURS_IN_A_YEAR = 8760
 SECONDS = {"days": 86400, "hours": 3600, "minutes": 60}
 
+FLOAT_DIGITS = 15
 STEADY_DIGITS = 11  # a last bit cannot tip their rounding
 LARGEST_IN_FULL = 1e11
 SMALLEST_AS_NINES = 1e-9  # a smaller unreliability is shown as "1 - q"
@@ -56,6 +57,13 @@ def probability(reliability: float, unreliability: float | None = None) -> str:
         if not is_all_nines or float(text) <= reliability + LAST_BITS:
             return text
         digits += 1  # or it would seem to reach a nine that it just misses
+
+
+def telling_digits(unreliability: float) -> int:
+    """How many decimals of a reliability show the first two digits of its unreliability."""
+    if unreliability <= 0:
+        return FLOAT_DIGITS
+    return min(1 - math.floor(math.log10(float(figure(unreliability, 2)))), FLOAT_DIGITS)
 
 
 def money(value: float) -> str:
