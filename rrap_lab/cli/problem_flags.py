@@ -82,9 +82,7 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
             read = str if kind == "text" else number_or_text
             group.add_argument(_flag(key), type=read, metavar=metavar, help=text)
     repeatable = partial(whole.add_argument, action="append", default=[])
-    repeatable(
-        "--limit", type=_limit, metavar="NAME=X", help="a column's limit, as power=6; repeatable"
-    )
+    repeatable("--limit", type=_limit, metavar="NAME=X", help="a column's limit, as power=6; repeatable")
     repeatable(
         "--column", type=_column, metavar="KEY=HEADING", help="a key's column, as name=Item; repeatable"
     )

@@ -34,9 +34,7 @@ def test_a_phone_shows_the_order_first_and_whole_and_no_jargon(station, page, ke
     assert "5 years" in text and "<b>level sensor</b>" in text and "Parts may be mixed" in text
     assert not re.search("linear growth|n_max|Found by|43800|--|`", text) and page.locator("b").count() == 0
     assert order.locator("th").all_text_contents()[1:3] == ["keep", "buy"] and order.bounding_box()["y"] < 500
-    edges = page.locator("td, img").evaluate_all(
-        "cells => cells.map(c => c.getBoundingClientRect().right)"
-    )
+    edges = page.locator("td, img").evaluate_all("cells => cells.map(c => c.getBoundingClientRect().right)")
     assert max(edges) <= 360 == page.evaluate("document.documentElement.scrollWidth")
     shrunk = page.locator("img").evaluate_all("images => images.map(i => i.width / i.naturalWidth)")
     assert min(shrunk) > 0.8  # so that the smallest text, of 7.5 points, has 8 pixels
