@@ -16,7 +16,8 @@ from rrap_lab.experiment.scores import score_front
 
 PAPERS = ["series", "series_parallel", "bridge", "overspeed"]
 SIX = [*PAPERS, "pharmaceutical", "large"]
-RUNS, PEER_RUNS = 50, {"pygmo NSGA-II": 5, "pymoo NSGA-II": 3, "pymoo SMS-EMOA": 3, "pymoo DE": 3}
+RUNS = 50
+PEER_RUNS = {"pygmo NSGA-II": 5, "pymoo NSGA-II": 3, "pymoo SMS-EMOA": 3, "pymoo DE": 3}
 MEASURES = ["excess", "shortfall", "hypervolume"]
 
 
