@@ -1,4 +1,7 @@
-"""False alarms and power of `lab.effects`, in seeded simulations. Run it with a number of trials."""
+"""False alarms and power of `lab.effects`, in seeded simulations.
+
+Run it with a number of trials and a kind of noise, as in `simulate_effects.py 400 normal`.
+"""
 
 import sys
 
@@ -51,20 +54,21 @@ def rate(trials, terms, *design):
     return np.mean([table["real"].iloc[terms].any() for table in tables])
 
 
-def main(trials):
-    print(f"False alarms in {trials} trials, with {', '.join(NOISES)} noise")
+def main(trials, noise):
+    print(f"False alarms in {trials} trials, with {noise} noise")
     for design in DESIGNS + SIXTEEN[:1]:
         count = len(design[0])
         cases = {"no effects, any row": (slice(None), ())}
         if count > 1:
             cases["additive effects, any pair"] = slice(count, None), (2, 2)
         for label, (terms, slopes) in cases.items():
-            rates = [f"{rate(trials, terms, *design, noise, slopes):.3f}" for noise in NOISES]
-            print(*rates, label, design, flush=True)
+            print(f"{rate(trials, terms, *design, noise, slopes):.3f}", label, design, flush=True)
+    if noise != "normal":
+        return
     print(f"A shift of {SHIFT} standard deviations in the first factor is found")
     for design in SIXTEEN:
         print(f"{rate(trials, slice(1), *design, 'normal', (SHIFT,)):.3f}", design, flush=True)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 400)
+    main(int(sys.argv[1]), sys.argv[2])

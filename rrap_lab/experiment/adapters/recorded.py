@@ -178,8 +178,9 @@ class Recorded(ExternalAlgorithm):
             if labels.empty:
                 raise InputError(f"not in {self._source}: {unknown('problem', problem.name, names.unique())}")
         numbers = pd.to_numeric(labels, errors="coerce")
-        if numbers.notna().all():
-            labels = numbers  # so that 2 comes before 10
+        is_footer = numbers.isna() & (self._rows.count(axis="columns").to_numpy()[labels.index] == 1)
+        if numbers.notna().any() and (numbers.notna() | is_footer).all():
+            labels = numbers[~is_footer]  # as numbers, so that 2 comes before 10
         return [run.index for _, run in labels.groupby(labels)]
 
     def _readings(self, problem: Problem, runs: list[pd.Index]) -> list[_Reading]:

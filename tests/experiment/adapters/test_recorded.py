@@ -129,3 +129,11 @@ def test_a_file_reads_as_people_save_it(above, run, tmp_path):
         path.write_text(above + rows.to_csv(index=False, sep=";" if ";" in above else ","))
     clean = lab.run_experiment("series", lab.Recorded(designs(), "theirs"), 3)
     assert lab.run_experiment("series", path, 3) == clean
+
+
+def test_a_line_of_text_below_numbered_runs_is_no_run(tmp_path):
+    (tmp_path / "theirs.csv").write_text(
+        designs(run=[10, 2, 9]).iloc[:, ::-1].to_csv(index=False) + "All done\n"
+    )
+    with pytest.raises(rr.InputError, match="runs=4 is more than the 3"):
+        lab.run_experiment("series", tmp_path / "theirs.csv", 4)
