@@ -22,23 +22,30 @@ _CROSS = 4
 
 
 class Chart:
-    """Axes for these designs, which are rows of a table such as `Front.to_frame` gives."""
+    """Axes with the scales that suit a front, given as the table of `Front.to_frame`.
 
-    def __init__(self, problem: Problem, framed: pd.DataFrame, minimise: tuple[str, ...] = ("cost",)) -> None:
+    `count` is the number of points to be drawn, if they are not that front's.
+    """
+
+    def __init__(
+        self, problem: Problem, front: pd.DataFrame, minimise: tuple[str, ...] = ("cost",), count: int = 0
+    ) -> None:
         self.problem = problem
         self.minimise = minimise
-        self._framed = framed
-        spent = framed[minimise[0]].to_numpy()
-        self._log_x, self._log_y = log_axes(spent, framed["unreliability"].to_numpy())
+        self._framed = front
+        self._kind = go.Scattergl if (count or len(front)) > MOST_SVG_POINTS else go.Scatter
+        self._log_x, self._log_y = log_axes(front[minimise[0]].to_numpy(), front["unreliability"].to_numpy())
+
+    def make_room_for(self, designs: pd.DataFrame) -> None:
+        """Let the figure open on these designs too."""
+        self._framed = pd.concat([self._framed, designs])
 
     def places(self, designs: pd.DataFrame) -> tuple[Floats, Floats]:
         """Where designs lie, across and up."""
         height = "unreliability" if self._log_y else "reliability"
         return designs[self.minimise[0]].to_numpy(), designs[height].to_numpy()
 
-    def points(
-        self, designs: pd.DataFrame, name: str, colour: str, size: float = 7, many: bool = False
-    ) -> Any:
+    def points(self, designs: pd.DataFrame, name: str, colour: str, size: float = 7) -> Any:
         """A trace in which each point tells its design. Those that break a limit are crosses."""
         marker: dict[str, Any] = {"color": colour, "size": size, "symbol": _DOT}
         if "feasible" in designs and not designs["feasible"].all():
@@ -46,8 +53,7 @@ class Chart:
             designs = designs.sort_values("feasible", ascending=False, kind="stable")
             marker["symbol"] = np.where(designs["feasible"], _DOT, _CROSS)
         x, y = self.places(designs)
-        kind = go.Scattergl if many else go.Scatter
-        return kind(
+        return self._kind(
             x=x,
             y=y,
             name=as_text(name),

@@ -11,7 +11,7 @@ from rrap_core.model.columns import frame_of
 from rrap_core.model.design import Design
 from rrap_core.model.designs import Designs
 from rrap_core.model.front import Front
-from rrap_lab.show.chart import HEIGHT, MOST_SVG_POINTS, Chart
+from rrap_lab.show.chart import HEIGHT, Chart
 from rrap_lab.show.fronts import bands
 from rrap_lab.show.numbers import counted
 from rrap_lab.show.style import RED, colour
@@ -25,38 +25,43 @@ SLIDER_HEIGHT = 90  # pixels
 def explore_front(front: Front) -> go.Figure:
     """One front, or the search that led to it if that has a history."""
     designs = front.to_frame()
+    chart = Chart(front.problem, designs, front.minimise)
     if front.history:
         generations = spaced(sorted(front.history), MOST_FRAMES)
         history = {generation: front.history[generation].to_frame() for generation in generations}
-        chart = Chart(front.problem, pd.concat([designs, *history.values()]), front.minimise)
+        chart.make_room_for(pd.concat(history.values()))
         notes = {generation: counted(len(found), "design") for generation, found in history.items()}
         return play(chart, front.algorithm, history, notes)
-    chart = Chart(front.problem, designs, front.minimise)
-    many = len(designs) > MOST_SVG_POINTS
-    traces = [chart.points(designs.iloc[rows], name, shade, many=many) for rows, shade, name in bands(front)]
-    return chart.figure(traces, front.problem.name)
+    return chart.figure(_in_bands(chart, front, designs), front.problem.name)
 
 
 def explore_choice(front: Front, design: Design) -> go.Figure:
     """A front with a star on one design, which need not be one of its own."""
     designs = front.to_frame()
-    chosen = frame_of(Designs.of([design]))
-    chart = Chart(front.problem, pd.concat([designs, chosen]), front.minimise)
-    many = len(designs) > MOST_SVG_POINTS
-    traces = [chart.points(designs.iloc[rows], name, shade, many=many) for rows, shade, name in bands(front)]
-    star = chart.points(chosen, "chosen design", RED, size=16, many=many)
+    chart = Chart(front.problem, designs, front.minimise)
+    chart.make_room_for(frame_of(Designs.of([design])))
+    traces = [*_in_bands(chart, front, designs), star_on(chart, design)]
+    return chart.figure(traces, front.problem.name)
+
+
+def _in_bands(chart: Chart, front: Front, designs: pd.DataFrame) -> list[Any]:
+    return [chart.points(designs.iloc[rows], name, shade) for rows, shade, name in bands(front)]
+
+
+def star_on(chart: Chart, design: Design) -> Any:
+    star = chart.points(frame_of(Designs.of([design])), "chosen design", RED, size=16)
     star.marker.symbol = "star"
-    return chart.figure([*traces, star], front.problem.name)
+    return star
 
 
 def explore_runs(members: pd.DataFrame, algorithms: Sequence[str], truth: Front, title: str) -> go.Figure:
     """A trace for each algorithm, over the true front. `members` is `Results.members`, with `excess`."""
-    chart = Chart(truth.problem, pd.concat([truth.to_frame(), members[members["feasible"]]]))
-    many = len(members) > MOST_SVG_POINTS
+    chart = Chart(truth.problem, truth.to_frame(), count=len(members))
+    chart.make_room_for(members[members["feasible"]])
     traces = chart.backdrop(truth)
     for name in algorithms:
         designs = members[members["algorithm"] == name]
-        traces.append(chart.points(designs, name, colour(name), size=5, many=many))
+        traces.append(chart.points(designs, name, colour(name), size=5))
     return chart.figure(traces, title)
 
 

@@ -12,9 +12,7 @@ import plotly.graph_objects as go
 from rrap_core._plumbing.checks import amount, chance
 from rrap_core._plumbing.messages import notebook_shell
 from rrap_core.errors import InputError
-from rrap_core.model.columns import frame_of
 from rrap_core.model.design import Design
-from rrap_core.model.designs import Designs
 from rrap_core.model.front import Front
 from rrap_core.model.laws import TOLERANCE
 from rrap_core.solving import Named, solve
@@ -26,12 +24,14 @@ from rrap_lab.notebook.answers import save
 from rrap_lab.notebook.explore.screen import Explorer, Screen, TypedSlider, alert, read_number
 from rrap_lab.notebook.explore.stops import budget_stops, for_budget, for_target, target_stops
 from rrap_lab.show.blocks import Blocks
-from rrap_lab.show.chart import MOST_SVG_POINTS, Chart
+from rrap_lab.show.chart import Chart
+from rrap_lab.show.interactive import explore_choice, star_on
 from rrap_lab.show.numbers import probability, total
 from rrap_lab.show.rendering import as_html
-from rrap_lab.show.style import RED, colour
 
-_COLUMN = {"flex": "1 1 320px", "min_width": "0", "overflow": "auto"}  # two stand side by side if they fit
+PLOT_WIDTH = 400  # pixels. Inside a box, Plotly's widget does not measure its room
+# A wide table scrolls, and does not stretch the sentences with it.
+_BILL = '<div style="contain: inline-size; overflow: auto; max-height: 600px; line-height: 1.4">{}</div>'
 
 
 def _is_batch_run() -> bool:
@@ -43,31 +43,32 @@ def _is_batch_run() -> bool:
 class _ClickableFront(widgets.VBox):
     """A front whose points call `pick` with their design, and a star on the chosen one."""
 
-    def __init__(self, front: Front, pick: Callable[[Design], None]) -> None:
-        designs = front.to_frame()
-        self._chart = Chart(front.problem, designs, front.minimise)
-        many = len(front) > MOST_SVG_POINTS
-        points = self._chart.points(designs, "front", colour(front.algorithm), many=many)
-        star = self._chart.points(designs[:0], "chosen design", RED, size=16, many=many)
-        star.marker.symbol = "star"
-        self.figure = self._chart.figure([points, star], "Click a design to pick it")
-        super().__init__(layout=_COLUMN)
+    def __init__(self, front: Front, chosen: Design, pick: Callable[[Design], None]) -> None:
+        super().__init__(layout={"flex": f"0 1 {PLOT_WIDTH}px", "min_width": "0", "overflow": "auto"})
+        self._front = front
+        self._chosen = chosen
+        self._pick = pick
+        self.figure = explore_choice(front, chosen)
+        self.figure.update_layout(title_text="Click a design to pick it", width=PLOT_WIDTH)
         if _is_batch_run():  # it would store the widget in the notebook, with 5 MB of Plotly's script
             return
         self.figure = go.FigureWidget(self.figure)
+        self.figure._repr_mimebundle_()  # only this sends its data, and nothing calls it inside a box
+        for trace in self.figure.data:
+            trace.on_click(self._clicked)
         self.children = [self.figure]
 
-        def clicked(trace: Any, points: Any, _: Any) -> None:
-            for row in points.point_inds:
-                pick(front[row] if trace is self.figure.data[0] else self._chosen)
-
-        for trace in self.figure.data:
-            trace.on_click(clicked)
+    def _clicked(self, trace: Any, points: Any, _: Any) -> None:
+        for row in points.point_inds:
+            is_star = trace is self.figure.data[-1]
+            self._pick(self._chosen if is_star else self._front[row])
 
     def mark(self, design: Design) -> None:
+        if design == self._chosen:
+            return
         self._chosen = design
-        point = self._chart.points(frame_of(Designs.of([design])), "", RED)
-        self.figure.data[1].update(x=list(point.x), y=list(point.y), hovertext=point.hovertext)
+        star = star_on(Chart(design.problem, self._front.to_frame(), self._front.minimise), design)
+        self.figure.data[-1].update(x=list(star.x), y=list(star.y), hovertext=star.hovertext)
 
 
 class Chooser(Explorer):
@@ -81,8 +82,8 @@ class Chooser(Explorer):
         self._last_saved: Answer | None = None
         self._make_sliders()
         self._refusal = widgets.HTML()
-        self.front = _ClickableFront(answer.front, self._picked)
-        self._bill = widgets.HTML(layout=_COLUMN | {"max_height": "600px"})
+        self.front = _ClickableFront(answer.front, answer.design, self._picked)
+        self._bill = widgets.HTML(layout={"flex": "1 1 420px", "min_width": "0"})
         self._bill.add_class("jp-RenderedHTMLCommon")  # JupyterLab's look for tables
         self._blocks = Blocks(answer.problem, units=True)
         self._diagram = Screen(self._blocks.figure, [text for text, _ in self._blocks.captions])
@@ -149,7 +150,7 @@ class Chooser(Explorer):
         self._saved.value = ""
         self._place_sliders()
         self.front.mark(answer.design)
-        self._bill.value = as_html(sections.design_in_brief(answer))
+        self._bill.value = _BILL.format(as_html(sections.design_in_brief(answer)))
         self._blocks.show(answer.design)
         self._diagram.refresh()
 

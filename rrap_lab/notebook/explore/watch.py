@@ -131,6 +131,7 @@ def watch_search(
     history = _history(problem, algorithm, seed, population, generations, FRAMES)
     truth = true_front(problem)
     every = pd.concat(history.values())
-    chart = Chart(problem, pd.concat([truth.to_frame(), every[every["feasible"]]]))
+    chart = Chart(problem, truth.to_frame(), count=population)
+    chart.make_room_for(every[every["feasible"]])
     notes = {generation: _progress(members) for generation, members in history.items()}
     return play(chart, algorithm.name, history, notes, chart.backdrop(truth))
