@@ -36,6 +36,16 @@ def penalised(design: Design) -> tuple[float, float]:
     risk, cost : float
         1 - F_R and F_C, of Eqs. 14 and 15. For a feasible design they are its unreliability and its cost.
     """
-    named = [limit / design.use[name] for name, limit in design.problem.limits.items() if design.use[name]]
-    values = design.reliability, design.unreliability, design.cost, design.volume, design.weight
-    return penalise(design.problem.arrays, min([1.0, *named]), *values)
+    problem = design.problem
+    # The paper has no named resources. Their limits enter Eq. 14 as its own three do.
+    headroom = [limit / design.use[name] for name, limit in problem.limits.items() if design.use[name]]
+    cap = min([1.0, *headroom])
+    return penalise(
+        problem.arrays,
+        cap,
+        design.reliability,
+        design.unreliability,
+        design.cost,
+        design.volume,
+        design.weight,
+    )

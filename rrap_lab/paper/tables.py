@@ -1,6 +1,7 @@
 """The paper's tables, laid out for reading."""
 
 from collections.abc import Hashable, Iterable
+from typing import Any
 
 import pandas as pd
 
@@ -20,34 +21,49 @@ _NOT_IN_TABLE_2 = ("n_min", "n_max", "r_min", "r_max", "part_number")
 MEASURE_FORMATS: dict[Hashable, str] = {"gd": ".5f", "gd_table5": ".5f", "sp": ".4f"}
 
 
+def _works_if(problem: Problem) -> str:
+    if problem.paths:
+        return " or ".join(f"({' and '.join(path)})" for path in problem.paths)
+    if problem.structure:
+        return problem.structure
+    if problem.edges:
+        return ", ".join(" → ".join(edge) for edge in problem.edges)
+    return " and ".join(problem.names)
+
+
 def structures_table(problems: Iterable[Problem]) -> pd.DataFrame:
     """Table 1."""
-
-    def works_if(problem: Problem) -> str:
-        if problem.paths:
-            return " or ".join("(" + " and ".join(path) + ")" for path in problem.paths)
-        arrows = ", ".join(" → ".join(edge) for edge in problem.edges or ())
-        return problem.structure or arrows or " and ".join(problem.names)
-
-    rows = [(problem.name, len(problem.names), works_if(problem)) for problem in problems]
+    rows = [(problem.name, len(problem.names), _works_if(problem)) for problem in problems]
     return pd.DataFrame(rows, columns=["problem", "subsystems", "the system works if these do"])
+
+
+def _limits(problem: Problem) -> dict[str, Any]:
+    limits = {key: getattr(problem, field) for key, field in LIMITS.items()} | problem.limits
+    names = {"reliability": problem.measure}
+    return {f"{names.get(key, key)} limit": limit for key, limit in limits.items()}
+
+
+def _data(part: Subsystem) -> dict[str, Any]:
+    """The keys of a part that are not at their defaults. A function goes by its name."""
+    values = {key: getattr(part, key) for key in KEYS if key not in _NOT_IN_TABLE_2}
+    given = {key: value for key, value in values.items() if value != getattr(Subsystem, key, None)}
+    functions = {key: function.name for key, function in part.functions.items()}
+    return given | part.resources | functions
 
 
 def parameters_table(problems: Iterable[Problem]) -> pd.DataFrame:
     """Table 2, with each problem's limits in its first row."""
     rows = []
     for problem in problems:
-        limits = {key: getattr(problem, field) for key, field in LIMITS.items()} | problem.limits
-        first = {f"{problem.measure if key == 'reliability' else key} limit": limits[key] for key in limits}
-        for part in (part for subsystem in problem.subsystems for part in subsystem.parts):
-            keys = {key: getattr(part, key) for key in KEYS if key not in _NOT_IN_TABLE_2}
-            given = {key: value for key, value in keys.items() if value != getattr(Subsystem, key, None)}
-            rows.append({"problem": problem.name} | given | part.resources | first)
-            first = {}
+        parts = [{"problem": problem.name} | _data(part) for part in problem.all_parts]
+        parts[0] |= _limits(problem)
+        rows += parts
     frame = pd.DataFrame(rows).dropna(axis="columns", how="all")
-    keys_first = [key for key in dict.fromkeys(["part", *KEYS]) if key in frame]
-    order = keys_first + sorted(frame.columns.drop(keys_first), key=lambda key: key.endswith(" limit"))
-    return frame[order].rename(columns={"name": "subsystem"}).set_index(["problem", "subsystem"])
+    usual = [key for key in dict.fromkeys(["part", *KEYS]) if key in frame]
+    limits_last = sorted(frame.columns.drop(usual), key=lambda key: key.endswith(" limit"))
+    return (
+        frame[usual + limits_last].rename(columns={"name": "subsystem"}).set_index(["problem", "subsystem"])
+    )
 
 
 def factors_table() -> pd.DataFrame:

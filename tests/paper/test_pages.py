@@ -9,6 +9,7 @@ import matplotlib.pyplot as plt
 import nbformat
 import numpy as np
 import pytest
+from paper.own_pumps import ODD_NAME, UNPROVED
 
 import rrap_core as rr
 import rrap_lab as lab
@@ -28,7 +29,6 @@ def guesses(task):
 
 
 MINE = "NSGA-II-tuned"  # it only sounds like one of the paper's
-ODD_NAME = "泵 $x^$ <b>"
 PARTS = [
     {"name": "a", "price": 2, "mtbf": 1800, "mttr": 50},
     {"name": "b", "price": 3, "mtbf": 2700, "mttr": 50},
@@ -50,7 +50,7 @@ STUDIES = {
         "generations": 5,
     },
     "nothing feasible": {
-        "problems": [rr.benchmark("overspeed_table5").vary(name=ODD_NAME)],
+        "problems": "paper.own_pumps:UNPROVED",
         "algorithms": "MOPSO",
         "runs": 1,
         "population": 2,
@@ -67,6 +67,7 @@ class Page:
         self.tables = {}
         self.figures = {}
         self.live = {}
+        self.captions = {}
         self.names = {}
         cells = nbformat.read(next(NOTEBOOKS.glob(f"{number}_*.ipynb")), 4).cells
         first, *rest = [cell.source for cell in cells if cell.cell_type == "code"]
@@ -83,6 +84,7 @@ class Page:
 
     def table(self, frame, name, formats=None, caption=None):
         self.tables[name] = frame
+        self.captions[name] = caption
 
     def figure(self, figure, name, caption, live=None):
         self.figures[name] = figure
@@ -259,3 +261,15 @@ def test_the_headline_shows_each_algorithms_designs_under_its_title():
     for ax, (name, words) in zip(shown.figures["headline"].axes, titles.items(), strict=True):
         own = designs.loc[designs["algorithm"] == name, ["cost", "reliability"]]
         assert words in ax.get_title() and np.array_equal(ax.lines[0].get_xydata(), own)
+
+
+def test_a_front_with_no_bound_is_called_only_the_best_known():
+    assert page("06", "nothing feasible").tables["optima"]["gap"].isna().all()
+    assert (
+        f"On {ODD_NAME}, the true front is not proved" in page("07", "nothing feasible").captions["verdicts"]
+    )
+    assert "not proved" not in page("07", "benchmark").captions["verdicts"]
+
+
+def test_table_2_names_a_function():
+    assert "lambda" in paper.tables.parameters_table([UNPROVED]).loc[(ODD_NAME, "a"), "cost"]
