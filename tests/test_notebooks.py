@@ -1,18 +1,19 @@
-"""What nbval does not check: the committed files themselves, the exercises, and other parameters."""
+"""What nbval does not check in the committed notebooks. tests/notebook/test_reruns.py runs them otherwise."""
 
 import ast
 import re
-from functools import cache
 from importlib import import_module
 
 import nbformat
 import pytest
 from lesson_code import defined_in
 from papermill import inspect_notebook
-from replay import replayed
 
 import rrap_core as rr
+import rrap_lab as lab
 from rrap_core._plumbing.shipped import DATA, NOTEBOOKS
+from rrap_lab.cli.notebooks import declared
+from rrap_lab.notebook.publish import outputs
 from rrap_lab.paper import lessons
 
 PATHS = sorted(NOTEBOOKS.glob("*.ipynb"))
@@ -26,10 +27,6 @@ def prose(notebook):
 
 def solutions(notebook):
     return re.findall(r"<details>.*?```python\n(.*?)```.*?</details>", prose(notebook), re.DOTALL)
-
-
-def outputs(notebook):
-    return [output for cell in notebook.cells for output in cell.get("outputs", [])]
 
 
 def test_they_are_numbered_and_the_wheel_carries_them():
@@ -52,14 +49,15 @@ def test_it_is_committed_executed_and_clean(path):
         assert not re.search(r"/(home|tmp|root|Users|usr|var)/|site-packages|[A-Z]:\\", text)
 
 
-def parameters_of(path):
-    first = next(cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code")
-    return {line.targets[0].id for line in ast.parse(first.source).body}
-
-
 @every_notebook
-def test_papermill_sees_its_parameters(path):
-    assert parameters_of(path) == set(inspect_notebook(path))
+def test_papermill_explains_each_parameter_and_no_other_is_taken(path):
+    explained = inspect_notebook(path)
+    assert list(explained) == list(declared(path))
+    assert ... not in declared(path).values()  # each default is a literal
+    for name, parameter in explained.items():
+        assert parameter["help"] and parameter["inferred_type_name"] != "None", name
+    code = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    assert "parameters.refuse_undeclared()" in "".join(code[1:3])
 
 
 @every_notebook
@@ -106,35 +104,14 @@ def test_every_figure_has_a_description(path):
 @pytest.mark.parametrize("name", ["pump and valve", "parts.csv"])
 def test_the_plain_mosso_runs_on_a_parts_list(name, version):
     namespace = defined_in("02_algorithms", "plain-mosso")
-    toy = next(cell.source for cell in nbformat.read(PATHS[0], 4).cells if "toy = " in cell.source)
-    exec(toy.partition("figure(")[0], given := {"rr": rr})
-    problem = given["toy"] if name == "pump and valve" else rr.load_problem(DATA / "examples" / name)
+    cells = nbformat.read(PATHS[0], 4).cells
+    toy = next(cell.source for cell in cells if "toy = " in cell.source)
+    given = {"rr": rr, "lab": lab}
+    exec(toy.partition("figure(")[0], given)
+    parts = DATA / "examples" / "parts.csv"
+    problem = given["toy"] if name == "pump and valve" else rr.load_problem(parts, mission_time=1000)
     plain = namespace["mosso"](
         problem, version, 10, 30, lessons.random_numbers(problem, f"MOSSO-{version}", 0)
     )
     compiled = rr.solve(problem, f"MOSSO-{version}", population=10, generations=30)
     assert [tuple(n for n, _ in member.x) for member in plain] == [design.n for design in compiled]
-
-
-@cache
-def other_studies():
-    """Each notebook at a small scale with its solutions, and on a user's problem with one algorithm."""
-    small = {"runs": 2, "population": "8", "generations": "3e1"}
-    parts = str(DATA / "examples" / "parts.csv")
-    own = {"problems": parts, "algorithms": "mopso", "runs": 1, "population": 5, "generations": 5}
-    jobs = {}
-    for path in PATHS:
-        # The later ones have examples of their own, which their exercises need.
-        problems = {"problems": "1,overspeed_table5"} if path in PATHS[:7] else {}
-        jobs[f"small {path.stem}"] = path, small | problems
-        jobs[f"own {path.stem}"] = path, own, False
-    return replayed(jobs)
-
-
-@every_notebook
-@pytest.mark.parametrize("study", ["small", "own"])
-def test_it_runs_with_other_parameters_and_its_solutions_work(path, study):
-    report = other_studies()[f"{study} {path.stem}"]
-    assert not report["error"], report["error"]
-    assert not report["silent_solutions"]
-    assert report["warnings"] == []  # other than notices

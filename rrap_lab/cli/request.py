@@ -57,11 +57,7 @@ class Request:
                 changed = (from_file if self.study_file_for(notebook) else {}) | self.values_for(notebook)
                 given = {name: value for name, value in (defaults | changed).items() if name in keywords}
                 # A notebook with the parameter `columns` may need it to load its problem.
-                is_plain = (
-                    "problems" in given
-                    and not {"columns", "study_file"} & {*defaults}
-                    and ... not in given.values()
-                )
+                is_plain = "problems" in given and "columns" not in defaults and ... not in given.values()
                 if is_plain and changed.keys() & given:
                     studies.append(Study(**given))
         return studies

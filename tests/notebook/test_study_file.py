@@ -27,7 +27,7 @@ def study_of(code, **options):
     return read_study(STUDY_FILE, **options)
 
 
-@pytest.mark.filterwarnings("ignore:.*short of its budget")
+@pytest.mark.filterwarnings("ignore::UserWarning")  # of those functions, which search for nothing
 @pytest.mark.parametrize("release", ["0.2", "0.3"])
 def test_a_file_of_an_earlier_release_gives_its_study_from_another_folder(release):
     folder = Path("elsewhere")
