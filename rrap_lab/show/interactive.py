@@ -98,7 +98,7 @@ def play(
         title_font_size=12,
         title_y=0.96,
         height=HEIGHT + SLIDER_HEIGHT,
-        margin_t=85,
+        margin_t=100,
         legend={"y": 1, "yanchor": "bottom"},
         sliders=[_slider(frames)],
         updatemenus=[_buttons()],

@@ -83,7 +83,7 @@ class Chooser(Explorer):
         self._make_sliders()
         self._refusal = widgets.HTML()
         self.front = _ClickableFront(answer.front, answer.design, self._picked)
-        self._bill = widgets.HTML(layout={"flex": "1 1 420px", "min_width": "0"})
+        self._bill = widgets.HTML(layout={"flex": "1 1 420px", "min_width": "0", "margin": "0 0 0 10px"})
         self._bill.add_class("jp-RenderedHTMLCommon")  # JupyterLab's look for tables
         self._blocks = Blocks(answer.problem, units=True)
         self._diagram = Screen(self._blocks.figure, [text for text, _ in self._blocks.captions])
