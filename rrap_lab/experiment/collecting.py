@@ -91,7 +91,7 @@ def notices_of(job: Job, runs: Sequence[Run]) -> list[str]:
     if distinct < len(runs):
         notices.append(
             f"the {len(runs)} runs of {job.algorithm.name} on {job.problem.name} count as {distinct}, since "
-            "they evaluated the same designs. If it has a fixed seed, draw from task.rng instead"
+            "they went through the same designs. If it has a fixed seed, draw from task.rng instead"
         )
     return notices
 
