@@ -19,7 +19,6 @@ from .notebook import answers as answers
 from .notebook import explore as explore
 from .notebook import parameters as parameters
 from .notebook.collecting import collect as collect
-from .notebook.parameters import settings as settings
 from .notebook.publish import figure as figure
 from .notebook.publish import say as say
 from .notebook.publish import table as table
