@@ -25,6 +25,7 @@ import rrap_core as rr
 
 KEYS = {"cost": "price", "volume": "volume", "weight": "weight"}
 BRIDGE = "source-a source-b a-d b-e a-c b-c c-d c-e d-sink e-sink"  # with no cycle, for RePyability
+CAPS = (4, 10, 100, None)
 PARTS = (
     "name,price,mtbf\npump,1200,9000\nvalve,150,20000\nsensor,80,45000\ncontroller,2100,120000\nfan,40,7000\n"
 )
@@ -138,15 +139,15 @@ def quotes(size, kinds, seed):
 
 
 def one_target(size, kinds, seeds):
-    """Each seed is solved under each cap in turn."""
+    """Each seed is solved under each cap in turn, and with none."""
 
     def solved(content, n_max):
         return timed(lambda: rr.cheapest_design(rr.Problem.from_dict(content, n_max=n_max), 0.999))
 
     solved(quotes(5, kinds, 0), 10)  # loads what it needs
-    found = [[solved(quotes(size, kinds, seed), n_max) for n_max in (4, 10, 100)] for seed in range(seeds)]
+    found = [[solved(quotes(size, kinds, seed), n_max) for n_max in CAPS] for seed in range(seeds)]
     rows = {}
-    for n_max, results in zip((4, 10, 100), zip(*found, strict=True), strict=True):
+    for n_max, results in zip(CAPS, zip(*found, strict=True), strict=True):
         seconds = np.array([result[0] for result in results])
         rows[f"n_max = {n_max}"] = {
             "proved": sum(design.gap is not None and design.gap <= 1e-6 for _, design in results),

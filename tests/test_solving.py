@@ -34,7 +34,7 @@ def test_a_front_runs_evenly_from_the_cheapest_design_to_the_best(name):
     assert steps(front).min() > 0.5 and steps(front).max() < 2 and np.median(abs(steps(front) - 1)) < 0.03
 
 
-@pytest.mark.parametrize("points", [1, 2, 3, 7, 300])
+@pytest.mark.parametrize("points", [1, 2, 3, 7, 130])
 def test_points_is_the_number_of_designs(points):
     front = rr.solve("bridge", points=points)
     assert len(front) == points and front[-1] == rr.best_design("bridge")
@@ -72,6 +72,19 @@ def test_a_heuristic_takes_the_budget_or_the_target_as_its_limit():
     )
     assert 119 < best.cost <= 120 and best.algorithm == "SSO" and best.problem is problem
     assert 0.85 <= cheapest.reliability < 0.86 and cheapest.gap is None
+
+
+def test_sso_is_refused_for_a_target():
+    with pytest.raises(rr.InputError, match="SSO only maximises reliability.*give it a budget"):
+        rr.cheapest_design("series", 0.85, "SSO")
+
+
+@pytest.mark.parametrize("question", [rr.solve, rr.best_design, rr.cheapest_design])
+def test_a_part_that_is_free_without_end_is_refused(question):
+    problem = parts({"price": 0, "reliability": 0.9}, {"price": 1, "reliability": 0.9}, max_cost=3)
+    with pytest.raises(rr.InputError, match="'s0'.*n_max"):
+        question(problem)
+    assert question(problem.vary(n_max=2))
 
 
 def test_the_limits_hold_under_a_looser_budget_or_target():

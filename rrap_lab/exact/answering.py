@@ -169,7 +169,10 @@ class Answerer:
 
         How high that is depends on the answer's unreliability, so it is guessed, and lowered if need be.
         """
-        limits = rival_limits(problem, question)
+        known = None
+        if question.target is not None and any(s.strategy == "mixed" for s in problem.subsystems):
+            known = self._found(problem.with_caps(), question).design  # its law is slow on many units
+        limits = rival_limits(problem, question, known)
         allowed = 1 - question.goal(problem)
         guess = min(FIRST_GUESS, allowed) if question.target is None else allowed / OVERSHOOT
         while True:

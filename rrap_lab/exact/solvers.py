@@ -53,6 +53,7 @@ class Exact(_ByMethod):
     gap : float, optional
         Stop once a design is proved within this share of the optimum: by default 1e-6, and never under 1e-8.
         Where some r is free, the default is 1e-4 past 20 subsystems, or with a user's function of that r.
+        A front with such a function stops at 1e-3.
     nodes : int, optional
         The most work for one design. If every r is fixed, it is the most partial designs to keep at a time.
         With neither this nor `seconds`, a default count applies, so that the result does not depend on the
@@ -88,7 +89,8 @@ class Exact(_ByMethod):
         deadline = math.inf if self.seconds is None else call.start + self.seconds
         steps = STEPS if self.nodes is None and self.seconds is None else math.inf
         if a and needs_samples(problem):
-            sampled = SampledSolver("exact", self.gap or WIDEST_GAP, steps, self.nodes, deadline)
+            usual_gap = HYBRID_GAP if question.is_front else WIDEST_GAP  # a user's function may be slow
+            sampled = SampledSolver("exact", self.gap or usual_gap, steps, self.nodes, deadline)
             return sampled.answer(problem, question, a, call.effort)
         if a and a.free.any():
             return methods.exact(problem, call.effort, a, self.gap, self.nodes, deadline).answer(question)

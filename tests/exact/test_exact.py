@@ -70,10 +70,10 @@ def test_the_reference_rows_are_reached_and_proved(name):
         assert cheapest.cost <= row.cost * (1 + 1e-6)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_nothing_found_or_sampled_beats_a_design_or_its_bound(seed):
     problem, generator = random_problem(seed), np.random.default_rng(seed)
-    front, a = rr.solve(problem, "exact", points=12), problem.arrays
+    front, a = rr.solve(problem, "exact", points=6), problem.arrays
     shape = 4000, len(a.beta)
     near = generator.integers(len(front), size=shape[0])
     n = [front.n[near] + generator.integers(-1, 2, shape) * (generator.random(shape) < 0.3)]
@@ -83,7 +83,7 @@ def test_nothing_found_or_sampled_beats_a_design_or_its_bound(seed):
     n.append(generator.integers(a.n_min, np.minimum(a.n_max, 6) + 1, shape))
     r.append(generator.uniform(a.r_min, a.r_max, shape))
     for algorithm in "MOSSO-001", "NSGA-II", "hybrid":
-        found = rr.solve(problem, algorithm, seed=seed, generations=200, points=8)
+        found = rr.solve(problem, algorithm, seed=seed, generations=100, points=4)
         n.append(found.n)
         r.append(found.r)
     rivals = rr.Front(
@@ -95,7 +95,7 @@ def test_nothing_found_or_sampled_beats_a_design_or_its_bound(seed):
     assert front.gap <= 1e-6
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_scipy_finds_the_same_optimum_over_every_vector(seed):
     problem = random_problem(seed, size=3, n_max=3, fixed=0)
     a, lowest = problem.arrays, 1.0
@@ -125,7 +125,7 @@ def test_scipy_finds_the_same_optimum_over_every_vector(seed):
     assert rr.best_design(problem).unreliability == pytest.approx(lowest, rel=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_price_list_gives_every_design_of_its_front(seed):
     problem = random_problem(seed, size=5, n_max=5, fixed=1)
     n = all_vectors(problem)

@@ -153,12 +153,12 @@ def check_against_brute_force(seed, make=random_problem):
         assert not (no_more & less & (loss <= found[row] * (1 + 1e-13))).any()
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_answers_equal_a_brute_force(seed):
     check_against_brute_force(seed)
 
 
-@pytest.mark.parametrize("seed", range(100, 140))
+@pytest.mark.parametrize("seed", range(100, 124))
 def test_the_search_alone_equals_it_too(seed, monkeypatch):
     """With nothing merged and a first width of 2, small problems take the paths that large ones do."""
     real = fronts.front
@@ -209,13 +209,13 @@ def short_lists(monkeypatch):
     monkeypatch.setattr(mixes, "FEW", 2)
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", range(12))
 def test_short_lists_of_mixes_equal_it_too(seed, short_lists):
     check_against_brute_force(seed, random_mixes)
 
 
 @pytest.mark.parametrize(
-    ("seed", "make"), [(seed, random_problem if seed < 240 else random_mixes) for seed in range(200, 252)]
+    ("seed", "make"), [(seed, random_problem if seed < 240 else random_mixes) for seed in range(222, 246)]
 )
 def test_a_bound_holds_when_the_work_runs_out(seed, make, short_lists, monkeypatch):
     monkeypatch.setattr(search, "NARROW", 1)

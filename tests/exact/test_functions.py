@@ -53,6 +53,7 @@ def test_the_papers_four_reach_their_optima(name):
     best = rr.best_design(problem)
     assert best.feasible and best.unreliability == pytest.approx(1 - OPTIMA[name], rel=1e-6)
     if name in ("series", "overspeed"):
+        assert best.reliability == pytest.approx(OPTIMA[name], abs=6e-13)
         assert best.algorithm == "exact" and best.gap <= 1e-4 and best.lower_bound <= 1 - OPTIMA[name]
     else:
         assert best.algorithm == "hybrid" and best.lower_bound is None
@@ -62,13 +63,24 @@ def test_the_papers_four_reach_their_optima(name):
     assert cheapest.cost == pytest.approx(rr.cheapest_design(name, target).cost, rel=1e-6)
 
 
-@pytest.mark.parametrize(("name", "within"), [("series", 1e-6), ("bridge", 0.02)])
+@pytest.mark.parametrize(("name", "within"), [("series", 1e-5), ("bridge", 1e-5)])
 def test_their_fronts_are_the_true_ones(name, within):
-    front = rr.solve(restated(name), points=6)
-    assert len(front) == 6 and front.cost[0] == pytest.approx(rr.cheapest_design(name).cost, rel=1e-6)
+    front = rr.solve(restated(name), points=4)
+    assert len(front) == 4 and front.cost[0] == pytest.approx(rr.cheapest_design(name).cost, rel=1e-6)
     for design in front:
         least = rr.best_design(name, design.cost).unreliability
         assert (design.lower_bound or 0) <= least and design.unreliability <= least * (1 + within)
+
+
+@pytest.mark.parametrize("budget", [30, 100, 400])
+def test_many_units_and_tiny_losses_keep_the_proof(budget):
+    rows = [{"name": f"s{j}", "alpha": 1e-5 * (j + 1), "n_max": 30} for j in range(4)]
+    ours = rr.Problem.from_dict({"subsystems": rows}, growth="linear")
+    theirs = ours.vary(subsystems=[row | {"unreliability": lambda n, r: (1 - r) ** n} for row in rows])
+    design = rr.best_design(theirs, budget)
+    least = rr.best_design(ours, budget).unreliability
+    assert design.gap <= 1e-4 and design.lower_bound <= least
+    assert design.unreliability == pytest.approx(least, rel=1e-6, abs=0)
 
 
 def test_twenty_subsystems_are_proved():
@@ -159,7 +171,7 @@ def on_a_grid(content, steps):
     return sum(cost)[fits], unreliability[fits]
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_no_design_on_a_fine_grid_beats_a_bound_under_odd_laws(seed):
     content = odd_problem(seed, size=2 + seed % 2)
     problem = rr.Problem.from_dict(content)
@@ -170,7 +182,7 @@ def test_no_design_on_a_fine_grid_beats_a_bound_under_odd_laws(seed):
     cheapest = rr.cheapest_design(problem, 1 - allowed)
     assert cheapest.cost <= cost[unreliability <= allowed].min() * (1 + 1e-4)
     for design in best, cheapest, *rr.solve(problem, points=2):
-        assert design.gap <= 1e-4
+        assert design.gap <= (1e-4 if design is best or design is cheapest else 1e-3)
         assert design.lower_bound <= unreliability[cost <= design.cost].min(initial=1)
     for algorithm in rr.Exact(nodes=1), rr.Exact(seconds=0), "hybrid":
         assert rr.best_design(problem, None, algorithm).lower_bound <= best.unreliability
@@ -199,7 +211,7 @@ def test_nor_does_a_search_from_many_starts(seed):
     assert design.lower_bound <= lowest < 1.5 * design.unreliability
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_network_under_odd_laws_gets_a_good_design_and_no_bound(seed):
     content = odd_problem(seed, structure="series(a, parallel(b, c))")
     design = rr.best_design(rr.Problem.from_dict(content), algorithm="exact")

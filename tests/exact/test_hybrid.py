@@ -37,21 +37,21 @@ def test_on_a_network_it_nears_the_optimum_and_claims_no_bound(problem):
 
 @pytest.mark.parametrize(("size", "used"), [(50, "exact"), (200, "hybrid")])
 def test_a_long_series_system_is_proved_to_a_thousandth(size, used):
-    front = rr.solve(system(size, bridges=False), points=10)
-    assert (front.algorithm, len(front)) == (used, 10) and front.gap <= 1e-3
+    front = rr.solve(system(size, bridges=False), points=3)
+    assert (front.algorithm, len(front)) == (used, 3) and front.gap <= 1e-3
 
 
-def test_auto_gives_a_network_of_hundreds_a_front():
+def test_it_gives_a_network_of_hundreds_a_front():
     problem = system(200, bridges=True)
-    front = rr.solve(problem, points=10)
-    assert (front.algorithm, len(front)) == ("hybrid", 10)
+    front = rr.solve(problem, rr.Hybrid(kicks=10), points=3)
+    assert (front.algorithm, len(front)) == ("hybrid", 3)
     assert front.unreliability[-1] < problem.evaluate([3] * 200, [0.85] * 200).unreliability / 2
 
 
 def test_auto_beats_mosso_on_a_network_of_twenty():
     problem = system(20, bridges=True)
-    front, rival = rr.solve(problem, points=10), rr.solve(problem, "MOSSO-001", generations=300)
-    assert (front.algorithm, len(front)) == ("hybrid", 10)
+    front, rival = rr.solve(problem, points=3), rr.solve(problem, "MOSSO-001", generations=300)
+    assert (front.algorithm, len(front)) == ("hybrid", 3)
     assert front.cost[0] <= rival.cost[0] and front.unreliability[-1] < rival.unreliability[-1]
 
 

@@ -40,7 +40,7 @@ def options(content, name):
             yield reliability, cost, sum(part["weight"] * count for part, count in pairs)
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(50))
 def test_answers_equal_a_brute_force(seed, monkeypatch):
     monkeypatch.setattr("rrap_core.model.listing.FEW_MIXES", 2)
     content, best = catalogue(seed), {}

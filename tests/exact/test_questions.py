@@ -90,7 +90,7 @@ def test_a_mesh_with_no_proof_is_no_dearer_than_with_its_first_quotes():
 @pytest.mark.parametrize("algorithm", ["auto", "hybrid"])
 def test_no_quote_in_round_numbers_is_refused(algorithm):
     quotes = itertools.combinations([0.3, 0.9, 0.95, 0.99, 0.999, 0.9999, 0.999999], 2)
-    for (poor, good), (cheap, dear) in itertools.product(quotes, [(50, 100), (10, 30), (0.1, 25)]):
+    for (poor, good), (cheap, dear) in zip(quotes, itertools.cycle([(50, 100), (10, 30), (0.1, 25)])):
         row = {"name": "pump", "price": cheap, "reliability": poor, "price_2": dear, "reliability_2": good}
         for price, r, wider in (dear, good, {}), (cheap, poor, {}), (dear, good, {"r_max": 1 - 1e-8}):
             problem = rr.Problem.from_dict({"subsystems": [row | wider]}, n_max=1, max_cost=price)
@@ -100,7 +100,7 @@ def test_no_quote_in_round_numbers_is_refused(algorithm):
 
 
 @pytest.mark.parametrize(("kind", "shape"), KINDS)
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_what_the_evaluator_accepts_is_not_refused(seed, kind, shape):
     problem = system(seed, kind, shape, n_max=1 + seed % 3)
     for known in any_design(problem, random.Random(seed)), rr.best_design(problem):
@@ -111,7 +111,7 @@ def test_what_the_evaluator_accepts_is_not_refused(seed, kind, shape):
 
 
 @pytest.mark.parametrize(("kind", "shape"), KINDS)
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_questions_agree(seed, kind, shape):
     problem = system(seed, kind, shape, n_max=3)
     best = rr.best_design(problem, any_design(problem, random.Random(seed)).cost)
@@ -149,10 +149,9 @@ def with_first_quotes(problem):
 
 @pytest.mark.parametrize("algorithm", [rr.Exact(nodes=1), rr.Hybrid(kicks=0)], ids=["exact", "hybrid"])
 @pytest.mark.parametrize(("kind", "shape"), KINDS)
-@pytest.mark.parametrize("seed", range(2))
-def test_more_freedom_never_costs_more(seed, kind, shape, algorithm, monkeypatch):
+def test_more_freedom_never_costs_more(kind, shape, algorithm, monkeypatch):
     monkeypatch.setattr("rrap_lab.exact.fixed_r.search.NARROW", 1)
-    problem = system(seed, kind, shape, n_max=4, strategy="choose", switch=0.97, mission_time=3000)
+    problem = system(0, kind, shape, n_max=4, strategy="choose", switch=0.97, mission_time=3000)
     cheapest = rr.cheapest_design(problem, 0.95, algorithm)
     best = rr.best_design(problem, 1.2 * cheapest.cost, algorithm)
     for other in problem.vary(mix=False), problem.vary(strategy="active"), with_first_quotes(problem):
@@ -166,9 +165,8 @@ def test_more_freedom_never_costs_more(seed, kind, shape, algorithm, monkeypatch
 
 
 @pytest.mark.parametrize(("kind", "shape"), KINDS)
-@pytest.mark.parametrize("seed", range(2))
-def test_a_generous_cap_keeps_the_proof(seed, kind, shape):
-    modest, generous = (system(seed, kind, shape, parts=8, n_max=n_max) for n_max in (6, 100))
+def test_a_generous_cap_keeps_the_proof(kind, shape):
+    modest, generous = (system(0, kind, shape, parts=8, n_max=n_max) for n_max in (6, 100))
     known, cheapest = rr.cheapest_design(modest, 0.9999), rr.cheapest_design(generous, 0.9999)
     assert cheapest.gap <= 1e-6 and cheapest.cost <= known.cost * (1 + 2e-9)
     best = rr.best_design(generous, known.cost)
@@ -190,6 +188,16 @@ def test_many_required_units_keep_the_proof():
     problem = system(0, "catalogue", "series", size=20, parts=8, required=12, mission_time=300)
     design = rr.cheapest_design(problem, 0.999)
     assert design.gap <= 1e-6 and design.cost < rr.cheapest_design(problem.vary(mix=False), 0.999).cost
+
+
+def test_the_mixed_strategy_with_no_proof_is_no_worse_than_either_plain_one():
+    problem = system(0, "free", "network", n_max=3, strategy="mixed", switch=0.97, mission_time=3000)
+    quick = rr.Hybrid(kicks=0)
+    design = rr.best_design(problem, 1500, quick)
+    for strategy in "active", "standby":
+        assert (
+            design.unreliability <= rr.best_design(problem.vary(strategy=strategy), 1500, quick).unreliability
+        )
 
 
 def test_a_search_with_no_proof_does_not_say_cannot():

@@ -20,7 +20,7 @@ from rrap_lab.exact.targets import LEEWAY, TIE
 LOSS, COST = range(2)  # the two totals that r trades against each other
 FIRST_SAMPLES = 17
 PRECISION = 1e-16  # in r, or in an upgrade
-KEPT_APART = 0.01  # in an upgrade, from one task to the next
+OUTLINE_STEP = 0.01  # in an upgrade
 PIECES = 4  # that a stretch is cut into
 
 
@@ -117,13 +117,11 @@ class Curve:
             if self.is_free and key in self.subsystem.functions:
                 self.subsystem.functions[key].check_curve(int(self.arrays.units[self.row]), self.r, values)
 
-    def thin(self) -> None:
-        """Forget the samples that crowd around an earlier optimum, and would only slow the next search."""
-        is_kept = np.diff(upgrade_of(self.r) // KEPT_APART, prepend=-np.inf) > 0
+    def outline(self) -> Floats:
+        """The totals of its samples, less those that crowd around an optimum."""
+        is_kept = np.diff(upgrade_of(self.r) // OUTLINE_STEP, prepend=-np.inf) > 0
         is_kept[-1] = True
-        self.r = self.r[is_kept]
-        self.chances = self.chances[:, is_kept]
-        self.totals = self.totals[:, is_kept]
+        return self.totals[:, is_kept]
 
     def floors(self, weights: Floats, span: slice = slice(None)) -> Floats:
         """For each stretch of the samples in `span`, the least that a weighted sum of the totals can be.

@@ -1,4 +1,4 @@
-"""The best r near a design of a network, by sequential quadratic programming on the curves themselves."""
+"""The best r near a design, by sequential quadratic programming on the curves themselves."""
 
 import warnings
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from rrap_lab.exact.targets import PERFECT, SMALLEST
 
 NUDGE = 1e-5  # in an upgrade, for a slope
 AT_AN_END = 1e-8  # an upgrade this near an end of its range is put there
-PRECISION = 1e-12  # in the logarithm of the lowered total
+PRECISION = 1e-14  # in the logarithm of the lowered total
 MOST_ITERATIONS = 100
 SHIFT = 0.1  # the most that all upgrades are moved at the end, so that the limit is just met
 

@@ -19,11 +19,14 @@ from rrap_lab.exact.fixed_r.tables import ROUNDING, Table, sum_of_later
 from rrap_lab.exact.fixed_r.work import Work
 from rrap_lab.exact.sampled.allocation import allocate, weights_for
 from rrap_lab.exact.sampled.curves import Curve, Point, Task
+from rrap_lab.exact.sampled.polish import polished
 from rrap_lab.exact.targets import LEEWAY, PERFECT
 
 WIDTHS = (NARROW, 1000, 15_000)  # the most partial vectors to keep, in each search
 VECTORS = 300  # solved for one design
-ROUGH = 3e-3  # the gap to which all promising options are sampled, before any vector is solved
+ROUGH = 0.01  # the gap to which all promising options are sampled, before any vector is solved
+POOR = 0.2  # an option's value may be open by this share of what it exceeds the best by
+FAR_PAST = 1000  # times the limit: a sample that takes more would upset the simplex method
 MOST_ROUNDS = 12  # of that sampling
 # A vector's own best multiplier on the held total is not the system's, so these multiples are tried too.
 _STEPS = np.array([0.02, 0.05, 0.1, 0.17, 0.26, 0.4, 0.6, 0.9, 1.4, 2.2, 3.5])
@@ -32,7 +35,7 @@ OTHER_MULTIPLES = np.array([0.0, 0.5, 1.0, 2.0])  # of the multipliers on the ot
 
 
 class SeriesOfCurves:
-    """Solves one task after another. The rough samples that one has taken serve the next."""
+    """Solves one task after another. The samples that one has taken serve the next."""
 
     def __init__(
         self,
@@ -44,6 +47,8 @@ class SeriesOfCurves:
         work: Callable[..., Work],
     ) -> None:
         self.curves = [list(options.values()) for options in curves]
+        self.by_number = curves
+        self.nodes = a.nodes
         self.gap = gap
         self.work = partial(work, steps)
         self.widths = sorted({min(width, nodes or width) for width in WIDTHS})
@@ -57,9 +62,6 @@ class SeriesOfCurves:
         best = None
         for start in starts:
             best = task.better(best, start)
-        for options in self.curves:
-            for curve in options:
-                curve.thin()
         dearest = sum(max(curve.totals[task.held].max() for curve in options) for options in self.curves)
         task = task._replace(limit=min(task.limit, 2 * dearest))  # so that all sums are finite
         limits = np.append(task.most, self.limits)
@@ -78,6 +80,9 @@ class SeriesOfCurves:
                 break
             if work.spent or len(solved) >= self.vectors:
                 break
+        if best and not starts:  # for the last digits, which papers compare
+            vector = [options[number] for options, number in zip(self.by_number, best.n, strict=True)]
+            best = min(best, polished(vector, self.nodes, task, best), key=task.value)
         return best, bound
 
     def _solve_vectors(
@@ -100,7 +105,7 @@ class SeriesOfCurves:
         for _ in range(MOST_ROUNDS):
             self.work().checkpoint()
             tables, values = zip(*(self._samples(j, task) for j in range(len(self.curves))), strict=True)
-            scale = sum(float(np.median(column)) for column in values) or 1.0
+            scale = sum(float(column.max()) for column in values) or 1.0
             series = Series(list(tables), np.concatenate(values) / scale)
             if (series.least > limits).any():
                 return None
@@ -112,19 +117,22 @@ class SeriesOfCurves:
 
     def _samples(self, j: int, task: Task) -> tuple[Table, Floats]:
         """A subsystem's samples as options that use the held total first; and the lowered total of each."""
-        totals = np.hstack([curve.totals for curve in self.curves[j]])
-        use = self.use[j].repeat([len(curve.r) for curve in self.curves[j]], axis=0)
-        return _table(j, np.column_stack([totals[task.held], use])), totals[task.lowered]
+        outlines = [curve.outline() for curve in self.curves[j]]
+        totals = np.hstack(outlines)
+        use = self.use[j].repeat([outline.shape[1] for outline in outlines], axis=0)
+        held = np.minimum(totals[task.held], FAR_PAST * task.most or math.inf)
+        return _table(j, np.column_stack([held, use])), totals[task.lowered]
 
     def _refine(self, task: Task, multipliers: Floats, depth: float) -> bool:
-        """Cut the stretches that could be their subsystem's best under these multipliers, by that much."""
+        """Find each option's value under these multipliers: to that depth, or less finely if it is poor."""
         weights = weights_for(task, multipliers[0])
         refined = False
         for options, use in zip(self.curves, self.use, strict=True):
-            priced = use @ multipliers[1:]
-            lowest = (np.array([(weights @ curve.totals).min() for curve in options]) + priced).min()
-            for curve, price in zip(options, priced, strict=True):
-                refined |= curve.refine(weights, lowest - price - depth / len(self.curves))
+            own = np.array([(weights @ curve.totals).min() for curve in options])
+            values = own + use @ multipliers[1:]
+            levels = own - POOR * (values - values.min()) - depth / len(self.curves)
+            for curve, level in zip(options, levels, strict=True):
+                refined |= curve.refine(weights, level)
         return refined
 
 
