@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections import Counter
 from importlib import import_module
 
 import nbformat
@@ -13,7 +14,7 @@ import rrap_core as rr
 import rrap_lab as lab
 from rrap_core._plumbing.shipped import DATA, NOTEBOOKS
 from rrap_lab.cli.notebooks import declared
-from rrap_lab.notebook.publish import outputs
+from rrap_lab.notebook.publish import outputs, published
 from rrap_lab.paper import lessons
 
 PATHS = sorted(NOTEBOOKS.glob("*.ipynb"))
@@ -33,6 +34,12 @@ def test_they_are_numbered_and_the_wheel_carries_them():
     project = (NOTEBOOKS.parent / "pyproject.toml").read_text(encoding="utf-8")
     assert [path.name[:2] for path in PATHS] == [f"{number:02}" for number in range(1, len(PATHS) + 1)]
     assert all(f'"notebooks/{path.name}"' in project for path in PATHS)
+
+
+def test_no_two_tables_or_figures_would_share_a_file_of_the_report():
+    records = [record for path in PATHS for record, _ in published(nbformat.read(path, 4))]
+    names = Counter((record["kind"], record["name"]) for record in records if record["kind"] != "sentences")
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 @every_notebook

@@ -30,7 +30,8 @@ def title(name: str, notebook: Any) -> str:
     heading = re.search(r"^# +(.+)", prose, re.MULTILINE)
     if not heading:
         return name
-    return Markup(MarkdownWithMath(_Renderer([])).render(heading[1])).striptags()
+    html = MarkdownWithMath(_Renderer([])).render(heading[0])
+    return Markup(html).striptags().removesuffix("¶")  # the link to the heading
 
 
 def has_live_figures(notebook: Any) -> bool:

@@ -85,7 +85,7 @@ class ReportFolder:
             raise InputError(
                 f"cannot write {error.filename}: {error.strerror}. {advice}The runs so far are stored."
             ) from None
-        self._own |= files.keys()
+        self._own.update(files)
 
 
 def _failed(name: str) -> str:

@@ -16,6 +16,7 @@ from rrap_lab.experiment.request import as_algorithms, as_problems
 from rrap_lab.notebook.parameters import is_none
 from rrap_lab.notebook.study import Study
 from rrap_lab.notebook.study_migration import migrated
+from rrap_lab.parts_lists.numerals import SETTINGS
 
 STUDY_FILE = "rrap_study.py"
 _NAMES = tuple(inspect.signature(Study).parameters)
@@ -69,11 +70,17 @@ def _run(path: Path) -> dict[str, Any]:
 
 
 def _refuse_misspelt(content: dict[str, Any], code: ast.AST) -> None:
-    """A plain value that nothing reads, under a name close to a parameter's, was meant for it."""
+    """A plain value that nothing reads, under a name like a parameter's, was meant to change the study."""
     read = {
         node.id for node in ast.walk(code) if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load)
     }
     for name, value in content.items():
         is_idle = name not in {*_NAMES, *read} and isinstance(value, int | float | str | list | tuple)
+        if is_idle and name in SETTINGS:
+            raise InputError(
+                f'{name} is not part of a study: put it in a problem, as in "bridge({name}={value})"'
+            )
+        if is_idle and name == "evaluations":
+            raise InputError("evaluations is not part of a study: set population and generations")
         if is_idle and difflib.get_close_matches(name.lower(), _NAMES, cutoff=_LIKENESS):
             raise InputError(unknown("parameter", name, _NAMES))

@@ -73,8 +73,8 @@ def test_the_shipped_notebooks_fill_every_part_of_the_index():
 
 def test_a_title_is_plain_text():
     assert (
-        title("12", executed(new_markdown_cell("# Is $C_w$ *best* at `0.9` & <1?")))
-        == "Is Cw best at 0.9 & <1?"
+        title("12", executed(new_markdown_cell("# 12. Is $C_w$ *best* at `0.9` & <1?")))
+        == "12. Is Cw best at 0.9 & <1?"
     )
 
 

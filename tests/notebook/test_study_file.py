@@ -78,6 +78,8 @@ def test_its_own_classes_and_functions_can_go_to_a_worker():
 @pytest.mark.parametrize(
     ("code", "message"),
     [
+        ("max_cost = 60", r"bridge\(max_cost=60\)"),
+        ("evaluations = 500", "set population and generations"),
         ("run = 3", "did you mean 'runs'"),
         ("seed = 1\nalgorithms = [mine]", "line 2: NameError"),
         ("import rrap_core as rr\n\nalgorithms = [rr.Custom()]", "line 3: TypeError"),
