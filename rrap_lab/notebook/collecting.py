@@ -54,7 +54,7 @@ def _files(paths: Place | Iterable[Place]) -> list[Path]:
     patterns = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     if not patterns:
         raise InputError("paths is empty: give at least one notebook")
-    files = {}
+    files: dict[str, Path] = {}
     for pattern in map(os.path.expanduser, patterns):
         found = [pattern] if os.path.isfile(pattern) else sorted(glob.glob(pattern, recursive=True))
         if not found:
