@@ -16,7 +16,7 @@ import rrap_lab as lab
 from rrap_lab.cli import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
@@ -46,10 +46,18 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     assert done.returncode == 0, done.stderr
 
 
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"<.*?>|[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\(([^)#]+)[)#]", page.read_text(encoding="utf-8"))
-    assert [link for link in links if not link.startswith("http") and not (page.parent / link).exists()] == []
+    for link in re.findall(r"\]\((?!http)([^)]+)\)", page.read_text(encoding="utf-8")):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        assert target.exists() and (not anchor or anchor in anchors(target)), link
 
 
 def test_the_api_page_has_every_public_name():
@@ -57,13 +65,14 @@ def test_the_api_page_has_every_public_name():
     assert [name for name in (*rr.__all__, *lab.__all__) if f"`{name}" not in page] == []
 
 
-def test_the_readme_shows_what_notebook_03_found():
-    outputs, readme = notebook_outputs("03_factorial_experiment.ipynb"), PAGES[0].read_text(encoding="utf-8")
+def test_the_readme_shows_what_the_notebooks_found():
+    readme = " ".join(PAGES[0].read_text(encoding="utf-8").split())
+    outputs = notebook_outputs("07_replication.ipynb")
     pictures = [base64.b64decode(data["image/png"]) for data in outputs if "image/png" in data]
-    assert (ROOT / "docs" / "table5.png").read_bytes() in pictures
-    (errors,) = [data["text/plain"] for data in outputs if "\nmedian " in data["text/plain"]]
-    n_lns, _, _, gd, _, sp, _, _, _, worst_gd, _, _ = re.findall(r"[\d.]+%", errors)
-    assert f"{gd} in GD ({worst_gd} at worst), {sp} in SP and {n_lns} in N_lns" in " ".join(readme.split())
+    assert (ROOT / "docs" / "headline.png").read_bytes() in pictures
+    errors = lab.collect(ROOT / "notebooks" / "03_factorial_experiment.ipynb", "table_05_errors")
+    gd = errors.set_index(errors.columns[0])["gd_table5"]
+    assert f"off by {gd['median']:.1%} in the median and {gd['max']:.1%} at worst" in readme
 
 
 def test_the_readme_shows_its_catalogues_answer(tmp_path):
@@ -72,7 +81,7 @@ def test_the_readme_shows_its_catalogues_answer(tmp_path):
     readme = PAGES[0].read_text(encoding="utf-8")
     for name, ((part, count),) in zip(design.problem.names, map(dict.items, design.parts), strict=True):
         assert (f"| {name} | {count} |" if part == name else f"| {name} | {count} × {part} |") in readme
-    assert f"That is {design.cost:.0f} in all" in readme
+    assert f"That is {design.cost:,.0f} in all" in readme
 
 
 def test_the_architecture_page_names_files_that_exist():

@@ -43,12 +43,17 @@ class Function:
         try:
             value = self.function(*arguments)
         except Exception as error:
-            raise self._fault(arguments, f"raised {type(error).__name__}: {error}") from error
+            what = f"raised {type(error).__name__}: {error}"
+            if isinstance(error, TypeError) and self.key not in CURVES:
+                what += "; a function for a resource is given only n"
+            raise self._fault(arguments, what) from error
         if isinstance(value, float) and 0.0 <= value <= self.most:
             return value
         return self._as_number(value, arguments)
 
     def _as_number(self, value: Any, arguments: tuple[float, ...]) -> float:
+        if isinstance(value, complex | np.complexfloating):  # `float` would drop half of NumPy's
+            raise self._fault(arguments, "gave a complex number, as a power of a negative one does")
         try:
             number = math.nan if isinstance(value, str | bool) else float(value)
         except (TypeError, ValueError, OverflowError):
@@ -75,7 +80,7 @@ class Function:
         values = np.asarray(values)
         if self.key == "unreliability":
             slip = values - np.minimum.accumulate(values) - CHANCE_NOISE
-            rule = "the unreliability must not rise with r"
+            rule = "the unreliability must not rise with r (is this the reliability?)"
         else:
             slip = np.maximum.accumulate(values) - values
             rule = "the cost must not fall as r rises"

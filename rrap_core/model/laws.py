@@ -182,7 +182,7 @@ def _binomial_head(chance: float, complement: float, n: int, count: int) -> floa
     return min(total, 1.0)
 
 
-def mixed(r: Floats, f: Floats, counts: Ints, required: int) -> Floats:
+def units_working(r: Floats, f: Floats, counts: Ints, required: int) -> Floats:
     """For each row of counts of running parts: the chances that 0, 1, ... k - 1 units work, and k or more."""
     alone = np.zeros((counts.max() + 1, len(r), required + 1))  # the same, for so many units of one part
     alone[0, :, 0] = 1.0

@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from rrap_core._plumbing.arrays import Bools, Floats, Ints
-from rrap_core.model.laws import SMALLEST, mixed
+from rrap_core.model.laws import SMALLEST, units_working
 from rrap_core.model.options import Offer, Options
 
 MOST_MIXES = 3_000_000  # that are looked at in one step, shared among the subsystems that mix
@@ -155,7 +155,7 @@ def _promising(offer: Offer, part: int, counts: Ints, units: Ints, use: Floats) 
     required = offer.subsystem.required
     if len(counts) <= FEW_MIXES or required > MOST_REQUIRED:
         return np.arange(len(counts))
-    few_work = mixed(offer.works[:part], offer.fails[:part], counts, required)[:, :-1].cumsum(axis=1)
+    few_work = units_working(offer.works[:part], offer.fails[:part], counts, required)[:, :-1].cumsum(axis=1)
     return np.flatnonzero(undominated(np.c_[few_work, use.T, units, -np.minimum(units, offer.least)]))
 
 

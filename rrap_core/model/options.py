@@ -11,7 +11,7 @@ from rrap_core._plumbing.arrays import Bools, Floats, Ints
 from rrap_core._plumbing.compiled import kernel
 from rrap_core.errors import InputError
 from rrap_core.model.functions import CURVES, Function
-from rrap_core.model.laws import Law, best_running, growth_table, mixed, subsystem_chances
+from rrap_core.model.laws import Law, best_running, growth_table, subsystem_chances, units_working
 from rrap_core.model.subsystem import Subsystem
 from rrap_core.model.unit import Unit
 
@@ -162,11 +162,11 @@ class Offer:
     def _chances_of_mixes(self, counts: Ints) -> tuple[Floats, Floats]:
         if self.subsystem.required == 1:
             return self._none_or_some(counts)
-        working = mixed(self.works, self.fails, counts, self.subsystem.required)
+        working = units_working(self.works, self.fails, counts, self.subsystem.required)
         return working[:, :-1].sum(axis=1), working[:, -1]
 
     def _none_or_some(self, counts: Ints) -> tuple[Floats, Floats]:
-        """What `mixed` gives where one unit is required, to the last bit, in a third of the time."""
+        """What `units_working` gives where one unit is required, to the last bit, in a third of the time."""
         shape = counts.max() + 1, len(self.kinds)  # so many units of one part
         none_work = np.ones(shape)
         none_work[1:] = self.fails

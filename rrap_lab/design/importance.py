@@ -10,7 +10,7 @@ import numpy as np
 from rrap_core._plumbing.arrays import Floats
 from rrap_core.errors import InputError
 from rrap_core.model.design import Design
-from rrap_core.model.laws import TOLERANCE, Chances, mixed, running_law
+from rrap_core.model.laws import TOLERANCE, Chances, running_law, units_working
 from rrap_core.model.problem import Problem
 from rrap_core.model.subsystem import Subsystem
 from rrap_core.model.unit import Unit, unit_of
@@ -59,7 +59,7 @@ def chances(design: Design, j: int, factor: float = 1.0) -> Chances:
         return _of_one_part(design, j, parts[0], factor)
     each_fails, each_works = np.array([unit_chances(problem, part, factor) for part in parts]).T
     counts = np.array([[bought[part.label] for part in parts]])
-    (working,) = mixed(each_works, each_fails, counts, parts[0].required)
+    (working,) = units_working(each_works, each_fails, counts, parts[0].required)
     return float(working[:-1].sum()), float(working[-1])
 
 

@@ -102,6 +102,8 @@ def test_a_search_takes_the_same_path_through_a_benchmark_restated(algorithm):
         ({"cost": lambda n, r: -3}, r"cost\(n=1, r=0.5\) gave -3; it must give a number from 0"),
         ({"cost": lambda n, r: math.inf}, "gave inf"),
         ({"cost": lambda n, r: None}, "gave None"),
+        ({"cost": lambda n, r: np.complex128(-r) ** 1.5}, "gave a complex number"),
+        ({"heat": lambda n, r: n}, "a function for a resource is given only n"),
         ({"heat": lambda n: -1}, r"heat\(n=1\) gave -1"),
         ({"unreliability": lambda n, r: math.nan}, r"unreliability\(n=1, r=0.5\) gave nan"),
         ({"unreliability": lambda n, r: 1.5}, "gave 1.5; it must give a chance from 0 to 1"),
