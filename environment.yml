@@ -42,6 +42,7 @@ dependencies:
   - pip
   - pip:
       - latex2mathml>=3.77
+      - mealpy==3.0.2
       - moocore>=0.3
       - nbgrader>=0.9.5
       - playwright>=1.45
