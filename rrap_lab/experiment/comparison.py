@@ -81,6 +81,8 @@ def friedman_ranks(runs: pd.DataFrame, measure: str) -> pd.DataFrame:
     firsts = medians.eq(medians.max(axis="columns"), axis="index").sum()
     frame = pd.DataFrame({"mean_rank": ranks.mean(), "firsts": firsts})
     frame["statistic"], frame["p_value"] = friedman(ranks.to_numpy())
+    if frame["p_value"].isna().all():
+        frame["note"] = "the test needs at least two problems and two algorithms"
     frame = frame.sort_values("mean_rank", kind="stable").reset_index()
     table = as_table(frame, {"mean_rank": ".2f", "statistic": ".2f", "p_value": ".2g"})
     table.attrs["bold"] = {"mean_rank": "min"}

@@ -12,10 +12,12 @@ from rrap_core.model.front import Front
 from rrap_core.model.problem import Problem
 from rrap_core.model.records import to_record
 from rrap_lab.exact.proved import proved_optimum
+from rrap_lab.exact.targets import WIDEST_GAP
 from rrap_lab.experiment.reference_front import measured_designs, true_front
 from rrap_lab.experiment.store import problem_key
 
 _ASKED = ("goal", "runs", "seed", "population", "generations")
+_BEYOND_THE_GAP = 2 * WIDEST_GAP
 _SAME_VALUE = 1e-12  # as a share: the same design, evaluated again
 
 
@@ -46,12 +48,17 @@ class Contents:
 
     def true_front(self, name: str) -> Front:
         if name not in self.true_fronts:
+            if self.problems[name].functions_absent:
+                raise InputError(
+                    f"these results hold neither the functions of {name!r} nor its true front, which "
+                    'scores() and explore() need. Under goal="reliability", call scores() before you save'
+                )
             self.true_fronts[name] = true_front(self._as_it_was_run(name))
         return self.true_fronts[name]
 
     def optimum(self, name: str) -> Optimum:
         if name not in self.optima:
-            self.optima[name] = _optimum_of(self._as_it_was_run(name))
+            self.optima[name] = _optimum_of(self._as_it_was_run(name), self.members[name])
         return self.optima[name]
 
     def _as_it_was_run(self, name: str) -> Problem:
@@ -98,10 +105,16 @@ class Contents:
         return [problems, self.algorithms, *(self.record[key] for key in _ASKED)]
 
 
-def _optimum_of(problem: Problem) -> Optimum:
+def _optimum_of(problem: Problem, members: pd.DataFrame) -> Optimum:
+    """The solver's design, or a run's where that is better: a proof leaves a small gap open."""
     design = proved_optimum(problem.with_caps())
     if design is None:
         return Optimum()
+    feasible = members[members["feasible"]]
+    reliability = feasible["reliability"].to_numpy().max(initial=design.reliability)
+    unreliability = feasible["unreliability"].to_numpy().min(initial=design.unreliability)
+    if unreliability < design.unreliability * (1 - _BEYOND_THE_GAP):
+        return Optimum()  # the run refutes the proof, as it can where a function runs the wrong way
     subsystems = zip(problem.subsystems, design.n, strict=True)
     at_cap = any(not subsystem.capped and n == subsystem.n_max for subsystem, n in subsystems)
-    return Optimum(design.reliability, design.unreliability, at_cap)
+    return Optimum(float(reliability), float(unreliability), at_cap)

@@ -1,7 +1,7 @@
 """Results as Parquet files with a JSON manifest. They hold no code, and loading them runs none.
 
 Format 2 added the goal of reliability, and 3 more keys of a problem. In 4 a problem leaves out the caps that
-the user did not set, and may have functions; its true front and its optimum are then saved with it.
+the user did not set, and may have functions; what its runs are measured against is then saved too.
 """
 
 import io
@@ -44,10 +44,14 @@ def save(contents: Contents, folder: str | PathLike[str]) -> None:
 
 
 def _holds(path: Path, contents: Contents) -> bool:
+    """Whether saving them there would add nothing."""
     try:
-        return _manifest(path)["format_version"] == FORMAT_VERSION and load(path) == contents
+        saved = load(path)
     except InputError:
         return False
+    fronts = {name for name in contents.true_fronts if contents.problems[name].has_functions}
+    is_newest = _manifest(path)["format_version"] == FORMAT_VERSION
+    return is_newest and saved == contents and fronts <= saved.true_fronts.keys()
 
 
 def _files(contents: Contents) -> dict[str, bytes]:
@@ -74,6 +78,8 @@ def _files(contents: Contents) -> dict[str, bytes]:
             continue
         try:
             optima[name] = [None if np.isnan(value) else value for value in contents.optimum(name)]
+            if contents.record["goal"] == "reliability" and name not in contents.true_fronts:
+                continue  # that goal's tables need only the optimum, and a front can take long
             with suppress(InfeasibleError):
                 frame = front_as_frame(contents.true_front(name))
                 listing["true_fronts"][name] = added(f"true_front_{name}", frame)

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -213,3 +214,17 @@ def test_compare_counts_wins_ties_and_losses_and_latex_sets_the_best_in_bold():
         ("five", "dear"),
         ("four", "cheap"),
     ]
+
+
+@pytest.mark.parametrize(("worse", "optimum"), [(1e-5, 63 / 64), (0.1, np.nan)])
+@pytest.mark.filterwarnings("ignore:no optimum")
+def test_no_run_is_above_the_optimum(worse, optimum, monkeypatch):
+    q = (1 + worse) / 64
+    solved = replace(coin().evaluate([6]), reliability=1 - q, unreliability=q)
+    monkeypatch.setattr("rrap_lab.experiment.contents.proved_optimum", lambda problem: solved)
+    row = experiment(scripted("a", [6]), runs=1).best().iloc[0]
+    np.testing.assert_array_equal([row["optimum"], row["distance"]], [optimum, 0 * optimum])
+
+
+def test_ranks_on_one_problem_say_why_there_is_no_test(results):
+    assert "two problems" in results.ranks().loc[0, "note"]
