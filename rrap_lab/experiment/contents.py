@@ -48,11 +48,6 @@ class Contents:
 
     def true_front(self, name: str) -> Front:
         if name not in self.true_fronts:
-            if self.problems[name].functions_absent:
-                raise InputError(
-                    f"these results hold neither the functions of {name!r} nor its true front, which "
-                    'scores() and explore() need. Under goal="reliability", call scores() before you save'
-                )
             self.true_fronts[name] = true_front(self._as_it_was_run(name))
         return self.true_fronts[name]
 

@@ -360,6 +360,8 @@ class Results:
     def save(self, folder: str | PathLike[str]) -> None:
         """Write Parquet files and a manifest, for `load_results`.
 
+        A problem with functions is saved with its true front, which may have to be computed first.
+
         Parameters
         ----------
         folder : path

@@ -78,8 +78,6 @@ def _files(contents: Contents) -> dict[str, bytes]:
             continue
         try:
             optima[name] = [None if np.isnan(value) else value for value in contents.optimum(name)]
-            if contents.record["goal"] == "reliability" and name not in contents.true_fronts:
-                continue  # that goal's tables need only the optimum, and a front can take long
             with suppress(InfeasibleError):
                 frame = front_as_frame(contents.true_front(name))
                 listing["true_fronts"][name] = added(f"true_front_{name}", frame)

@@ -66,13 +66,6 @@ def test_results_load_without_the_functions(model, goal, tmp_path):
     names, problem = model
     results = lab.run_experiment(problem, ["MOSSO-001", guessing], goal=goal, **SMALL)
     results.save(tmp_path / "saved")
-    if goal == "reliability":  # whose own tables need no front
-        unscored = lab.load_results(tmp_path / "saved")
-        assert unscored.best().equals(results.best())
-        with pytest.raises(rr.InputError, match="neither the functions of 'plant' nor its true front"):
-            unscored.scores()
-        results.explore("plant")
-        results.save(tmp_path / "saved")
 
     def tables(results):
         found = [results.summary(), results.best(), results.convergence(), results.ranks()]
