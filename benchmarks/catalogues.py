@@ -25,6 +25,8 @@ import rrap_core as rr
 
 KEYS = {"cost": "price", "volume": "volume", "weight": "weight"}
 BRIDGE = "source-a source-b a-d b-e a-c b-c c-d c-e d-sink e-sink"  # with no cycle, for RePyability
+RRAP = "import sys; from rrap_lab.cli import main; sys.exit(main(sys.argv[1:]))"
+FIRST_COMMAND = "solve parts.csv --mission-time 1000 --target 0.999"
 CAPS = (4, 10, 100, None)
 PARTS = (
     "name,price,mtbf\npump,1200,9000\nvalve,150,20000\nsensor,80,45000\ncontroller,2100,120000\nfan,40,7000\n"
@@ -46,7 +48,9 @@ def highs(content, undominated=False, seconds=600):
     """The usual 0-1 model of a series system: a variable for each mix, or for each that is `undominated`."""
     import moocore
 
-    limits, most, tables = content["limits"], content["n_max"], []
+    limits = content["limits"]
+    most = content["n_max"]
+    tables = []
     for parts in catalogue(content).values():
         counts = np.array(
             [c for c in itertools.product(range(most + 1), repeat=len(parts)) if 0 < sum(c) <= most]
@@ -54,7 +58,8 @@ def highs(content, undominated=False, seconds=600):
         loss = -np.log1p(-np.prod([1 - part["reliability"] for part in parts] ** counts, axis=1))
         table = np.c_[loss, counts @ [[part[KEYS[name]] for name in limits] for part in parts]]
         tables.append(table[moocore.is_nondominated(table)] if undominated else table)
-    table, owner = np.vstack(tables), np.repeat(range(len(tables)), list(map(len, tables)))
+    table = np.vstack(tables)
+    owner = np.repeat(range(len(tables)), list(map(len, tables)))
     one_each = LinearConstraint(csr_array((np.ones(len(owner)), (owner, range(len(owner))))), 1, 1)
     constraints = [one_each, LinearConstraint(table[:, 1:].T, ub=list(limits.values()))]
     options = {"mip_rel_gap": 1e-6, "time_limit": seconds}
@@ -74,7 +79,8 @@ def repyability(content):
     def life(part):
         return FixedEventProbability.from_params(1 - part["reliability"])
 
-    limits, rows = content["limits"], catalogue(content)
+    limits = content["limits"]
+    rows = catalogue(content)
     edges = content.get("edges") or itertools.pairwise(["source", *rows, "sink"])
     diagram = NonRepairableRBD(
         list(map(tuple, edges)), {name: life(parts[0]) for name, parts in rows.items()}
@@ -128,9 +134,11 @@ def one_front(size):
 
 def quotes(size, kinds, seed):
     """Subsystems in series, whose better parts cost more, give or take 15%."""
-    draw, rows = random.Random(seed), []
+    draw = random.Random(seed)
+    rows = []
     for j in range(size):
-        price, mtbf = 10 ** draw.uniform(0.5, 3.3), 10 ** draw.uniform(4.5, 6.3)
+        price = 10 ** draw.uniform(0.5, 3.3)
+        mtbf = 10 ** draw.uniform(4.5, 6.3)
         for part in range(kinds):
             grade = draw.uniform(1, 4)
             quote = round(price * grade**0.8 * draw.uniform(0.85, 1.15), 2)
@@ -176,7 +184,7 @@ def first_run(rounds=3):
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, "parts.csv").write_text(PARTS)
             place = {"cwd": folder, "env": os.environ | {"NUMBA_CACHE_DIR": folder}}
-            _, seconds = in_own_process("-m", "rrap_core", "solve", "parts.csv", "--target", "0.999", **place)
+            _, seconds = in_own_process("-c", RRAP, *FIRST_COMMAND.split(), **place)
             ratios.append(seconds / in_own_process("-c", "import pandas")[1])
     return f"{np.median(ratios):.2f}"
 
@@ -212,7 +220,7 @@ def main():
         "The same with 10 subsystems of 8 parts": partial(targets, 10, 8),
         "Networks of 5 to 12 subsystems, with 2 to 6 parts each, mixed, under two limits": networks,
         "A front of 100 designs, by the number of subsystems of a series-parallel list": fronts,
-        "A first `rrap solve parts.csv --target 0.999`, over importing pandas": first_run,
+        f"A first `rrap {FIRST_COMMAND}`, over importing pandas": first_run,
     }.items():
         print(f"{title}\n{part()}\n", flush=True)
 

@@ -31,7 +31,8 @@ def long_series():
     generated = [_problem("series", [f"s{j}" for j in range(size)], random.Random(0)) for size in (50, 500)]
     rows = {}
     for problem in rr.benchmark("pharmaceutical"), rr.benchmark("large"), *generated:
-        front, design = rr.solve(problem), rr.best_design(problem)
+        front = rr.solve(problem)
+        design = rr.best_design(problem)
         rows[problem.name] = {
             "by": front.algorithm,
             "gap of solve": front.gap,

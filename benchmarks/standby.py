@@ -13,7 +13,8 @@ def main(rounds=5):
     """The two take turns, and the first round warms up."""
     rows = {}
     for active in map(rr.benchmark, (1, 2, 3, 4)):
-        standby, ratios = active.vary(strategy="standby", switch=0.99, switch_model="once"), []
+        standby = active.vary(strategy="standby", switch=0.99, switch_model="once")
+        ratios = []
         for _ in range(rounds + 1):
             seconds, front = timed(partial(rr.solve, standby, "exact"))
             ratios.append(seconds / timed(partial(rr.solve, active, "exact"))[0])

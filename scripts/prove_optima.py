@@ -22,6 +22,8 @@ CASES = [
     ("fyffe", {"mix": True, "max_weight": 191}),
     ("coit", {"strategy": "standby"}),
     *((name, COLD) for name in ("series", "series_parallel", "bridge", "overspeed")),
+    ("coit", {"strategy": "mixed"}),
+    *((name, COLD | {"strategy": "mixed"}) for name in ("series", "series_parallel", "bridge", "overspeed")),
 ]
 
 
@@ -47,9 +49,11 @@ def design_words(design):
 
 
 def tables():
-    rows, commands = [], []
+    rows = []
+    commands = []
     for name, changes in CASES:
-        design, problem = proved_optimum(rr.benchmark(name, **changes)), problem_words(name, changes)
+        design = proved_optimum(rr.benchmark(name, **changes))
+        problem = problem_words(name, changes)
         if design is None:
             raise SystemExit(f"no optimum of {shlex.join(problem)} was proved")
         margin = 10.0 ** math.ceil(math.log10(max(design.gap * design.unreliability, 1e-12)))

@@ -14,10 +14,10 @@ ROWS = re.findall(r"^\| `(.+)` \| ([\d.]+) \| (\S+) \|", PAGE, re.MULTILINE)
 COMMANDS = re.findall(r"^rrap (check .* --claimed .*)$", PAGE, re.MULTILINE)
 
 
-def test_it_has_every_benchmark_and_cold_standby():
+def test_it_has_every_benchmark_and_both_ways_to_wait():
     problems = [problem for problem, _, _ in ROWS]
     assert {path.stem for path in (DATA / "problems").glob("*.toml")} <= set(problems)
-    assert sum("--switch-model once" in problem for problem in problems) == 4
+    assert sum("--switch-model once" in problem for problem in problems) == 8
 
 
 @pytest.mark.parametrize(("row", "command"), list(zip(ROWS, COMMANDS, strict=True)), ids=[r[0] for r in ROWS])

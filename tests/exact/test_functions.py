@@ -247,6 +247,11 @@ def test_functions_beside_one_of_our_own_free_curves_keep_its_proof(structure):
 PUMP = {"name": "pump", "r_min": 0.5, "r_max": 0.99, "n_max": 2, "cost": lambda n, r: 10 * n * r}
 
 
+def test_money_that_buys_nothing_is_not_spent():
+    level = PUMP | {"unreliability": lambda n, r: 0.1 + 1e-13 * (1 - r), "n_max": 1}
+    assert rr.best_design(rr.Problem.from_dict({"subsystems": [level]}), 8).cost == 5
+
+
 def test_the_ends_of_the_range_are_reached_exactly():
     problem = rr.Problem.from_dict({"subsystems": [PUMP]})
     assert (rr.best_design(problem).r, rr.cheapest_design(problem).r) == ((0.99,), (0.5,))

@@ -79,32 +79,30 @@ def weights_for(task: Task, multipliers: Floats | float) -> Floats:
 
 def _relax(vector: Sequence[Curve], box: Floats, task: Task, cutoff: float, gap: float) -> Relaxed | None:
     """Refine a box until its bound is tight, or reaches the cutoff. None if nothing in it meets the limit."""
-    for turn in range(MOST_ROUNDS, -1, -1):
-        spans = [_span(curve, *ends) for curve, ends in zip(vector, box, strict=True)]
-        pairs = list(zip(vector, spans, strict=True))
-        totals = np.array(
-            [side_by_side([curve.totals[i, span] for curve, span in pairs]) for i in (LOSS, COST)]
-        )
-        balance = balanced(totals[task.lowered], totals[task.held], task.most)
+    each = np.arange(len(vector))
+    rounds = 0
+    while True:
+        pairs = [(curve, _span(curve, *box[curve.j])) for curve in vector]
+        lowered = side_by_side([curve.totals[task.lowered, span] for curve, span in pairs])
+        held = side_by_side([curve.totals[task.held, span] for curve, span in pairs])
+        balance = balanced(lowered, held, task.most)
         if balance is None:
             return None
-        weights = weights_for(task, balance.multiplier)
-        floors = [curve.floors(weights, span).min() for curve, span in pairs]
-        worth = balance.multiplier * task.most * (1 + ROUNDING) if balance.multiplier else 0.0
-        bound = sum(floors) - worth
-        if bound >= cutoff or not turn:
-            break
-        each = np.arange(len(vector))
-        lowest = weights @ totals[:, each, balance.within]
+        multiplier, within, beyond = balance
+        weights = weights_for(task, multiplier)
+        worth = multiplier * task.most * (1 + ROUNDING)
+        bound = sum(curve.floors(weights, span).min() for curve, span in pairs) - worth
+        r = side_by_side([curve.r[span] for curve, span in pairs])
+        relaxed = Relaxed(bound, r[each, within], r[each, beyond], held[each, beyond] - held[each, within])
+        rounds += 1
+        if bound >= cutoff or rounds > MOST_ROUNDS:
+            return relaxed
+        lowest = lowered[each, within] + multiplier * held[each, within]
         depth = gap / 2 * max(lowest.sum() - worth, PERFECT)
         levels = lowest - depth * _shares(lowest)
         refined = [curve.refine(weights, levels[curve.j], span) for curve, span in pairs]
         if not any(refined):
-            break
-    each = np.arange(len(vector))
-    jumps = totals[task.held, each, balance.beyond] - totals[task.held, each, balance.within]
-    r = side_by_side([curve.r[span] for curve, span in pairs])
-    return Relaxed(bound, r[each, balance.within], r[each, balance.beyond], jumps)
+            return relaxed
 
 
 def _shares(sizes: Floats) -> Floats:
@@ -159,7 +157,7 @@ def _filled(vector: Sequence[Curve], task: Task, relaxed: Relaxed) -> Point:
     """The design within the limit, moved toward the one beyond it until nothing of the limit is left."""
     r = relaxed.within.copy()
     totals = np.array([curve.totals[:, curve.r.searchsorted(r[curve.j])] for curve in vector])
-    for j in np.flatnonzero(relaxed.jumps > 0):
+    for j in np.flatnonzero(relaxed.jumps > 0).tolist():
         room = task.limit - (totals[:, task.held].sum() - totals[j, task.held])
         r[j] = _farthest_r(vector[j], task.held, room, r[j], relaxed.beyond[j])
         totals[j] = vector[j].at(r[j : j + 1])[1][:, 0]

@@ -11,6 +11,7 @@ from rrap_core.model.arrays import Arrays
 from rrap_core.model.problem import Problem
 from rrap_core.model.question import Question
 from rrap_lab.exact.even_front import even_front
+from rrap_lab.exact.fixed_r.prover import tying
 from rrap_lab.exact.fixed_r.tables import ROUNDING
 from rrap_lab.exact.fixed_r.work import Work
 from rrap_lab.exact.flows import in_series
@@ -18,7 +19,7 @@ from rrap_lab.exact.refusals import NoDesign
 from rrap_lab.exact.sampled.curves import COST, LOSS, Point, Task, curves_of, has_free_function
 from rrap_lab.exact.sampled.network import NetworkOfCurves
 from rrap_lab.exact.sampled.series import SeriesOfCurves
-from rrap_lab.exact.targets import MARGIN, PERFECT, TIE, WORTH_SAVING, as_bounds, most_loss
+from rrap_lab.exact.targets import MARGIN, WORTH_SAVING, as_bounds, most_loss
 
 
 def needs_samples(problem: Problem) -> bool:
@@ -58,7 +59,7 @@ class SampledSolver:
             is_proved = bound == math.inf or bound * (1 - MARGIN) > most_loss(goal)
             raise NoDesign(a.complete and is_proved)
         target = max(-math.log(goal) * (1 - ROUNDING), top.loss) if goal else math.inf
-        points = _points(system, question, top._replace(bound=bound), money, target, effort.points)
+        points = _points(system, question, top._replace(bound=bound), target, effort.points)
         bounds = as_bounds(np.array([point.bound for point in points])) if is_series and a.complete else None
         n = np.array([point.n for point in points])
         return Outcome(n, np.array([point.r for point in points]), self.name, bounds, arrays=a)
@@ -68,7 +69,6 @@ def _points(
     system: SeriesOfCurves | NetworkOfCurves,
     question: Question,
     top: Point,
-    money: float,
     target: float,
     count: int,
 ) -> list[Point]:
@@ -87,10 +87,9 @@ def _points(
 
     if question.target is not None:
         return [bottom()]
-    if top.cost < WORTH_SAVING * money or top.loss <= PERFECT:
-        tying = cheapest(min(target, max(top.loss * (1 + TIE), PERFECT)))
-        if tying.cost < WORTH_SAVING * top.cost:
-            top = tying._replace(bound=top.bound)
+    thrifty = cheapest(min(target, tying(top.loss)))
+    if thrifty.cost < WORTH_SAVING * top.cost:
+        top = thrifty._replace(bound=top.bound)
     if not question.is_front or count == 1:
         return [top]
     return even_front(best, bottom(), top, count)
