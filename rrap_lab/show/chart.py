@@ -111,7 +111,7 @@ def front_name(front: Front) -> str:
 
 def _axis(label: str, values: Floats, logarithmic: bool) -> dict[str, Any]:
     """An axis that opens on these values. Other points may lie far outside."""
-    axis = {
+    axis: dict[str, Any] = {
         "title": {"text": as_text(label), "standoff": 8},
         "type": "log" if logarithmic else "linear",
         "automargin": True,
