@@ -146,10 +146,9 @@ def test_a_key_changes_with_the_code_and_not_with_its_comments(tmp_path):
 
 
 def test_each_namespace_is_whole():
-    namespaces = [rr, lab]
-    for namespace in namespaces:
-        members = [getattr(namespace, name) for name in namespace.__all__]
-        namespaces += [member for member in members if isinstance(member, ModuleType)]
+    exposed = [getattr(lab, name) for name in lab.__all__]
+    for namespace in rr, lab, *(member for member in exposed if isinstance(member, ModuleType)):
+        assert all(hasattr(namespace, name) for name in namespace.__all__)
         assert not hasattr(namespace, "misspelt")
     assert all(callable(getattr(_lab, name)) for names in _lab.HOMES.values() for name in names)
 
