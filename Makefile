@@ -18,6 +18,8 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# Two workers share the cores, so OpenBLAS's own threads would only wait for each other.
+test: export OPENBLAS_NUM_THREADS = 1
 test: lint
 	$(BIN)/pytest -rs -n 2 --dist loadfile --nbval --nbval-current-env --doctest-modules \
 		--ignore-glob="tests/*.ipynb" --ignore=notebooks/homework \

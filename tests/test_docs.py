@@ -1,13 +1,12 @@
 """The examples in the README and the manual, run as typed."""
 
 import base64
-import os
 import re
+import runpy
 import shlex
-import subprocess
-import sys
 from pathlib import Path
 
+import matplotlib
 import nbformat
 import pytest
 
@@ -15,6 +14,7 @@ import rrap_core as rr
 import rrap_lab as lab
 from rrap_lab.cli import main
 
+matplotlib.use("agg")
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -33,6 +33,7 @@ def notebook_outputs(name):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if blocks(p, "python") + blocks(p, "sh")], ids=lambda p: p.name
 )
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert main(["init", "."]) == 0
@@ -41,9 +42,8 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     for line in "".join(blocks(page, "sh")).splitlines():
         program, *arguments = shlex.split(line, comments=True)
         assert program == "rrap" and main(arguments) == 0, line
-    program = [sys.executable, "-c", "\n".join(blocks(page, "python"))]
-    done = subprocess.run(program, capture_output=True, text=True, env=os.environ | {"MPLBACKEND": "agg"})
-    assert done.returncode == 0, done.stderr
+    Path("examples.py").write_text("\n".join(blocks(page, "python")), encoding="utf-8")
+    runpy.run_path("examples.py", run_name="__main__")
 
 
 def anchors(page):

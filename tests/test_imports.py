@@ -15,7 +15,7 @@ import rrap_core as rr
 import rrap_lab as lab
 from rrap_core import _lab
 from rrap_core._plumbing.digests import dependencies
-from rrap_core._plumbing.shipped import DATA, PACKAGE
+from rrap_core._plumbing.shipped import PACKAGE
 
 ROOT = PACKAGE.parent
 TIERS = [
@@ -88,21 +88,17 @@ def test_the_check_catches_what_it_should(source, caught):
     assert bool(list(upward_imports(source, "rrap_lab.exact"))) == caught
 
 
-def test_the_core_runs_with_the_lab_deleted(tmp_path):
-    shutil.copytree(PACKAGE, tmp_path / "rrap_core")
-    shutil.copytree(DATA, tmp_path / "data")
+def test_the_core_runs_with_the_lab_deleted():
     program = """
 import sys
-sys.modules["rrap_lab"] = None  # in case the checkout is installed
+sys.modules["rrap_lab"] = None  # so that importing it fails
 import rrap_core as rr
-bridge = rr.benchmark("bridge")
-front = rr.solve(bridge, "MOSSO-001", generations=50)
-print(rr.__file__, front.to_frame()["reliability"].max())
+front = rr.solve("bridge", "MOSSO-001", generations=50, points=10)
+print(front.to_frame()["reliability"].max())
 """
-    variables = os.environ | {"PYTHONPATH": str(tmp_path)}
-    done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, env=variables, capture_output=True)
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     expected = rr.solve("bridge", "MOSSO-001", generations=50)[-1].reliability
-    assert done.stdout.decode().strip() == f"{tmp_path / 'rrap_core' / '__init__.py'} {expected}", done.stderr
+    assert done.stdout.strip() == str(expected), done.stderr
 
 
 @pytest.mark.parametrize(

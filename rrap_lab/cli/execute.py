@@ -73,6 +73,7 @@ def execute(
     if preamble:
         parameters_cell(notebook).source += f"\n\n{preamble}"
     environment = os.environ | {"TQDM_DISABLE": "1", "PYDEVD_DISABLE_FILE_VALIDATION": "1"} | variables
+    environment.setdefault("OPENBLAS_NUM_THREADS", "1")  # notebooks run side by side, and fill the cores
     environment.pop("MPLBACKEND", None)  # another backend would keep figures out of the notebook
     if not NOTEBOOKS.is_relative_to(PACKAGE):  # a checkout, which need not be installed
         paths = [str(PACKAGE.parent), environment.get("PYTHONPATH")]

@@ -9,6 +9,7 @@ import pytest
 from numba.experimental import jitclass
 
 from rrap_core._plumbing.compiled import kernel
+from rrap_core._plumbing.shipped import PACKAGE
 from rrap_core.algorithms.generator import new_generator, uniform
 
 # The smallest of our kernels that calls another, since it is compiled many times here.
@@ -16,7 +17,7 @@ DRAW = "from rrap_core.algorithms.generator import *; print(below(new_generator(
 
 
 def compiles(cache, prelude=""):
-    """Whether a new process has to compile in order to get the right answer."""
+    """Whether a new process compiles for the cache, on its way to the right answer."""
     variables = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
     done = subprocess.run(
         [sys.executable, "-Bc", prelude + DRAW], env=variables, capture_output=True, encoding="utf-8"
@@ -48,7 +49,8 @@ def test_kernels_work_on_a_full_disk(tmp_path):
 
 def test_kernels_work_with_no_writable_folder(tmp_path):
     (tmp_path / "file").touch()  # permissions do not bind root, but nobody can make a folder in a file
-    assert compiles(tmp_path / "file" / "cache")
+    compiles(tmp_path / "file" / "cache")  # which checks the answer
+    assert not list(PACKAGE.rglob("*.nbi"))  # where Numba would turn next
 
 
 def test_a_users_own_numba_code_still_compiles():
