@@ -72,6 +72,13 @@ def test_a_click_picks_that_very_design(problem):
         assert f"{front.cost[row]:,.2f}" in words(explorer)
 
 
+def test_a_design_past_the_end_of_the_front_stays_in_the_picture():
+    explorer = choose_design(rr.Problem("lamps", [{"name": "lamp", "price": 1, "reliability": 0.3}]))
+    assert explorer.front.figure.layout.xaxis.range[1] < 40
+    explorer.budget.box.value = "40"
+    assert star(explorer) == [40] and explorer.front.figure.layout.xaxis.autorange
+
+
 def test_it_opens_on_the_answer_or_the_knee_and_reaches_both_ends():
     answer = ask(PLANT, target=0.999)
     explorer = choose_design(answer)

@@ -24,7 +24,7 @@ from rrap_lab.notebook.answers import save
 from rrap_lab.notebook.explore.screen import Explorer, Screen, TypedSlider, alert, read_number
 from rrap_lab.notebook.explore.stops import budget_stops, for_budget, for_target, target_stops
 from rrap_lab.show.blocks import Blocks
-from rrap_lab.show.chart import Chart
+from rrap_lab.show.chart import MARGIN, Chart
 from rrap_lab.show.interactive import explore_choice, star_on
 from rrap_lab.show.numbers import probability, total
 from rrap_lab.show.rendering import as_html
@@ -67,8 +67,11 @@ class _ClickableFront(widgets.VBox):
         if design == self._chosen:
             return
         self._chosen = design
-        star = star_on(Chart(design.problem, self._front.to_frame(), self._front.minimise), design)
+        chart = Chart(design.problem, self._front.to_frame(), self._front.minimise)
+        star = star_on(chart, design)
         self.figure.data[-1].update(x=list(star.x), y=list(star.y), hovertext=star.hovertext)
+        if star.x[0] > self._front.use[self._front.minimise[0]][-1] * (1 + MARGIN):  # past the front's end
+            self.figure.update_layout(xaxis_autorange=True, yaxis_autorange=True)
 
 
 class Chooser(Explorer):
