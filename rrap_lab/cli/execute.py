@@ -122,6 +122,7 @@ def execute(
 def make_static(notebook: Any) -> None:
     """Drop what belongs to one live kernel: widgets, and where a stream happened to break."""
     notebook.metadata.pop("widgets", None)
+    notebook.metadata.get("papermill", {}).pop("input_path", None)  # it holds the whole source notebook
     for output in outputs(notebook):
         if _WIDGET in output.get("data", {}):
             output.data = {"text/plain": WIDGET_NOTE}

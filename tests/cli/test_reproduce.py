@@ -131,6 +131,7 @@ def test_a_failed_notebook_names_no_folder(write_notebook, tmp_path, monkeypatch
     text = text_of(folder / "reproduction" / "notebooks" / "01_first.failed.ipynb")
     assert "absent.csv" in text and "mine.py" in text
     assert not [word for word in ("GmbH", tmp_path.name, sys.prefix) if word in text]
+    assert "input_path" not in text  # under which papermill keeps a second copy of the notebook
 
 
 def test_a_users_file_is_kept_and_the_reports_own_is_replaced(write_notebook, no_kernel, tmp_path, capsys):
