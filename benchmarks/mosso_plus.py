@@ -58,9 +58,6 @@ def on_generated():
     plus, paper = (table.xs(name, level="algorithm") for name in ("MOSSO+", "MOSSO-001"))
     both = pd.concat({"MOSSO+": plus, "MOSSO-001": paper}, axis=1)
     print(pd.concat([both, both.median().to_frame("median").T]).to_string(float_format="%.3f"))
-    print(
-        "At most a fifth of MOSSO-001's, or under 0.2%:", ((plus <= paper / 5) | (plus < 0.2)).sum().to_dict()
-    )
     print("Worse than MOSSO-001:", (plus > paper + 1e-9).sum().to_dict())
 
 
