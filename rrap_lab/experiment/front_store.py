@@ -1,15 +1,13 @@
 """True fronts on disk, beside the stored runs, so that each notebook need not prove them again."""
 
-import io
 from contextlib import suppress
 from pathlib import Path
-
-import pandas as pd
 
 from rrap_core._plumbing.digests import source_digest
 from rrap_core.model.front import Front
 from rrap_core.model.problem import Problem
 from rrap_core.registry import built_in
+from rrap_lab.experiment.parquet import read_parquet
 from rrap_lab.experiment.reference_front import (
     KNOWN_FRONTS,
     front_as_frame,
@@ -29,7 +27,7 @@ def stored_front(problem: Problem, results_dir: Path | None) -> Front:
     code = [source_digest(__name__), built_in("auto").code_key()]
     store = Store(results_dir / "fronts", [problem_key(problem), code])
     if body := store.read("true.front"):
-        front = front_in(problem, pd.read_parquet(io.BytesIO(body)))
+        front = front_in(problem, read_parquet(body))
         remember(key, front)
         return front
     front = true_front(problem)

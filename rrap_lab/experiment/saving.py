@@ -4,7 +4,6 @@ Format 2 added the goal of reliability, and 3 more keys of a problem. In 4 a pro
 the user did not set, and may have functions; what its runs are measured against is then saved too.
 """
 
-import io
 import json
 import re
 from contextlib import suppress
@@ -19,6 +18,7 @@ from rrap_core._plumbing.messages import notice, remark
 from rrap_core.errors import InfeasibleError, InputError
 from rrap_core.model.records import from_old_record, from_record, to_record
 from rrap_lab.experiment.contents import Contents, Optimum
+from rrap_lab.experiment.parquet import read_parquet
 from rrap_lab.experiment.reference_front import front_as_frame, front_in
 from rrap_lab.experiment.store import checksum, digest
 from rrap_lab.show.writing import as_folder, write_folder
@@ -140,7 +140,7 @@ def _frame(path: Path, name: str) -> pd.DataFrame:
         raise _damaged(path, f"cannot read {name}: {error.strerror}") from error
     if not name.endswith(f"-{checksum(content)[:_CHECKSUM_IN_NAME]}.parquet"):
         raise _damaged(path, f"{name} has changed since it was saved")
-    return pd.read_parquet(io.BytesIO(content))
+    return read_parquet(content)
 
 
 def load(folder: str | PathLike[str]) -> Contents:
