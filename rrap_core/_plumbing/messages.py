@@ -20,14 +20,14 @@ def is_quiet() -> bool:
     return bool(os.environ.get("TQDM_DISABLE"))
 
 
-def notice(text: str, kind: type[UserWarning] = UserWarning) -> None:
+def notice(text: str) -> None:
     """Warn, from the user's own line, of something sure. What could make an answer wrong is refused."""
     frame = sys._getframe()
     level = 1
     while frame.f_back and frame.f_code.co_filename.startswith(OUR_FOLDERS):
         frame = frame.f_back
         level += 1
-    warnings.warn(text, kind, stacklevel=level)
+    warnings.warn(text, UserWarning, stacklevel=level)
 
 
 def remark(text: str) -> None:

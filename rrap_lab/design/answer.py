@@ -16,7 +16,7 @@ from rrap_core.model.algorithm import Optimiser
 from rrap_core.model.design import Design
 from rrap_core.model.front import Front
 from rrap_core.model.problem import Problem
-from rrap_core.model.question import unbounded
+from rrap_core.model.question import has_free_r, unbounded
 from rrap_core.registry import as_algorithm
 from rrap_core.solving import best_design, cheapest_design, solve
 from rrap_lab.design import decision
@@ -90,7 +90,7 @@ class Answer:
 
     @property
     def has_fixed_r(self) -> bool:
-        return not any(subsystem.has_free_r for subsystem in self.problem.subsystems)
+        return not has_free_r(self.problem)
 
     @property
     def optimises(self) -> bool:

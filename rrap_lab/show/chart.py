@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from rrap_core._plumbing.arrays import Floats
 from rrap_core.model.front import Front, log_axes
 from rrap_core.model.problem import Problem
+from rrap_core.model.question import has_free_r
 from rrap_lab.show.style import GREY, INK, PALE, height_label, resource_label
 from rrap_lab.show.tooltips import as_text, tooltips
 
@@ -71,7 +72,7 @@ class Chart:
         x, y = self.places(designs)
         line = go.Scatter(x=x, y=y, name=name, mode="lines", hoverinfo="skip", legendgroup=name)
         line.line = {"color": GREY, "width": 1.5, "simplify": False}
-        if not any(subsystem.has_free_r for subsystem in self.problem.subsystems):
+        if not has_free_r(self.problem):
             line.line.shape = "hv"  # between two designs there is no better one than the cheaper
         rows = np.unique(np.linspace(0, len(designs) - 1, MOST_TOOLTIPS_ON_TRUE_FRONT).round().astype(int))
         points = self.points(designs.iloc[rows], name, GREY, size=3)

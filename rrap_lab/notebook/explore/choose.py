@@ -48,6 +48,7 @@ class _ClickableFront(widgets.VBox):
         self._front = front
         self._chosen = chosen
         self._pick = pick
+        self._chart = Chart(front.problem, front.to_frame(), front.minimise)
         self.figure = explore_choice(front, chosen)
         self.figure.update_layout(title_text="Click a design to pick it", width=PLOT_WIDTH)
         if _is_batch_run():  # it would store the widget in the notebook, with 5 MB of Plotly's script
@@ -67,8 +68,7 @@ class _ClickableFront(widgets.VBox):
         if design == self._chosen:
             return
         self._chosen = design
-        chart = Chart(design.problem, self._front.to_frame(), self._front.minimise)
-        star = star_on(chart, design)
+        star = star_on(self._chart, design)
         self.figure.data[-1].update(x=list(star.x), y=list(star.y), hovertext=star.hovertext)
         if star.x[0] > self._front.use[self._front.minimise[0]][-1] * (1 + MARGIN):  # past the front's end
             self.figure.update_layout(xaxis_autorange=True, yaxis_autorange=True)
